@@ -1,0 +1,20 @@
+#!/usr/bin/env node
+// Runs on the host's Node, which may be as old as 20, and hands over to the Node that Keyward ships with.
+import { spawn } from 'node:child_process';
+import { bundledNode, isCheckout, prepare } from './prepare.js';
+
+const args = process.argv.slice(2);
+if (isCheckout) await prepare({ pages: args[0] === 'start' && !args.includes('--dev') && !args.includes('--help') });
+
+if (Number.parseInt(process.versions.node, 10) >= 24) {
+  await import(new URL('../dist/cli.js', import.meta.url).href);
+} else {
+  const child = spawn(bundledNode(), [`${import.meta.dirname}/../dist/cli.js`, ...args], {
+    stdio: 'inherit',
+    env: { ...process.env, KEYWARD_LAUNCHED: '1' },
+  });
+  for (const signal of /** @type {const} */ (['SIGINT', 'SIGTERM', 'SIGHUP'])) {
+    process.on(signal, () => child.kill(signal));
+  }
+  child.on('exit', (code) => process.exit(code ?? 1));
+}

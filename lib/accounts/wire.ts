@@ -1,0 +1,52 @@
+import { z } from 'zod';
+import { base64Bytes } from '@/lib/http/fields';
+import { COST_CEILING } from '@/lib/vault/parameters';
+
+const BACKUP_BYTES = 1024 * 1024;
+
+/** JSON can spend six bytes on each byte of a backup. */
+export const BACKUP_BODY_LIMIT = 6 * BACKUP_BYTES + 128 * 1024;
+
+const cost = (name: keyof typeof COST_CEILING) => z.int().min(1).max(COST_CEILING[name]);
+
+export const hashParameters = z.object({
+  memory: cost('memory'),
+  iterations: cost('iterations'),
+  parallelism: cost('parallelism'),
+  salt_base64: base64Bytes(8, 128),
+  scheme: z.string().regex(/^[\w.-]{1,64}$/).optional(),
+});
+
+export const passwordHash = z.object({ params: hashParameters, hash_base64: base64Bytes(16, 128) });
+
+export const backupData = z.string().refine((text) => Buffer.byteLength(text) <= BACKUP_BYTES, 'must be 1 MiB at most');
+
+export const backupVersion = z.int32();
+
+/** Printable ASCII that only browsers interpret. */
+export const opaqueText = (max: number) => z.string().max(max).regex(/^[ -~]+$/, 'must be printable ASCII');
+
+/** Sent beside a backup by clients that use Keyward's vault format. */
+const keyring = z.object({ data: opaqueText(64 * 1024), proof: base64Bytes(32, 32) });
+export type KeyringInput = z.infer<typeof keyring>;
+
+export const newAccount = z.object({ prehashed_password: passwordHash, backup_data: backupData, keyring: keyring.optional() });
+
+export const passwordReset = newAccount.extend({
+  /** The new backup holds the same keys. It needs `keyring`, and its version must be the current one plus 1. */
+  keep_keys: z.object({ backup_version: backupVersion }).optional(),
+});
+
+export const passwordChange = z.object({
+  old_prehashed_password: passwordHash,
+  new_prehashed_password: passwordHash,
+  backup_data: backupData,
+  backup_version: backupVersion,
+  keyring: keyring.optional(),
+  /** Only words the owner's mail: the password is the same, stretched harder. */
+  costs_only: z.boolean().optional(),
+});
+
+export const backupUpdate = z.object({ data: backupData, version: backupVersion, keyring: keyring.optional() });
+
+export const backupView = z.object({ data: z.string(), version: z.int() });

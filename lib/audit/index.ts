@@ -1,0 +1,18 @@
+import { db } from '@/lib/db';
+import { currentRequest } from '@/lib/http/context';
+import type { EventKind } from './events';
+import { auditEvents } from './schema';
+
+export interface AuditEntry {
+  identityId?: string;
+  clientId?: string;
+  actor?: string;
+  /** Never a secret. The event's text may use these as placeholders. */
+  details?: Record<string, string>;
+}
+
+/** Call it in the transaction that makes the change. */
+export async function audit(kind: EventKind, entry: AuditEntry): Promise<void> {
+  const request = currentRequest();
+  await db.insert(auditEvents).values({ kind, ...entry, address: request?.address, userAgent: request?.userAgent });
+}

@@ -1,0 +1,25 @@
+import { bigint, index, jsonb, pgTable, text, uuid } from 'drizzle-orm/pg-core';
+import { createdAt } from '@/lib/db/columns';
+import { identities } from '@/lib/identities/schema';
+
+export const auditEvents = pgTable(
+  'audit_events',
+  {
+    id: bigint({ mode: 'number' }).primaryKey().generatedAlwaysAsIdentity(),
+    kind: text().notNull(),
+    identityId: uuid().references(() => identities.id, { onDelete: 'cascade' }),
+    clientId: uuid(),
+    /** Who acted, when it was not the identity itself. */
+    actor: text(),
+    address: text(),
+    userAgent: text(),
+    details: jsonb().$type<Record<string, string>>(),
+    createdAt: createdAt(),
+  },
+  (table) => [
+    index().on(table.identityId, table.id),
+    index().on(table.clientId, table.id),
+    index().on(table.kind, table.id),
+    index().on(table.createdAt),
+  ],
+);

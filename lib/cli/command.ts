@@ -1,0 +1,26 @@
+import type { ParseArgsOptionsConfig, parseArgs } from 'node:util';
+
+export type Flags = Record<string, ParseArgsOptionsConfig[string] & { help: string; value?: string }>;
+
+type Values<F extends Flags> = ReturnType<typeof parseArgs<{ options: F }>>['values'];
+
+/** `data` is printed with `--json`, and `text` without. */
+export interface Report {
+  data: unknown;
+  text: string;
+  failed?: boolean;
+}
+
+export interface Command<F extends Flags = Flags> {
+  /** The words that select it, such as "client add". */
+  name: string;
+  summary: string;
+  /** The names of its positional arguments, all required. */
+  args?: string[];
+  flags?: F;
+  /** Unless it is `standalone`, a command runs with the database open and migrated. */
+  standalone?: boolean;
+  run(input: { flags: Values<F>; args: string[] }): Promise<Report | undefined>;
+}
+
+export const command = <const F extends Flags>(definition: Command<F>): Command => definition as unknown as Command;

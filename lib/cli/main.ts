@@ -1,0 +1,54 @@
+import { parseArgs } from 'node:util';
+import { OperatorError } from '@/lib/config/operator-error';
+import { driverError } from '@/lib/db/errors';
+import { isApiError } from '@/lib/http/errors';
+import { configure, openInstance } from '@/lib/server/instance';
+import { adminCommands } from './admin';
+import type { Command } from './command';
+import { overview, usage } from './help';
+import { operationCommands } from './operations';
+
+const EXIT = { ok: 0, failed: 1, usage: 2 };
+const COMMANDS: Command[] = [...operationCommands, ...adminCommands];
+
+class UsageError extends Error {}
+
+function parse(command: Command, argv: string[]) {
+  const options = { ...command.flags, json: { type: 'boolean' } } as const;
+  try {
+    const { values, positionals } = parseArgs({ args: argv, options, allowPositionals: true });
+    if (positionals.length !== (command.args?.length ?? 0)) {
+      throw new Error(`Expected ${command.args?.map((name) => `<${name}>`).join(' ') || 'no arguments'}`);
+    }
+    return { flags: values, args: positionals };
+  } catch (error) {
+    throw new UsageError(`${(error as Error).message.split(/\.\s/)[0]}. See: keyward ${command.name} --help`);
+  }
+}
+
+async function run(argv: string[]): Promise<number> {
+  const command = COMMANDS.find(({ name }) => name.split(' ').every((word, index) => argv[index] === word));
+  if (argv.length === 0 || argv[0] === 'help' || argv.includes('--help') || argv.includes('-h')) {
+    console.log(command ? usage(command) : overview(COMMANDS));
+    return EXIT.ok;
+  }
+  if (!command) throw new UsageError(`Unknown command "${argv.slice(0, 2).join(' ')}". See: keyward --help`);
+
+  const input = parse(command, argv.slice(command.name.split(' ').length));
+  configure();
+  const instance = command.standalone ? undefined : await openInstance();
+  const report = await command.run(input).finally(instance?.close);
+  if (report) console.log(input.flags.json ? JSON.stringify(report.data) : report.text);
+  return report?.failed ? EXIT.failed : EXIT.ok;
+}
+
+function explain(error: unknown): number {
+  const misuse = error instanceof UsageError || (isApiError(error) && error.code === 'bad_request');
+  const expected = misuse || error instanceof OperatorError || isApiError(error);
+  console.error(expected ? (error as Error).message : driverError(error));
+  return misuse ? EXIT.usage : EXIT.failed;
+}
+
+const code = await run(process.argv.slice(2)).catch(explain);
+// Output to a pipe is asynchronous, and exiting at once would cut it short.
+process.stdout.write('', () => process.exit(code));

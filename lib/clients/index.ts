@@ -1,0 +1,37 @@
+import { eq, sql } from 'drizzle-orm';
+import { isLoopback } from '@/lib/config/settings';
+import { db } from '@/lib/db';
+import { uuid } from '@/lib/http/fields';
+import { withSettings } from './built-in';
+import { type Client, clients } from './schema';
+
+const byId = db.select().from(clients).where(eq(clients.id, sql.placeholder('id'))).prepare('client_by_id');
+
+export async function findClient(id: string): Promise<Client | undefined> {
+  if (uuid.safeParse(id).data !== id) return undefined;
+  const [client] = await byId.execute({ id });
+  return client && withSettings(client);
+}
+
+export const isPublic = (client: Client): boolean => client.secretHash === null;
+
+export const keyGroupOf = (client: Client): string => client.keyGroup ?? client.id;
+
+export const isWebUri = (uri: string): boolean => /^https?:/i.test(uri);
+
+/** The kinds of redirect that RFC 8252 gives native apps: their own scheme, plain loopback, or a claimed https URL. */
+export function suitsNativeApp(uri: string): boolean {
+  const { protocol, hostname } = new URL(uri);
+  if (protocol === 'http:') return ['localhost', '127.0.0.1', '[::1]'].includes(hostname);
+  return protocol !== 'https:' || !isLoopback(hostname);
+}
+
+/** What pages show of an app. The logo comes from our own origin, so that a sign-in tells no third party. */
+export interface AppBadge {
+  name: string;
+  logo: string | null;
+}
+
+export function badgeOf({ id, name, logoUri }: Client): AppBadge {
+  return { name, logo: logoUri && `/apps/${id}/logo` };
+}

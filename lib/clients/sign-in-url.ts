@@ -1,0 +1,21 @@
+export interface SignInOptions {
+  /** The page to come back to, under /account or /admin. */
+  returnTo: string;
+  level?: number | string;
+  maxAge?: number | string;
+  email?: string;
+}
+
+/** The path that signs in to Keyward's own pages, or steps the session up. Browsers use it too, so it imports nothing. */
+export function signInPath({ returnTo, level, maxAge, email }: SignInOptions): string {
+  const query = new URLSearchParams({
+    client_id: '00000000-0000-0000-0000-000000000000',
+    response_type: 'code',
+    scope: 'openid',
+    state: returnTo,
+  });
+  for (const [name, value] of Object.entries({ acr_values: level, max_age: maxAge, login_hint: email })) {
+    if (value !== undefined) query.set(name, String(value));
+  }
+  return `/_/oauth2/auth?${query}`;
+}

@@ -1,0 +1,125 @@
+import { resolve } from 'node:path';
+import { domainToASCII } from 'node:url';
+import ipaddr from 'ipaddr.js';
+import { z } from 'zod';
+import { OperatorError } from './operator-error';
+
+export type AddressRange = ReturnType<typeof ipaddr.parseCIDR>;
+
+const integer = (min: number, max: number) => {
+  const error = `must be a whole number from ${min} to ${max}`;
+  return z.coerce.number({ error }).int({ error }).min(min, { error }).max(max, { error });
+};
+
+const toggle = z.stringbool({ error: 'must be "on" or "off"' });
+
+const list = z.string().transform((text) => text.split(/[\s,]+/).filter(Boolean));
+
+const urlWith = (protocol: RegExp, example: string) => z.url({ protocol, error: `must be a URL such as ${example}` });
+
+const origin = urlWith(/^https?$/, 'https://id.example.com')
+  .transform((text) => new URL(text))
+  .refine((url) => url.href === `${url.origin}/`, 'must be an origin without a path, such as https://id.example.com');
+
+const addressRange = z
+  .string()
+  .refine((text) => ipaddr.isValidCIDR(text) || ipaddr.isValid(text), 'must list ranges such as 10.0.0.0/8, ::1')
+  .transform((text): AddressRange => {
+    if (text.includes('/')) return ipaddr.parseCIDR(text);
+    const address = ipaddr.process(text);
+    return [address, address.kind() === 'ipv4' ? 32 : 128];
+  });
+
+const environment = z.object({
+  KEYWARD_URL: origin.optional(),
+  PORT: integer(1, 65535).default(3000),
+  KEYWARD_HOST: z.string().default('127.0.0.1'),
+  KEYWARD_DATA_DIR: z.string().default('data'),
+  DATABASE_URL: z
+    .string()
+    .regex(/^postgres(ql)?:\/\//, 'must be a URL such as postgres://user:password@host/keyward')
+    .optional(),
+  KEYWARD_DATABASE_POOL: integer(2, 500).default(10),
+  KEYWARD_PREPARED_STATEMENTS: toggle.default(true),
+  KEYWARD_SECRET: z.string().min(32, 'must have 32 characters or more: try `openssl rand -base64 32`').optional(),
+  SMTP_URL: urlWith(/^smtps?$/, 'smtps://user:password@mail.example.com').optional(),
+  KEYWARD_MAIL_FROM: z
+    .string()
+    .regex(/^[^\r\n]+@[^\r\n]+$/, 'must be an address such as "Keyward <id@example.com>"')
+    .optional(),
+  KEYWARD_TRUSTED_PROXIES: list.pipe(z.array(addressRange)).default([]),
+  KEYWARD_WORKERS: integer(1, 64).default(1),
+  KEYWARD_LOG_LEVEL: z
+    .enum(['debug', 'info', 'warn', 'error'], { error: 'must be debug, info, warn or error' })
+    .optional(),
+  KEYWARD_NAME: z.string().max(60, 'must have 60 characters at most').default('Keyward'),
+  KEYWARD_LOGO: z.string().optional(),
+  KEYWARD_SIGNUP: z.enum(['open', 'domains', 'invite'], { error: 'must be open, domains or invite' }).default('open'),
+  KEYWARD_SIGNUP_DOMAINS: list.default([]),
+  KEYWARD_AUDIT_DAYS: integer(1, 36500).default(365),
+  KEYWARD_KEYSERVER: toggle.default(true),
+  KEYWARD_KEYSERVER_PASSWORD_AUTH: toggle.default(true),
+  KEYWARD_CHALLENGE_API: toggle.default(true),
+  KEYWARD_CLIENT_SIDE_ENCRYPTION: toggle.default(true),
+});
+
+export function isLoopback(host: string): boolean {
+  const bare = host.replace(/^\[|\]$/g, '');
+  return bare === 'localhost' || (ipaddr.isValid(bare) && ipaddr.process(bare).range() === 'loopback');
+}
+
+function parseEnvironment(env: Record<string, string | undefined>): z.infer<typeof environment> {
+  const given = Object.entries(env).flatMap(([name, value]) => (value?.trim() ? [[name, value.trim()]] : []));
+  const result = environment.safeParse(Object.fromEntries(given));
+  if (result.success) return result.data;
+  const [issue] = result.error.issues;
+  throw new OperatorError(`${String(issue?.path[0])} ${issue?.message}.`);
+}
+
+export function parseSettings(env: Record<string, string | undefined>) {
+  const given = parseEnvironment(env);
+  const url = given.KEYWARD_URL ?? new URL(`http://localhost:${given.PORT}`);
+  const loopbackUrl = isLoopback(url.hostname);
+
+  if (given.DATABASE_URL && !given.KEYWARD_SECRET) {
+    throw new OperatorError('KEYWARD_SECRET is required with DATABASE_URL: try `openssl rand -base64 32`.');
+  }
+  if (!loopbackUrl && !(given.SMTP_URL && given.KEYWARD_MAIL_FROM)) {
+    throw new OperatorError(`Set SMTP_URL and KEYWARD_MAIL_FROM: people cannot sign in at ${url.origin} without mail.`);
+  }
+  if (given.KEYWARD_SIGNUP === 'domains' && given.KEYWARD_SIGNUP_DOMAINS.length === 0) {
+    throw new OperatorError('KEYWARD_SIGNUP=domains needs KEYWARD_SIGNUP_DOMAINS, such as example.com.');
+  }
+
+  return {
+    /** The public origin, without a trailing slash. It is also the issuer. */
+    url: url.origin,
+    hostname: url.hostname,
+    secure: url.protocol === 'https:',
+    /** Only this machine can reach the server, so the demo app and the inbox may be served. */
+    local: loopbackUrl && isLoopback(given.KEYWARD_HOST),
+    port: given.PORT,
+    host: given.KEYWARD_HOST,
+    dataDir: resolve(given.KEYWARD_DATA_DIR),
+    databaseUrl: given.DATABASE_URL,
+    databasePool: given.KEYWARD_DATABASE_POOL,
+    preparedStatements: given.KEYWARD_PREPARED_STATEMENTS,
+    secret: given.KEYWARD_SECRET,
+    smtpUrl: given.SMTP_URL,
+    mailFrom: given.KEYWARD_MAIL_FROM ?? 'keyward@localhost',
+    trustedProxies: given.KEYWARD_TRUSTED_PROXIES,
+    workers: given.KEYWARD_WORKERS,
+    logLevel: given.KEYWARD_LOG_LEVEL ?? (loopbackUrl ? 'warn' : 'info'),
+    name: given.KEYWARD_NAME,
+    logo: given.KEYWARD_LOGO && resolve(given.KEYWARD_LOGO),
+    signup: given.KEYWARD_SIGNUP,
+    signupDomains: given.KEYWARD_SIGNUP_DOMAINS.map((domain) => domainToASCII(domain.replace(/^@/, ''))),
+    auditDays: given.KEYWARD_AUDIT_DAYS,
+    keyServer: given.KEYWARD_KEYSERVER,
+    keyServerPasswordAuth: given.KEYWARD_KEYSERVER_PASSWORD_AUTH,
+    challengeApi: given.KEYWARD_CHALLENGE_API,
+    clientSideEncryption: given.KEYWARD_CLIENT_SIDE_ENCRYPTION,
+  };
+}
+
+export type Settings = ReturnType<typeof parseSettings>;

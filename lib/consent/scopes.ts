@@ -1,0 +1,12 @@
+/** Scopes that stand for agreeing to the app's documents. A person must accept them, even for a trusted app. */
+export const LEGAL_SCOPES = ['tos', 'privacy_policy'] as const;
+
+export const SCOPES = ['openid', 'email', 'profile', 'groups', 'offline_access', 'app_key', ...LEGAL_SCOPES] as const;
+export type Scope = (typeof SCOPES)[number];
+
+export const isLegal = (scope: string): boolean => LEGAL_SCOPES.some((legal) => legal === scope);
+
+/** Scopes that Keyward does not know are ignored (OpenID Connect Core, section 3.1.2.1). */
+export function parseScopes(list: string | undefined): Scope[] {
+  return (list ?? '').split(' ').filter((scope): scope is Scope => SCOPES.includes(scope as Scope));
+}

@@ -1,0 +1,27 @@
+import { type SQL, sql } from 'drizzle-orm';
+import { customType, timestamp, uuid } from 'drizzle-orm/pg-core';
+
+export const randomId = () => uuid().primaryKey().defaultRandom();
+
+export const moment = () => timestamp({ withTimezone: true });
+
+export const createdAt = () => moment().notNull().defaultNow();
+
+export const bytes = customType<{ data: Buffer }>({ dataType: () => 'bytea' });
+
+/** Text made by `seal()`. */
+export const sealed = customType<{ data: string }>({ dataType: () => 'text' });
+
+/** Any JavaScript string. It is stored JSON-encoded, because `text` cannot hold NUL or a lone surrogate. */
+export const exactText = customType<{ data: string; driverData: string }>({
+  dataType: () => 'text',
+  toDriver: (value) => JSON.stringify(value),
+  fromDriver: (value) => JSON.parse(value),
+});
+
+export const now: SQL = sql`now()`;
+
+/** A moment by the database's clock, which all nodes share. */
+export const fromNow = (seconds: number): SQL => sql`now() + make_interval(secs => ${seconds})`;
+
+export const ago = (seconds: number): SQL => fromNow(-seconds);

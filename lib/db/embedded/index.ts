@@ -1,0 +1,105 @@
+import type { ChildProcess } from 'node:child_process';
+import { writeFileSync } from 'node:fs';
+import { type AddressInfo, createServer } from 'node:net';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import postgres, { type Sql } from 'postgres';
+import { log } from '@/lib/config';
+import { generatedSecret, readOrCreate } from '@/lib/config/data-folder';
+import { OperatorError } from '@/lib/config/operator-error';
+import { createCluster, isPostgres, logFile, runningServer, SUPERUSER, startServer } from './cluster';
+
+export interface EmbeddedDatabase {
+  url: string;
+  /** Stops the database, unless another process still uses it. */
+  release(): Promise<void>;
+}
+
+const USERS_LOCK = 1;
+const PORT_FILE = 'postgres-port';
+const MOST_STARTS = 15;
+const PATIENCE_MS = 120_000;
+
+function bindablePort(wanted: number): Promise<number> {
+  return new Promise((resolve, reject) => {
+    const probe = createServer().once('error', reject);
+    probe.listen(wanted, '127.0.0.1', () => {
+      const { port } = probe.address() as AddressInfo;
+      probe.close(() => resolve(port));
+    });
+  });
+}
+
+/** The same port as last time where possible, so that open pools find a restarted database. */
+async function choosePort(dataDir: string): Promise<number> {
+  const last = Number(readOrCreate(dataDir, PORT_FILE, () => '0')) || 0;
+  const port = await bindablePort(last).catch(() => bindablePort(0));
+  if (port !== last) writeFileSync(join(dataDir, PORT_FILE), `${port}\n`);
+  return port;
+}
+
+/** Every process that uses the database holds a shared lock in it. The lock ends with the process, however it dies. */
+async function holdLease(url: string, onLost: () => void): Promise<Sql | undefined> {
+  let held = false;
+  const lease = postgres(url, { max: 1, max_lifetime: null, connect_timeout: 1, onclose: () => held && onLost() });
+  try {
+    await lease`select pg_advisory_lock_shared(${USERS_LOCK})`;
+    held = true;
+    return lease;
+  } catch {
+    await lease.end({ timeout: 0 });
+    return undefined;
+  }
+}
+
+async function attach(dataDir: string, password: string, onLost: () => void): Promise<{ url: string; lease: Sql }> {
+  let child: ChildProcess | undefined;
+  let starts = 0;
+  for (const deadline = Date.now() + PATIENCE_MS; Date.now() < deadline; await sleep(25)) {
+    const server = runningServer(dataDir);
+    if (server) {
+      const url = `postgres://${SUPERUSER}:${password}@127.0.0.1:${server.port}/postgres`;
+      const lease = await holdLease(url, onLost);
+      if (lease) return { url, lease };
+    } else if (!child || child.exitCode !== null || child.signalCode !== null) {
+      // After a crash the old server's backends take a moment to notice, and block a new one until they have.
+      if (starts === MOST_STARTS) break;
+      await sleep(starts++ * 50);
+      child = startServer(dataDir, await choosePort(dataDir));
+    }
+  }
+  throw new OperatorError(`The embedded database did not start: the reason is at the end of ${logFile(dataDir)}.`);
+}
+
+async function stopIfLast(dataDir: string, lease: Sql): Promise<void> {
+  await lease`select pg_advisory_unlock_shared(${USERS_LOCK})`;
+  const [lock] = await lease`select pg_try_advisory_lock(${USERS_LOCK}) as alone`;
+  const server = runningServer(dataDir);
+  if (!lock?.alone || !server) return;
+  process.kill(server.pid, 'SIGINT');
+  while (isPostgres(server.pid)) await sleep(20);
+}
+
+/** Joins the data folder's PostgreSQL, creating and starting it as needed, and starts it again if it dies. */
+export async function openEmbeddedDatabase(dataDir: string): Promise<EmbeddedDatabase> {
+  const password = generatedSecret(dataDir, 'postgres-password');
+  createCluster(dataDir, password);
+
+  let released = false;
+  const reattach = (): void => {
+    if (released) return;
+    log().warn('The embedded database stopped; starting it again');
+    attached = attached.then(({ lease }) => lease.end({ timeout: 0 })).then(() => attach(dataDir, password, reattach));
+    attached.catch((error) => log().error({ err: error }, 'The embedded database is down'));
+  };
+  let attached = attach(dataDir, password, reattach);
+
+  return {
+    url: (await attached).url,
+    async release() {
+      released = true;
+      const { lease } = await attached;
+      await stopIfLast(dataDir, lease).finally(() => lease.end({ timeout: 0 }));
+    },
+  };
+}

@@ -1,0 +1,59 @@
+import { AsyncLocalStorage } from 'node:async_hooks';
+import { drizzle, type PostgresJsDatabase } from 'drizzle-orm/postgres-js';
+import type { ParameterOrJSON, Sql, TransactionSql } from 'postgres';
+import { settings } from '@/lib/config';
+import { shared, slot } from '@/lib/config/shared';
+
+interface OpenTransaction {
+  connection: TransactionSql;
+  onCommit: (() => void)[];
+}
+
+export const poolSlot = slot<Sql>('pool');
+const transactions = shared('transactions', () => new AsyncLocalStorage<OpenTransaction>());
+
+/** Drizzle records here which types it converts itself; the pool takes that over when it opens. */
+export const typeOverrides = { parsers: {}, serializers: {} };
+
+const client = {
+  options: typeOverrides,
+  unsafe(query: string, parameters: ParameterOrJSON<never>[]) {
+    const connection = transactions.getStore()?.connection ?? poolSlot.get();
+    return connection.unsafe(query, parameters, { prepare: settings().preparedStatements });
+  },
+};
+
+/**
+ * The database. Inside `transaction()` every query joins that transaction, statements prepared at module level too,
+ * so no function has to pass a connection along.
+ */
+export const db: Omit<PostgresJsDatabase, 'transaction'> = drizzle({
+  client: client as unknown as Sql,
+  casing: 'snake_case',
+});
+
+/** Runs `work` in one transaction, or as part of the one already open. Await every query before returning. */
+export async function transaction<T>(work: () => Promise<T>): Promise<T> {
+  if (transactions.getStore()) return work();
+  const onCommit: (() => void)[] = [];
+  let result!: T;
+  await poolSlot.get().begin(async (connection) => {
+    result = await transactions.run({ connection, onCommit }, async () => await work());
+  });
+  for (const callback of onCommit) callback();
+  return result;
+}
+
+/** Calls back once the open transaction has committed, or at once when there is none. */
+export function afterCommit(callback: () => void): void {
+  const open = transactions.getStore();
+  if (open) open.onCommit.push(callback);
+  else callback();
+}
+
+/** The row of a statement that always returns exactly one. */
+export function only<T>(rows: T[]): T {
+  const [row] = rows;
+  if (row === undefined) throw new Error('The statement returned no row');
+  return row;
+}

@@ -1,0 +1,20 @@
+import { AsyncLocalStorage } from 'node:async_hooks';
+import { shared } from '@/lib/config/shared';
+
+/** What only the HTTP server knows for certain about a request. */
+export interface RequestContext {
+  id: string;
+  /** The client's IP address, past any trusted proxies. */
+  address: string;
+  userAgent: string;
+  acceptLanguage: string;
+  /** The path and query as requested. */
+  target: string;
+  /** In local mode, and straight from this machine: the demo app and the inbox may answer. */
+  local: boolean;
+}
+
+export const requests = shared('requests', () => new AsyncLocalStorage<RequestContext>());
+
+/** Undefined in the CLI and in background jobs. */
+export const currentRequest = (): RequestContext | undefined => requests.getStore();

@@ -1,0 +1,27 @@
+import { domainToASCII } from 'node:url';
+import { z } from 'zod';
+
+const ATOM = String.raw`[^\s\p{C}"(),.:;<>@[\]\\]+`;
+const LOCAL_PART = new RegExp(`^${ATOM}(\\.${ATOM})*$`, 'u');
+const TYPED_DOMAIN = /^[^\s\p{Cc}/\\?#%:@]+$/u;
+const DOMAIN = /^([a-z0-9]([a-z0-9-]{0,61}[a-z0-9])?\.)+[a-z][a-z0-9-]{0,61}[a-z0-9]$/;
+
+/** The one spelling of an address: trimmed, lower case, NFC, with an IDNA domain. Undefined if it is no address. */
+export function normaliseEmail(typed: string): string | undefined {
+  const [local = '', typedDomain = '', ...rest] = typed.trim().split('@');
+  const name = local.normalize('NFC').toLowerCase().normalize('NFC');
+  // The IDNA conversion parses a URL's host, and would cut "example.com/x" short instead of refusing it.
+  const domain = TYPED_DOMAIN.test(typedDomain) ? domainToASCII(typedDomain) : '';
+  const address = `${name}@${domain}`;
+  const fits = Buffer.byteLength(name) <= 64 && Buffer.byteLength(address) <= 254;
+  return rest.length === 0 && fits && LOCAL_PART.test(name) && DOMAIN.test(domain) ? address : undefined;
+}
+
+export const emailAddress = z
+  .string()
+  .max(1000)
+  .transform((typed, context) => {
+    const address = normaliseEmail(typed);
+    if (!address) context.addIssue({ code: 'custom', input: typed, message: 'must be an email address' });
+    return address ?? z.NEVER;
+  });

@@ -1,0 +1,42 @@
+import { isNull, sql } from 'drizzle-orm';
+import { boolean, index, pgTable, text, uuid } from 'drizzle-orm/pg-core';
+import { accounts } from '@/lib/accounts/schema';
+import { createdAt, moment, randomId } from '@/lib/db/columns';
+import { LOCALES } from '@/lib/i18n/locales';
+
+export const MFA_METHODS = ['disabled', 'totp', 'webauthn'] as const;
+export const DIGEST_FREQUENCIES = ['minimal', 'moderate', 'frequent'] as const;
+
+export const identities = pgTable(
+  'identities',
+  {
+    id: randomId(),
+    /** The output of `normaliseEmail`, and the only spelling that is ever mailed. */
+    email: text().notNull().unique(),
+    accountId: uuid().references(() => accounts.id, { onDelete: 'cascade' }),
+    displayName: text().notNull(),
+    /** Changes with every upload, so that an avatar's URL can be cached for good. */
+    avatarId: uuid(),
+    emailPublic: boolean().notNull().default(false),
+    notifications: text({ enum: DIGEST_FREQUENCIES }).notNull().default('minimal'),
+    /** The language that the person chose. */
+    locale: text({ enum: LOCALES }),
+    /** The language in which they signed up, for mail until they choose one. */
+    signupLocale: text({ enum: LOCALES }),
+    pubkey: text(),
+    nonIdentifiedPubkey: text(),
+    mfaMethod: text({ enum: MFA_METHODS }).notNull().default('disabled'),
+    groups: text().array().notNull().default(sql`'{}'`),
+    provedAt: moment(),
+    invitedAt: moment(),
+    disabledAt: moment(),
+    createdAt: createdAt(),
+  },
+  (table) => [
+    index().on(table.accountId),
+    index('identities_unproved').on(table.createdAt).where(isNull(table.provedAt)),
+  ],
+);
+
+export type Identity = typeof identities.$inferSelect;
+export type MfaMethod = Identity['mfaMethod'];

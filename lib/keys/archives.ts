@@ -1,0 +1,87 @@
+import { and, desc, eq, isNull, sql } from 'drizzle-orm';
+import { z } from 'zod';
+import type { Holder } from '@/lib/accounts/backup';
+import type { Account } from '@/lib/accounts/schema';
+import { DAY } from '@/lib/config/time';
+import { db, transaction } from '@/lib/db';
+import { fromNow, now } from '@/lib/db/columns';
+import { ApiError } from '@/lib/http/errors';
+import { announce } from '@/lib/notifications/announce';
+import { backupArchives, keyWraps } from './schema';
+
+/** How long an administrator can undo anything that would destroy keys. */
+export const RETENTION = 30 * DAY;
+
+export const archiveView = z.object({
+  id: z.uuid(),
+  account_id: z.uuid(),
+  created_at: z.iso.datetime(),
+  recovered_at: z.iso.datetime().nullable(),
+  deleted_at: z.iso.datetime().nullable(),
+});
+export type ArchiveView = z.infer<typeof archiveView>;
+
+async function snapshot({ id, backup }: Account) {
+  const wraps = await db
+    .select({ credentialId: keyWraps.credentialId, data: keyWraps.data })
+    .from(keyWraps)
+    .where(eq(keyWraps.accountId, id));
+  return { accountId: id, data: backup, wraps };
+}
+
+export async function archiveVault(account: Account, { recovered }: { recovered: boolean }): Promise<void> {
+  if (account.backup === '') return;
+  const closed = recovered && { recoveredAt: now, eraseAt: fromNow(RETENTION) };
+  await db.insert(backupArchives).values({ ...(await snapshot(account)), listed: true, ...closed });
+}
+
+/** Keeps the backup as it stood before the day's first change. Returns whether this was that change. */
+export async function retainDailyCopy(account: Account): Promise<boolean> {
+  if (account.backup === '') return false;
+  const day = sql`(now() at time zone 'utc')::date`;
+  const { count } = await db
+    .insert(backupArchives)
+    .values({ ...(await snapshot(account)), listed: false, day, eraseAt: fromNow(RETENTION) })
+    .onConflictDoNothing();
+  return count > 0;
+}
+
+export async function listArchives(accountId: string): Promise<ArchiveView[]> {
+  const { id, createdAt, recoveredAt, deletedAt, listed } = backupArchives;
+  const rows = await db
+    .select({ id, createdAt, recoveredAt, deletedAt })
+    .from(backupArchives)
+    .where(and(eq(backupArchives.accountId, accountId), listed))
+    .orderBy(desc(createdAt));
+  return rows.map((row) => ({
+    id: row.id,
+    account_id: accountId,
+    created_at: row.createdAt.toISOString(),
+    recovered_at: row.recoveredAt?.toISOString() ?? null,
+    deleted_at: row.deletedAt?.toISOString() ?? null,
+  }));
+}
+
+const archiveGone = (): ApiError => new ApiError('gone', 'path', 'This archive was recovered or deleted.', { id: 'gone' });
+
+export async function readArchive(accountId: string, id: string) {
+  const [archive] = await db.select().from(backupArchives).where(and(eq(backupArchives.id, id), backupArchives.listed));
+  if (!archive) throw new ApiError('not_found', 'path', 'There is no such archive.', { id: 'not_found' });
+  if (archive.accountId !== accountId) {
+    throw new ApiError('forbidden', 'path', 'This archive belongs to another account.', { id: 'forbidden' });
+  }
+  if (archive.recoveredAt || archive.deletedAt || archive.data === null) throw archiveGone();
+  return { data: archive.data, wraps: archive.wraps ?? [] };
+}
+
+export function closeArchive(holder: Holder, id: string, reason: 'recovery' | 'deletion'): Promise<void> {
+  return transaction(async () => {
+    await readArchive(holder.accountId, id);
+    const { count } = await db
+      .update(backupArchives)
+      .set({ [reason === 'recovery' ? 'recoveredAt' : 'deletedAt']: now, eraseAt: fromNow(RETENTION) })
+      .where(and(eq(backupArchives.id, id), isNull(backupArchives.eraseAt)));
+    if (count === 0) throw archiveGone();
+    await announce(holder, reason === 'recovery' ? 'vault.archive_recovered' : 'vault.archive_deleted');
+  });
+}

@@ -1,0 +1,75 @@
+import { isNotNull } from 'drizzle-orm';
+import { boolean, date, index, jsonb, pgTable, primaryKey, text, unique, uuid } from 'drizzle-orm/pg-core';
+import { accounts } from '@/lib/accounts/schema';
+import { clients } from '@/lib/clients/schema';
+import { createdAt, exactText, moment, randomId, sealed } from '@/lib/db/columns';
+import { identities } from '@/lib/identities/schema';
+import { webauthnCredentials } from '@/lib/mfa/schema';
+import { sessions } from '@/lib/sessions/schema';
+
+const accountId = () =>
+  uuid()
+    .notNull()
+    .references(() => accounts.id, { onDelete: 'cascade' });
+
+/** The vault key, encrypted under a passkey's PRF output or, in the row without a credential, the recovery key. */
+export const keyWraps = pgTable(
+  'key_wraps',
+  {
+    accountId: accountId(),
+    credentialId: text().references(() => webauthnCredentials.id, { onDelete: 'cascade' }),
+    data: text().notNull(),
+    createdAt: createdAt(),
+  },
+  (table) => [unique().on(table.accountId, table.credentialId).nullsNotDistinct(), index().on(table.credentialId)],
+);
+
+export const keyShares = pgTable(
+  'key_shares',
+  {
+    accountId: accountId(),
+    otherShareHash: text().notNull(),
+    sessionId: uuid()
+      .notNull()
+      .references(() => sessions.id, { onDelete: 'cascade' }),
+    share: sealed().notNull(),
+    saltBase64: text(),
+    createdAt: createdAt(),
+  },
+  (table) => [primaryKey({ columns: [table.accountId, table.otherShareHash] }), index().on(table.sessionId)],
+);
+
+export const backupArchives = pgTable(
+  'backup_archives',
+  {
+    id: randomId(),
+    accountId: accountId(),
+    /** False for the daily copy of an overwritten backup, which only an administrator can bring back. */
+    listed: boolean().notNull(),
+    /** The UTC day that a daily copy stands for. */
+    day: date(),
+    /** Null once erased. */
+    data: exactText(),
+    wraps: jsonb().$type<{ credentialId: string | null; data: string }[]>(),
+    createdAt: createdAt(),
+    recoveredAt: moment(),
+    deletedAt: moment(),
+    /** Set while the data is out of the API's reach and can still be restored. */
+    eraseAt: moment(),
+  },
+  (table) => [unique().on(table.accountId, table.day), index().on(table.eraseAt).where(isNotNull(table.eraseAt))],
+);
+
+/** Which apps hold data under a key of this identity. It outlives the consent, as that data does. */
+export const deliveredKeys = pgTable(
+  'delivered_keys',
+  {
+    identityId: uuid()
+      .notNull()
+      .references(() => identities.id, { onDelete: 'cascade' }),
+    clientId: uuid()
+      .notNull()
+      .references(() => clients.id, { onDelete: 'cascade' }),
+  },
+  (table) => [primaryKey({ columns: [table.identityId, table.clientId] }), index().on(table.clientId)],
+);

@@ -1,0 +1,62 @@
+import { and, eq, inArray } from 'drizzle-orm';
+import { z } from 'zod';
+import { getAccount, type Holder, versionConflict } from '@/lib/accounts/backup';
+import { backupVersion, opaqueText } from '@/lib/accounts/wire';
+import { db, transaction } from '@/lib/db';
+import { now } from '@/lib/db/columns';
+import { ApiError } from '@/lib/http/errors';
+import { base64Text } from '@/lib/http/fields';
+import { peerIds } from '@/lib/identities/person';
+import { webauthnCredentials } from '@/lib/mfa/schema';
+import { announce } from '@/lib/notifications/announce';
+import { retainDailyCopy } from './archives';
+import { keyWraps } from './schema';
+
+/** `credential_id` names the passkey that opens it, and is null for the recovery key. */
+export const keyWrapView = z.object({ credential_id: z.string().nullable(), data: z.string() });
+export type KeyWrapView = z.infer<typeof keyWrapView>;
+
+export const newKeyWrap = z.object({
+  credential_id: base64Text(1400).nullable(),
+  data: opaqueText(1024),
+  /** The version of the backup whose key this wraps. */
+  backup_version: backupVersion,
+});
+
+export function viewKeyWrap({ credentialId, data }: { credentialId: string | null; data: string }): KeyWrapView {
+  return { credential_id: credentialId, data };
+}
+
+export async function listKeyWraps(accountId: string): Promise<KeyWrapView[]> {
+  return (await db.select().from(keyWraps).where(eq(keyWraps.accountId, accountId))).map(viewKeyWrap);
+}
+
+export async function dropKeyWraps(accountId: string): Promise<void> {
+  await db.delete(keyWraps).where(eq(keyWraps.accountId, accountId));
+}
+
+async function passkeyName(holder: Holder, credentialId: string): Promise<string> {
+  const { id, identityId, name } = webauthnCredentials;
+  const [passkey] = await db
+    .select({ name })
+    .from(webauthnCredentials)
+    .where(and(eq(id, credentialId), inArray(identityId, peerIds(holder))));
+  if (!passkey) throw new ApiError('not_found', 'body', 'This account has no such passkey.', { credential_id: 'not_found' });
+  return passkey.name;
+}
+
+/** Stores or replaces the wrap for the recovery key or for one passkey. */
+export function putKeyWrap(holder: Holder, { credential_id, data, backup_version }: z.infer<typeof newKeyWrap>): Promise<void> {
+  return transaction(async () => {
+    const account = await getAccount(holder.accountId, { lock: true });
+    if (account.backupVersion !== backup_version) throw versionConflict(account);
+    const name = credential_id && (await passkeyName(holder, credential_id));
+    if ((await listKeyWraps(account.id)).some((wrap) => wrap.credential_id === credential_id)) await retainDailyCopy(account);
+    await db
+      .insert(keyWraps)
+      .values({ accountId: account.id, credentialId: credential_id, data })
+      .onConflictDoUpdate({ target: [keyWraps.accountId, keyWraps.credentialId], set: { data, createdAt: now } });
+    if (name) await announce(holder, 'vault.passkey_unlocks', { details: { name } });
+    else await announce(holder, 'vault.recovery_key_set', { mailOnly: true });
+  });
+}

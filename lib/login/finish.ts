@@ -1,0 +1,78 @@
+import { and, eq } from 'drizzle-orm';
+import { accounts } from '@/lib/accounts/schema';
+import { audit } from '@/lib/audit';
+import { db, transaction } from '@/lib/db';
+import { type FlowChange, finishFlow, flowMovedOn, flowPageUrl, ownsFlow } from '@/lib/flows';
+import { json, withCookies } from '@/lib/http/responses';
+import { digest } from '@/lib/secrets';
+import { endSession, type IssuedSession, issueSession, moveSession } from '@/lib/sessions';
+import { browserSession, csrfToken, sessionCookies } from '@/lib/sessions/cookies';
+import { amrOf, levelOf } from '@/lib/sessions/levels';
+import { flowToken } from './flow-token';
+import { knownBrowsers } from './schema';
+import { inheritedProofs, type Login } from './state';
+import type { StepAnswer } from './wire';
+
+export interface Progress {
+  answer: StepAnswer;
+  issued?: IssuedSession;
+}
+
+export const progressResponse = ({ answer, issued }: Progress): Response => withCookies(json(answer), issued ? sessionCookies(issued) : []);
+
+const UNMET = { error: 'unmet_authentication_requirements', error_description: 'The person has no second factor strong enough for this app.' };
+
+/** Waits out a password change or reset that is under way, and fails if there was one: it could not end this session. */
+async function holdCredentials({ flow, person }: Login): Promise<void> {
+  if (!person.accountId || !flow.credentialsId) return;
+  const held = await db
+    .select({ id: accounts.id })
+    .from(accounts)
+    .where(and(eq(accounts.id, person.accountId), eq(accounts.credentialsId, flow.credentialsId)))
+    .for('share');
+  if (held.length === 0) throw flowMovedOn(flow);
+}
+
+/** A browser has one session. The same person renews theirs; anyone else's ends. */
+async function signIn(login: Login): Promise<IssuedSession> {
+  const { flow, headers, person, base } = login;
+  const inherited = inheritedProofs(login);
+  const proofs = [...new Set([...inherited, ...flow.passed])];
+  const previous = base ?? (ownsFlow(flow, headers) ? await browserSession(headers) : undefined);
+  const samePerson = previous?.identityId === person.id || inherited.length > 0;
+  if (previous && !samePerson) await endSession(previous.id);
+
+  const issued = await issueSession(person.id, proofs, samePerson ? previous : undefined);
+  if (!issued) throw flowMovedOn(flow);
+  if (!login.knownBrowser && ownsFlow(flow, headers)) {
+    await db.insert(knownBrowsers).values({ identityId: person.id, browserHash: flow.browserHash }).onConflictDoNothing();
+  }
+  const details = { acr: String(levelOf(proofs)), amr: amrOf(proofs).join(' ') };
+  await audit('user.sign_in', { identityId: person.id, clientId: flow.clientId, details });
+  return issued;
+}
+
+/**
+ * The only way from a login flow to a session. An `unmet` login signs the person in too, so that they can enrol what
+ * the app demands, but the app gets an error.
+ */
+export function finishLogin(login: Login, verdict: 'done' | 'unmet', change: FlowChange): Promise<Progress> {
+  const { flow, person, base } = login;
+  return transaction(async () => {
+    await holdCredentials(login);
+    const reused = flow.passed.length === 0 ? base : undefined;
+    if (reused && reused.identityId !== person.id) await moveSession(reused, person.id);
+    const issued = reused ? undefined : await signIn(login);
+    const outcome = verdict === 'done' ? { signedIn: { passed: flow.passed } } : UNMET;
+    const resumeUrl = await finishFlow(flow, outcome, { ...change, sessionHash: issued ? digest(issued.token) : reused?.tokenHash });
+    return {
+      issued,
+      answer: {
+        next: 'redirect',
+        redirect_to: verdict === 'done' ? resumeUrl : flowPageUrl(flow),
+        csrf_token: csrfToken(issued?.id ?? reused?.id ?? ''),
+        access_token: issued?.token ?? flowToken(flow),
+      },
+    };
+  });
+}

@@ -1,0 +1,60 @@
+import { type Flow, findFlow, flowSession, openFlow, ownsFlow } from '@/lib/flows';
+import { bearerToken, type HeaderSource } from '@/lib/http/cookies';
+import { ApiError } from '@/lib/http/errors';
+import { digest, sameSecret, sign } from '@/lib/secrets';
+import { browserSession, sessionToken } from '@/lib/sessions/cookies';
+import { ACCOUNT_LEVEL, type AccountSession, demand, hasAccount, notSignedIn, notYours, PASSWORD_LEVEL } from '@/lib/sessions/guards';
+
+/** Derived rather than stored, so that a reloaded page can be given it again. Session tokens have no dot. */
+export const flowToken = ({ id, attempt }: Flow): string => `${id}.${sign('flow-token', id, attempt)}`;
+
+const presentedToken = (headers: HeaderSource): string | undefined => bearerToken(headers) ?? sessionToken(headers);
+
+/** The last step answers with the session's token, which therefore counts as this flow's too. */
+function isTokenOf(flow: Flow, token: string): boolean {
+  return sameSecret(token, flowToken(flow)) || (flow.outcome !== null && flow.sessionHash?.equals(digest(token)) === true);
+}
+
+const anotherFlow = (): ApiError =>
+  new ApiError('forbidden', 'headers', 'The access token belongs to another login flow.', {
+    Authorization: 'conflict',
+    login_challenge: 'conflict',
+  });
+
+/** Before the first step no token is needed, but another flow's is refused all the same. */
+export function checkFlowToken(flow: Flow, headers: HeaderSource): void {
+  const cookie = sessionToken(headers);
+  const token = bearerToken(headers) ?? (cookie?.includes('.') ? cookie : undefined);
+  if (token && isTokenOf(flow, token)) return;
+  if (token && token.split('.')[0] !== flow.id) throw anotherFlow();
+  if (flow.passed.length > 0) {
+    throw new ApiError('unauthorized', 'headers', "This step needs the previous step's access token.", { Authorization: 'required' });
+  }
+}
+
+/** The challenge is in a URL that others may have seen, so alone it proves nothing. */
+async function isChallengeWithCookie(flow: Flow, headers: HeaderSource, token: string): Promise<boolean> {
+  if (token !== flow.id || !ownsFlow(flow, headers)) return false;
+  return (await browserSession(headers))?.identityId === flow.identityId;
+}
+
+/** The session that a login flow led to, for calls that reach the vault before the browser moves on. */
+export async function finishedLogin(headers: HeaderSource, challenge: string): Promise<AccountSession> {
+  const token = presentedToken(headers);
+  if (!token) throw notSignedIn();
+  const flow = await openFlow('login', challenge, headers);
+  if (!isTokenOf(flow, token) && !(await isChallengeWithCookie(flow, headers, token))) {
+    throw token === flow.id ? notSignedIn() : anotherFlow();
+  }
+  const session = flow.outcome ? await flowSession(flow, headers) : undefined;
+  if (!session) throw new ApiError('forbidden', 'headers', 'This flow has not passed all its steps.', { Authorization: 'forbidden' });
+  demand(session, PASSWORD_LEVEL);
+  demand(session, ACCOUNT_LEVEL);
+  if (!hasAccount(session)) throw notYours();
+  return session;
+}
+
+/** The challenge that a flow token or a bare challenge names. Undefined for a session's token. */
+export async function challengeInToken(headers: HeaderSource): Promise<string | undefined> {
+  return (await findFlow(presentedToken(headers)?.split('.')[0]))?.id;
+}

@@ -1,0 +1,121 @@
+import type { z } from 'zod';
+import { type Flow, type FlowChange, flowMovedOn, ownsFlow, updateFlow, wrongBrowser } from '@/lib/flows';
+import { currentRequest } from '@/lib/http/context';
+import type { HeaderSource } from '@/lib/http/cookies';
+import { ApiError } from '@/lib/http/errors';
+import { chooseLocale } from '@/lib/i18n/locales';
+import { avatarUrl } from '@/lib/identities/person';
+import { requireIdentity } from '@/lib/identities/register';
+import { callerNetwork, spend } from '@/lib/limits';
+import { type Assertion, ceremonyFailed, verifyAssertion } from '@/lib/mfa/webauthn';
+import type { Session } from '@/lib/sessions';
+import { browserSession } from '@/lib/sessions/cookies';
+import { notSignedIn, notYours } from '@/lib/sessions/guards';
+import { hasLiveCode, NO_CODE, secondsUntilResend, sendCode } from './emailed-code';
+import type { Progress } from './finish';
+import { flowToken } from './flow-token';
+import { LOOKUPS } from './limits';
+import { offerStep, type StepDecision, spendCeremony } from './offer';
+import { currentLogin, decide, isKnownHere, type Login, loginFor, openLoginFlow, requireLogin } from './state';
+import { advance, notOffered, withChange } from './steps';
+import type { identifyAnswer, identifyRequest, initRequest, OfferedStep } from './wire';
+
+/** The flow begun anew for an identity: whatever was passed before is forgotten. */
+function restart(login: Login, { reset = false, base }: { reset?: boolean; base?: Session }): [Login, FlowChange] {
+  const change = {
+    ...NO_CODE,
+    attempt: login.flow.attempt + 1,
+    identityId: login.person.id,
+    credentialsId: login.credentials?.credentialsId ?? null,
+    reset,
+    passed: [],
+    sessionHash: base?.tokenHash ?? null,
+    webauthnChallenge: null,
+  };
+  return [withChange({ ...login, base }, change), change];
+}
+
+async function begin(login: Login, change: FlowChange, decision: StepDecision): Promise<OfferedStep> {
+  await (decision.method === 'emailed_code' ? sendCode(login, change) : updateFlow(login.flow, change));
+  return offerStep(login, decision);
+}
+
+/** Asking again for the same identity changes nothing, except that a dead code is replaced. */
+async function repeatOffer(flow: Flow, headers: HeaderSource): Promise<OfferedStep | undefined> {
+  const login = await currentLogin(flow, headers);
+  const decision = login && decide(login);
+  if (!login || decision?.next !== 'step') return undefined;
+  if (decision.method === 'emailed_code' && !hasLiveCode(flow) && secondsUntilResend(flow) === 0) await sendCode(login);
+  return offerStep(login, decision);
+}
+
+async function firstOffer(login: Login, reset: boolean): Promise<OfferedStep> {
+  const session = ownsFlow(login.flow, login.headers) ? await browserSession(login.headers) : undefined;
+  // This call always answers with a step. Where the session leaves none to take, the person signs in afresh.
+  for (const base of [session, undefined]) {
+    const [restarted, change] = restart(login, { reset, base });
+    const decision = decide(restarted);
+    if (decision.next === 'step') return begin(restarted, change, decision);
+  }
+  throw new Error('A login without any proof had no step to take');
+}
+
+export async function identify(headers: HeaderSource, input: z.infer<typeof identifyRequest>): Promise<z.infer<typeof identifyAnswer>> {
+  const flow = await openLoginFlow(headers, input.login_challenge);
+  const locale = chooseLocale(flow.params.ui_locales, currentRequest()?.acceptLanguage);
+  if (!(await isKnownHere(flow, headers, input.identifier_value))) await spend([LOOKUPS, callerNetwork()]);
+  const { id } = await requireIdentity(input.identifier_value, locale);
+  const login = await loginFor(flow, headers, id);
+  if (!login) throw flowMovedOn(flow);
+
+  const reset = input.password_reset ?? false;
+  const repeated = flow.identityId === id && flow.reset === reset ? await repeatOffer(flow, headers) : undefined;
+  const { person } = login;
+  return {
+    identity: { display_name: person.displayName, avatar_url: avatarUrl(person), account_id: person.accountId },
+    authn_step: repeated ?? (await firstOffer(login, reset)),
+  };
+}
+
+/** Goes on from the browser's session, as its identity or another of its account, asking only for what is missing. */
+export async function continueAs(headers: HeaderSource, challenge: string, identityId: string): Promise<Progress> {
+  const flow = await openLoginFlow(headers, challenge);
+  if (!ownsFlow(flow, headers)) throw wrongBrowser('login');
+  const base = await browserSession(headers);
+  if (!base) throw notSignedIn();
+  const chosen = await loginFor(flow, headers, identityId);
+  const sameAccount = base.person.accountId !== null && chosen?.person.accountId === base.person.accountId;
+  if (!chosen || (identityId !== base.identityId && !sameAccount)) throw notYours('identity_id');
+
+  const [login, change] = restart(chosen, { base });
+  const decision = decide(login);
+  if (decision.next !== 'step') return advance(login, change);
+  return { answer: { next: 'authn_step', authn_step: await begin(login, change, decision), access_token: flowToken(login.flow) } };
+}
+
+/** A user-verified passkey names its identity and proves it at once. */
+export async function signInWithPasskey(headers: HeaderSource, challenge: string, credential: Assertion): Promise<Progress> {
+  const flow = await openLoginFlow(headers, challenge);
+  const identityId = await verifyAssertion(credential, await spendCeremony(flow));
+  const chosen = await loginFor(flow, headers, identityId);
+  if (!chosen?.credentials) throw ceremonyFailed('its account is disabled');
+  const [login, change] = restart(chosen, {});
+  return advance(login, { ...change, passed: ['passkey'] });
+}
+
+export async function initStep(headers: HeaderSource, { login_challenge, authn_step }: z.infer<typeof initRequest>): Promise<void> {
+  const login = await requireLogin(await openLoginFlow(headers, login_challenge), headers, authn_step.identity_id);
+  if (authn_step.method_name === 'prehashed_password' && !login.credentials) {
+    throw new ApiError('conflict', 'body', 'This identity has no account, and so no password.', {
+      identity_id: 'conflict',
+      account_id: 'required',
+    });
+  }
+  const decision = decide(login);
+  if (decision.next !== 'step' || decision.method !== authn_step.method_name) throw notOffered();
+  if (decision.method !== 'emailed_code') return;
+  if (secondsUntilResend(login.flow) > 0) {
+    throw new ApiError('conflict', 'body', 'A code was sent less than 30 seconds ago.', { identity_id: 'conflict', method_name: 'conflict' });
+  }
+  await sendCode(login);
+}

@@ -1,0 +1,44 @@
+import { and, eq } from 'drizzle-orm';
+import { db } from '@/lib/db';
+import type { Flow } from '@/lib/flows';
+import { flows } from '@/lib/flows/schema';
+import type { Person } from '@/lib/identities/person';
+import { ceremonyFailed, requestOptions } from '@/lib/mfa/webauthn';
+import { randomToken } from '@/lib/secrets';
+import type { Decision } from './machine';
+import type { Login } from './state';
+import type { OfferedStep } from './wire';
+
+export type StepDecision = Extract<Decision, { next: 'step' }>;
+
+/** Begins a WebAuthn ceremony that only this flow can complete, in place of any earlier one. */
+export async function beginCeremony(flow: Flow, person?: Person) {
+  const challenge = randomToken();
+  await db.update(flows).set({ webauthnChallenge: challenge }).where(eq(flows.id, flow.id));
+  return { publicKey: await requestOptions(challenge, person) };
+}
+
+/** Takes the flow's WebAuthn challenge away before the assertion is looked at, so that it serves one attempt. */
+export async function spendCeremony({ id, webauthnChallenge }: Flow): Promise<string> {
+  const { count } = await db
+    .update(flows)
+    .set({ webauthnChallenge: null })
+    .where(and(eq(flows.id, id), eq(flows.webauthnChallenge, webauthnChallenge ?? '')));
+  if (!webauthnChallenge || count === 0) throw ceremonyFailed('its challenge was used or never given');
+  return webauthnChallenge;
+}
+
+async function metadataOf({ flow, person, credentials }: Login, { method }: StepDecision): Promise<OfferedStep['metadata']> {
+  if (method === 'webauthn') return beginCeremony(flow, person);
+  return method === 'prehashed_password' && credentials ? { ...credentials.passwordParams } : null;
+}
+
+export async function offerStep(login: Login, decision: StepDecision): Promise<OfferedStep> {
+  const otherWays = decision.accepts.slice(1);
+  return {
+    identity_id: login.person.id,
+    method_name: decision.method,
+    metadata: await metadataOf(login, decision),
+    ...(otherWays.length > 0 && { other_ways: otherWays }),
+  };
+}

@@ -1,0 +1,103 @@
+import { and, eq, sql } from 'drizzle-orm';
+import { type Account, accounts } from '@/lib/accounts/schema';
+import { secondsSince } from '@/lib/config/time';
+import { db } from '@/lib/db';
+import { type Flow, flowMovedOn, openFlow, ownsFlow } from '@/lib/flows';
+import type { HeaderSource } from '@/lib/http/cookies';
+import { ApiError } from '@/lib/http/errors';
+import { isEnabled, type Person, personColumns } from '@/lib/identities/person';
+import { identities } from '@/lib/identities/schema';
+import { findSessionByHash, isRecent, type Session } from '@/lib/sessions';
+import type { Proof } from '@/lib/sessions/levels';
+import { type Decision, demandOf, nextStep } from './machine';
+import { knownBrowsers } from './schema';
+
+export type Credentials = Pick<Account, 'credentialsId' | 'passwordParams' | 'passwordVerifier'>;
+
+/** A login flow for which an identity was chosen, as one request sees it. */
+export interface Login {
+  flow: Flow;
+  headers: HeaderSource;
+  person: Person;
+  credentials: Credentials | null;
+  /** The identity has signed in before in the browser that sent this request. */
+  knownBrowser: boolean;
+  /** The existing session that this login builds on. */
+  base?: Session;
+}
+
+const { credentialsId, passwordParams, passwordVerifier } = accounts;
+
+const claimant = db
+  .select({ person: personColumns, credentials: { credentialsId, passwordParams, passwordVerifier }, seenAt: knownBrowsers.createdAt })
+  .from(identities)
+  .leftJoin(accounts, eq(accounts.id, identities.accountId))
+  .leftJoin(knownBrowsers, and(eq(knownBrowsers.identityId, identities.id), eq(knownBrowsers.browserHash, sql.placeholder('browser'))))
+  .where(and(eq(identities.id, sql.placeholder('id')), isEnabled))
+  .prepare('login_claimant');
+
+const knownAddress = db
+  .select({ id: identities.id })
+  .from(identities)
+  .innerJoin(knownBrowsers, eq(knownBrowsers.identityId, identities.id))
+  .where(and(eq(identities.email, sql.placeholder('email')), eq(knownBrowsers.browserHash, sql.placeholder('browser'))))
+  .prepare('known_address');
+
+/** Whether this address has signed in before in the browser that sent the request. */
+export async function isKnownHere(flow: Flow, headers: HeaderSource, email: string): Promise<boolean> {
+  return ownsFlow(flow, headers) && (await knownAddress.execute({ email, browser: flow.browserHash })).length > 0;
+}
+
+/** The login that this flow would be for an identity, before any session is taken into account. */
+export async function loginFor(flow: Flow, headers: HeaderSource, identityId: string): Promise<Login | undefined> {
+  const [row] = await claimant.execute({ id: identityId, browser: flow.browserHash });
+  return row && { flow, headers, person: row.person, credentials: row.credentials, knownBrowser: row.seenAt !== null && ownsFlow(flow, headers) };
+}
+
+/** Undefined until an identity is chosen, and again once its password has changed or it was disabled. */
+export async function currentLogin(flow: Flow, headers: HeaderSource): Promise<Login | undefined> {
+  const login = flow.identityId ? await loginFor(flow, headers, flow.identityId) : undefined;
+  if (!login || (login.credentials?.credentialsId ?? null) !== flow.credentialsId) return undefined;
+  const base = flow.sessionHash && ownsFlow(flow, headers) ? await findSessionByHash(flow.sessionHash) : undefined;
+  return { ...login, base };
+}
+
+export async function openLoginFlow(headers: HeaderSource, challenge: string): Promise<Flow> {
+  const flow = await openFlow('login', challenge, headers);
+  if (flow.outcome) throw flowMovedOn(flow);
+  return flow;
+}
+
+export async function requireLogin(flow: Flow, headers: HeaderSource, identityId: string): Promise<Login> {
+  const login = await currentLogin(flow, headers);
+  if (login?.person.id !== identityId) {
+    throw new ApiError('forbidden', 'body', 'This flow is not for that identity: call PUT /auth/identities first.', {
+      identity_id: 'forbidden',
+    });
+  }
+  return login;
+}
+
+/** Whether the request refuses to be answered from this session, however high its level. */
+export function wantsNewSignIn(params: Flow['params'], session: Session): boolean {
+  if (params.prompt?.split(' ').includes('login')) return true;
+  return params.max_age !== undefined && secondsSince(session.authenticatedAt) > Number(params.max_age);
+}
+
+/** What a session proves about a person, who may be another identity of its account. */
+export function proofsFor(person: Person, session: Session): Proof[] {
+  if (session.identityId === person.id) return session.proofs;
+  // An emailed code speaks for one mailbox only.
+  return session.level >= 2 && person.accountId !== null && person.accountId === session.person.accountId ? session.proofs : [];
+}
+
+export function inheritedProofs({ flow, person, base }: Login): Proof[] {
+  if (!base || (flow.reset && person.accountId !== null) || wantsNewSignIn(flow.params, base)) return [];
+  // Whoever finds an old tab open must not be able to set the first password.
+  return person.accountId === null && !isRecent(base) ? [] : proofsFor(person, base);
+}
+
+export function decide(login: Login): Decision {
+  const { flow, person } = login;
+  return nextStep(person, demandOf(flow.params, flow.client.minAcr, flow.reset), { inherited: inheritedProofs(login), passed: flow.passed });
+}

@@ -1,0 +1,55 @@
+import { eq } from 'drizzle-orm';
+import { type AuditEntry, audit } from '@/lib/audit';
+import { type EventKind, eventText } from '@/lib/audit/events';
+import { publicUrl } from '@/lib/config';
+import { db } from '@/lib/db';
+import { now } from '@/lib/db/columns';
+import { translator } from '@/lib/i18n';
+import { localeOf } from '@/lib/identities/locale';
+import { identities } from '@/lib/identities/schema';
+import { queueMail } from '@/lib/mail/queue';
+import { notifications } from './schema';
+
+/** An identity, and through it its account if it has one. */
+export interface Owner {
+  id: string;
+  accountId: string | null;
+}
+
+/** Adds a notification. A digest mails it later, unless it is `mailed` already or not worth a mail. */
+export async function notify(
+  identityId: string,
+  type: string,
+  { details, mailed }: { details?: Record<string, unknown>; mailed?: boolean } = {},
+): Promise<void> {
+  await db.insert(notifications).values({ identityId, type, details, mailedAt: mailed ? now : null });
+}
+
+/**
+ * Tells an owner about a change to their security: an audit row, and a notification and a mail for every address of
+ * the account. Call it in the transaction that makes the change.
+ */
+export async function announce(
+  owner: Owner,
+  kind: EventKind,
+  { mailOnly, ...entry }: Omit<AuditEntry, 'identityId'> & { mailOnly?: boolean } = {},
+): Promise<void> {
+  await audit(kind, { ...entry, identityId: owner.id });
+  const recipients = await db
+    .select()
+    .from(identities)
+    .where(owner.accountId ? eq(identities.accountId, owner.accountId) : eq(identities.id, owner.id));
+  for (const recipient of recipients) {
+    if (!mailOnly) await notify(recipient.id, kind, { details: entry.details, mailed: true });
+    const locale = localeOf(recipient);
+    const t = translator(locale);
+    await queueMail({
+      to: recipient.email,
+      locale,
+      subject: eventText(locale, kind, 'title', entry.details),
+      paragraphs: [eventText(locale, kind, 'body', entry.details)],
+      action: { label: t('common.mail.review'), url: publicUrl('/account/security') },
+      footnote: t('common.mail.notYou'),
+    });
+  }
+}

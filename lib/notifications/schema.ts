@@ -1,0 +1,24 @@
+import { isNull } from 'drizzle-orm';
+import { bigint, index, jsonb, pgTable, text, uuid } from 'drizzle-orm/pg-core';
+import { createdAt, moment } from '@/lib/db/columns';
+import { identities } from '@/lib/identities/schema';
+
+export const notifications = pgTable(
+  'notifications',
+  {
+    id: bigint({ mode: 'number' }).primaryKey().generatedAlwaysAsIdentity(),
+    identityId: uuid()
+      .notNull()
+      .references(() => identities.id, { onDelete: 'cascade' }),
+    type: text().notNull(),
+    details: jsonb().$type<Record<string, unknown>>(),
+    createdAt: createdAt(),
+    acknowledgedAt: moment(),
+    /** Set once a mail has covered it, so that no digest repeats it. */
+    mailedAt: moment(),
+  },
+  (table) => [
+    index().on(table.identityId, table.id),
+    index('notifications_unread').on(table.identityId, table.id).where(isNull(table.acknowledgedAt)),
+  ],
+);

@@ -1,0 +1,57 @@
+import { and, eq, not } from 'drizzle-orm';
+import { type Adapter, type AdapterPayload, errors } from 'oidc-provider';
+import { inSeconds, MINUTE } from '@/lib/config/time';
+import { db } from '@/lib/db';
+import { FLOW_SECONDS, findFlow, isExpired } from '@/lib/flows';
+import { identifyBrowser } from '@/lib/flows/browser';
+import { flows, type Interaction } from '@/lib/flows/schema';
+import { isApiError } from '@/lib/http/errors';
+import { callerNetwork, type Limit, spend } from '@/lib/limits';
+import { engineContext, headersOf, memo } from '../request';
+
+const NEW_FLOWS: Limit = { name: 'flow', max: 600, seconds: MINUTE };
+
+async function limitNewFlows(): Promise<void> {
+  await spend([NEW_FLOWS, callerNetwork()]).catch((error: unknown) => {
+    throw isApiError(error) ? new errors.TemporarilyUnavailable(error.message) : error;
+  });
+}
+
+/** The engine's interactions are Keyward's flows. */
+export const interactionAdapter: Partial<Adapter> = {
+  async upsert(id, { session: _engineSession, ...payload }) {
+    await limitNewFlows();
+    const ctx = engineContext();
+    const browser = identifyBrowser(headersOf(ctx));
+    if (browser.setCookie) ctx.append('set-cookie', browser.setCookie);
+    const interaction = payload as Interaction & { prompt: { name: 'login' | 'consent' } };
+    const session = interaction.prompt.name === 'consent' ? memo().session : undefined;
+    await db.insert(flows).values({
+      id,
+      kind: interaction.prompt.name,
+      clientId: interaction.params.client_id ?? '',
+      browserHash: browser.hash,
+      interaction,
+      identityId: session?.identityId,
+      sessionHash: session?.tokenHash,
+      expiresAt: inSeconds(FLOW_SECONDS),
+    });
+  },
+
+  async find(id) {
+    const resuming = memo().flow;
+    const flow = resuming?.id === id ? resuming : await findFlow(id);
+    if (!flow || flow.resumed || isExpired(flow)) return undefined;
+    return { ...flow.interaction, result: flow.outcome ?? undefined } as AdapterPayload;
+  },
+
+  /** The row stays, so that the Back button finds something to say. */
+  async destroy(id) {
+    const outcome = memo().flow?.outcome;
+    const { count } = await db
+      .update(flows)
+      .set({ resumed: true, outcome: outcome?.signedIn ? { signedIn: outcome.signedIn } : {} })
+      .where(and(eq(flows.id, id), not(flows.resumed)));
+    if (count === 0) throw new errors.SessionNotFound('this flow was already resumed');
+  },
+};

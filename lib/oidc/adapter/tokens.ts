@@ -1,0 +1,95 @@
+import { eq } from 'drizzle-orm';
+import { type Adapter, type AdapterPayload, errors } from 'oidc-provider';
+import { epochSeconds, inSeconds } from '@/lib/config/time';
+import { db } from '@/lib/db';
+import { isMissingReference } from '@/lib/db/errors';
+import { digest } from '@/lib/secrets';
+import { LIFETIMES } from '../lifetimes';
+import { engineContext, memo, outcomeOf } from '../request';
+import { grants, tokens } from '../schema';
+import { findToken, revokeGrant, type StoredToken, spendToken } from '../tokens';
+
+type TokenRow = typeof tokens.$inferInsert;
+
+/** An authorization's grant is stored with its first code, in one statement. */
+async function insertCode(row: TokenRow, code: AdapterPayload): Promise<void> {
+  const grant = db.$with('new_grant').as(
+    db
+      .insert(grants)
+      .values({
+        id: row.grantId,
+        identityId: code.accountId ?? '',
+        clientId: code.clientId ?? '',
+        sessionId: code.sessionUid,
+        scope: code.scope ?? '',
+        acr: code.acr ?? '',
+        amr: code.amr ?? [],
+        keysJwe: outcomeOf(engineContext()).consented?.keysJwe,
+        expiresAt: inSeconds(LIFETIMES.Grant),
+      })
+      .returning({ id: grants.id }),
+  );
+  await db.with(grant).insert(tokens).values({ ...row, sessionId: code.sessionUid });
+}
+
+async function insertRefreshToken(row: TokenRow): Promise<void> {
+  await db.update(grants).set({ expiresAt: row.expiresAt }).where(eq(grants.id, row.grantId));
+  await db.insert(tokens).values(row);
+}
+
+async function insert(model: string, row: TokenRow): Promise<void> {
+  if (model === 'AuthorizationCode') return insertCode(row, row.payload);
+  if (model === 'RefreshToken') return insertRefreshToken(row);
+  await db.insert(tokens).values({ ...row, sessionId: memo().token?.grant.sessionId });
+}
+
+/** Introspection tries one value as each kind of token, which takes a single query. */
+function lookUp(value: string): Promise<StoredToken | undefined> {
+  const { lookups } = memo();
+  const lookup = lookups.get(value) ?? findToken(value);
+  lookups.set(value, lookup);
+  return lookup;
+}
+
+export function tokenAdapter(model: string): Partial<Adapter> {
+  return {
+    // The engine's token ids are the tokens themselves, so the id is kept out of the payload and stored as a digest.
+    async upsert(value, { jti: _value, ...payload }, expiresIn = 0) {
+      const row = { hash: digest(value), kind: model, grantId: payload.grantId ?? '', payload, expiresAt: inSeconds(expiresIn) };
+      await insert(model, row).catch((error: unknown) => {
+        throw isMissingReference(error) ? new errors.InvalidGrant('revoked while this request was under way') : error;
+      });
+    },
+
+    async find(value) {
+      const token = await lookUp(value);
+      if (token?.payload.kind !== model) return undefined;
+      memo().token = token;
+      return { ...token.payload, jti: value, consumed: token.spent || undefined };
+    },
+
+    // The engine checks and consumes in two steps. Only this one is atomic, so it has the last word.
+    async consume(value) {
+      if (!(await spendToken(value))) throw new errors.InvalidGrant('already used');
+    },
+
+    async destroy(value) {
+      await db.delete(tokens).where(eq(tokens.hash, digest(value)));
+    },
+
+    // Revoking a refresh token or replaying a code destroys the grant, and its tokens go with it.
+    async revokeByGrantId() {},
+  };
+}
+
+export const grantAdapter: Partial<Adapter> = {
+  /** The engine asks only for the grant of the token that it has just read, which came with it. */
+  async find(id) {
+    const grant = memo().token?.grant;
+    if (grant?.id !== id) return undefined;
+    const { identityId: accountId, clientId, scope, expiresAt } = grant;
+    return { kind: 'Grant', jti: id, accountId, clientId, openid: { scope }, exp: epochSeconds(expiresAt) };
+  },
+
+  destroy: revokeGrant,
+};

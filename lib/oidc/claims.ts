@@ -1,0 +1,30 @@
+import { FIRST_PARTY_ID } from '@/lib/clients/built-in';
+import { avatarUrl } from '@/lib/identities/person';
+import type { Claimant, Grant } from './tokens';
+
+export const CLAIMS_BY_SCOPE = {
+  openid: ['sub', 'mid', 'aid', 'acr', 'amr', 'sid', 'sco', 'auth_time'],
+  email: ['email', 'email_verified'],
+  profile: ['name', 'picture'],
+  groups: ['groups'],
+};
+
+export type Authorization = Pick<Grant, 'clientId' | 'sessionId' | 'scope' | 'acr' | 'amr'>;
+
+/** What an app learns, in the ID token and from userinfo. */
+export function claimsOf(identity: Claimant, { clientId, sessionId, scope, acr, amr }: Authorization) {
+  const firstParty = clientId === FIRST_PARTY_ID;
+  const may = (name: string): boolean => scope.split(' ').includes(name);
+  return {
+    sub: identity.id,
+    mid: identity.id,
+    aid: (firstParty && acr !== '1' && identity.accountId) || undefined,
+    acr,
+    amr,
+    sid: sessionId ?? undefined,
+    sco: scope,
+    ...((firstParty || may('email')) && { email: identity.email, email_verified: true }),
+    ...(may('profile') && { name: identity.displayName, picture: avatarUrl(identity) ?? undefined }),
+    ...(may('groups') && { groups: identity.groups }),
+  };
+}

@@ -1,0 +1,56 @@
+import { eq } from 'drizzle-orm';
+import { FIRST_PARTY_ID } from '@/lib/clients/built-in';
+import { publicUrl, settings } from '@/lib/config';
+import { db } from '@/lib/db';
+import { bearerToken } from '@/lib/http/cookies';
+import { ApiError } from '@/lib/http/errors';
+import type { Guard } from '@/lib/http/guard';
+import { findSession, type Session } from '@/lib/sessions';
+import { sessionToken } from '@/lib/sessions/cookies';
+import { notSignedIn } from '@/lib/sessions/guards';
+import { sessions } from '@/lib/sessions/schema';
+import { type Authorization, claimsOf } from './claims';
+import { engineSlot } from './engine';
+import { type Claimant, findAccessToken, findToken, spendToken } from './tokens';
+
+const ACCOUNT_PAGE = '/account';
+
+/** `state` names the page to come back to. Anything but one of our own signed-in pages gives the account page. */
+export function returnUrl(state: string | undefined): string {
+  const url = URL.parse(state ?? '', settings().url);
+  const ours = url?.origin === settings().url && /^\/(account|admin)(\/|$)/.test(url.pathname);
+  return ours ? url.origin + url.pathname + url.search : publicUrl(ACCOUNT_PAGE);
+}
+
+/** Redeems a first-party code for an ID token. A code of any other session is refused, and stays unspent. */
+export async function redeemOwnCode(session: Session, code: string): Promise<string> {
+  const stored = await findToken(code);
+  const ours = stored?.payload.kind === 'AuthorizationCode' && stored.grant.clientId === FIRST_PARTY_ID;
+  if (!ours || stored.grant.sessionId !== session.id || !(await spendToken(code))) {
+    throw new ApiError('forbidden', 'query', 'The code is spent, expired or not of this session.', { code: 'invalid' });
+  }
+  const { grant, identity, payload } = stored;
+  await db.update(sessions).set({ amr: grant.amr, scope: grant.scope }).where(eq(sessions.id, session.id));
+
+  const engine = engineSlot.get();
+  const idToken = new engine.IdToken({}, { client: await engine.Client.find(FIRST_PARTY_ID) });
+  const claims = { ...claimsOf(identity, grant), auth_time: payload.authTime, nonce: payload.nonce };
+  for (const [name, value] of Object.entries(claims)) idToken.set(name, value);
+  return idToken.issue({ use: 'idtoken' });
+}
+
+export const anyClient: Guard<{ identity: Claimant; grant: Authorization }> = {
+  credential: 'token',
+  description: "Anyone signed in, or any app's access token.",
+  async check({ headers }) {
+    const bearer = bearerToken(headers);
+    const session = await findSession(bearer ?? sessionToken(headers));
+    if (session) {
+      const { person, id, scope, level, amr } = session;
+      return { identity: person, grant: { clientId: FIRST_PARTY_ID, sessionId: id, scope, acr: String(level), amr } };
+    }
+    const token = bearer && (await findAccessToken(bearer));
+    if (!token) throw notSignedIn();
+    return { identity: token.identity, grant: { ...token.grant, scope: token.payload.scope ?? '' } };
+  },
+};

@@ -1,0 +1,38 @@
+import type { KoaContextWithOIDC } from 'oidc-provider';
+import { audit } from '@/lib/audit';
+import { transaction } from '@/lib/db';
+import { endSession } from '@/lib/sessions';
+import { clearedSessionCookies } from '@/lib/sessions/cookies';
+import { memoOf } from './request';
+import { takeKeysJwe } from './tokens';
+
+async function deliverKeys(ctx: KoaContextWithOIDC): Promise<void> {
+  const { token } = memoOf(ctx);
+  if (ctx.status !== 200 || token?.payload.kind !== 'AuthorizationCode') return;
+  Object.assign(ctx.body as object, { keys_jwe: await takeKeysJwe(token.grant) });
+}
+
+async function completeLogout(ctx: KoaContextWithOIDC): Promise<void> {
+  const { session, client } = memoOf(ctx);
+  if (ctx.status !== 303 || !ctx.oidc.params?.logout || !session) return;
+  await transaction(async () => {
+    await endSession(session.id);
+    await audit('user.sign_out', { identityId: session.identityId, clientId: client?.id });
+  });
+  ctx.append('set-cookie', clearedSessionCookies());
+}
+
+/** What Keyward adds once the engine has answered. */
+export async function afterEngine(ctx: KoaContextWithOIDC, next: () => Promise<unknown>): Promise<void> {
+  await next();
+  switch (ctx.oidc?.route) {
+    case 'token':
+      return deliverKeys(ctx);
+    case 'end_session_confirm':
+      return completeLogout(ctx);
+    case 'authorization':
+    case 'resume':
+      // The documented status. These are GET requests, for which the engine's 303 means the same.
+      if (ctx.status === 303) ctx.status = 302;
+  }
+}

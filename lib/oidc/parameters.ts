@@ -1,0 +1,33 @@
+import { errors, type KoaContextWithOIDC } from 'oidc-provider';
+import { parseKeysJwk } from '@/lib/keys/delivery';
+import { paramsOf } from './request';
+
+function checkKeyRequest(ctx: KoaContextWithOIDC): void {
+  const params = paramsOf(ctx);
+  if (!ctx.oidc.requestParamScopes.has('app_key')) {
+    params.keys_jwk = undefined;
+    return;
+  }
+  if (!parseKeysJwk(params.keys_jwk)) {
+    throw new errors.InvalidRequest('scope app_key needs keys_jwk, the base64url of a public P-256 JWK');
+  }
+  if (!params.code_challenge) throw new errors.InvalidRequest('scope app_key needs PKCE');
+  if (ctx.oidc.prompts.has('none')) throw new errors.InteractionRequired('only a page can deliver the app key');
+}
+
+/**
+ * The engine drops `offline_access` unless `prompt=consent` came with it. OpenID Connect Core, section 11, allows other
+ * conditions: here the consent page names the scope and remembers the answer.
+ */
+function keepOfflineAccess(ctx: KoaContextWithOIDC): void {
+  const params = paramsOf(ctx);
+  const sent = ctx.oidc.body?.scope ?? ctx.query.scope;
+  const wanted = typeof sent === 'string' && sent.split(' ').includes('offline_access');
+  if (wanted && !ctx.oidc.requestParamScopes.has('offline_access')) params.scope = `${params.scope ?? ''} offline_access`.trim();
+}
+
+/** Runs after the engine's own checks of an authorization request. */
+export function checkParameters(ctx: KoaContextWithOIDC): void {
+  keepOfflineAccess(ctx);
+  checkKeyRequest(ctx);
+}

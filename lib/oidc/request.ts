@@ -1,0 +1,41 @@
+import Provider, { type KoaContextWithOIDC } from 'oidc-provider';
+import type { Client } from '@/lib/clients/schema';
+import type { Flow } from '@/lib/flows';
+import type { Outcome } from '@/lib/flows/schema';
+import type { HeaderSource } from '@/lib/http/cookies';
+import type { Session } from '@/lib/sessions';
+import type { StoredToken } from './tokens';
+
+/** What one request to the engine has read so far, so that its separate hooks share a query. It dies with the request. */
+export interface Memo {
+  client?: Client;
+  session?: Session;
+  /** The flow that this request resumes. */
+  flow?: Flow;
+  /** Requested scopes that still need the person's consent. */
+  ungranted?: string[];
+  lookups: Map<string, Promise<StoredToken | undefined>>;
+  token?: StoredToken;
+}
+
+const memos = new WeakMap<object, Memo>();
+
+export function memoOf(ctx: object): Memo {
+  const found = memos.get(ctx) ?? { lookups: new Map() };
+  memos.set(ctx, found);
+  return found;
+}
+
+/** Outside a request to the engine, nothing is remembered. */
+export const memo = (): Memo => memoOf(Provider.ctx ?? {});
+
+export function engineContext(): KoaContextWithOIDC {
+  if (!Provider.ctx) throw new Error('This runs only inside a request to the engine');
+  return Provider.ctx;
+}
+
+export const headersOf = (ctx: KoaContextWithOIDC): HeaderSource => ({ get: (name) => ctx.get(name) || null });
+
+export const paramsOf = (ctx: KoaContextWithOIDC): Flow['params'] => (ctx.oidc.params ?? {}) as Flow['params'];
+
+export const outcomeOf = (ctx: KoaContextWithOIDC): Outcome => (ctx.oidc.result ?? {}) as Outcome;

@@ -1,0 +1,65 @@
+import { and, eq, getTableColumns, gt, isNotNull, isNull, or, sql } from 'drizzle-orm';
+import { db } from '@/lib/db';
+import { ago, now } from '@/lib/db/columns';
+import { isEnabled } from '@/lib/identities/person';
+import { type Identity, identities } from '@/lib/identities/schema';
+import { digest } from '@/lib/secrets';
+import { REFRESH_GRACE_SECONDS } from './lifetimes';
+import { grants, tokens } from './schema';
+
+export type Grant = typeof grants.$inferSelect;
+
+/** What an app may learn about an identity. */
+export type Claimant = Pick<Identity, 'id' | 'email' | 'accountId' | 'displayName' | 'avatarId' | 'groups'>;
+
+export type StoredToken = Pick<typeof tokens.$inferSelect, 'payload'> & { spent: boolean; grant: Grant; identity: Claimant };
+
+const { id, email, accountId, displayName, avatarId, groups } = identities;
+const isRefreshToken = eq(tokens.kind, 'RefreshToken');
+const isUnspent = or(isNull(tokens.consumedAt), and(isRefreshToken, gt(tokens.consumedAt, ago(REFRESH_GRACE_SECONDS))));
+const hasHash = eq(tokens.hash, sql.placeholder('hash'));
+
+const byHash = db
+  .select({
+    payload: tokens.payload,
+    spent: sql<boolean>`not ${isUnspent}`,
+    grant: getTableColumns(grants),
+    identity: { id, email, accountId, displayName, avatarId, groups },
+  })
+  .from(tokens)
+  .innerJoin(grants, eq(grants.id, tokens.grantId))
+  .innerJoin(identities, eq(identities.id, grants.identityId))
+  .where(and(hasHash, gt(tokens.expiresAt, now), isEnabled))
+  .prepare('token_by_hash');
+
+const consume = db
+  .update(tokens)
+  .set({ consumedAt: sql`coalesce(${tokens.consumedAt}, now())` })
+  .where(and(hasHash, isUnspent))
+  .prepare('consume_token');
+
+export async function findToken(value: string): Promise<StoredToken | undefined> {
+  return (await byHash.execute({ hash: digest(value) }))[0];
+}
+
+/** An app's access token that works as a plain bearer token, which one bound to a DPoP key does not. */
+export async function findAccessToken(value: string): Promise<StoredToken | undefined> {
+  const token = await findToken(value);
+  return token?.payload.kind === 'AccessToken' && !token.payload.jkt ? token : undefined;
+}
+
+/** True for the one request that spends it. */
+export async function spendToken(value: string): Promise<boolean> {
+  return (await consume.execute({ hash: digest(value) })).count === 1;
+}
+
+export async function revokeGrant(grantId: string): Promise<void> {
+  await db.delete(grants).where(eq(grants.id, grantId));
+}
+
+/** Hands over a grant's encrypted key, once. */
+export async function takeKeysJwe(grant: Grant): Promise<string | undefined> {
+  if (!grant.keysJwe) return undefined;
+  const { count } = await db.update(grants).set({ keysJwe: null }).where(and(eq(grants.id, grant.id), isNotNull(grants.keysJwe)));
+  return count === 1 ? grant.keysJwe : undefined;
+}

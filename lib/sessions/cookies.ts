@@ -1,0 +1,15 @@
+import { cookie, type HeaderSource, readCookies } from '@/lib/http/cookies';
+import { sign } from '@/lib/secrets';
+import { findSession, type Session } from './index';
+
+export const sessionToken = (headers: HeaderSource): string | undefined => readCookies(headers).get('accesstoken');
+
+export const browserSession = (headers: HeaderSource): Promise<Session | undefined> => findSession(sessionToken(headers));
+
+export function sessionCookies({ token, lifetime }: { token: string; lifetime: number }): string[] {
+  return [cookie('accesstoken', token, lifetime), cookie('tokentype', 'bearer', lifetime)];
+}
+
+export const clearedSessionCookies = (): string[] => [cookie('accesstoken', '', 0), cookie('tokentype', '', 0)];
+
+export const csrfToken = (sessionId: string): string => sign('csrf', sessionId);

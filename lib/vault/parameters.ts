@@ -1,0 +1,24 @@
+/** How a password is stretched. Memory is in KiB. Without a scheme, the hash is plain Argon2id of the password. */
+export interface HashParameters {
+  scheme?: string;
+  memory: number;
+  iterations: number;
+  parallelism: number;
+  salt_base64: string;
+}
+
+export interface PasswordHash {
+  params: HashParameters;
+  hash_base64: string;
+}
+
+export const SCHEME = 'keyward-v1';
+
+export const DEFAULT_COSTS = { memory: 65536, iterations: 3, parallelism: 1 } as const;
+
+/** Past these, a browser would hang or run out of memory. The server stores no higher costs, and pages run none. */
+export const COST_CEILING = { memory: 1024 * 1024, iterations: 64, parallelism: 16 } as const;
+
+export function isWeakerThanDefault({ scheme, memory, iterations }: HashParameters): boolean {
+  return scheme !== SCHEME || memory < DEFAULT_COSTS.memory || memory * iterations < DEFAULT_COSTS.memory * DEFAULT_COSTS.iterations;
+}

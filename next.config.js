@@ -1,0 +1,20 @@
+/** @type {import('next').NextConfig} */
+export default {
+  poweredByHeader: false,
+  images: { unoptimized: true },
+  // `npm run check` runs the type checker; a second run would only slow the first start.
+  typescript: { ignoreBuildErrors: true },
+  turbopack: {
+    root: import.meta.dirname,
+    resolveAlias: { 'next-intl/config': './app/(pages)/locale.ts' },
+  },
+  rewrites: async () => ({
+    fallback: [
+      {
+        source: '/:path*',
+        missing: [{ type: 'header', key: 'accept', value: '.*text/html.*' }],
+        destination: '/no-such-route',
+      },
+    ],
+  }),
+};
