@@ -24,7 +24,11 @@ export async function getAccount(id: string, { lock = false } = {}): Promise<Acc
 }
 
 export function keyringColumns(keyring: KeyringInput | undefined) {
-  return { keyring: keyring?.data ?? null, keyringProof: keyring ? digest(keyring.proof) : null, keyringOutdated: false };
+  return {
+    keyring: keyring?.data ?? null,
+    keyringProof: keyring ? digest(keyring.proof) : null,
+    keyringOutdated: false,
+  };
 }
 
 export function versionConflict({ backupVersion }: Account): ApiError {

@@ -25,7 +25,10 @@ const OLD_PASSWORD_GUESSES: Limit = { name: 'old-password', max: 10, seconds: 15
 
 const hashBytes = ({ hash_base64 }: Pick<PasswordHash, 'hash_base64'>): Buffer => Buffer.from(hash_base64, 'base64');
 
-export function isPassword(account: Pick<Account, 'passwordVerifier'>, hash: Pick<PasswordHash, 'hash_base64'>): boolean {
+export function isPassword(
+  account: Pick<Account, 'passwordVerifier'>,
+  hash: Pick<PasswordHash, 'hash_base64'>,
+): boolean {
   return matchesVerifier(account.passwordVerifier, hashBytes(hash));
 }
 
@@ -38,14 +41,19 @@ export function createAccount(identityId: string, input: z.infer<typeof newAccou
     const account = only(
       await db
         .insert(accounts)
-        .values({ ...passwordColumns(input.prehashed_password), backup: input.backup_data, ...keyringColumns(input.keyring) })
+        .values({
+          ...passwordColumns(input.prehashed_password),
+          backup: input.backup_data,
+          ...keyringColumns(input.keyring),
+        })
         .returning(),
     );
     const { count } = await db
       .update(identities)
       .set({ accountId: account.id })
       .where(and(eq(identities.id, identityId), isNull(identities.accountId)));
-    if (count === 0) throw new ApiError('conflict', 'body', 'This identity already has an account.', { account_id: 'conflict' });
+    if (count === 0)
+      throw new ApiError('conflict', 'body', 'This identity already has an account.', { account_id: 'conflict' });
     await audit('user.create_account', { identityId });
     await notify(identityId, 'user.create_account', { mailed: true });
     return account;
@@ -53,7 +61,11 @@ export function createAccount(identityId: string, input: z.infer<typeof newAccou
 }
 
 /** Changes the password and the backup together, and ends every session but the one that asked. */
-export async function changePassword(holder: Holder, sessionId: string, input: z.infer<typeof passwordChange>): Promise<void> {
+export async function changePassword(
+  holder: Holder,
+  sessionId: string,
+  input: z.infer<typeof passwordChange>,
+): Promise<void> {
   await limitGuesses([[OLD_PASSWORD_GUESSES, holder.accountId]], () =>
     transaction(async () => {
       if (!isPassword(await getAccount(holder.accountId, { lock: true }), input.old_prehashed_password)) {

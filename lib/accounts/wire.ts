@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { base64Bytes } from '@/lib/http/fields';
 import { COST_CEILING } from '@/lib/vault/parameters';
+import type { Account } from './schema';
 
 const BACKUP_BYTES = 1024 * 1024;
 
@@ -14,7 +15,10 @@ export const hashParameters = z.object({
   iterations: cost('iterations'),
   parallelism: cost('parallelism'),
   salt_base64: base64Bytes(8, 128),
-  scheme: z.string().regex(/^[\w.-]{1,64}$/).optional(),
+  scheme: z
+    .string()
+    .regex(/^[\w.-]{1,64}$/)
+    .optional(),
 });
 
 export const passwordHash = z.object({ params: hashParameters, hash_base64: base64Bytes(16, 128) });
@@ -24,13 +28,21 @@ export const backupData = z.string().refine((text) => Buffer.byteLength(text) <=
 export const backupVersion = z.int32();
 
 /** Printable ASCII that only browsers interpret. */
-export const opaqueText = (max: number) => z.string().max(max).regex(/^[ -~]+$/, 'must be printable ASCII');
+export const opaqueText = (max: number) =>
+  z
+    .string()
+    .max(max)
+    .regex(/^[ -~]+$/, 'must be printable ASCII');
 
 /** Sent beside a backup by clients that use Keyward's vault format. */
 const keyring = z.object({ data: opaqueText(64 * 1024), proof: base64Bytes(32, 32) });
 export type KeyringInput = z.infer<typeof keyring>;
 
-export const newAccount = z.object({ prehashed_password: passwordHash, backup_data: backupData, keyring: keyring.optional() });
+export const newAccount = z.object({
+  prehashed_password: passwordHash,
+  backup_data: backupData,
+  keyring: keyring.optional(),
+});
 
 export const passwordReset = newAccount.extend({
   /** The new backup holds the same keys. It needs `keyring`, and its version must be the current one plus 1. */
@@ -50,3 +62,14 @@ export const passwordChange = z.object({
 export const backupUpdate = z.object({ data: backupData, version: backupVersion, keyring: keyring.optional() });
 
 export const backupView = z.object({ data: z.string(), version: z.int() });
+
+export const accountView = z.object({
+  id: z.uuid(),
+  prehashed_password: z.object({ params: hashParameters }),
+  backup_data: z.string(),
+  backup_version: z.int(),
+});
+
+export function viewAccount({ id, passwordParams, backup, backupVersion }: Account): z.infer<typeof accountView> {
+  return { id, prehashed_password: { params: passwordParams }, backup_data: backup, backup_version: backupVersion };
+}

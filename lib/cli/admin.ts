@@ -9,7 +9,12 @@ export const adminCommands: Command[] = [
     flags: {
       name: { type: 'string', value: 'name', help: 'Shown to people who sign in' },
       'redirect-uri': { type: 'string', multiple: true, value: 'url', help: 'Where a sign-in may return; repeatable' },
-      'post-logout-redirect-uri': { type: 'string', multiple: true, value: 'url', help: 'Where a logout may return; repeatable' },
+      'post-logout-redirect-uri': {
+        type: 'string',
+        multiple: true,
+        value: 'url',
+        help: 'Where a logout may return; repeatable',
+      },
       public: { type: 'boolean', help: 'No secret, and PKCE required: for browser and native apps' },
       trusted: { type: 'boolean', help: 'Skip consent, except for legal scopes' },
       'min-acr': { type: 'string', value: '1-4', help: 'The lowest level at which people may sign in' },
@@ -26,7 +31,10 @@ export const adminCommands: Command[] = [
         key_group: flags['key-group'],
       };
       const data = await registerClient(validate(newClient, input, 'unknown'), 'cli');
-      return { data, text: `client_id:     ${data.client_id}\nclient_secret: ${data.client_secret ?? '(none: public client)'}` };
+      return {
+        data,
+        text: `client_id:     ${data.client_id}\nclient_secret: ${data.client_secret ?? '(none: public client)'}`,
+      };
     },
   }),
 ];

@@ -11,7 +11,10 @@ export function overview(commands: Command[]): string {
 }
 
 export function usage({ name, summary, args = [], flags = {} }: Command): string {
-  const rows = Object.entries(flags).map(([flag, { help, value }]): [string, string] => [`--${flag}${value ? ` <${value}>` : ''}`, help]);
+  const rows = Object.entries(flags).map(([flag, { help, value }]): [string, string] => [
+    `--${flag}${value ? ` <${value}>` : ''}`,
+    help,
+  ]);
   const synopsis = ['keyward', name, ...args.map((arg) => `<${arg}>`), '[options]'].join(' ');
   return `Usage: ${synopsis}\n\n${summary}\n\n${table([...rows, ['--json', 'Print the result as JSON']])}`;
 }

@@ -13,12 +13,16 @@ export async function seedBuiltInClients(): Promise<void> {
   const firstParty = { id: FIRST_PARTY_ID, name: 'Keyward', secretHash: digest(randomToken()), trusted: true };
   const demo = { id: DEMO_ID, name: 'Demo Notebook', secretHash: digest(randomToken()) };
   const rows = settings().local ? [firstParty, demo] : [firstParty];
-  await db.insert(clients).values(rows.map((row) => ({ ...row, redirectUris: [] }))).onConflictDoNothing();
+  await db
+    .insert(clients)
+    .values(rows.map((row) => ({ ...row, redirectUris: [] })))
+    .onConflictDoNothing();
 }
 
 /** Built-in clients follow the settings, which may differ at every start. Outside local mode there is no demo. */
 export function withSettings(client: Client): Client | undefined {
-  if (client.id === FIRST_PARTY_ID) return { ...client, name: settings().name, redirectUris: [publicUrl('/auth/callback')] };
+  if (client.id === FIRST_PARTY_ID)
+    return { ...client, name: settings().name, redirectUris: [publicUrl('/auth/callback')] };
   if (client.id !== DEMO_ID) return client;
   if (!settings().local) return undefined;
   return {

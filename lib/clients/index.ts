@@ -5,7 +5,11 @@ import { uuid } from '@/lib/http/fields';
 import { withSettings } from './built-in';
 import { type Client, clients } from './schema';
 
-const byId = db.select().from(clients).where(eq(clients.id, sql.placeholder('id'))).prepare('client_by_id');
+const byId = db
+  .select()
+  .from(clients)
+  .where(eq(clients.id, sql.placeholder('id')))
+  .prepare('client_by_id');
 
 export async function findClient(id: string): Promise<Client | undefined> {
   if (uuid.safeParse(id).data !== id) return undefined;

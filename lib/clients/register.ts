@@ -12,7 +12,8 @@ const redirectUri = z
   .trim()
   .max(2000)
   .refine(
-    (uri) => URL.canParse(uri) && !/[#\s\p{Cc}]/u.test(uri) && !/^(javascript|data|vbscript|file|blob|about):/i.test(uri),
+    (uri) =>
+      URL.canParse(uri) && !/[#\s\p{Cc}]/u.test(uri) && !/^(javascript|data|vbscript|file|blob|about):/i.test(uri),
     { message: 'must be an absolute URL without a fragment', abort: true },
   );
 
@@ -34,7 +35,10 @@ export const newClient = z
     { path: ['redirect_uris'], message: 'must be http or https, unless the app is a public native one' },
   );
 
-export function registerClient(input: z.infer<typeof newClient>, actor: string): Promise<{ client_id: string; client_secret: string | null }> {
+export function registerClient(
+  input: z.infer<typeof newClient>,
+  actor: string,
+): Promise<{ client_id: string; client_secret: string | null }> {
   const secret = input.public ? null : randomToken();
   return transaction(async () => {
     const values = {

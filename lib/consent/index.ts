@@ -15,9 +15,14 @@ export const consentChallenge = z.object({ consent_challenge: challenge });
 
 export const acceptance = consentChallenge.extend({
   identity_id: uuid,
-  consented_scopes: z.array(z.string().max(100)).max(2 * SCOPES.length).nullish(),
+  consented_scopes: z
+    .array(z.string().max(100))
+    .max(2 * SCOPES.length)
+    .nullish(),
   keys_jwe: compactJwe.optional(),
 });
+
+export const nextUrl = z.object({ redirect_to: z.url() });
 
 export interface Consent {
   flow: Flow;
@@ -28,7 +33,8 @@ export interface Consent {
 export async function openConsent(headers: HeaderSource, id: string): Promise<Consent> {
   const flow = await openFlow('consent', id, headers);
   const session = await flowSession(flow, headers);
-  if (!session) throw new ApiError('gone', 'unknown', 'The session of this flow has ended.', { consent_challenge: 'expired' });
+  if (!session)
+    throw new ApiError('gone', 'unknown', 'The session of this flow has ended.', { consent_challenge: 'expired' });
   return { flow, session, headers };
 }
 
@@ -62,7 +68,10 @@ function checkScopes(requested: string[], consented: string[]): void {
 }
 
 /** Grants the requested scopes and no others, and returns where the browser goes next. */
-export async function acceptConsent({ flow, session, headers }: Consent, input: z.infer<typeof acceptance>): Promise<string> {
+export async function acceptConsent(
+  { flow, session, headers }: Consent,
+  input: z.infer<typeof acceptance>,
+): Promise<string> {
   if (input.identity_id !== session.identityId) {
     throw new ApiError('forbidden', 'body', 'Another identity signed in to this flow.', { identity_id: 'forbidden' });
   }
@@ -73,7 +82,8 @@ export async function acceptConsent({ flow, session, headers }: Consent, input: 
   if (deliversKey) {
     if (!ownsFlow(flow, headers)) throw wrongBrowser('consent');
     demand(session, ACCOUNT_LEVEL);
-    if (!input.keys_jwe) throw new ApiError('bad_request', 'body', 'The scope app_key needs keys_jwe.', { keys_jwe: 'required' });
+    if (!input.keys_jwe)
+      throw new ApiError('bad_request', 'body', 'The scope app_key needs keys_jwe.', { keys_jwe: 'required' });
   }
   return transaction(async () => {
     await grantScopes(session.identityId, flow.clientId, requested);

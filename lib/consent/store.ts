@@ -6,7 +6,9 @@ import { consents } from './schema';
 const granted = db
   .select({ scopes: consents.scopes })
   .from(consents)
-  .where(and(eq(consents.identityId, sql.placeholder('identityId')), eq(consents.clientId, sql.placeholder('clientId'))))
+  .where(
+    and(eq(consents.identityId, sql.placeholder('identityId')), eq(consents.clientId, sql.placeholder('clientId'))),
+  )
   .prepare('granted_scopes');
 
 export async function grantedScopes(identityId: string, clientId: string): Promise<string[]> {

@@ -1,6 +1,6 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { drizzle, type PostgresJsDatabase } from 'drizzle-orm/postgres-js';
-import type { ParameterOrJSON, Sql, TransactionSql } from 'postgres';
+import type { Sql, TransactionSql } from 'postgres';
 import { settings } from '@/lib/config';
 import { shared, slot } from '@/lib/config/shared';
 
@@ -17,7 +17,7 @@ export const typeOverrides = { parsers: {}, serializers: {} };
 
 const client = {
   options: typeOverrides,
-  unsafe(query: string, parameters: ParameterOrJSON<never>[]) {
+  unsafe(query: string, parameters: Parameters<Sql['unsafe']>[1]) {
     const connection = transactions.getStore()?.connection ?? poolSlot.get();
     return connection.unsafe(query, parameters, { prepare: settings().preparedStatements });
   },

@@ -11,7 +11,8 @@ function browserCookies(headers: HeaderSource): [name: string, value: string][] 
   return [...readCookies(headers)].filter(([name, value]) => name.startsWith(prefix()) && /^[\w-]{43}$/.test(value));
 }
 
-export const browserHashes = (headers: HeaderSource): Buffer[] => browserCookies(headers).map(([, value]) => digest(value));
+export const browserHashes = (headers: HeaderSource): Buffer[] =>
+  browserCookies(headers).map(([, value]) => digest(value));
 
 /**
  * Names the browser that begins a flow. The cookie's name is random too: two tabs that arrive together without one
@@ -25,4 +26,5 @@ export function identifyBrowser(headers: HeaderSource): { hash: Buffer; setCooki
 }
 
 /** Pages cannot forge or drop these headers, so their absence means that no browser sent the request. */
-export const isFromBrowser = (headers: HeaderSource): boolean => Boolean(headers.get('origin') ?? headers.get('sec-fetch-site'));
+export const isFromBrowser = (headers: HeaderSource): boolean =>
+  Boolean(headers.get('origin') ?? headers.get('sec-fetch-site'));

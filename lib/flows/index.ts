@@ -60,14 +60,17 @@ export const flowHolder: Guard<undefined> = {
 export async function openFlow(kind: Flow['kind'], id: string, headers: HeaderSource): Promise<Flow> {
   const flow = await findFlow(id);
   const field = `${kind}_challenge`;
-  if (flow?.kind !== kind) throw new ApiError('not_found', 'unknown', `There is no such ${kind} flow.`, { [field]: 'not_found' });
+  if (flow?.kind !== kind)
+    throw new ApiError('not_found', 'unknown', `There is no such ${kind} flow.`, { [field]: 'not_found' });
   if (isFromBrowser(headers) && !ownsFlow(flow, headers)) throw wrongBrowser(kind);
   if (isExpired(flow)) throw new ApiError('gone', 'unknown', `This ${kind} flow has expired.`, { [field]: 'expired' });
   return flow;
 }
 
 export const flowMovedOn = ({ kind }: Flow): ApiError =>
-  new ApiError('conflict', 'unknown', 'This flow has moved on since it was read.', { [`${kind}_challenge`]: 'conflict' });
+  new ApiError('conflict', 'unknown', 'This flow has moved on since it was read.', {
+    [`${kind}_challenge`]: 'conflict',
+  });
 
 /** Changes an unfinished flow, provided that nobody else has since it was read. */
 export async function updateFlow(flow: Flow, change: FlowChange): Promise<Flow> {
@@ -95,11 +98,15 @@ export async function flowSession(flow: Flow, headers: HeaderSource): Promise<Se
 }
 
 export function flowPageUrl({ kind, id }: Pick<Flow, 'kind' | 'id'>): string {
-  return kind === 'login' ? publicUrl('/auth/login', { login_challenge: id }) : publicUrl('/auth/consent/review', { consent_challenge: id });
+  return kind === 'login'
+    ? publicUrl('/auth/login', { login_challenge: id })
+    : publicUrl('/auth/consent/review', { consent_challenge: id });
 }
 
 /** The authorization request that began a flow, to be made again. */
 export function restartUrl(flow: Flow, overrides: Flow['params'] = {}): string {
   // A device's request has no redirect URI: the person types the device's code again.
-  return flow.params.redirect_uri ? publicUrl('/_/oauth2/auth', { ...flow.params, ...overrides }) : publicUrl('/_/oauth2/device');
+  return flow.params.redirect_uri
+    ? publicUrl('/_/oauth2/auth', { ...flow.params, ...overrides })
+    : publicUrl('/_/oauth2/device');
 }

@@ -12,6 +12,8 @@ export interface RequestContext {
   target: string;
   /** In local mode, and straight from this machine: the demo app and the inbox may answer. */
   local: boolean;
+  /** The protocol engine chose the page that answers, and wrote its query. */
+  fromEngine?: boolean;
 }
 
 export const requests = shared('requests', () => new AsyncLocalStorage<RequestContext>());

@@ -51,7 +51,8 @@ export function route<
       const params = spec.params && validate(spec.params, await context.params, 'path');
       const caller = await spec.guard.check(request, (params ?? {}) as Record<string, string>);
       const query = spec.query && validate(spec.query, Object.fromEntries(new URL(request.url).searchParams), 'query');
-      const body = spec.body && validate(spec.body, await readJson(request, spec.bodyLimit ?? DEFAULT_BODY_LIMIT), 'body');
+      const body =
+        spec.body && validate(spec.body, await readJson(request, spec.bodyLimit ?? DEFAULT_BODY_LIMIT), 'body');
       return await handle({ request, caller, params, query, body } as Parameters<typeof handle>[0]);
     } catch (error) {
       return errorResponse(error);

@@ -4,7 +4,11 @@ import { ApiError, type ErrorOrigin } from './errors';
 const MOST_ISSUES = 10;
 
 /** Checks input against a schema. The refusal names each field as `required` or `malformed`. */
-export function validate<Schema extends z.ZodType>(schema: Schema, input: unknown, origin: ErrorOrigin): z.output<Schema> {
+export function validate<Schema extends z.ZodType>(
+  schema: Schema,
+  input: unknown,
+  origin: ErrorOrigin,
+): z.output<Schema> {
   const result = schema.safeParse(input, { reportInput: true });
   if (result.success) return result.data;
 

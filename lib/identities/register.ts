@@ -26,7 +26,9 @@ function isOpenTo(email: string): boolean {
 export async function checkAdmission(email: string): Promise<Person | undefined> {
   const [known] = await byEmail.execute({ email });
   if (known?.disabledAt) {
-    throw new ApiError('forbidden', 'body', 'An administrator has disabled this address.', { identifier_value: 'disabled' });
+    throw new ApiError('forbidden', 'body', 'An administrator has disabled this address.', {
+      identifier_value: 'disabled',
+    });
   }
   if (!known?.provedAt && !known?.invitedAt && !isOpenTo(email)) {
     throw new ApiError('forbidden', 'body', 'Sign-up is not open to this address.', { identifier_value: 'forbidden' });
@@ -42,7 +44,11 @@ export async function requireIdentity(email: string, signupLocale?: Locale): Pro
     .insert(identities)
     .values({ email, displayName: defaultDisplayName(email), signupLocale })
     // Unproved identities are purged by age, which must not strike in the middle of a new attempt.
-    .onConflictDoUpdate({ target: identities.email, set: { createdAt: now, signupLocale }, setWhere: isNull(identities.provedAt) });
+    .onConflictDoUpdate({
+      target: identities.email,
+      set: { createdAt: now, signupLocale },
+      setWhere: isNull(identities.provedAt),
+    });
   return only(await byEmail.execute({ email }));
 }
 

@@ -62,10 +62,14 @@ export async function listArchives(accountId: string): Promise<ArchiveView[]> {
   }));
 }
 
-const archiveGone = (): ApiError => new ApiError('gone', 'path', 'This archive was recovered or deleted.', { id: 'gone' });
+const archiveGone = (): ApiError =>
+  new ApiError('gone', 'path', 'This archive was recovered or deleted.', { id: 'gone' });
 
 export async function readArchive(accountId: string, id: string) {
-  const [archive] = await db.select().from(backupArchives).where(and(eq(backupArchives.id, id), backupArchives.listed));
+  const [archive] = await db
+    .select()
+    .from(backupArchives)
+    .where(and(eq(backupArchives.id, id), backupArchives.listed));
   if (!archive) throw new ApiError('not_found', 'path', 'There is no such archive.', { id: 'not_found' });
   if (archive.accountId !== accountId) {
     throw new ApiError('forbidden', 'path', 'This archive belongs to another account.', { id: 'forbidden' });

@@ -8,7 +8,13 @@ import type { Identity } from '@/lib/identities/schema';
 import { deliveredKeys } from './schema';
 
 const coordinate = z.string().regex(/^[\w-]{43}$/);
-const publicJwk = z.object({ kty: z.literal('EC'), crv: z.literal('P-256'), x: coordinate, y: coordinate, d: z.never().optional() });
+const publicJwk = z.object({
+  kty: z.literal('EC'),
+  crv: z.literal('P-256'),
+  x: coordinate,
+  y: coordinate,
+  d: z.never().optional(),
+});
 export type KeysJwk = Omit<z.infer<typeof publicJwk>, 'd'>;
 
 /** Decodes `keys_jwk`. Undefined unless it is a public key on P-256. */
@@ -23,7 +29,10 @@ export function parseKeysJwk(encoded: string | undefined): KeysJwk | undefined {
   }
 }
 
-export const compactJwe = z.string().max(32 * 1024).regex(/^[\w-]+\.\.[\w-]+\.[\w-]+\.[\w-]+$/, 'must be a compact JWE');
+export const compactJwe = z
+  .string()
+  .max(32 * 1024)
+  .regex(/^[\w-]+\.\.[\w-]+\.[\w-]+\.[\w-]+$/, 'must be a compact JWE');
 
 export async function recordDelivery(identityId: string, clientId: string): Promise<void> {
   await db.insert(deliveredKeys).values({ identityId, clientId }).onConflictDoNothing();

@@ -13,7 +13,10 @@ export const keyJobs: Job[] = [
     name: 'erase closed archives',
     everySeconds: HOUR,
     async run() {
-      await db.update(backupArchives).set({ data: null, wraps: null, eraseAt: null }).where(and(isDue, backupArchives.listed));
+      await db
+        .update(backupArchives)
+        .set({ data: null, wraps: null, eraseAt: null })
+        .where(and(isDue, backupArchives.listed));
     },
   },
 ];

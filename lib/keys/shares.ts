@@ -38,10 +38,16 @@ export async function storeKeyShare(session: Session, share: KeyShare): Promise<
       saltBase64: share.salt_base64,
     })
     .onConflictDoNothing();
-  if (count === 0) throw new ApiError('conflict', 'body', 'A share with this hash exists.', { other_share_hash: 'conflict' });
+  if (count === 0)
+    throw new ApiError('conflict', 'body', 'A share with this hash exists.', { other_share_hash: 'conflict' });
 
   const ofAccount = eq(accountId, share.account_id);
-  const newest = db.select({ otherShareHash }).from(keyShares).where(ofAccount).orderBy(desc(createdAt)).limit(SHARES_KEPT);
+  const newest = db
+    .select({ otherShareHash })
+    .from(keyShares)
+    .where(ofAccount)
+    .orderBy(desc(createdAt))
+    .limit(SHARES_KEPT);
   await db.delete(keyShares).where(and(ofAccount, notInArray(otherShareHash, newest)));
 }
 
@@ -50,7 +56,13 @@ export async function getKeyShare(accountId: string, hash: string): Promise<KeyS
   const [row] = await db
     .select()
     .from(keyShares)
-    .where(and(eq(keyShares.accountId, accountId), eq(keyShares.otherShareHash, hash), inArray(keyShares.sessionId, liveSession)));
+    .where(
+      and(
+        eq(keyShares.accountId, accountId),
+        eq(keyShares.otherShareHash, hash),
+        inArray(keyShares.sessionId, liveSession),
+      ),
+    );
   if (!row) throw new ApiError('not_found', 'path', 'There is no such share.', { other_share_hash: 'not_found' });
   return {
     account_id: accountId,

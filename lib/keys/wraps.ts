@@ -41,17 +41,22 @@ async function passkeyName(holder: Holder, credentialId: string): Promise<string
     .select({ name })
     .from(webauthnCredentials)
     .where(and(eq(id, credentialId), inArray(identityId, peerIds(holder))));
-  if (!passkey) throw new ApiError('not_found', 'body', 'This account has no such passkey.', { credential_id: 'not_found' });
+  if (!passkey)
+    throw new ApiError('not_found', 'body', 'This account has no such passkey.', { credential_id: 'not_found' });
   return passkey.name;
 }
 
 /** Stores or replaces the wrap for the recovery key or for one passkey. */
-export function putKeyWrap(holder: Holder, { credential_id, data, backup_version }: z.infer<typeof newKeyWrap>): Promise<void> {
+export function putKeyWrap(
+  holder: Holder,
+  { credential_id, data, backup_version }: z.infer<typeof newKeyWrap>,
+): Promise<void> {
   return transaction(async () => {
     const account = await getAccount(holder.accountId, { lock: true });
     if (account.backupVersion !== backup_version) throw versionConflict(account);
     const name = credential_id && (await passkeyName(holder, credential_id));
-    if ((await listKeyWraps(account.id)).some((wrap) => wrap.credential_id === credential_id)) await retainDailyCopy(account);
+    if ((await listKeyWraps(account.id)).some((wrap) => wrap.credential_id === credential_id))
+      await retainDailyCopy(account);
     await db
       .insert(keyWraps)
       .values({ accountId: account.id, credentialId: credential_id, data })

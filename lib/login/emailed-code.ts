@@ -40,7 +40,12 @@ export async function sendCode(login: Login, change?: FlowChange): Promise<Flow>
   const t = translator(locale);
   const purpose = flow.reset && person.accountId ? 'reset' : 'signIn';
   return transaction(async () => {
-    const updated = await updateFlow(flow, { ...change, codeMac: macOf(login, code), codeSentAt: new Date(), codeTries: 0 });
+    const updated = await updateFlow(flow, {
+      ...change,
+      codeMac: macOf(login, code),
+      codeSentAt: new Date(),
+      codeTries: 0,
+    });
     await queueMail(
       {
         to: person.email,
@@ -64,12 +69,19 @@ export async function checkCode(login: Login, code: string): Promise<void> {
     .returning({ mac: flows.codeMac });
   if (!current) {
     const wait = Math.max(1, secondsUntilResend(login.flow));
-    throw new ApiError('too_many_requests', 'body', 'This code was tried too often. Ask for a new one.', { code: 'spent' }, wait);
+    throw new ApiError(
+      'too_many_requests',
+      'body',
+      'This code was tried too often. Ask for a new one.',
+      { code: 'spent' },
+      wait,
+    );
   }
   await limitGuesses(allowances(CODE_GUESSES, login), () => {
     if (!sameSecret(current.mac ?? '', macOf(login, code))) {
       throw new ApiError('forbidden', 'body', 'The code is wrong.', { code: 'invalid' });
     }
   });
-  if (ageOfCode(login.flow) >= CODE_SECONDS) throw new ApiError('forbidden', 'body', 'The code has expired.', { code: 'expired' });
+  if (ageOfCode(login.flow) >= CODE_SECONDS)
+    throw new ApiError('forbidden', 'body', 'The code has expired.', { code: 'expired' });
 }

@@ -18,9 +18,13 @@ export interface Progress {
   issued?: IssuedSession;
 }
 
-export const progressResponse = ({ answer, issued }: Progress): Response => withCookies(json(answer), issued ? sessionCookies(issued) : []);
+export const progressResponse = ({ answer, issued }: Progress): Response =>
+  withCookies(json(answer), issued ? sessionCookies(issued) : []);
 
-const UNMET = { error: 'unmet_authentication_requirements', error_description: 'The person has no second factor strong enough for this app.' };
+const UNMET = {
+  error: 'unmet_authentication_requirements',
+  error_description: 'The person has no second factor strong enough for this app.',
+};
 
 /** Waits out a password change or reset that is under way, and fails if there was one: it could not end this session. */
 async function holdCredentials({ flow, person }: Login): Promise<void> {
@@ -45,7 +49,10 @@ async function signIn(login: Login): Promise<IssuedSession> {
   const issued = await issueSession(person.id, proofs, samePerson ? previous : undefined);
   if (!issued) throw flowMovedOn(flow);
   if (!login.knownBrowser && ownsFlow(flow, headers)) {
-    await db.insert(knownBrowsers).values({ identityId: person.id, browserHash: flow.browserHash }).onConflictDoNothing();
+    await db
+      .insert(knownBrowsers)
+      .values({ identityId: person.id, browserHash: flow.browserHash })
+      .onConflictDoNothing();
   }
   const details = { acr: String(levelOf(proofs)), amr: amrOf(proofs).join(' ') };
   await audit('user.sign_in', { identityId: person.id, clientId: flow.clientId, details });
@@ -64,7 +71,10 @@ export function finishLogin(login: Login, verdict: 'done' | 'unmet', change: Flo
     if (reused && reused.identityId !== person.id) await moveSession(reused, person.id);
     const issued = reused ? undefined : await signIn(login);
     const outcome = verdict === 'done' ? { signedIn: { passed: flow.passed } } : UNMET;
-    const resumeUrl = await finishFlow(flow, outcome, { ...change, sessionHash: issued ? digest(issued.token) : reused?.tokenHash });
+    const resumeUrl = await finishFlow(flow, outcome, {
+      ...change,
+      sessionHash: issued ? digest(issued.token) : reused?.tokenHash,
+    });
     return {
       issued,
       answer: {

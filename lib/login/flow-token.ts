@@ -1,9 +1,19 @@
 import { type Flow, findFlow, flowSession, openFlow, ownsFlow } from '@/lib/flows';
 import { bearerToken, type HeaderSource } from '@/lib/http/cookies';
 import { ApiError } from '@/lib/http/errors';
+import { type Guard, refuseCrossSite } from '@/lib/http/guard';
 import { digest, sameSecret, sign } from '@/lib/secrets';
 import { browserSession, sessionToken } from '@/lib/sessions/cookies';
-import { ACCOUNT_LEVEL, type AccountSession, demand, hasAccount, notSignedIn, notYours, PASSWORD_LEVEL } from '@/lib/sessions/guards';
+import {
+  ACCOUNT_LEVEL,
+  type AccountSession,
+  accountHolder,
+  demand,
+  hasAccount,
+  notSignedIn,
+  notYours,
+  PASSWORD_LEVEL,
+} from '@/lib/sessions/guards';
 
 /** Derived rather than stored, so that a reloaded page can be given it again. Session tokens have no dot. */
 export const flowToken = ({ id, attempt }: Flow): string => `${id}.${sign('flow-token', id, attempt)}`;
@@ -12,7 +22,9 @@ const presentedToken = (headers: HeaderSource): string | undefined => bearerToke
 
 /** The last step answers with the session's token, which therefore counts as this flow's too. */
 function isTokenOf(flow: Flow, token: string): boolean {
-  return sameSecret(token, flowToken(flow)) || (flow.outcome !== null && flow.sessionHash?.equals(digest(token)) === true);
+  return (
+    sameSecret(token, flowToken(flow)) || (flow.outcome !== null && flow.sessionHash?.equals(digest(token)) === true)
+  );
 }
 
 const anotherFlow = (): ApiError =>
@@ -28,7 +40,9 @@ export function checkFlowToken(flow: Flow, headers: HeaderSource): void {
   if (token && isTokenOf(flow, token)) return;
   if (token && token.split('.')[0] !== flow.id) throw anotherFlow();
   if (flow.passed.length > 0) {
-    throw new ApiError('unauthorized', 'headers', "This step needs the previous step's access token.", { Authorization: 'required' });
+    throw new ApiError('unauthorized', 'headers', "This step needs the previous step's access token.", {
+      Authorization: 'required',
+    });
   }
 }
 
@@ -39,7 +53,11 @@ async function isChallengeWithCookie(flow: Flow, headers: HeaderSource, token: s
 }
 
 /** The session that a login flow led to, for calls that reach the vault before the browser moves on. */
-export async function finishedLogin(headers: HeaderSource, challenge: string): Promise<AccountSession> {
+export async function finishedLogin(
+  headers: HeaderSource,
+  challenge: string,
+  identityId?: string,
+): Promise<AccountSession> {
   const token = presentedToken(headers);
   if (!token) throw notSignedIn();
   const flow = await openFlow('login', challenge, headers);
@@ -47,14 +65,26 @@ export async function finishedLogin(headers: HeaderSource, challenge: string): P
     throw token === flow.id ? notSignedIn() : anotherFlow();
   }
   const session = flow.outcome ? await flowSession(flow, headers) : undefined;
-  if (!session) throw new ApiError('forbidden', 'headers', 'This flow has not passed all its steps.', { Authorization: 'forbidden' });
+  if (!session)
+    throw new ApiError('forbidden', 'headers', 'This flow has not passed all its steps.', {
+      Authorization: 'forbidden',
+    });
+  if (identityId && identityId !== session.identityId) {
+    throw new ApiError('forbidden', 'query', 'Another identity signed in to this flow.', { identity_id: 'forbidden' });
+  }
   demand(session, PASSWORD_LEVEL);
   demand(session, ACCOUNT_LEVEL);
   if (!hasAccount(session)) throw notYours();
   return session;
 }
 
-/** The challenge that a flow token or a bare challenge names. Undefined for a session's token. */
-export async function challengeInToken(headers: HeaderSource): Promise<string | undefined> {
-  return (await findFlow(presentedToken(headers)?.split('.')[0]))?.id;
-}
+/** For a call that names no challenge. Any token but the last step's, which is a session's, carries it. */
+export const passedLogin: Guard<AccountSession> = {
+  credential: 'session',
+  description: 'The token of a login flow that has passed all its steps, at ACR 2 or more.',
+  async check(request) {
+    refuseCrossSite(request);
+    const flow = await findFlow(presentedToken(request.headers)?.split('.')[0]);
+    return flow ? finishedLogin(request.headers, flow.id) : accountHolder(ACCOUNT_LEVEL).check(request, {});
+  },
+};

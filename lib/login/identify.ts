@@ -7,7 +7,6 @@ import { chooseLocale } from '@/lib/i18n/locales';
 import { avatarUrl } from '@/lib/identities/person';
 import { requireIdentity } from '@/lib/identities/register';
 import { callerNetwork, spend } from '@/lib/limits';
-import { type Assertion, ceremonyFailed, verifyAssertion } from '@/lib/mfa/webauthn';
 import type { Session } from '@/lib/sessions';
 import { browserSession } from '@/lib/sessions/cookies';
 import { notSignedIn, notYours } from '@/lib/sessions/guards';
@@ -15,13 +14,16 @@ import { hasLiveCode, NO_CODE, secondsUntilResend, sendCode } from './emailed-co
 import type { Progress } from './finish';
 import { flowToken } from './flow-token';
 import { LOOKUPS } from './limits';
-import { offerStep, type StepDecision, spendCeremony } from './offer';
+import { offerStep, type StepDecision } from './offer';
 import { currentLogin, decide, isKnownHere, type Login, loginFor, openLoginFlow, requireLogin } from './state';
 import { advance, notOffered, withChange } from './steps';
 import type { identifyAnswer, identifyRequest, initRequest, OfferedStep } from './wire';
 
 /** The flow begun anew for an identity: whatever was passed before is forgotten. */
-function restart(login: Login, { reset = false, base }: { reset?: boolean; base?: Session }): [Login, FlowChange] {
+export function restart(
+  login: Login,
+  { reset = false, base }: { reset?: boolean; base?: Session },
+): [Login, FlowChange] {
   const change = {
     ...NO_CODE,
     attempt: login.flow.attempt + 1,
@@ -60,7 +62,10 @@ async function firstOffer(login: Login, reset: boolean): Promise<OfferedStep> {
   throw new Error('A login without any proof had no step to take');
 }
 
-export async function identify(headers: HeaderSource, input: z.infer<typeof identifyRequest>): Promise<z.infer<typeof identifyAnswer>> {
+export async function identify(
+  headers: HeaderSource,
+  input: z.infer<typeof identifyRequest>,
+): Promise<z.infer<typeof identifyAnswer>> {
   const flow = await openLoginFlow(headers, input.login_challenge);
   const locale = chooseLocale(flow.params.ui_locales, currentRequest()?.acceptLanguage);
   if (!(await isKnownHere(flow, headers, input.identifier_value))) await spend([LOOKUPS, callerNetwork()]);
@@ -90,20 +95,19 @@ export async function continueAs(headers: HeaderSource, challenge: string, ident
   const [login, change] = restart(chosen, { base });
   const decision = decide(login);
   if (decision.next !== 'step') return advance(login, change);
-  return { answer: { next: 'authn_step', authn_step: await begin(login, change, decision), access_token: flowToken(login.flow) } };
+  return {
+    answer: {
+      next: 'authn_step',
+      authn_step: await begin(login, change, decision),
+      access_token: flowToken(login.flow),
+    },
+  };
 }
 
-/** A user-verified passkey names its identity and proves it at once. */
-export async function signInWithPasskey(headers: HeaderSource, challenge: string, credential: Assertion): Promise<Progress> {
-  const flow = await openLoginFlow(headers, challenge);
-  const identityId = await verifyAssertion(credential, await spendCeremony(flow));
-  const chosen = await loginFor(flow, headers, identityId);
-  if (!chosen?.credentials) throw ceremonyFailed('its account is disabled');
-  const [login, change] = restart(chosen, {});
-  return advance(login, { ...change, passed: ['passkey'] });
-}
-
-export async function initStep(headers: HeaderSource, { login_challenge, authn_step }: z.infer<typeof initRequest>): Promise<void> {
+export async function initStep(
+  headers: HeaderSource,
+  { login_challenge, authn_step }: z.infer<typeof initRequest>,
+): Promise<void> {
   const login = await requireLogin(await openLoginFlow(headers, login_challenge), headers, authn_step.identity_id);
   if (authn_step.method_name === 'prehashed_password' && !login.credentials) {
     throw new ApiError('conflict', 'body', 'This identity has no account, and so no password.', {
@@ -115,7 +119,10 @@ export async function initStep(headers: HeaderSource, { login_challenge, authn_s
   if (decision.next !== 'step' || decision.method !== authn_step.method_name) throw notOffered();
   if (decision.method !== 'emailed_code') return;
   if (secondsUntilResend(login.flow) > 0) {
-    throw new ApiError('conflict', 'body', 'A code was sent less than 30 seconds ago.', { identity_id: 'conflict', method_name: 'conflict' });
+    throw new ApiError('conflict', 'body', 'A code was sent less than 30 seconds ago.', {
+      identity_id: 'conflict',
+      method_name: 'conflict',
+    });
   }
   await sendCode(login);
 }

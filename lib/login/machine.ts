@@ -24,14 +24,20 @@ export type Method = Exclude<Proof, 'recovery_code' | 'passkey'>;
 type Factor = 'totp' | 'webauthn';
 
 export type Decision =
-  | { next: 'step'; method: Method; /** The proofs that this step takes, `method` first. */ accepts: Proof[] }
+  | { next: 'step'; method: Method /** The proofs that this step takes, `method` first. */; accepts: Proof[] }
   | { next: 'done' }
   | { next: 'unmet' };
 
-const step = (method: Method, ...otherWays: Proof[]): Decision => ({ next: 'step', method, accepts: [method, ...otherWays] });
+const step = (method: Method, ...otherWays: Proof[]): Decision => ({
+  next: 'step',
+  method,
+  accepts: [method, ...otherWays],
+});
 
 export function demandOf(params: Record<string, string | undefined>, minimum: Level, reset = false): Demand {
-  const requested = params.acr_values?.split(' ').flatMap((value) => LEVELS.filter((level) => String(level) === value))[0];
+  const requested = params.acr_values
+    ?.split(' ')
+    .flatMap((value) => LEVELS.filter((level) => String(level) === value))[0];
   return { requested, minimum, appKey: params.scope?.split(' ').includes('app_key') ?? false, reset };
 }
 
@@ -60,7 +66,12 @@ export function nextStep(subject: Subject, demand: Demand, { inherited, passed }
   return factorStep(subject, demand, proofs, passed) ?? { next: level >= demand.minimum ? 'done' : 'unmet' };
 }
 
-function factorStep(subject: Subject, demand: Demand, proofs: readonly Proof[], passed: readonly Proof[]): Decision | undefined {
+function factorStep(
+  subject: Subject,
+  demand: Demand,
+  proofs: readonly Proof[],
+  passed: readonly Proof[],
+): Decision | undefined {
   const { factors } = subject;
   const switchedOn = demand.appKey || demand.reset ? factors.required : subject.mfaMethod;
   const reachable = factors.webauthn ? 4 : factors.totp ? 3 : 2;

@@ -28,7 +28,10 @@ export async function spendCeremony({ id, webauthnChallenge }: Flow): Promise<st
   return webauthnChallenge;
 }
 
-async function metadataOf({ flow, person, credentials }: Login, { method }: StepDecision): Promise<OfferedStep['metadata']> {
+async function metadataOf(
+  { flow, person, credentials }: Login,
+  { method }: StepDecision,
+): Promise<OfferedStep['metadata']> {
   if (method === 'webauthn') return beginCeremony(flow, person);
   return method === 'prehashed_password' && credentials ? { ...credentials.passwordParams } : null;
 }

@@ -29,10 +29,17 @@ export interface Login {
 const { credentialsId, passwordParams, passwordVerifier } = accounts;
 
 const claimant = db
-  .select({ person: personColumns, credentials: { credentialsId, passwordParams, passwordVerifier }, seenAt: knownBrowsers.createdAt })
+  .select({
+    person: personColumns,
+    credentials: { credentialsId, passwordParams, passwordVerifier },
+    seenAt: knownBrowsers.createdAt,
+  })
   .from(identities)
   .leftJoin(accounts, eq(accounts.id, identities.accountId))
-  .leftJoin(knownBrowsers, and(eq(knownBrowsers.identityId, identities.id), eq(knownBrowsers.browserHash, sql.placeholder('browser'))))
+  .leftJoin(
+    knownBrowsers,
+    and(eq(knownBrowsers.identityId, identities.id), eq(knownBrowsers.browserHash, sql.placeholder('browser'))),
+  )
   .where(and(eq(identities.id, sql.placeholder('id')), isEnabled))
   .prepare('login_claimant');
 
@@ -51,7 +58,15 @@ export async function isKnownHere(flow: Flow, headers: HeaderSource, email: stri
 /** The login that this flow would be for an identity, before any session is taken into account. */
 export async function loginFor(flow: Flow, headers: HeaderSource, identityId: string): Promise<Login | undefined> {
   const [row] = await claimant.execute({ id: identityId, browser: flow.browserHash });
-  return row && { flow, headers, person: row.person, credentials: row.credentials, knownBrowser: row.seenAt !== null && ownsFlow(flow, headers) };
+  return (
+    row && {
+      flow,
+      headers,
+      person: row.person,
+      credentials: row.credentials,
+      knownBrowser: row.seenAt !== null && ownsFlow(flow, headers),
+    }
+  );
 }
 
 /** Undefined until an identity is chosen, and again once its password has changed or it was disabled. */
@@ -88,7 +103,9 @@ export function wantsNewSignIn(params: Flow['params'], session: Session): boolea
 export function proofsFor(person: Person, session: Session): Proof[] {
   if (session.identityId === person.id) return session.proofs;
   // An emailed code speaks for one mailbox only.
-  return session.level >= 2 && person.accountId !== null && person.accountId === session.person.accountId ? session.proofs : [];
+  return session.level >= 2 && person.accountId !== null && person.accountId === session.person.accountId
+    ? session.proofs
+    : [];
 }
 
 export function inheritedProofs({ flow, person, base }: Login): Proof[] {
@@ -99,5 +116,8 @@ export function inheritedProofs({ flow, person, base }: Login): Proof[] {
 
 export function decide(login: Login): Decision {
   const { flow, person } = login;
-  return nextStep(person, demandOf(flow.params, flow.client.minAcr, flow.reset), { inherited: inheritedProofs(login), passed: flow.passed });
+  return nextStep(person, demandOf(flow.params, flow.client.minAcr, flow.reset), {
+    inherited: inheritedProofs(login),
+    passed: flow.passed,
+  });
 }

@@ -19,12 +19,14 @@ import { offerStep, spendCeremony } from './offer';
 import { decide, type Login, openLoginFlow, requireLogin } from './state';
 import type { StepInput } from './wire';
 
-const wrong = (field: string, desc: string): ApiError => new ApiError('forbidden', 'body', desc, { [field]: 'invalid' });
+const wrong = (field: string, desc: string): ApiError =>
+  new ApiError('forbidden', 'body', desc, { [field]: 'invalid' });
 
 export const notOffered = (): ApiError =>
   new ApiError('forbidden', 'body', 'This flow is not at that step.', { method_name: 'forbidden' });
 
-const proofOf = (step: StepInput): Proof => (step.method_name === 'totp' && step.metadata.recovery_code ? 'recovery_code' : step.method_name);
+const proofOf = (step: StepInput): Proof =>
+  step.method_name === 'totp' && step.metadata.recovery_code ? 'recovery_code' : step.method_name;
 
 /** Throws unless the step is right. It runs outside the transaction, so that a failure still counts. */
 async function verify(login: Login, step: StepInput): Promise<void> {
@@ -39,7 +41,9 @@ async function verify(login: Login, step: StepInput): Promise<void> {
     case 'totp':
       return limitGuesses(allowances(FACTOR_GUESSES, login), async () => {
         const { code, recovery_code } = step.metadata;
-        const spent = recovery_code ? await spendRecoveryCode(person, recovery_code) : await spendTotpCode(person, code ?? '');
+        const spent = recovery_code
+          ? await spendRecoveryCode(person, recovery_code)
+          : await spendTotpCode(person, code ?? '');
         if (!spent) throw wrong(recovery_code ? 'recovery_code' : 'code', 'The code is wrong, or was already used.');
       });
     case 'webauthn':
@@ -63,7 +67,10 @@ async function apply({ flow, person }: Login, step: StepInput): Promise<Account 
   return resetPassword({ id: person.id, accountId: person.accountId }, step.metadata);
 }
 
-export const withChange = (login: Login, change: FlowChange): Login => ({ ...login, flow: { ...login.flow, ...change } });
+export const withChange = (login: Login, change: FlowChange): Login => ({
+  ...login,
+  flow: { ...login.flow, ...change },
+});
 
 /** Stores a change to the flow, and either finishes the login or offers its next step. */
 export async function advance(before: Login, change: FlowChange): Promise<Progress> {
@@ -71,7 +78,9 @@ export async function advance(before: Login, change: FlowChange): Promise<Progre
   const decision = decide(login);
   if (decision.next !== 'step') return finishLogin(login, decision.next, change);
   await updateFlow(login.flow, change);
-  return { answer: { next: 'authn_step', authn_step: await offerStep(login, decision), access_token: flowToken(login.flow) } };
+  return {
+    answer: { next: 'authn_step', authn_step: await offerStep(login, decision), access_token: flowToken(login.flow) },
+  };
 }
 
 export async function performStep(headers: HeaderSource, challenge: string, step: StepInput): Promise<Progress> {
@@ -90,6 +99,9 @@ export async function performStep(headers: HeaderSource, challenge: string, step
     const person = { ...login.person, accountId: account.id };
     // A reset has just ended every session, the one that this login built on too.
     const base = proof === 'reset_password' ? undefined : login.base;
-    return advance({ ...login, person, base, credentials: account }, { ...change, credentialsId: account.credentialsId });
+    return advance(
+      { ...login, person, base, credentials: account },
+      { ...change, credentialsId: account.credentialsId },
+    );
   });
 }

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { newAccount, passwordHash, passwordReset } from '@/lib/accounts/wire';
-import { challenge } from '@/lib/flows';
+import { challenge, type Flow } from '@/lib/flows';
 import { typedCode, uuid } from '@/lib/http/fields';
 import { emailAddress } from '@/lib/identities/email';
 import { assertion } from '@/lib/mfa/webauthn';
@@ -9,14 +9,20 @@ export const loginChallenge = z.object({ login_challenge: challenge });
 
 export const identityChoice = loginChallenge.extend({ identity_id: uuid });
 
-export const identifyRequest = loginChallenge.extend({ identifier_value: emailAddress, password_reset: z.boolean().nullish() });
+export const identifyRequest = loginChallenge.extend({
+  identifier_value: emailAddress,
+  password_reset: z.boolean().nullish(),
+});
 
 const stepOf = <Name extends string, Metadata extends z.ZodType>(name: Name, metadata: Metadata) =>
   z.object({ identity_id: uuid, method_name: z.literal(name), metadata });
 
 const totpAnswer = z
   .object({ code: typedCode.nullish(), recovery_code: typedCode.nullish() })
-  .refine(({ code, recovery_code }) => !code !== !recovery_code, { path: ['code'], message: 'give either code or recovery_code' });
+  .refine(({ code, recovery_code }) => !code !== !recovery_code, {
+    path: ['code'],
+    message: 'give either code or recovery_code',
+  });
 
 export const stepRequest = loginChallenge.extend({
   authn_step: z.discriminatedUnion('method_name', [
@@ -33,6 +39,8 @@ export type StepInput = z.infer<typeof stepRequest>['authn_step'];
 export const initRequest = loginChallenge.extend({
   authn_step: z.object({ identity_id: uuid, method_name: z.enum(['emailed_code', 'prehashed_password']) }),
 });
+
+export const ceremonyRequest = loginChallenge.extend({ identity_id: uuid.optional() });
 
 export const passkeyRequest = loginChallenge.extend({ credential: assertion });
 
@@ -59,10 +67,31 @@ export type StepAnswer = z.infer<typeof stepAnswer>;
 const nullableText = z.string().nullable();
 
 export const loginInfo = z.object({
-  client: z.object({ id: z.uuid(), name: z.string(), logo_uri: nullableText, tos_uri: nullableText, policy_uri: nullableText }),
+  client: z.object({
+    id: z.uuid(),
+    name: z.string(),
+    logo_uri: nullableText,
+    tos_uri: nullableText,
+    policy_uri: nullableText,
+  }),
   scope: z.array(z.string()),
   acr_values: z.array(z.string()).nullable(),
   login_hint: z.string(),
 });
+
+export function viewLogin({ client, params }: Flow): z.infer<typeof loginInfo> {
+  return {
+    client: {
+      id: client.id,
+      name: client.name,
+      logo_uri: client.logoUri,
+      tos_uri: client.tosUri,
+      policy_uri: client.policyUri,
+    },
+    scope: params.scope?.split(' ') ?? [],
+    acr_values: params.acr_values?.split(' ') ?? null,
+    login_hint: params.login_hint ?? '',
+  };
+}
 
 export const publicKeyOptions = z.object({ publicKey: z.record(z.string(), z.unknown()) });

@@ -46,7 +46,10 @@ async function deliver({ id, content, attempts }: QueuedMail): Promise<void> {
     log().warn({ mail: id, attempts, reason: (error as Error).message, permanent }, 'Mail was not accepted');
     if (!permanent) {
       const pause = Math.min(2 ** (attempts - 1), LONGEST_PAUSE);
-      await db.update(mailQueue).set({ sendAt: fromNow(pause) }).where(thisMail);
+      await db
+        .update(mailQueue)
+        .set({ sendAt: fromNow(pause) })
+        .where(thisMail);
       return;
     }
   }

@@ -19,6 +19,11 @@ export async function queueMail(mail: Mail, usefulFor: number = 3 * DAY): Promis
 export const openMail = (content: string): Mail => JSON.parse(unseal('mail', content).toString());
 
 export async function readInbox(): Promise<{ id: number; createdAt: Date; mail: Mail }[]> {
-  const rows = await db.select().from(mailQueue).where(gt(mailQueue.expiresAt, now)).orderBy(desc(mailQueue.id)).limit(50);
+  const rows = await db
+    .select()
+    .from(mailQueue)
+    .where(gt(mailQueue.expiresAt, now))
+    .orderBy(desc(mailQueue.id))
+    .limit(50);
   return rows.map(({ id, createdAt, content }) => ({ id, createdAt, mail: openMail(content) }));
 }

@@ -31,7 +31,10 @@ export function renderHtml({ locale, subject, paragraphs, code, action, footnote
     ...paragraphs.map((text) => block('', escapeHtml(text))),
     code && block('font:700 28px ui-monospace,monospace;letter-spacing:4px', escapeHtml(code)),
     action &&
-      block('', `<a href="${escapeHtml(action.url)}" style="${button};text-decoration:none">${escapeHtml(action.label)}</a>`),
+      block(
+        '',
+        `<a href="${escapeHtml(action.url)}" style="${button};text-decoration:none">${escapeHtml(action.label)}</a>`,
+      ),
     footnote && block('color:#565e70;font-size:14px', escapeHtml(footnote)),
     '</div></body></html>',
   ]

@@ -21,12 +21,18 @@ export async function enrolled(identityId: string): Promise<{ totp: number; weba
  */
 export function changeFactors<T>(identityId: string, change: () => Promise<T>, refusal = 'mfa_method'): Promise<T> {
   return transaction(async () => {
-    const method = db.select({ method: identities.mfaMethod }).from(identities).where(eq(identities.id, identityId)).for('no key update');
+    const method = db
+      .select({ method: identities.mfaMethod })
+      .from(identities)
+      .where(eq(identities.id, identityId))
+      .for('no key update');
     await method;
     const result = await change();
     const after = { ...only(await method), ...(await enrolled(identityId)) };
     if (after.method !== 'disabled' && after[after.method] === 0) {
-      throw new ApiError('conflict', 'body', `The method ${after.method} cannot be on with nothing enrolled.`, { [refusal]: 'conflict' });
+      throw new ApiError('conflict', 'body', `The method ${after.method} cannot be on with nothing enrolled.`, {
+        [refusal]: 'conflict',
+      });
     }
     if (after.totp + after.webauthn === 0) await dropRecoveryCodes(identityId);
     return result;

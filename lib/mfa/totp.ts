@@ -17,7 +17,10 @@ export async function matchingStep(secret: string, code: string, epoch = epochSe
 
 /** Whether the code is right for any authenticator of the account. A right code is spent. */
 export async function spendTotpCode(person: Person, code: string): Promise<boolean> {
-  for (const factor of await db.select().from(totpFactors).where(inArray(totpFactors.identityId, peerIds(person)))) {
+  for (const factor of await db
+    .select()
+    .from(totpFactors)
+    .where(inArray(totpFactors.identityId, peerIds(person)))) {
     const step = await matchingStep(unseal('totp', factor.secret).toString(), code);
     if (step === undefined) continue;
     const { count } = await db

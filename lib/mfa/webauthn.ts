@@ -34,14 +34,22 @@ export const assertion = z.object({
 });
 export type Assertion = z.infer<typeof assertion>;
 
-export async function credentialDescriptors(person: Person): Promise<{ id: string; type: 'public-key'; transports: string[] }[]> {
+export async function credentialDescriptors(
+  person: Person,
+): Promise<{ id: string; type: 'public-key'; transports: string[] }[]> {
   const { id, transports, identityId } = webauthnCredentials;
-  const rows = await db.select({ id, transports }).from(webauthnCredentials).where(inArray(identityId, peerIds(person)));
+  const rows = await db
+    .select({ id, transports })
+    .from(webauthnCredentials)
+    .where(inArray(identityId, peerIds(person)));
   return rows.map((row) => ({ ...row, type: 'public-key' }));
 }
 
 /** Asks for one of a person's credentials as a second factor or, without a person, for any passkey. */
-export async function requestOptions(challenge: string, person?: Person): Promise<PublicKeyCredentialRequestOptionsJSON> {
+export async function requestOptions(
+  challenge: string,
+  person?: Person,
+): Promise<PublicKeyCredentialRequestOptionsJSON> {
   return {
     challenge,
     timeout: CEREMONY_SECONDS * 1000,
@@ -70,7 +78,11 @@ export async function verifyAssertion(response: Assertion, challenge: string, pe
 
   const { verified, authenticationInfo } = await (await simpleWebAuthn())
     .verifyAuthenticationResponse({
-      response: { ...response, clientExtensionResults: {}, response: { ...response.response, userHandle: undefined } } satisfies AuthenticationResponseJSON,
+      response: {
+        ...response,
+        clientExtensionResults: {},
+        response: { ...response.response, userHandle: undefined },
+      } satisfies AuthenticationResponseJSON,
       expectedChallenge: challenge,
       expectedOrigin: settings().url,
       expectedRPID: settings().hostname,

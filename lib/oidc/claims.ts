@@ -1,3 +1,4 @@
+import { z } from 'zod';
 import { FIRST_PARTY_ID } from '@/lib/clients/built-in';
 import { avatarUrl } from '@/lib/identities/person';
 import type { Claimant, Grant } from './tokens';
@@ -9,10 +10,28 @@ export const CLAIMS_BY_SCOPE = {
   groups: ['groups'],
 };
 
+export const claimsView = z.object({
+  sub: z.uuid(),
+  mid: z.uuid(),
+  aid: z.uuid().optional(),
+  acr: z.string(),
+  amr: z.array(z.string()),
+  sid: z.uuid().optional(),
+  sco: z.string(),
+  email: z.string().optional(),
+  email_verified: z.boolean().optional(),
+  name: z.string().optional(),
+  picture: z.url().optional(),
+  groups: z.array(z.string()).optional(),
+});
+
 export type Authorization = Pick<Grant, 'clientId' | 'sessionId' | 'scope' | 'acr' | 'amr'>;
 
 /** What an app learns, in the ID token and from userinfo. */
-export function claimsOf(identity: Claimant, { clientId, sessionId, scope, acr, amr }: Authorization) {
+export function claimsOf(
+  identity: Claimant,
+  { clientId, sessionId, scope, acr, amr }: Authorization,
+): z.infer<typeof claimsView> {
   const firstParty = clientId === FIRST_PARTY_ID;
   const may = (name: string): boolean => scope.split(' ').includes(name);
   return {

@@ -1,12 +1,13 @@
 import { eq } from 'drizzle-orm';
+import { z } from 'zod';
 import { FIRST_PARTY_ID } from '@/lib/clients/built-in';
 import { publicUrl, settings } from '@/lib/config';
 import { db } from '@/lib/db';
-import { bearerToken } from '@/lib/http/cookies';
+import { bearerToken, type HeaderSource } from '@/lib/http/cookies';
 import { ApiError } from '@/lib/http/errors';
 import type { Guard } from '@/lib/http/guard';
 import { findSession, type Session } from '@/lib/sessions';
-import { sessionToken } from '@/lib/sessions/cookies';
+import { browserSession, sessionToken } from '@/lib/sessions/cookies';
 import { notSignedIn } from '@/lib/sessions/guards';
 import { sessions } from '@/lib/sessions/schema';
 import { type Authorization, claimsOf } from './claims';
@@ -23,7 +24,7 @@ export function returnUrl(state: string | undefined): string {
 }
 
 /** Redeems a first-party code for an ID token. A code of any other session is refused, and stays unspent. */
-export async function redeemOwnCode(session: Session, code: string): Promise<string> {
+async function redeemOwnCode(session: Session, code: string): Promise<string> {
   const stored = await findToken(code);
   const ours = stored?.payload.kind === 'AuthorizationCode' && stored.grant.clientId === FIRST_PARTY_ID;
   if (!ours || stored.grant.sessionId !== session.id || !(await spendToken(code))) {
@@ -37,6 +38,22 @@ export async function redeemOwnCode(session: Session, code: string): Promise<str
   const claims = { ...claimsOf(identity, grant), auth_time: payload.authTime, nonce: payload.nonce };
   for (const [name, value] of Object.entries(claims)) idToken.set(name, value);
   return idToken.issue({ use: 'idtoken' });
+}
+
+export const callbackQuery = z
+  .object({ code: z.string().max(200), state: z.string(), error: z.string().max(100) })
+  .partial()
+  .refine(({ code, error }) => code ?? error, { path: ['code'], message: 'is required' });
+
+/** Where the browser goes from the first-party client's redirect URI. */
+export async function completeSignIn(
+  headers: HeaderSource,
+  { code, state, error }: z.infer<typeof callbackQuery>,
+): Promise<string> {
+  if (!code) return publicUrl('/auth/error', { error });
+  const session = await browserSession(headers);
+  if (!session) throw notSignedIn();
+  return `${returnUrl(state)}#id_token=${await redeemOwnCode(session, code)}`;
 }
 
 export const anyClient: Guard<{ identity: Claimant; grant: Authorization }> = {

@@ -5,7 +5,11 @@ import { pagesSlot } from '@/lib/http/pages';
 import { paramsOf } from './request';
 
 /** Answers an engine request with a Next.js page, keeping the URL and the status. */
-export async function renderPage(ctx: KoaContextWithOIDC, path: string, query: Record<string, string | undefined>): Promise<void> {
+export async function renderPage(
+  ctx: KoaContextWithOIDC,
+  path: string,
+  query: Record<string, string | undefined>,
+): Promise<void> {
   const { pathname, search } = new URL(publicUrl(path, { ...query, ui_locales: paramsOf(ctx).ui_locales }));
   ctx.respond = false;
   await pagesSlot.get()(ctx.req, ctx.res, pathname + search);
@@ -20,7 +24,9 @@ export async function renderError(ctx: KoaContextWithOIDC, { error, error_descri
 
 export function logoutSource(ctx: KoaContextWithOIDC): void {
   const xsrf = String(ctx.oidc.session?.state?.secret);
-  ctx.redirect(publicUrl('/auth/sign-out', { xsrf, client_id: ctx.oidc.client?.clientId, ui_locales: paramsOf(ctx).ui_locales }));
+  ctx.redirect(
+    publicUrl('/auth/sign-out', { xsrf, client_id: ctx.oidc.client?.clientId, ui_locales: paramsOf(ctx).ui_locales }),
+  );
 }
 
 export function postLogoutSuccessSource(ctx: KoaContextWithOIDC): void {

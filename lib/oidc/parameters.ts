@@ -23,7 +23,8 @@ function keepOfflineAccess(ctx: KoaContextWithOIDC): void {
   const params = paramsOf(ctx);
   const sent = ctx.oidc.body?.scope ?? ctx.query.scope;
   const wanted = typeof sent === 'string' && sent.split(' ').includes('offline_access');
-  if (wanted && !ctx.oidc.requestParamScopes.has('offline_access')) params.scope = `${params.scope ?? ''} offline_access`.trim();
+  if (wanted && !ctx.oidc.requestParamScopes.has('offline_access'))
+    params.scope = `${params.scope ?? ''} offline_access`.trim();
 }
 
 /** Runs after the engine's own checks of an authorization request. */

@@ -67,7 +67,8 @@ export async function newGrant(ctx: KoaContextWithOIDC): Promise<Grant | undefin
   const missing = requested.filter((scope) => !granted.includes(scope));
   request.ungranted = client.trusted ? missing.filter(isLegal) : missing;
   // A trusted app is not asked about, but still belongs on the person's list of connected apps.
-  if (missing.length > 0 && request.ungranted.length === 0 && !needsLogin(ctx)) await grantScopes(session.identityId, client.id, missing);
+  if (missing.length > 0 && request.ungranted.length === 0 && !needsLogin(ctx))
+    await grantScopes(session.identityId, client.id, missing);
 
   const grant = new ctx.oidc.provider.Grant({ accountId: session.identityId, clientId: client.id });
   grant.jti = randomUUID();

@@ -1,4 +1,10 @@
-import Provider, { type Account, type Client, type Configuration, type JWK, type KoaContextWithOIDC } from 'oidc-provider';
+import Provider, {
+  type Account,
+  type Client,
+  type Configuration,
+  type JWK,
+  type KoaContextWithOIDC,
+} from 'oidc-provider';
 import { log, settings } from '@/lib/config';
 import { SCOPES } from '@/lib/consent/scopes';
 import { driverError } from '@/lib/db/errors';
@@ -32,7 +38,8 @@ function isClientOrigin(_ctx: KoaContextWithOIDC, origin: string, client: Client
   });
 }
 
-const isOwnToken = (_ctx: KoaContextWithOIDC, client: Client, token: { clientId?: string }): boolean => token.clientId === client.clientId;
+const isOwnToken = (_ctx: KoaContextWithOIDC, client: Client, token: { clientId?: string }): boolean =>
+  token.clientId === client.clientId;
 
 function configuration(keys: JWK[]): Configuration {
   return {
@@ -66,7 +73,10 @@ function configuration(keys: JWK[]): Configuration {
     discovery: { ui_locales_supported: [...LOCALES] },
     ttl: LIFETIMES,
     extraParams: { keys_jwk: checkParameters },
-    interactions: { policy, url: (_ctx, { uid, prompt }) => flowPageUrl({ id: uid, kind: prompt.name as 'login' | 'consent' }) },
+    interactions: {
+      policy,
+      url: (_ctx, { uid, prompt }) => flowPageUrl({ id: uid, kind: prompt.name as 'login' | 'consent' }),
+    },
     conformIdTokenClaims: false,
     rotateRefreshToken: true,
     // Foreign keys tie tokens to their session.

@@ -17,7 +17,17 @@ export async function loadSigningKeys(): Promise<JWK[]> {
   const rows = await transaction(async () => {
     await lockStartUp();
     const stored = await db.select().from(signingKeys).orderBy(desc(signingKeys.signsFrom));
-    return stored.length > 0 ? stored : db.insert(signingKeys).values(await newSigningKey()).returning();
+    return stored.length > 0
+      ? stored
+      : db
+          .insert(signingKeys)
+          .values(await newSigningKey())
+          .returning();
   });
-  return rows.map(({ kid, privateJwk }) => ({ ...JSON.parse(unseal('signing-key', privateJwk).toString()), kid, alg: 'RS256', use: 'sig' }));
+  return rows.map(({ kid, privateJwk }) => ({
+    ...JSON.parse(unseal('signing-key', privateJwk).toString()),
+    kid,
+    alg: 'RS256',
+    use: 'sig',
+  }));
 }

@@ -12,7 +12,11 @@ export type Grant = typeof grants.$inferSelect;
 /** What an app may learn about an identity. */
 export type Claimant = Pick<Identity, 'id' | 'email' | 'accountId' | 'displayName' | 'avatarId' | 'groups'>;
 
-export type StoredToken = Pick<typeof tokens.$inferSelect, 'payload'> & { spent: boolean; grant: Grant; identity: Claimant };
+export type StoredToken = Pick<typeof tokens.$inferSelect, 'payload'> & {
+  spent: boolean;
+  grant: Grant;
+  identity: Claimant;
+};
 
 const { id, email, accountId, displayName, avatarId, groups } = identities;
 const isRefreshToken = eq(tokens.kind, 'RefreshToken');
@@ -60,6 +64,9 @@ export async function revokeGrant(grantId: string): Promise<void> {
 /** Hands over a grant's encrypted key, once. */
 export async function takeKeysJwe(grant: Grant): Promise<string | undefined> {
   if (!grant.keysJwe) return undefined;
-  const { count } = await db.update(grants).set({ keysJwe: null }).where(and(eq(grants.id, grant.id), isNotNull(grants.keysJwe)));
+  const { count } = await db
+    .update(grants)
+    .set({ keysJwe: null })
+    .where(and(eq(grants.id, grant.id), isNotNull(grants.keysJwe)));
   return count === 1 ? grant.keysJwe : undefined;
 }

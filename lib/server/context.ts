@@ -23,7 +23,8 @@ export function describeRequest({ headers, socket, url = '/' }: IncomingMessage)
   const forwardedFor = headers['x-forwarded-for']?.toString();
   if (forwardedFor) warnOfUntrustedProxy(peer);
   // A page elsewhere can point its own name at this machine, so the Host header matters too.
-  const direct = () => PROXY_HEADERS.every((name) => !(name in headers)) && isLoopback(headers.host?.replace(/:\d+$/, '') ?? '');
+  const direct = () =>
+    PROXY_HEADERS.every((name) => !(name in headers)) && isLoopback(headers.host?.replace(/:\d+$/, '') ?? '');
   return {
     id: randomUUID(),
     address: clientAddress(peer, forwardedFor, settings().trustedProxies),

@@ -18,7 +18,9 @@ const ENGINE_PATH = /^\/(_\/|\.well-known\/(openid-configuration|oauth-authoriza
 const BROWSER_ENDPOINTS = new Set(['/_/oauth2/auth', '/_/oauth2/sessions/logout']);
 
 export function sendJson(response: ServerResponse, status: number, body: unknown): void {
-  response.writeHead(status, { 'content-type': 'application/json', 'cache-control': 'no-store' }).end(JSON.stringify(body));
+  response
+    .writeHead(status, { 'content-type': 'application/json', 'cache-control': 'no-store' })
+    .end(JSON.stringify(body));
 }
 
 export function sendError(response: ServerResponse, error: ApiError): void {
@@ -37,9 +39,12 @@ const callbacks = new WeakMap<object, Handler>();
 async function toEngine(request: IncomingMessage, response: ServerResponse, path: string): Promise<void> {
   const length = Number(request.headers['content-length']);
   if (length > DEFAULT_BODY_LIMIT) {
-    throw new ApiError('request_entity_too_large', 'body', `The body is larger than ${DEFAULT_BODY_LIMIT} bytes.`, { size: 'invalid' });
+    throw new ApiError('request_entity_too_large', 'body', `The body is larger than ${DEFAULT_BODY_LIMIT} bytes.`, {
+      size: 'invalid',
+    });
   }
-  if (request.method === 'POST' && length >= 0 && BROWSER_ENDPOINTS.has(path)) return repeatAsGet(request, response, path);
+  if (request.method === 'POST' && length >= 0 && BROWSER_ENDPOINTS.has(path))
+    return repeatAsGet(request, response, path);
   const engine = engineSlot.get();
   const callback = callbacks.get(engine) ?? engine.callback();
   callbacks.set(engine, callback);
@@ -60,7 +65,7 @@ function explainWrongMethod(response: ServerResponse): void {
 export function createFront(next: Handler, dev: boolean): RequestListener {
   pagesSlot.set((request, response, target) => {
     Object.assign(request, { method: 'GET', url: target });
-    Object.assign(currentRequest() ?? {}, { target });
+    Object.assign(currentRequest() ?? {}, { target, fromEngine: true });
     return next(request, response);
   });
 

@@ -18,7 +18,9 @@ export const packageRoot = dirname(import.meta.dirname);
 export function configure(): void {
   settingsSlot.set(parseSettings(process.env));
   const mixin = () => ({ request_id: currentRequest()?.id });
-  logSlot.set(pino({ level: settings().logLevel, mixin, timestamp: pino.stdTimeFunctions.isoTime }, pino.destination(2)));
+  logSlot.set(
+    pino({ level: settings().logLevel, mixin, timestamp: pino.stdTimeFunctions.isoTime }, pino.destination(2)),
+  );
 }
 
 export interface Instance {

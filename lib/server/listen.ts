@@ -14,8 +14,10 @@ export async function listen(server: Server, retries = RETRIES): Promise<void> {
   } catch (error) {
     const { code } = error as NodeJS.ErrnoException;
     if (code === 'EADDRINUSE' && retries > 0) return sleep(100).then(() => listen(server, retries - 1));
-    if (code === 'EADDRINUSE') throw new OperatorError(`Port ${port} is taken: stop what uses it, or set PORT to a free one.`);
-    if (code === 'EACCES') throw new OperatorError(`This user may not listen on port ${port}: set PORT to 1024 or higher.`);
+    if (code === 'EADDRINUSE')
+      throw new OperatorError(`Port ${port} is taken: stop what uses it, or set PORT to a free one.`);
+    if (code === 'EACCES')
+      throw new OperatorError(`This user may not listen on port ${port}: set PORT to 1024 or higher.`);
     throw new OperatorError(`Cannot listen on ${host} (${code}): set KEYWARD_HOST to an address of this machine.`);
   }
 }

@@ -17,6 +17,7 @@ export interface Need {
 }
 
 export const ANY_LEVEL: Need = { description: 'at any level', level: 1 };
+export const RECENTLY: Need = { description: 'signed in within 10 minutes', level: 1, recent: true };
 export const PASSWORD_LEVEL: Need = { description: 'at ACR 2 or more', level: 2 };
 export const IDENTITY_LEVEL: Need = { description: "at the identity's full level", level: 'own', factorOf: 'identity' };
 export const ACCOUNT_LEVEL: Need = { description: "at the account's full level", level: 'own', factorOf: 'account' };
@@ -36,7 +37,9 @@ export const MAY_RESET: Need = {
 export function shortfall(session: Session, need: Need): { level: Level; maxAge?: number } | undefined {
   const { person } = session;
   const base = need.level === 'own' ? (person.accountId ? 2 : 1) : need.level;
-  const method = need.factorOf ? { identity: person.mfaMethod, account: person.factors.required }[need.factorOf] : 'disabled';
+  const method = need.factorOf
+    ? { identity: person.mfaMethod, account: person.factors.required }[need.factorOf]
+    : 'disabled';
   const stale = need.recent && !isRecent(session);
   const tooLow = session.level < base || (method !== 'disabled' && !hasSecondFactor(session.proofs));
   if (!stale && !tooLow) return undefined;
@@ -54,7 +57,9 @@ export function demand(session: Session, need: Need): void {
 }
 
 export const notSignedIn = (): ApiError =>
-  new ApiError('unauthorized', 'headers', 'The access token is missing, expired or not valid here.', { Authorization: 'invalid' });
+  new ApiError('unauthorized', 'headers', 'The access token is missing, expired or not valid here.', {
+    Authorization: 'invalid',
+  });
 
 async function authenticate(request: Request): Promise<Session> {
   const bearer = bearerToken(request.headers);

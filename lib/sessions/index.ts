@@ -53,13 +53,21 @@ function provedColumns(proofs: Proof[]) {
  * Records a sign-in under a new token. With `renewing`, the session stays the same one, with its apps' tokens and its
  * key shares; the result is undefined if that session has ended or changed its token since it was read.
  */
-export async function issueSession(identityId: string, proofs: Proof[], renewing?: Session): Promise<IssuedSession | undefined> {
+export async function issueSession(
+  identityId: string,
+  proofs: Proof[],
+  renewing?: Session,
+): Promise<IssuedSession | undefined> {
   const token = randomToken();
   const { lifetime, columns } = provedColumns(proofs);
   const { userAgent = '', address = '' } = currentRequest() ?? {};
   const values = { ...columns, identityId, tokenHash: digest(token), userAgent, address, authenticatedAt: new Date() };
   const [row] = renewing
-    ? await db.update(sessions).set(values).where(eq(sessions.tokenHash, renewing.tokenHash)).returning({ id: sessions.id })
+    ? await db
+        .update(sessions)
+        .set(values)
+        .where(eq(sessions.tokenHash, renewing.tokenHash))
+        .returning({ id: sessions.id })
     : await db.insert(sessions).values(values).returning({ id: sessions.id });
   return row && { id: row.id, token, lifetime };
 }
@@ -81,6 +89,11 @@ export async function endSession(id: string): Promise<void> {
 }
 
 /** Ends the sessions of an identity and, with an `accountId`, of every identity on that account. */
-export async function endSessionsOf(owner: Pick<Identity, 'id' | 'accountId'>, { except }: { except?: string } = {}): Promise<void> {
-  await db.delete(sessions).where(and(inArray(sessions.identityId, peerIds(owner)), except ? ne(sessions.id, except) : undefined));
+export async function endSessionsOf(
+  owner: Pick<Identity, 'id' | 'accountId'>,
+  { except }: { except?: string } = {},
+): Promise<void> {
+  await db
+    .delete(sessions)
+    .where(and(inArray(sessions.identityId, peerIds(owner)), except ? ne(sessions.id, except) : undefined));
 }

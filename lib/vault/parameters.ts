@@ -20,5 +20,9 @@ export const DEFAULT_COSTS = { memory: 65536, iterations: 3, parallelism: 1 } as
 export const COST_CEILING = { memory: 1024 * 1024, iterations: 64, parallelism: 16 } as const;
 
 export function isWeakerThanDefault({ scheme, memory, iterations }: HashParameters): boolean {
-  return scheme !== SCHEME || memory < DEFAULT_COSTS.memory || memory * iterations < DEFAULT_COSTS.memory * DEFAULT_COSTS.iterations;
+  return (
+    scheme !== SCHEME ||
+    memory < DEFAULT_COSTS.memory ||
+    memory * iterations < DEFAULT_COSTS.memory * DEFAULT_COSTS.iterations
+  );
 }

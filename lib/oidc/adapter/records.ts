@@ -18,12 +18,18 @@ export function recordAdapter(model: string): Partial<Adapter> {
     },
 
     async find(id) {
-      const [row] = await db.select().from(engineRecords).where(and(withId(id), gt(engineRecords.expiresAt, now)));
+      const [row] = await db
+        .select()
+        .from(engineRecords)
+        .where(and(withId(id), gt(engineRecords.expiresAt, now)));
       return row && { ...row.payload, jti: id, consumed: row.consumedAt !== null || undefined };
     },
 
     async consume(id) {
-      const { count } = await db.update(engineRecords).set({ consumedAt: now }).where(and(withId(id), isNull(engineRecords.consumedAt)));
+      const { count } = await db
+        .update(engineRecords)
+        .set({ consumedAt: now })
+        .where(and(withId(id), isNull(engineRecords.consumedAt)));
       if (count === 0) throw new errors.InvalidGrant('already used');
     },
 

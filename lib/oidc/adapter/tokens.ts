@@ -29,7 +29,10 @@ async function insertCode(row: TokenRow, code: AdapterPayload): Promise<void> {
       })
       .returning({ id: grants.id }),
   );
-  await db.with(grant).insert(tokens).values({ ...row, sessionId: code.sessionUid });
+  await db
+    .with(grant)
+    .insert(tokens)
+    .values({ ...row, sessionId: code.sessionUid });
 }
 
 async function insertRefreshToken(row: TokenRow): Promise<void> {
@@ -55,7 +58,13 @@ export function tokenAdapter(model: string): Partial<Adapter> {
   return {
     // The engine's token ids are the tokens themselves, so the id is kept out of the payload and stored as a digest.
     async upsert(value, { jti: _value, ...payload }, expiresIn = 0) {
-      const row = { hash: digest(value), kind: model, grantId: payload.grantId ?? '', payload, expiresAt: inSeconds(expiresIn) };
+      const row = {
+        hash: digest(value),
+        kind: model,
+        grantId: payload.grantId ?? '',
+        payload,
+        expiresAt: inSeconds(expiresIn),
+      };
       await insert(model, row).catch((error: unknown) => {
         throw isMissingReference(error) ? new errors.InvalidGrant('revoked while this request was under way') : error;
       });

@@ -1,0 +1,1 @@
+export { PUT } from '../../../../accounts/[id]/password/reset/route';

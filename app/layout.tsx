@@ -1,0 +1,28 @@
+import type { Metadata, Viewport } from 'next';
+import { connection } from 'next/server';
+import { getLocale } from 'next-intl/server';
+import type { ReactNode } from 'react';
+import { settings } from '@/lib/config';
+import { Messages } from './ui/messages';
+import './ui/styles/base.css';
+import './ui/styles/controls.css';
+import './ui/styles/layout.css';
+
+export const viewport: Viewport = { colorScheme: 'light dark' };
+
+export async function generateMetadata(): Promise<Metadata> {
+  await connection();
+  const { name } = settings();
+  return { title: { default: name, template: `%s · ${name}` }, robots: { index: false } };
+}
+
+export default async function RootLayout({ children }: { children: ReactNode }): Promise<ReactNode> {
+  await connection();
+  return (
+    <html lang={await getLocale()}>
+      <body>
+        <Messages>{children}</Messages>
+      </body>
+    </html>
+  );
+}

@@ -1,0 +1,60 @@
+import { signInPath } from '@/lib/clients/sign-in-url';
+import type { ErrorBody } from '@/lib/http/errors';
+
+type Method = 'GET' | 'POST' | 'PUT' | 'PATCH' | 'DELETE';
+
+/** The server's refusal. A request that got no answer has status 0. */
+export class Refusal extends Error {
+  constructor(
+    readonly status: number,
+    readonly details: ErrorBody['details'] = {},
+    desc = `HTTP ${status}`,
+    readonly retryAfter = 0,
+  ) {
+    super(desc);
+  }
+}
+
+export const detailsOf = (error: unknown): ErrorBody['details'] => (error instanceof Refusal ? error.details : {});
+
+export async function request<T = undefined>(
+  method: Method,
+  path: string,
+  body?: unknown,
+  headers: Record<string, string> = {},
+): Promise<T> {
+  const isJson = body !== undefined && !(body instanceof FormData);
+  const response = await fetch(path, {
+    method,
+    headers: isJson ? { 'content-type': 'application/json', ...headers } : headers,
+    body: isJson ? JSON.stringify(body) : (body as FormData | undefined),
+  }).catch(() => Promise.reject(new Refusal(0)));
+  if (response.status === 204) return undefined as T;
+  if (response.ok) return response.json().catch(() => Promise.reject(new Refusal(0)));
+  const error: Partial<ErrorBody> = await response.json().catch(() => ({}));
+  throw new Refusal(response.status, error.details, error.desc, Number(response.headers.get('retry-after')));
+}
+
+/** Never resolves, so that whatever was busy stays so until the next page arrives. */
+export function leaveFor(url: string, { replace = false } = {}): Promise<never> {
+  location[replace ? 'replace' : 'assign'](url);
+  return new Promise(() => {});
+}
+
+/** A call as this browser's session. */
+export async function asSession<T = undefined>(method: Method, path: string, body?: unknown): Promise<T> {
+  if (method === 'GET') return request(method, path);
+  const { csrf_token } = await request<{ csrf_token: string }>('GET', '/csrf');
+  return request(method, path, body, { 'x-csrf-token': csrf_token });
+}
+
+/** Where the session has ended or falls short, signs in or steps up and comes back to `returnTo`. Rethrows all else. */
+export function stepUp(error: unknown, returnTo = location.pathname + location.search): Promise<never> {
+  const { required_acr: level, max_age: maxAge } = detailsOf(error);
+  if (!level && !(error instanceof Refusal && error.status === 401)) throw error;
+  return leaveFor(signInPath({ returnTo, level, maxAge }));
+}
+
+/** A call from a signed-in page. */
+export const api = <T = undefined>(method: Method, path: string, body?: unknown): Promise<T> =>
+  asSession<T>(method, path, body).catch(stepUp);

@@ -1,0 +1,71 @@
+'use client';
+
+import { useTranslations } from 'next-intl';
+import { type ReactNode, useEffect, useId, useRef, useState } from 'react';
+import { Button } from './button';
+import type { Variant } from './link-button';
+import { Notice } from './notice';
+import { useAction } from './use-action';
+
+/** A modal, open for as long as it is rendered. */
+export function Dialog({
+  title,
+  onClose,
+  children,
+}: {
+  title: string;
+  onClose(): void;
+  children: ReactNode;
+}): ReactNode {
+  const ref = useRef<HTMLDialogElement>(null);
+  const id = useId();
+  useEffect(() => {
+    const opener = document.activeElement as HTMLElement | null;
+    ref.current?.showModal();
+    return () => opener?.focus();
+  }, []);
+  return (
+    <dialog ref={ref} className="card" aria-labelledby={id} onClose={onClose}>
+      <div className="stack">
+        <h2 id={id}>{title}</h2>
+        {children}
+      </div>
+    </dialog>
+  );
+}
+
+interface ConfirmProps {
+  label: string;
+  title: string;
+  variant?: Variant;
+  action(): Promise<unknown>;
+  explain?(error: unknown): string | undefined;
+  /** What will happen. */
+  children: ReactNode;
+}
+
+/** A button that asks before doing something that cannot be undone. */
+export function ConfirmButton({ label, title, variant, action, explain, children }: ConfirmProps): ReactNode {
+  const t = useTranslations('common');
+  const [open, setOpen] = useState(false);
+  const confirm = useAction(() => action().then(() => setOpen(false)), explain);
+  return (
+    <>
+      <Button variant={variant} onClick={() => setOpen(true)}>
+        {label}
+      </Button>
+      {open && (
+        <Dialog title={title} onClose={() => setOpen(false)}>
+          <div className="stack muted">{children}</div>
+          <Notice tone="danger">{confirm.error}</Notice>
+          <div className="actions actions-end">
+            <Button onClick={() => setOpen(false)}>{t('cancel')}</Button>
+            <Button variant="danger" busy={confirm.busy} onClick={() => confirm.run()}>
+              {label}
+            </Button>
+          </div>
+        </Dialog>
+      )}
+    </>
+  );
+}

@@ -1,0 +1,63 @@
+import { test as base, expect } from '@playwright/test';
+import { Agent, newAddress } from './agent';
+import { Keyward } from './keyward';
+
+export * from './agent';
+export * from './browser';
+export * from './keyward';
+export * from './login';
+export { expect };
+
+export const test = base.extend({
+  /** One server for all the tests of a worker. They keep apart by using addresses of their own. */
+  keyward: [
+    // biome-ignore lint/correctness/noEmptyPattern: Playwright reads a fixture's dependencies from this pattern.
+    async ({}, use) => {
+      const keyward = await Keyward.create();
+      await use(await keyward.start());
+      await keyward.dispose();
+    },
+    { scope: 'worker', timeout: 120_000 },
+  ],
+
+  /** A confidential third-party app of the worker's server. */
+  app: [async ({ keyward }, use) => use(await keyward.addClient()), { scope: 'worker' }],
+
+  /** Starts a further server with its own settings, for this test alone. */
+  // biome-ignore lint/correctness/noEmptyPattern: as above.
+  startKeyward: async ({}, use) => {
+    const started = [];
+    await use(async (env) => {
+      const keyward = await Keyward.create(env);
+      started.push(keyward);
+      return keyward.start();
+    });
+    for (const keyward of started.reverse()) await keyward.dispose();
+  },
+
+  agent: ({ keyward }, use) => use(new Agent(keyward)),
+
+  /** The demo and the inbox refuse proxied requests, so their tests set this. */
+  direct: [false, { option: true }],
+
+  /** Opens a page in a fresh browser profile. A script error or a breach of the CSP fails the test. */
+  newProfile: async ({ browser, keyward, direct }, use) => {
+    const contexts = [];
+    const faults = [];
+    await use(async (options = {}) => {
+      const extraHTTPHeaders = direct ? {} : { 'x-forwarded-for': newAddress() };
+      const context = await browser.newContext({ baseURL: keyward.url, extraHTTPHeaders, ...options });
+      contexts.push(context);
+      context.on('weberror', (error) => faults.push(error.error().message));
+      context.on(
+        'console',
+        (message) => message.text().includes('Content Security Policy') && faults.push(message.text()),
+      );
+      return context.newPage();
+    });
+    for (const context of contexts) await context.close();
+    expect(faults).toEqual([]);
+  },
+
+  page: async ({ newProfile }, use) => use(await newProfile()),
+});

@@ -1,0 +1,124 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
+import { createServer } from 'node:net';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import postgres from 'postgres';
+import { Mailbox } from './mailbox';
+
+export const ROOT = join(import.meta.dirname, '../..');
+
+export const scratchFolder = () => mkdtempSync(join(tmpdir(), 'keyward-'));
+
+export async function freePort() {
+  const probe = createServer().listen(0, '127.0.0.1');
+  await once(probe, 'listening');
+  const { port } = probe.address();
+  await new Promise((resolve) => probe.close(resolve));
+  return port;
+}
+
+function launch(args, env) {
+  const child = spawn(process.execPath, [join(ROOT, 'dist/cli.js'), ...args], {
+    env: { PATH: process.env.PATH, KEYWARD_LAUNCHED: '1', ...env },
+  });
+  const run = { child, stdout: '', stderr: '', status: null, ended: once(child, 'close') };
+  for (const name of ['stdout', 'stderr'])
+    child[name].on('data', (chunk) => Object.assign(run, { [name]: run[name] + chunk }));
+  child.on('exit', (status) => Object.assign(run, { status }));
+  return run;
+}
+
+/** Runs the CLI to its end. */
+export async function runCli(args, env) {
+  const run = launch(args, env);
+  await run.ended;
+  return run;
+}
+
+/** The production build with an embedded database and an SMTP server of its own. */
+export class Keyward {
+  #run;
+  #sql;
+
+  /** Not started yet. A setting given as '' is unset. */
+  static async create(env = {}) {
+    const keyward = new Keyward();
+    keyward.mailbox = await new Mailbox().open();
+    keyward.folder = scratchFolder();
+    keyward.env = {
+      PORT: String(await freePort()),
+      KEYWARD_DATA_DIR: join(keyward.folder, 'data'),
+      KEYWARD_TRUSTED_PROXIES: '127.0.0.1',
+      KEYWARD_LOG_LEVEL: 'debug',
+      SMTP_URL: keyward.mailbox.url,
+      ...env,
+    };
+    keyward.url = keyward.env.KEYWARD_URL || `http://localhost:${keyward.env.PORT}`;
+    return keyward;
+  }
+
+  async start() {
+    const run = launch(['start'], this.env);
+    this.#run = run;
+    await new Promise((resolve, reject) => {
+      run.child.stdout.on('data', () => run.stdout.includes('is ready at') && resolve());
+      run.ended.then(() => reject(new Error(`Keyward did not start:\n${this.output}`)));
+    });
+    return this;
+  }
+
+  get pid() {
+    return this.#run.child.pid;
+  }
+
+  /** Everything that the server has printed and logged. */
+  get output() {
+    return this.#run.stdout + this.#run.stderr;
+  }
+
+  get databaseUrl() {
+    const read = (name) => readFileSync(join(this.env.KEYWARD_DATA_DIR, name), 'utf8').trim();
+    return (
+      this.env.DATABASE_URL ||
+      `postgres://keyward:${read('postgres-password')}@127.0.0.1:${read('postgres-port')}/postgres`
+    );
+  }
+
+  /** For looking at what is stored, and for letting time pass. */
+  get sql() {
+    this.#sql ??= postgres(this.databaseUrl, { max: 2, onnotice: () => {} });
+    return this.#sql;
+  }
+
+  cli(...args) {
+    return runCli(args, this.env);
+  }
+
+  /** Runs a command with --json, and fails unless it succeeds. */
+  async json(...args) {
+    const { status, stdout, stderr } = await this.cli(...args, '--json');
+    if (status !== 0) throw new Error(`keyward ${args.join(' ')}: ${stderr}`);
+    return JSON.parse(stdout);
+  }
+
+  async addClient({ name = 'Test App', redirectUri = 'https://app.example/callback', flags = [] } = {}) {
+    const client = await this.json('client', 'add', '--name', name, '--redirect-uri', redirectUri, ...flags);
+    return { ...client, name, redirect_uri: redirectUri };
+  }
+
+  async stop(signal = 'SIGTERM') {
+    await this.#sql?.end({ timeout: 0 });
+    this.#sql = undefined;
+    this.#run?.child.kill(signal);
+    await this.#run?.ended;
+    return this.#run?.status;
+  }
+
+  async dispose() {
+    await this.stop();
+    await this.mailbox.close();
+    rmSync(this.folder, { recursive: true, force: true });
+  }
+}

@@ -1,0 +1,55 @@
+import { once } from 'node:events';
+import { expect } from '@playwright/test';
+import { simpleParser } from 'mailparser';
+import { SMTPServer } from 'smtp-server';
+
+/** A real SMTP server on loopback that keeps what it receives. */
+export class Mailbox {
+  messages = [];
+  #taken = new Set();
+  #server;
+  port = 0;
+
+  async open() {
+    this.#server = new SMTPServer({
+      authOptional: true,
+      disableReverseLookup: true,
+      disabledCommands: ['STARTTLS'],
+      closeTimeout: 100,
+      onData: (stream, { envelope }, done) =>
+        simpleParser(stream).then((mail) => {
+          this.messages.push({ ...mail, recipient: envelope.rcptTo[0].address });
+          done();
+        }, done),
+    });
+    this.#server.on('error', () => {});
+    await once(this.#server.listen(this.port, '127.0.0.1'), 'listening');
+    this.port = this.#server.server.address().port;
+    return this;
+  }
+
+  get url() {
+    return `smtp://127.0.0.1:${this.port}`;
+  }
+
+  to(address) {
+    return this.messages.filter(({ recipient }) => recipient === address);
+  }
+
+  /** Waits for a message to `address` with a matching subject that no earlier call has returned. */
+  async next(address, subject = /./) {
+    const find = () => this.to(address).find((mail) => !this.#taken.has(mail) && subject.test(mail.subject));
+    await expect.poll(find, { message: `mail to ${address} like ${subject}`, intervals: [20] }).toBeDefined();
+    const mail = find();
+    this.#taken.add(mail);
+    return mail;
+  }
+
+  async code(address) {
+    return (await this.next(address, /^\d{6} /)).subject.slice(0, 6);
+  }
+
+  close() {
+    return new Promise((resolve) => this.#server.close(resolve));
+  }
+}

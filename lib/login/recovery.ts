@@ -1,0 +1,39 @@
+import { z } from 'zod';
+import { getAccount } from '@/lib/accounts/backup';
+import type { HeaderSource } from '@/lib/http/cookies';
+import { appsHoldingKeys } from '@/lib/keys/delivery';
+import { keyWrapView, listKeyWraps } from '@/lib/keys/wraps';
+import { checkFlowToken } from './flow-token';
+import { decide, openLoginFlow, requireLogin } from './state';
+import { notOffered } from './steps';
+
+export const recoveryView = z.object({
+  keyring: z.string().nullable(),
+  key_wraps: z.array(keyWrapView),
+  backup_version: z.int(),
+  /** The apps whose data a reset without the keys would lock. */
+  apps: z.array(z.string()),
+});
+export type RecoveryView = z.infer<typeof recoveryView>;
+
+/** Never the backup itself: its password wrap would let a mailbox thief guess the password offline. */
+export async function recoveryMaterial(
+  headers: HeaderSource,
+  challenge: string,
+  identityId: string,
+): Promise<RecoveryView> {
+  const flow = await openLoginFlow(headers, challenge);
+  checkFlowToken(flow, headers);
+  const login = await requireLogin(flow, headers, identityId);
+  const decision = decide(login);
+  const { accountId } = login.person;
+  if (!accountId || decision.next !== 'step' || decision.method !== 'reset_password') throw notOffered();
+
+  const { keyring, backupVersion } = await getAccount(accountId);
+  return {
+    keyring,
+    key_wraps: await listKeyWraps(accountId),
+    backup_version: backupVersion,
+    apps: await appsHoldingKeys(login.person),
+  };
+}

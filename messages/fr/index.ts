@@ -1,0 +1,13 @@
+import account from './account.json';
+import admin from './admin.json';
+import common from './common.json';
+import demo from './demo.json';
+import device from './device.json';
+import factors from './factors.json';
+import login from './login.json';
+import notifications from './notifications.json';
+import sync from './sync.json';
+import user from './user.json';
+import vault from './vault.json';
+
+export default { account, admin, common, demo, device, factors, login, notifications, sync, user, vault };
