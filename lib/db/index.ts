@@ -1,5 +1,6 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { drizzle, type PostgresJsDatabase } from 'drizzle-orm/postgres-js';
+import type postgres from 'postgres';
 import type { Sql, TransactionSql } from 'postgres';
 import { settings } from '@/lib/config';
 import { shared, slot } from '@/lib/config/shared';
@@ -17,7 +18,7 @@ export const typeOverrides = { parsers: {}, serializers: {} };
 
 const client = {
   options: typeOverrides,
-  unsafe(query: string, parameters: Parameters<Sql['unsafe']>[1]) {
+  unsafe(query: string, parameters: postgres.ParameterOrJSON<never>[]) {
     const connection = transactions.getStore()?.connection ?? poolSlot.get();
     return connection.unsafe(query, parameters, { prepare: settings().preparedStatements });
   },
