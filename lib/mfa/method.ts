@@ -4,7 +4,7 @@ import { ApiError } from '@/lib/http/errors';
 import type { Person } from '@/lib/identities/person';
 import { identities, type MfaMethod } from '@/lib/identities/schema';
 import { announce } from '@/lib/notifications/announce';
-import { dropRecoveryCodes } from './recovery-codes';
+import { dropRecoveryCodes, issueRecoveryCodes } from './recovery-codes';
 import { totpFactors, webauthnCredentials } from './schema';
 
 /** How many factors of each kind the identity itself has enrolled. */
@@ -16,10 +16,10 @@ export async function enrolled(identityId: string): Promise<{ totp: number; weba
 }
 
 /**
- * Every change of an identity's factors goes through here, one at a time. It is undone with `refusal` if it leaves a
+ * Every change of an identity's factors goes through here, one at a time. It is undone if it leaves a
  * method switched on with nothing enrolled, which would lock the owner out.
  */
-export function changeFactors<T>(identityId: string, change: () => Promise<T>, refusal = 'mfa_method'): Promise<T> {
+export function changeFactors<T>(identityId: string, change: () => Promise<T>): Promise<T> {
   return transaction(async () => {
     const method = db
       .select({ method: identities.mfaMethod })
@@ -31,7 +31,7 @@ export function changeFactors<T>(identityId: string, change: () => Promise<T>, r
     const after = { ...only(await method), ...(await enrolled(identityId)) };
     if (after.method !== 'disabled' && after[after.method] === 0) {
       throw new ApiError('conflict', 'body', `The method ${after.method} cannot be on with nothing enrolled.`, {
-        [refusal]: 'conflict',
+        mfa_method: 'conflict',
       });
     }
     if (after.totp + after.webauthn === 0) await dropRecoveryCodes(identityId);
@@ -45,6 +45,19 @@ export async function setMfaMethod(person: Person, method: MfaMethod): Promise<v
   await changeFactors(person.id, async () => {
     await db.update(identities).set({ mfaMethod: method }).where(eq(identities.id, person.id));
     await announce(person, 'factors.method_changed', { details: { method } });
+  });
+}
+
+export function renewRecoveryCodes(person: Person): Promise<string[]> {
+  return changeFactors(person.id, async () => {
+    const { totp, webauthn } = await enrolled(person.id);
+    if (totp + webauthn === 0) {
+      throw new ApiError('conflict', 'path', 'Recovery codes stand in for a factor: enrol one first.', {
+        id: 'conflict',
+      });
+    }
+    await announce(person, 'factors.recovery_codes_renewed');
+    return issueRecoveryCodes(person.id);
   });
 }
 

@@ -1,5 +1,6 @@
 import { randomInt } from 'node:crypto';
 import { and, eq, inArray } from 'drizzle-orm';
+import { z } from 'zod';
 import { db, transaction } from '@/lib/db';
 import { type Person, peerIds } from '@/lib/identities/person';
 import { announce } from '@/lib/notifications/announce';
@@ -8,6 +9,8 @@ import { recoveryCodes } from './schema';
 
 const COUNT = 10;
 const ALPHABET = '0123456789abcdefghjkmnpqrstvwxyz';
+
+export const recoveryCodesView = z.object({ recovery_codes: z.array(z.string()) });
 
 /** Four groups of four: 80 bits, enough to be stored under a plain hash. */
 function newCode(): string {

@@ -26,6 +26,12 @@ export const SENSITIVE: Need = {
   description: "at the account's full level, signed in within 10 minutes",
   recent: true,
 };
+/** A second factor adds to a password, so an identity without one must first create it. */
+export const SENSITIVE_WITH_PASSWORD: Need = {
+  ...SENSITIVE,
+  description: "at the account's full level and ACR 2 or more, signed in within 10 minutes",
+  level: 2,
+};
 export const MAY_RESET: Need = {
   description: "signed in within 10 minutes, with the account's second factor if it has one",
   level: 1,

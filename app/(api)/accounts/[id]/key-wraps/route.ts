@@ -1,0 +1,29 @@
+import { z } from 'zod';
+import { idParam } from '@/lib/http/fields';
+import { json, noContent } from '@/lib/http/responses';
+import { route } from '@/lib/http/route';
+import { keyWrapView, listKeyWraps, newKeyWrap, putKeyWrap } from '@/lib/keys/wraps';
+import { ACCOUNT_LEVEL, accountOwner, SENSITIVE } from '@/lib/sessions/guards';
+
+export const GET = route(
+  {
+    summary: 'List what the recovery key and passkeys open',
+    guard: accountOwner(ACCOUNT_LEVEL),
+    params: idParam,
+    answer: z.array(keyWrapView),
+  },
+  async ({ params }) => json(await listKeyWraps(params.id)),
+);
+
+export const PUT = route(
+  {
+    summary: 'Let a recovery key or a passkey open the vault',
+    guard: accountOwner(SENSITIVE),
+    params: idParam,
+    body: newKeyWrap,
+  },
+  async ({ caller, body }) => {
+    await putKeyWrap(caller.person, body);
+    return noContent();
+  },
+);

@@ -1,0 +1,15 @@
+import { z } from 'zod';
+import { json } from '@/lib/http/responses';
+import { route } from '@/lib/http/route';
+import { getKeyShare, keyShare, shareHash } from '@/lib/keys/shares';
+import { ACCOUNT_LEVEL, accountHolder } from '@/lib/sessions/guards';
+
+export const GET = route(
+  {
+    summary: 'Get a key share by the hash of its other half',
+    guard: accountHolder(ACCOUNT_LEVEL),
+    params: z.object({ other_share_hash: shareHash }),
+    answer: keyShare,
+  },
+  async ({ caller, params }) => json(await getKeyShare(caller.person.accountId, params.other_share_hash)),
+);
