@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { LOCALES } from '@/lib/i18n/locales';
 import type { Session } from '@/lib/sessions';
 import { avatarUrl } from './person';
 import { DIGEST_FREQUENCIES, MFA_METHODS } from './schema';
@@ -15,6 +16,7 @@ export const identityView = z.object({
   identifier_value: z.string(),
   identifier_kind: z.literal('email'),
   mfa_method: z.enum(MFA_METHODS),
+  locale: z.enum(LOCALES).nullable(),
 });
 
 export function viewIdentity({ person, level }: Session): z.infer<typeof identityView> {
@@ -30,5 +32,6 @@ export function viewIdentity({ person, level }: Session): z.infer<typeof identit
     identifier_value: person.email,
     identifier_kind: 'email',
     mfa_method: person.mfaMethod,
+    locale: person.locale,
   };
 }

@@ -1,10 +1,20 @@
 import { idParam } from '@/lib/http/fields';
-import { json } from '@/lib/http/responses';
+import { json, noContent } from '@/lib/http/responses';
 import { route } from '@/lib/http/route';
+import { identityChange, updateIdentity } from '@/lib/identities/update';
 import { identityView, viewIdentity } from '@/lib/identities/view';
 import { ANY_LEVEL, identityOwner } from '@/lib/sessions/guards';
 
-export const GET = route(
-  { summary: 'Get an identity', guard: identityOwner(ANY_LEVEL), params: idParam, answer: identityView },
-  ({ caller }) => json(viewIdentity(caller)),
+const owner = { guard: identityOwner(ANY_LEVEL), params: idParam };
+
+export const GET = route({ summary: 'Get an identity', ...owner, answer: identityView }, ({ caller }) =>
+  json(viewIdentity(caller)),
+);
+
+export const PATCH = route(
+  { summary: 'Change an identity', ...owner, body: identityChange },
+  async ({ caller, body }) => {
+    await updateIdentity(caller, body);
+    return noContent();
+  },
 );

@@ -1,0 +1,29 @@
+'use client';
+
+import { useTranslations } from 'next-intl';
+import type { ReactNode } from 'react';
+import { asSession, leaveFor, Refusal } from '@/app/ui/api';
+import { Button } from '@/app/ui/button';
+import { Notice } from '@/app/ui/notice';
+import { useAction } from '@/app/ui/use-action';
+
+async function signOut(): Promise<never> {
+  await asSession('DELETE', '/sessions/current').catch((error: unknown) => {
+    const alreadyEnded = error instanceof Refusal && error.status === 401;
+    if (!alreadyEnded) throw error;
+  });
+  return leaveFor('/');
+}
+
+export function SignOut(): ReactNode {
+  const t = useTranslations('account');
+  const { run, busy, error } = useAction(signOut);
+  return (
+    <>
+      <Notice tone="danger">{error}</Notice>
+      <Button variant="quiet" busy={busy} onClick={() => run()}>
+        {t('signOut')}
+      </Button>
+    </>
+  );
+}

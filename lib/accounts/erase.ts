@@ -1,0 +1,30 @@
+import { eq, inArray } from 'drizzle-orm';
+import { db, transaction } from '@/lib/db';
+import { flows } from '@/lib/flows/schema';
+import { peerIds } from '@/lib/identities/person';
+import { type Identity, identities } from '@/lib/identities/schema';
+import { mailQueue } from '@/lib/mail/schema';
+import type { Owner } from '@/lib/notifications/announce';
+import { endSessionsOf } from '@/lib/sessions';
+import { getAccount } from './backup';
+import { accounts } from './schema';
+
+/**
+ * Removes an identity, its account with every identity on it, and all that is stored about them. It checks nothing and
+ * tells nobody. Returns the identities that it removed.
+ */
+export function erasePerson(owner: Owner): Promise<Identity[]> {
+  return transaction(async () => {
+    if (owner.accountId) await getAccount(owner.accountId, { lock: true });
+    await endSessionsOf(owner);
+    await db.delete(flows).where(inArray(flows.identityId, peerIds(owner)));
+    const erased = await db
+      .delete(identities)
+      .where(inArray(identities.id, peerIds(owner)))
+      .returning();
+    const addresses = erased.map(({ email }) => email);
+    await db.delete(mailQueue).where(inArray(mailQueue.recipient, addresses));
+    if (owner.accountId) await db.delete(accounts).where(eq(accounts.id, owner.accountId));
+    return erased;
+  });
+}

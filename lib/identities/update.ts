@@ -1,0 +1,42 @@
+import { eq } from 'drizzle-orm';
+import { z } from 'zod';
+import { audit } from '@/lib/audit';
+import { db, transaction } from '@/lib/db';
+import { base64Text, line } from '@/lib/http/fields';
+import { LOCALES } from '@/lib/i18n/locales';
+import { setMfaMethod } from '@/lib/mfa/method';
+import type { Session } from '@/lib/sessions';
+import { demand, IDENTITY_LEVEL, SENSITIVE } from '@/lib/sessions/guards';
+import { NAME_LENGTH } from './bounds';
+import { DIGEST_FREQUENCIES, identities, MFA_METHODS } from './schema';
+
+const publicKey = base64Text(255).nullable().describe("Needs the identity's full level. Null removes the key.");
+
+export const identityChange = z
+  .object({
+    display_name: line(NAME_LENGTH).regex(/[^\s\p{Default_Ignorable_Code_Point}]/u, 'must have a visible character'),
+    notifications: z.enum(DIGEST_FREQUENCIES),
+    locale: z.enum(LOCALES).nullable().describe('Null follows the browser.'),
+    pubkey: publicKey,
+    non_identified_pubkey: publicKey,
+    mfa_method: z.enum(MFA_METHODS).describe("Needs the account's full level, and a sign-in within 10 minutes."),
+  })
+  .partial();
+
+/** Applies every field or none. Others encrypt to the public keys, so a mailbox alone cannot replace them. */
+export async function updateIdentity(session: Session, change: z.infer<typeof identityChange>): Promise<void> {
+  const { person } = session;
+  const { display_name: displayName, non_identified_pubkey: nonIdentifiedPubkey, mfa_method, ...sameName } = change;
+  const changesKeys = change.pubkey !== undefined || nonIdentifiedPubkey !== undefined;
+  if (mfa_method) demand(session, SENSITIVE);
+  if (changesKeys) demand(session, IDENTITY_LEVEL);
+
+  const columns = { displayName, nonIdentifiedPubkey, ...sameName };
+  await transaction(async () => {
+    if (Object.values(columns).some((value) => value !== undefined)) {
+      await db.update(identities).set(columns).where(eq(identities.id, person.id));
+    }
+    if (changesKeys) await audit('user.change_public_key', { identityId: person.id });
+    if (mfa_method) await setMfaMethod(person, mfa_method);
+  });
+}
