@@ -17,7 +17,10 @@ export async function findClient(id: string): Promise<Client | undefined> {
   return client && withSettings(client);
 }
 
-export const isPublic = (client: Client): boolean => client.secretHash === null;
+/** It authenticates with `private_key_jwt`. */
+export const hasKeys = ({ jwks, jwksUri }: Client): boolean => jwks !== null || jwksUri !== null;
+
+export const isPublic = (client: Client): boolean => client.secretHash === null && !hasKeys(client);
 
 export const keyGroupOf = (client: Client): string => client.keyGroup ?? client.id;
 
@@ -36,6 +39,6 @@ export interface AppBadge {
   logo: string | null;
 }
 
-export function badgeOf({ id, name, logoUri }: Client): AppBadge {
-  return { name, logo: logoUri && `/apps/${id}/logo` };
+export function badgeOf({ id, name, logoVersion }: Client): AppBadge {
+  return { name, logo: logoVersion && `/apps/${id}/logo?v=${logoVersion}` };
 }

@@ -1,0 +1,37 @@
+import { readFile } from 'node:fs/promises';
+import { log, settings } from '@/lib/config';
+import { shared } from '@/lib/config/shared';
+import { DAY } from '@/lib/config/time';
+import { ApiError } from '@/lib/http/errors';
+
+const SIDE = 192;
+const MOST_PIXELS = 4096 * 4096;
+
+/** Any common image as a small PNG. Only pixels survive, so an SVG's scripts never run on our origin. */
+export async function toLogo(source: Buffer): Promise<Buffer> {
+  const { default: sharp } = await import('sharp');
+  return sharp(source, { limitInputPixels: MOST_PIXELS, autoOrient: true })
+    .resize(SIDE, SIDE, { fit: 'inside' })
+    .timeout({ seconds: 5 })
+    .png()
+    .toBuffer();
+}
+
+async function readInstanceLogo(): Promise<Buffer | undefined> {
+  const { logo } = settings();
+  try {
+    return logo ? await toLogo(await readFile(logo)) : undefined;
+  } catch (error) {
+    log().warn({ reason: (error as Error).message }, 'KEYWARD_LOGO does not name a readable image');
+    return undefined;
+  }
+}
+
+export const instanceLogo = (): Promise<Buffer | undefined> => shared('instance-logo', readInstanceLogo);
+
+export function logoResponse(image: Buffer | undefined, maxAge = DAY): Response {
+  if (!image) throw new ApiError('not_found', 'path', 'There is no such logo.', { id: 'not_found' });
+  return new Response(new Uint8Array(image), {
+    headers: { 'content-type': 'image/png', 'cache-control': `public, max-age=${maxAge}` },
+  });
+}
