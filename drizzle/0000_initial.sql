@@ -29,6 +29,55 @@ CREATE TABLE "audit_events" (
 	"created_at" timestamp with time zone DEFAULT now() NOT NULL
 );
 --> statement-breakpoint
+CREATE TABLE "account_reset_codes" (
+	"session_id" uuid PRIMARY KEY NOT NULL,
+	"account_id" uuid NOT NULL,
+	"code_mac" text NOT NULL,
+	"tries_left" integer NOT NULL,
+	"expires_at" timestamp with time zone NOT NULL
+);
+--> statement-breakpoint
+CREATE TABLE "app_tokens" (
+	"id" uuid PRIMARY KEY DEFAULT gen_random_uuid() NOT NULL,
+	"account_id" uuid NOT NULL,
+	"token_hash" "bytea" NOT NULL,
+	"name" text NOT NULL,
+	"last_used_at" timestamp with time zone,
+	"created_at" timestamp with time zone DEFAULT now() NOT NULL,
+	CONSTRAINT "app_tokens_tokenHash_unique" UNIQUE("token_hash")
+);
+--> statement-breakpoint
+CREATE TABLE "challenge_sessions" (
+	"id" uuid PRIMARY KEY DEFAULT gen_random_uuid() NOT NULL,
+	"token_hash" "bytea" NOT NULL,
+	"app_token_id" uuid NOT NULL,
+	"opened" boolean DEFAULT false NOT NULL,
+	"expires_at" timestamp with time zone NOT NULL,
+	CONSTRAINT "challenge_sessions_tokenHash_unique" UNIQUE("token_hash")
+);
+--> statement-breakpoint
+CREATE TABLE "challenges" (
+	"account_id" uuid PRIMARY KEY NOT NULL,
+	"salts" text[] NOT NULL,
+	"verifier" text NOT NULL,
+	"keychains" text NOT NULL,
+	"failures" integer DEFAULT 0 NOT NULL,
+	"set_at" timestamp with time zone DEFAULT now() NOT NULL
+);
+--> statement-breakpoint
+CREATE TABLE "retained_challenges" (
+	"id" uuid PRIMARY KEY DEFAULT gen_random_uuid() NOT NULL,
+	"account_id" uuid NOT NULL,
+	"salts" text[] NOT NULL,
+	"verifier" text NOT NULL,
+	"keychains" text NOT NULL,
+	"reason" text NOT NULL,
+	"day" date,
+	"created_at" timestamp with time zone DEFAULT now() NOT NULL,
+	"erase_at" timestamp with time zone NOT NULL,
+	CONSTRAINT "retained_challenges_accountId_day_unique" UNIQUE("account_id","day")
+);
+--> statement-breakpoint
 CREATE TABLE "client_logos" (
 	"client_id" uuid PRIMARY KEY NOT NULL,
 	"image" "bytea",
@@ -146,6 +195,67 @@ CREATE TABLE "key_wraps" (
 	"data" text NOT NULL,
 	"created_at" timestamp with time zone DEFAULT now() NOT NULL,
 	CONSTRAINT "key_wraps_accountId_credentialId_unique" UNIQUE NULLS NOT DISTINCT("account_id","credential_id")
+);
+--> statement-breakpoint
+CREATE TABLE "certificate_keys" (
+	"id" integer PRIMARY KEY NOT NULL,
+	"private_jwk" text NOT NULL,
+	"created_at" timestamp with time zone DEFAULT now() NOT NULL
+);
+--> statement-breakpoint
+CREATE TABLE "hawk_nonces" (
+	"hash" "bytea" PRIMARY KEY NOT NULL,
+	"expires_at" timestamp with time zone NOT NULL
+);
+--> statement-breakpoint
+CREATE TABLE "srp_exchanges" (
+	"token_hash" "bytea" PRIMARY KEY NOT NULL,
+	"uid" uuid NOT NULL,
+	"credentials_id" uuid NOT NULL,
+	"secret" text NOT NULL,
+	"expires_at" timestamp with time zone NOT NULL
+);
+--> statement-breakpoint
+CREATE TABLE "sync_accounts" (
+	"uid" uuid PRIMARY KEY DEFAULT gen_random_uuid() NOT NULL,
+	"email" text NOT NULL,
+	"spelling" "bytea" NOT NULL,
+	"identity_id" uuid,
+	"locale" text NOT NULL,
+	"verify_code" text NOT NULL,
+	"srp_salt" "bytea" NOT NULL,
+	"verifier" text NOT NULL,
+	"stretching" jsonb NOT NULL,
+	"ka" text NOT NULL,
+	"wrap_kb" text NOT NULL,
+	"credentials_id" uuid DEFAULT gen_random_uuid() NOT NULL,
+	"created_at" timestamp with time zone DEFAULT now() NOT NULL,
+	CONSTRAINT "sync_accounts_email_unique" UNIQUE("email"),
+	CONSTRAINT "sync_accounts_identityId_unique" UNIQUE("identity_id")
+);
+--> statement-breakpoint
+CREATE TABLE "sync_devices" (
+	"id" uuid PRIMARY KEY DEFAULT gen_random_uuid() NOT NULL,
+	"token_id" text NOT NULL,
+	"name" text,
+	"type" text,
+	"last_used_at" timestamp with time zone DEFAULT now() NOT NULL,
+	"created_at" timestamp with time zone DEFAULT now() NOT NULL,
+	CONSTRAINT "sync_devices_tokenId_unique" UNIQUE("token_id")
+);
+--> statement-breakpoint
+CREATE TABLE "sync_reset_codes" (
+	"token_id" text PRIMARY KEY NOT NULL,
+	"code" text NOT NULL,
+	"tries_left" integer NOT NULL
+);
+--> statement-breakpoint
+CREATE TABLE "sync_tokens" (
+	"id" text PRIMARY KEY NOT NULL,
+	"type" text NOT NULL,
+	"uid" uuid NOT NULL,
+	"token" text NOT NULL,
+	"expires_at" timestamp with time zone
 );
 --> statement-breakpoint
 CREATE TABLE "limit_counters" (
@@ -279,6 +389,11 @@ CREATE TABLE "sessions" (
 --> statement-breakpoint
 ALTER TABLE "administrators" ADD CONSTRAINT "administrators_identity_id_identities_id_fk" FOREIGN KEY ("identity_id") REFERENCES "public"."identities"("id") ON DELETE cascade ON UPDATE no action;--> statement-breakpoint
 ALTER TABLE "audit_events" ADD CONSTRAINT "audit_events_identity_id_identities_id_fk" FOREIGN KEY ("identity_id") REFERENCES "public"."identities"("id") ON DELETE cascade ON UPDATE no action;--> statement-breakpoint
+ALTER TABLE "account_reset_codes" ADD CONSTRAINT "account_reset_codes_account_id_accounts_id_fk" FOREIGN KEY ("account_id") REFERENCES "public"."accounts"("id") ON DELETE cascade ON UPDATE no action;--> statement-breakpoint
+ALTER TABLE "app_tokens" ADD CONSTRAINT "app_tokens_account_id_accounts_id_fk" FOREIGN KEY ("account_id") REFERENCES "public"."accounts"("id") ON DELETE cascade ON UPDATE no action;--> statement-breakpoint
+ALTER TABLE "challenge_sessions" ADD CONSTRAINT "challenge_sessions_app_token_id_app_tokens_id_fk" FOREIGN KEY ("app_token_id") REFERENCES "public"."app_tokens"("id") ON DELETE cascade ON UPDATE no action;--> statement-breakpoint
+ALTER TABLE "challenges" ADD CONSTRAINT "challenges_account_id_accounts_id_fk" FOREIGN KEY ("account_id") REFERENCES "public"."accounts"("id") ON DELETE cascade ON UPDATE no action;--> statement-breakpoint
+ALTER TABLE "retained_challenges" ADD CONSTRAINT "retained_challenges_account_id_accounts_id_fk" FOREIGN KEY ("account_id") REFERENCES "public"."accounts"("id") ON DELETE cascade ON UPDATE no action;--> statement-breakpoint
 ALTER TABLE "client_logos" ADD CONSTRAINT "client_logos_client_id_clients_id_fk" FOREIGN KEY ("client_id") REFERENCES "public"."clients"("id") ON DELETE cascade ON UPDATE no action;--> statement-breakpoint
 ALTER TABLE "consents" ADD CONSTRAINT "consents_identity_id_identities_id_fk" FOREIGN KEY ("identity_id") REFERENCES "public"."identities"("id") ON DELETE cascade ON UPDATE no action;--> statement-breakpoint
 ALTER TABLE "consents" ADD CONSTRAINT "consents_client_id_clients_id_fk" FOREIGN KEY ("client_id") REFERENCES "public"."clients"("id") ON DELETE cascade ON UPDATE no action;--> statement-breakpoint
@@ -291,6 +406,11 @@ ALTER TABLE "key_shares" ADD CONSTRAINT "key_shares_account_id_accounts_id_fk" F
 ALTER TABLE "key_shares" ADD CONSTRAINT "key_shares_session_id_sessions_id_fk" FOREIGN KEY ("session_id") REFERENCES "public"."sessions"("id") ON DELETE cascade ON UPDATE no action;--> statement-breakpoint
 ALTER TABLE "key_wraps" ADD CONSTRAINT "key_wraps_account_id_accounts_id_fk" FOREIGN KEY ("account_id") REFERENCES "public"."accounts"("id") ON DELETE cascade ON UPDATE no action;--> statement-breakpoint
 ALTER TABLE "key_wraps" ADD CONSTRAINT "key_wraps_credential_id_webauthn_credentials_id_fk" FOREIGN KEY ("credential_id") REFERENCES "public"."webauthn_credentials"("id") ON DELETE cascade ON UPDATE no action;--> statement-breakpoint
+ALTER TABLE "srp_exchanges" ADD CONSTRAINT "srp_exchanges_uid_sync_accounts_uid_fk" FOREIGN KEY ("uid") REFERENCES "public"."sync_accounts"("uid") ON DELETE cascade ON UPDATE no action;--> statement-breakpoint
+ALTER TABLE "sync_accounts" ADD CONSTRAINT "sync_accounts_identity_id_identities_id_fk" FOREIGN KEY ("identity_id") REFERENCES "public"."identities"("id") ON DELETE cascade ON UPDATE no action;--> statement-breakpoint
+ALTER TABLE "sync_devices" ADD CONSTRAINT "sync_devices_token_id_sync_tokens_id_fk" FOREIGN KEY ("token_id") REFERENCES "public"."sync_tokens"("id") ON DELETE cascade ON UPDATE no action;--> statement-breakpoint
+ALTER TABLE "sync_reset_codes" ADD CONSTRAINT "sync_reset_codes_token_id_sync_tokens_id_fk" FOREIGN KEY ("token_id") REFERENCES "public"."sync_tokens"("id") ON DELETE cascade ON UPDATE no action;--> statement-breakpoint
+ALTER TABLE "sync_tokens" ADD CONSTRAINT "sync_tokens_uid_sync_accounts_uid_fk" FOREIGN KEY ("uid") REFERENCES "public"."sync_accounts"("uid") ON DELETE cascade ON UPDATE no action;--> statement-breakpoint
 ALTER TABLE "known_browsers" ADD CONSTRAINT "known_browsers_identity_id_identities_id_fk" FOREIGN KEY ("identity_id") REFERENCES "public"."identities"("id") ON DELETE cascade ON UPDATE no action;--> statement-breakpoint
 ALTER TABLE "recovery_codes" ADD CONSTRAINT "recovery_codes_identity_id_identities_id_fk" FOREIGN KEY ("identity_id") REFERENCES "public"."identities"("id") ON DELETE cascade ON UPDATE no action;--> statement-breakpoint
 ALTER TABLE "totp_enrolments" ADD CONSTRAINT "totp_enrolments_session_id_sessions_id_fk" FOREIGN KEY ("session_id") REFERENCES "public"."sessions"("id") ON DELETE cascade ON UPDATE no action;--> statement-breakpoint
@@ -308,6 +428,9 @@ CREATE INDEX "audit_events_identity_id_id_index" ON "audit_events" USING btree (
 CREATE INDEX "audit_events_client_id_id_index" ON "audit_events" USING btree ("client_id","id");--> statement-breakpoint
 CREATE INDEX "audit_events_kind_id_index" ON "audit_events" USING btree ("kind","id");--> statement-breakpoint
 CREATE INDEX "audit_events_created_at_index" ON "audit_events" USING btree ("created_at");--> statement-breakpoint
+CREATE INDEX "app_tokens_account_id_index" ON "app_tokens" USING btree ("account_id");--> statement-breakpoint
+CREATE INDEX "challenge_sessions_app_token_id_index" ON "challenge_sessions" USING btree ("app_token_id");--> statement-breakpoint
+CREATE INDEX "retained_challenges_erase_at_index" ON "retained_challenges" USING btree ("erase_at");--> statement-breakpoint
 CREATE INDEX "consents_client_id_index" ON "consents" USING btree ("client_id");--> statement-breakpoint
 CREATE INDEX "flows_expires_at_index" ON "flows" USING btree ("expires_at");--> statement-breakpoint
 CREATE INDEX "identities_account_id_index" ON "identities" USING btree ("account_id");--> statement-breakpoint
@@ -316,6 +439,11 @@ CREATE INDEX "backup_archives_erase_at_index" ON "backup_archives" USING btree (
 CREATE INDEX "delivered_keys_client_id_index" ON "delivered_keys" USING btree ("client_id");--> statement-breakpoint
 CREATE INDEX "key_shares_session_id_index" ON "key_shares" USING btree ("session_id");--> statement-breakpoint
 CREATE INDEX "key_wraps_credential_id_index" ON "key_wraps" USING btree ("credential_id");--> statement-breakpoint
+CREATE INDEX "hawk_nonces_expires_at_index" ON "hawk_nonces" USING btree ("expires_at");--> statement-breakpoint
+CREATE INDEX "srp_exchanges_uid_index" ON "srp_exchanges" USING btree ("uid");--> statement-breakpoint
+CREATE INDEX "sync_accounts_unverified" ON "sync_accounts" USING btree ("created_at") WHERE "sync_accounts"."identity_id" is null;--> statement-breakpoint
+CREATE INDEX "sync_tokens_uid_type_index" ON "sync_tokens" USING btree ("uid","type");--> statement-breakpoint
+CREATE INDEX "sync_tokens_expires_at_index" ON "sync_tokens" USING btree ("expires_at") WHERE "sync_tokens"."expires_at" is not null;--> statement-breakpoint
 CREATE INDEX "limit_counters_resets_at_index" ON "limit_counters" USING btree ("resets_at");--> statement-breakpoint
 CREATE INDEX "known_browsers_created_at_index" ON "known_browsers" USING btree ("created_at");--> statement-breakpoint
 CREATE INDEX "mail_queue_send_at_index" ON "mail_queue" USING btree ("send_at");--> statement-breakpoint

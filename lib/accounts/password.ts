@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { and, eq, inArray, isNull } from 'drizzle-orm';
 import type { z } from 'zod';
 import { audit } from '@/lib/audit';
+import { endChallengeAccess } from '@/lib/challenge/owner';
 import { MINUTE } from '@/lib/config/time';
 import { db, only, transaction } from '@/lib/db';
 import { now } from '@/lib/db/columns';
@@ -107,6 +108,7 @@ export function resetPassword(holder: Holder, input: z.infer<typeof passwordRese
       .where(eq(accounts.id, holder.accountId))
       .returning();
     await endSessionsOf(holder);
+    await endChallengeAccess(holder);
     await db.delete(grants).where(inArray(grants.identityId, peerIds(holder)));
     await announce(holder, 'user.reset_password');
     return only(after);

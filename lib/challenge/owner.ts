@@ -1,0 +1,30 @@
+import { eq } from 'drizzle-orm';
+import { db } from '@/lib/db';
+import type { Owner } from '@/lib/notifications/announce';
+import { type AppTokenView, listAppTokens } from './app-tokens';
+import { type Keychains, openKeychains } from './keychains';
+import { appTokens, challenges } from './schema';
+
+// Everything of this API hangs from the account's row, and is erased with it.
+
+/** Revokes the account's app tokens, and with them their sessions. The challenge and the keychains stay. */
+export async function endChallengeAccess({ accountId }: Owner): Promise<void> {
+  if (accountId) await db.delete(appTokens).where(eq(appTokens.accountId, accountId));
+}
+
+export interface ChallengeExport {
+  app_tokens: AppTokenView[];
+  challenge: { type: 'PWDv1r1'; salts: string[]; set_at: string; keychains: Keychains } | null;
+}
+
+/** The keychains are as their client encrypted them. */
+export async function exportChallengeData({ accountId }: Owner): Promise<ChallengeExport> {
+  if (!accountId) return { app_tokens: [], challenge: null };
+  const [row] = await db.select().from(challenges).where(eq(challenges.accountId, accountId));
+  return {
+    app_tokens: await listAppTokens(accountId),
+    challenge: row
+      ? { type: 'PWDv1r1', salts: row.salts, set_at: row.setAt.toISOString(), keychains: openKeychains(row.keychains) }
+      : null,
+  };
+}
