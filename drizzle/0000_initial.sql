@@ -138,6 +138,11 @@ CREATE TABLE "flows" (
 	"expires_at" timestamp with time zone NOT NULL
 );
 --> statement-breakpoint
+CREATE TABLE "avatars" (
+	"identity_id" uuid PRIMARY KEY NOT NULL,
+	"image" "bytea" NOT NULL
+);
+--> statement-breakpoint
 CREATE TABLE "identities" (
 	"id" uuid PRIMARY KEY DEFAULT gen_random_uuid() NOT NULL,
 	"email" text NOT NULL,
@@ -155,8 +160,10 @@ CREATE TABLE "identities" (
 	"proved_at" timestamp with time zone,
 	"invited_at" timestamp with time zone,
 	"disabled_at" timestamp with time zone,
+	"kept_until" timestamp with time zone,
 	"created_at" timestamp with time zone DEFAULT now() NOT NULL,
-	CONSTRAINT "identities_email_unique" UNIQUE("email")
+	CONSTRAINT "identities_email_unique" UNIQUE("email"),
+	CONSTRAINT "identities_avatarId_unique" UNIQUE("avatar_id")
 );
 --> statement-breakpoint
 CREATE TABLE "backup_archives" (
@@ -398,6 +405,7 @@ ALTER TABLE "client_logos" ADD CONSTRAINT "client_logos_client_id_clients_id_fk"
 ALTER TABLE "consents" ADD CONSTRAINT "consents_identity_id_identities_id_fk" FOREIGN KEY ("identity_id") REFERENCES "public"."identities"("id") ON DELETE cascade ON UPDATE no action;--> statement-breakpoint
 ALTER TABLE "consents" ADD CONSTRAINT "consents_client_id_clients_id_fk" FOREIGN KEY ("client_id") REFERENCES "public"."clients"("id") ON DELETE cascade ON UPDATE no action;--> statement-breakpoint
 ALTER TABLE "flows" ADD CONSTRAINT "flows_client_id_clients_id_fk" FOREIGN KEY ("client_id") REFERENCES "public"."clients"("id") ON DELETE cascade ON UPDATE no action;--> statement-breakpoint
+ALTER TABLE "avatars" ADD CONSTRAINT "avatars_identity_id_identities_id_fk" FOREIGN KEY ("identity_id") REFERENCES "public"."identities"("id") ON DELETE cascade ON UPDATE no action;--> statement-breakpoint
 ALTER TABLE "identities" ADD CONSTRAINT "identities_account_id_accounts_id_fk" FOREIGN KEY ("account_id") REFERENCES "public"."accounts"("id") ON DELETE cascade ON UPDATE no action;--> statement-breakpoint
 ALTER TABLE "backup_archives" ADD CONSTRAINT "backup_archives_account_id_accounts_id_fk" FOREIGN KEY ("account_id") REFERENCES "public"."accounts"("id") ON DELETE cascade ON UPDATE no action;--> statement-breakpoint
 ALTER TABLE "delivered_keys" ADD CONSTRAINT "delivered_keys_identity_id_identities_id_fk" FOREIGN KEY ("identity_id") REFERENCES "public"."identities"("id") ON DELETE cascade ON UPDATE no action;--> statement-breakpoint
@@ -452,6 +460,7 @@ CREATE INDEX "recovery_codes_identity_id_index" ON "recovery_codes" USING btree 
 CREATE INDEX "webauthn_credentials_identity_id_index" ON "webauthn_credentials" USING btree ("identity_id");--> statement-breakpoint
 CREATE INDEX "notifications_identity_id_id_index" ON "notifications" USING btree ("identity_id","id");--> statement-breakpoint
 CREATE INDEX "notifications_unread" ON "notifications" USING btree ("identity_id","id") WHERE "notifications"."acknowledged_at" is null;--> statement-breakpoint
+CREATE INDEX "notifications_awaiting_digest" ON "notifications" USING btree ("identity_id","created_at") WHERE "notifications"."acknowledged_at" is null and "notifications"."mailed_at" is null;--> statement-breakpoint
 CREATE INDEX "engine_records_expires_at_index" ON "engine_records" USING btree ("expires_at");--> statement-breakpoint
 CREATE INDEX "grants_identity_id_client_id_index" ON "grants" USING btree ("identity_id","client_id");--> statement-breakpoint
 CREATE INDEX "grants_session_id_index" ON "grants" USING btree ("session_id");--> statement-breakpoint

@@ -56,7 +56,7 @@ export function createAccount(identityId: string, input: z.infer<typeof newAccou
     if (count === 0)
       throw new ApiError('conflict', 'body', 'This identity already has an account.', { account_id: 'conflict' });
     await audit('user.create_account', { identityId });
-    await notify(identityId, 'user.create_account', { mailed: true });
+    await notify(identityId, 'user.create_account');
     return account;
   });
 }

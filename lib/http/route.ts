@@ -23,6 +23,9 @@ export interface RouteSpec<
   /** For the API reference: the JSON answer, and its status. The defaults are 200 with an answer and 204 without. */
   answer?: z.ZodType;
   status?: number;
+  /** For the API reference too: the fields of a form that the route reads itself, and an answer that is not JSON. */
+  multipart?: z.ZodType;
+  answerType?: string;
 }
 
 export interface RouteHandler {

@@ -1,7 +1,8 @@
 import { and, isNull, lt } from 'drizzle-orm';
 import { DAY } from '@/lib/config/time';
-import { ago } from '@/lib/db/columns';
+import { ago, now } from '@/lib/db/columns';
 import { type Job, sweep } from '@/lib/db/job';
+import { linkCodes } from './link-codes/schema';
 import { identities } from './schema';
 
 export const identityJobs: Job[] = [
@@ -13,4 +14,5 @@ export const identityJobs: Job[] = [
       isNull(identities.disabledAt),
     ),
   ),
+  sweep(linkCodes, () => lt(linkCodes.expiresAt, now)),
 ];

@@ -1,7 +1,7 @@
 import { isNull, sql } from 'drizzle-orm';
 import { boolean, index, pgTable, text, uuid } from 'drizzle-orm/pg-core';
 import { accounts } from '@/lib/accounts/schema';
-import { createdAt, moment, randomId } from '@/lib/db/columns';
+import { bytes, createdAt, moment, randomId } from '@/lib/db/columns';
 import { LOCALES } from '@/lib/i18n/locales';
 
 export const MFA_METHODS = ['disabled', 'totp', 'webauthn'] as const;
@@ -16,7 +16,7 @@ export const identities = pgTable(
     accountId: uuid().references(() => accounts.id, { onDelete: 'cascade' }),
     displayName: text().notNull(),
     /** Changes with every upload, so that an avatar's URL can be cached for good. */
-    avatarId: uuid(),
+    avatarId: uuid().unique(),
     emailPublic: boolean().notNull().default(false),
     notifications: text({ enum: DIGEST_FREQUENCIES }).notNull().default('minimal'),
     /** The language that the person chose. */
@@ -30,6 +30,8 @@ export const identities = pgTable(
     provedAt: moment(),
     invitedAt: moment(),
     disabledAt: moment(),
+    /** It left an account whose deletion had to wait until then, and its own does too. */
+    keptUntil: moment(),
     createdAt: createdAt(),
   },
   (table) => [
@@ -37,6 +39,14 @@ export const identities = pgTable(
     index('identities_unproved').on(table.createdAt).where(isNull(table.provedAt)),
   ],
 );
+
+export const avatars = pgTable('avatars', {
+  identityId: uuid()
+    .primaryKey()
+    .references(() => identities.id, { onDelete: 'cascade' }),
+  /** A WebP. */
+  image: bytes().notNull(),
+});
 
 export type Identity = typeof identities.$inferSelect;
 export type MfaMethod = Identity['mfaMethod'];

@@ -1,7 +1,10 @@
-import { isNull } from 'drizzle-orm';
+import { type Column, isNull, type SQL, sql } from 'drizzle-orm';
 import { bigint, index, jsonb, pgTable, text, uuid } from 'drizzle-orm/pg-core';
 import { createdAt, moment } from '@/lib/db/columns';
 import { identities } from '@/lib/identities/schema';
+
+export const awaitsDigest = ({ acknowledgedAt, mailedAt }: Record<'acknowledgedAt' | 'mailedAt', Column>): SQL =>
+  sql`${acknowledgedAt} is null and ${mailedAt} is null`;
 
 export const notifications = pgTable(
   'notifications',
@@ -20,5 +23,8 @@ export const notifications = pgTable(
   (table) => [
     index().on(table.identityId, table.id),
     index('notifications_unread').on(table.identityId, table.id).where(isNull(table.acknowledgedAt)),
+    index('notifications_awaiting_digest').on(table.identityId, table.createdAt).where(awaitsDigest(table)),
   ],
 );
+
+export type Notification = typeof notifications.$inferSelect;

@@ -1,9 +1,11 @@
+import { deleteOwnData, identityHasAccount } from '@/lib/accounts/deletion';
 import { idParam } from '@/lib/http/fields';
-import { json, noContent } from '@/lib/http/responses';
+import { json, noContent, withCookies } from '@/lib/http/responses';
 import { route } from '@/lib/http/route';
 import { identityChange, updateIdentity } from '@/lib/identities/update';
 import { identityView, viewIdentity } from '@/lib/identities/view';
-import { ANY_LEVEL, identityOwner } from '@/lib/sessions/guards';
+import { clearedSessionCookies } from '@/lib/sessions/cookies';
+import { ANY_LEVEL, identityOwner, SENSITIVE } from '@/lib/sessions/guards';
 
 const owner = { guard: identityOwner(ANY_LEVEL), params: idParam };
 
@@ -16,5 +18,14 @@ export const PATCH = route(
   async ({ caller, body }) => {
     await updateIdentity(caller, body);
     return noContent();
+  },
+);
+
+export const DELETE = route(
+  { summary: 'Delete an identity that has no account', guard: identityOwner(SENSITIVE), params: idParam },
+  async ({ caller }) => {
+    if (caller.person.accountId) throw identityHasAccount();
+    await deleteOwnData(caller);
+    return withCookies(noContent(), clearedSessionCookies());
   },
 );

@@ -1,0 +1,17 @@
+import { idParam, uuid } from '@/lib/http/fields';
+import { noContent } from '@/lib/http/responses';
+import { route } from '@/lib/http/route';
+import { disconnectApp } from '@/lib/identities/apps';
+import { IDENTITY_LEVEL, identityOwner } from '@/lib/sessions/guards';
+
+export const DELETE = route(
+  {
+    summary: 'Disconnect an app, and end its tokens',
+    guard: identityOwner(IDENTITY_LEVEL),
+    params: idParam.extend({ client_id: uuid }),
+  },
+  async ({ params }) => {
+    await disconnectApp(params.id, params.client_id);
+    return noContent();
+  },
+);

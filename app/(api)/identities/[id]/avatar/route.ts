@@ -1,0 +1,25 @@
+import { z } from 'zod';
+import { idParam } from '@/lib/http/fields';
+import { noContent } from '@/lib/http/responses';
+import { route } from '@/lib/http/route';
+import { deleteAvatar, uploadAvatar } from '@/lib/identities/avatar';
+import { ANY_LEVEL, identityOwner } from '@/lib/sessions/guards';
+
+const owner = { guard: identityOwner(ANY_LEVEL), params: idParam };
+
+export const PUT = route(
+  {
+    summary: 'Upload an avatar',
+    ...owner,
+    multipart: z.object({ avatar: z.file().describe('JPEG, PNG, WebP or GIF, up to 10 MiB.') }),
+  },
+  async ({ request, params }) => {
+    await uploadAvatar(params.id, request);
+    return noContent();
+  },
+);
+
+export const DELETE = route({ summary: 'Delete the avatar', ...owner }, async ({ params }) => {
+  await deleteAvatar(params.id);
+  return noContent();
+});

@@ -1,0 +1,19 @@
+import { idParam } from '@/lib/http/fields';
+import { json, noContent } from '@/lib/http/responses';
+import { route } from '@/lib/http/route';
+import { configureProfile, profileConfig } from '@/lib/identities/profile';
+import { ANY_LEVEL, identityOwner } from '@/lib/sessions/guards';
+
+const owner = { guard: identityOwner(ANY_LEVEL), params: idParam };
+
+export const GET = route({ summary: 'Get what the profile shares', ...owner, answer: profileConfig }, ({ caller }) =>
+  json({ email: caller.person.emailPublic }),
+);
+
+export const PATCH = route(
+  { summary: 'Choose what the profile shares', ...owner, body: profileConfig },
+  async ({ params, body }) => {
+    await configureProfile(params.id, body);
+    return noContent();
+  },
+);

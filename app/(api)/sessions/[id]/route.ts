@@ -1,0 +1,17 @@
+import { signOutDevice } from '@/lib/accounts/devices';
+import { idParam } from '@/lib/http/fields';
+import { noContent } from '@/lib/http/responses';
+import { route } from '@/lib/http/route';
+import { ACCOUNT_LEVEL, signedIn } from '@/lib/sessions/guards';
+
+export const DELETE = route(
+  {
+    summary: 'End a session, with all tokens that apps got through it',
+    guard: signedIn(ACCOUNT_LEVEL),
+    params: idParam,
+  },
+  async ({ caller, params }) => {
+    await signOutDevice(caller, params.id);
+    return noContent();
+  },
+);

@@ -1,0 +1,43 @@
+import { and, desc, eq, inArray, lt } from 'drizzle-orm';
+import { z } from 'zod';
+import { auditEvents } from '@/lib/audit/schema';
+import { FIRST_PARTY_ID } from '@/lib/clients/built-in';
+import { clients } from '@/lib/clients/schema';
+import { db } from '@/lib/db';
+import { peerIds } from '@/lib/identities/person';
+import type { Owner } from '@/lib/notifications/announce';
+
+export const activityView = z.object({
+  id: z.int(),
+  type: z.string(),
+  identity_id: z.uuid().nullable(),
+  app_name: z.string().nullable(),
+  by_administrator: z.boolean(),
+  ip_address: z.string().nullable(),
+  user_agent: z.string().nullable(),
+  details: z.record(z.string(), z.string()).nullable(),
+  created_at: z.iso.datetime(),
+});
+export type ActivityView = z.infer<typeof activityView>;
+
+/** The audit events of a whole account, newest first. An administrator's name and whereabouts are left out. */
+export async function listActivity(owner: Owner, limit: number, below?: number): Promise<ActivityView[]> {
+  const rows = await db
+    .select({ event: auditEvents, appName: clients.name })
+    .from(auditEvents)
+    .leftJoin(clients, eq(clients.id, auditEvents.clientId))
+    .where(and(inArray(auditEvents.identityId, peerIds(owner)), below ? lt(auditEvents.id, below) : undefined))
+    .orderBy(desc(auditEvents.id))
+    .limit(limit);
+  return rows.map(({ event, appName }) => ({
+    id: event.id,
+    type: event.kind,
+    identity_id: event.identityId,
+    app_name: event.clientId === FIRST_PARTY_ID ? null : appName,
+    by_administrator: event.actor !== null,
+    ip_address: event.actor ? null : event.address,
+    user_agent: event.actor ? null : event.userAgent,
+    details: event.details,
+    created_at: event.createdAt.toISOString(),
+  }));
+}

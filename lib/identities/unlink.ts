@@ -1,0 +1,63 @@
+import { randomUUID } from 'node:crypto';
+import { eq } from 'drizzle-orm';
+import { deletionHold } from '@/lib/accounts/deletion';
+import { accounts } from '@/lib/accounts/schema';
+import { db, transaction } from '@/lib/db';
+import { ApiError } from '@/lib/http/errors';
+import { removeAllFactors } from '@/lib/mfa/method';
+import { announce } from '@/lib/notifications/announce';
+import { grants } from '@/lib/oidc/schema';
+import { endSessionsOf } from '@/lib/sessions';
+import { type AccountSession, notYours } from '@/lib/sessions/guards';
+import { holdAccount } from './membership';
+import { type Identity, identities } from './schema';
+
+/** Without this identity, the account's password alone would open what now needs a second step. */
+export function guardsAccountAlone(identity: Identity, peers: Identity[]): boolean {
+  const guarding = peers.filter(({ mfaMethod }) => mfaMethod !== 'disabled');
+  return guarding.length === 1 && guarding[0]?.id === identity.id;
+}
+
+function checkUnlinkable(session: AccountSession, target: Identity, peers: Identity[]): void {
+  if (peers.length === 1) {
+    throw new ApiError('conflict', 'path', 'An account keeps its last address.', { identity_id: 'last' });
+  }
+  if (target.id === session.identityId) {
+    throw new ApiError('conflict', 'path', 'Switch to another address of the account first.', {
+      identity_id: 'current',
+    });
+  }
+  if (guardsAccountAlone(target, peers)) {
+    throw new ApiError('conflict', 'path', 'Only this address has a second factor on. Turn one on for another first.', {
+      mfa_method: 'conflict',
+    });
+  }
+}
+
+/**
+ * Takes an identity off the account. It lives on for whoever reads its mail, with nothing that the account's password
+ * or factors earned it: no session, token, factor or public key.
+ */
+export function unlinkIdentity(session: AccountSession, identityId: string): Promise<void> {
+  const { person } = session;
+  return transaction(async () => {
+    const peers = await holdAccount(session);
+    const target = peers.find(({ id }) => id === identityId);
+    if (!target) throw notYours('identity_id');
+    checkUnlinkable(session, target, peers);
+
+    // First, so that the address that leaves is told too.
+    await announce(person, 'user.unlink_identity', { details: { address: target.email } });
+    // Its app keys derive from its id. Unlinking must not be a way round the wait before a deletion.
+    const keptUntil = await deletionHold(target);
+    await db
+      .update(identities)
+      .set({ accountId: null, pubkey: null, nonIdentifiedPubkey: null, keptUntil })
+      .where(eq(identities.id, identityId));
+    await removeAllFactors(identityId);
+    await endSessionsOf({ id: identityId, accountId: null });
+    await db.delete(grants).where(eq(grants.identityId, identityId));
+    // A sign-in that has passed the password as this identity must not finish.
+    await db.update(accounts).set({ credentialsId: randomUUID() }).where(eq(accounts.id, person.accountId));
+  });
+}

@@ -1,0 +1,78 @@
+import { and, desc, eq, exists, lte, or, type SQL } from 'drizzle-orm';
+import { publicUrl, settings } from '@/lib/config';
+import { DAY, HOUR, MINUTE } from '@/lib/config/time';
+import { db, transaction } from '@/lib/db';
+import { ago, now } from '@/lib/db/columns';
+import { translator } from '@/lib/i18n';
+import { localeOf } from '@/lib/identities/locale';
+import { isEnabled } from '@/lib/identities/person';
+import { DIGEST_FREQUENCIES, type Identity, identities } from '@/lib/identities/schema';
+import { queueMail } from '@/lib/mail/queue';
+import type { Mail } from '@/lib/mail/render';
+import { awaitsDigest, type Notification, notifications } from './schema';
+import { wordingOf } from './text';
+
+const PERIODS: Record<Identity['notifications'], number> = { minimal: DAY, moderate: HOUR, frequent: 5 * MINUTE };
+const MOST_QUOTED = 10;
+
+/** A digest covers all that waits, and is due when the oldest has waited a period. So two are a period apart. */
+function isDue(): SQL {
+  const waitedEnough = DIGEST_FREQUENCIES.map((frequency) =>
+    and(eq(identities.notifications, frequency), lte(notifications.createdAt, ago(PERIODS[frequency]))),
+  );
+  const overdue = and(eq(notifications.identityId, identities.id), awaitsDigest(notifications), or(...waitedEnough));
+  return exists(db.select({ id: notifications.id }).from(notifications).where(overdue));
+}
+
+function digestMail(identity: Identity, newest: Notification[], count: number): Mail {
+  const locale = localeOf(identity);
+  const t = translator(locale);
+  const quoted = newest.map(({ type, details }) => wordingOf(locale, type, details));
+  return {
+    to: identity.email,
+    locale,
+    subject: t('notifications.digest.subject', { count, name: settings().name }),
+    paragraphs: [
+      t('notifications.digest.greeting', { name: identity.displayName }),
+      ...quoted.map(({ title, body }) => body ?? title),
+      ...(count > newest.length ? [t('notifications.digest.more', { count: count - newest.length })] : []),
+    ],
+    action: { label: t('notifications.digest.open'), url: publicUrl('/account/notifications') },
+    footnote: t('notifications.digest.footnote', { frequency: identity.notifications }),
+  };
+}
+
+/** The identity's row is the claim: a second node skips it, or gets it afterwards and finds nothing due. */
+function sendDigest(identityId: string): Promise<void> {
+  return transaction(async () => {
+    const thisOne = eq(identities.id, identityId);
+    const [identity] = await db.select().from(identities).where(thisOne).for('no key update', { skipLocked: true });
+    if (!identity || (await db.$count(identities, and(thisOne, isDue()))) === 0) return;
+
+    const waiting = and(eq(notifications.identityId, identityId), awaitsDigest(notifications));
+    const newest = await db
+      .select()
+      .from(notifications)
+      .where(waiting)
+      .orderBy(desc(notifications.id))
+      .limit(MOST_QUOTED)
+      .for('no key update');
+    if (!newest[0]) return;
+    const { count } = await db
+      .update(notifications)
+      .set({ mailedAt: now })
+      .where(and(waiting, lte(notifications.id, newest[0].id)));
+    await queueMail(digestMail(identity, newest, count));
+  });
+}
+
+const MOST_PER_TURN = 500;
+
+export async function sendDueDigests(): Promise<void> {
+  const due = await db
+    .select({ id: identities.id })
+    .from(identities)
+    .where(and(isEnabled, isDue()))
+    .limit(MOST_PER_TURN);
+  for (const { id } of due) await sendDigest(id);
+}
