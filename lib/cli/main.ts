@@ -1,5 +1,7 @@
-import { parseArgs } from 'node:util';
+import { constants } from 'node:os';
+import { inspect, parseArgs } from 'node:util';
 import { OperatorError } from '@/lib/config/operator-error';
+import { disconnect } from '@/lib/db/connect';
 import { driverError } from '@/lib/db/errors';
 import { isApiError } from '@/lib/http/errors';
 import { configure, openInstance } from '@/lib/server/instance';
@@ -26,6 +28,12 @@ function parse(command: Command, argv: string[]) {
   }
 }
 
+function leaveNothingWhenInterrupted(): void {
+  for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const) {
+    process.on(signal, () => disconnect().finally(() => process.exit(128 + constants.signals[signal])));
+  }
+}
+
 async function run(argv: string[]): Promise<number> {
   const command = COMMANDS.find(({ name }) => name.split(' ').every((word, index) => argv[index] === word));
   if (argv.length === 0 || argv[0] === 'help' || argv.includes('--help') || argv.includes('-h')) {
@@ -36,6 +44,7 @@ async function run(argv: string[]): Promise<number> {
 
   const input = parse(command, argv.slice(command.name.split(' ').length));
   configure();
+  if (command.name !== 'start') leaveNothingWhenInterrupted();
   const instance = command.standalone ? undefined : await openInstance();
   const report = await command.run(input).finally(instance?.close);
   if (report) console.log(input.flags.json ? JSON.stringify(report.data) : report.text);
@@ -45,7 +54,7 @@ async function run(argv: string[]): Promise<number> {
 function explain(error: unknown): number {
   const misuse = error instanceof UsageError || (isApiError(error) && error.code === 'bad_request');
   const expected = misuse || error instanceof OperatorError || isApiError(error);
-  console.error(expected ? (error as Error).message : driverError(error));
+  process.stderr.write(`${expected ? (error as Error).message : inspect(driverError(error))}\n`);
   return misuse ? EXIT.usage : EXIT.failed;
 }
 

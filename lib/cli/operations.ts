@@ -1,4 +1,6 @@
+import { backupCommands } from './backup';
 import { type Command, command } from './command';
+import { keyCommands } from './keys';
 
 export const operationCommands: Command[] = [
   command({
@@ -7,9 +9,28 @@ export const operationCommands: Command[] = [
     flags: { dev: { type: 'boolean', help: 'Reload pages as their source changes (in a checkout)' } },
     standalone: true,
     async run({ flags }) {
-      const { serve } = await import('@/lib/server');
-      await serve({ dev: flags.dev ?? false });
+      const { start } = await import('@/lib/server');
+      await start({ dev: flags.dev ?? false });
       return undefined;
     },
   }),
+  command({
+    name: 'doctor',
+    summary: 'Check the URL, the database, mail and the clock',
+    flags: { 'mail-to': { type: 'string', value: 'address', help: 'Also send a test message' } },
+    standalone: true,
+    async run({ flags }) {
+      const { diagnose } = await import('@/lib/doctor');
+      const findings = await diagnose(flags['mail-to']);
+      return {
+        data: findings,
+        text: findings
+          .map(({ check, status, message }) => `${status.padEnd(7)}  ${check.padEnd(8)}  ${message}`)
+          .join('\n'),
+        failed: findings.some(({ status }) => status === 'failed'),
+      };
+    },
+  }),
+  ...backupCommands,
+  ...keyCommands,
 ];

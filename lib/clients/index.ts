@@ -1,5 +1,5 @@
 import { eq, sql } from 'drizzle-orm';
-import { isLoopback } from '@/lib/config/settings';
+import { isLoopback } from '@/lib/config/url';
 import { db } from '@/lib/db';
 import { uuid } from '@/lib/http/fields';
 import { withSettings } from './built-in';

@@ -16,9 +16,23 @@ export function readOrCreate(dataDir: string, name: string, create: () => string
     }
     return readFileSync(path, 'utf8').trim();
   } catch (error) {
-    const { code } = error as NodeJS.ErrnoException;
-    throw new OperatorError(`Cannot use ${path} (${code}): set KEYWARD_DATA_DIR to a folder that you can write to.`);
+    throw unusable(path, error);
   }
+}
+
+export function readIfPresent(dataDir: string, name: string): string | undefined {
+  const path = join(dataDir, name);
+  try {
+    return readFileSync(path, 'utf8').trim();
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code === 'ENOENT') return undefined;
+    throw unusable(path, error);
+  }
+}
+
+function unusable(path: string, error: unknown): OperatorError {
+  const { code } = error as NodeJS.ErrnoException;
+  return new OperatorError(`Cannot use ${path} (${code}): set KEYWARD_DATA_DIR to a folder that you can write to.`);
 }
 
 function linkUnlessPresent(from: string, to: string): void {

@@ -2,7 +2,9 @@ import { resolve } from 'node:path';
 import { domainToASCII } from 'node:url';
 import ipaddr from 'ipaddr.js';
 import { z } from 'zod';
+import type { Environment } from './env-file';
 import { OperatorError } from './operator-error';
+import { isLoopback } from './url';
 
 export type AddressRange = ReturnType<typeof ipaddr.parseCIDR>;
 
@@ -30,7 +32,12 @@ const addressRange = z
     return [address, address.kind() === 'ipv4' ? 32 : 128];
   });
 
-const environment = z.object({
+const secret = z.string().min(32, 'must have 32 characters or more: try `openssl rand -base64 32`');
+
+/** Of the embedded database's 300, less a few for the CLI. */
+const EMBEDDED_CONNECTIONS = 280;
+
+export const environment = z.object({
   KEYWARD_URL: origin.optional(),
   PORT: integer(1, 65535).default(3000),
   KEYWARD_HOST: z.string().default('127.0.0.1'),
@@ -41,7 +48,8 @@ const environment = z.object({
     .optional(),
   KEYWARD_DATABASE_POOL: integer(2, 500).default(10),
   KEYWARD_PREPARED_STATEMENTS: toggle.default(true),
-  KEYWARD_SECRET: z.string().min(32, 'must have 32 characters or more: try `openssl rand -base64 32`').optional(),
+  KEYWARD_SECRET: secret.optional(),
+  KEYWARD_PREVIOUS_SECRET: secret.optional(),
   SMTP_URL: urlWith(/^smtps?$/, 'smtps://user:password@mail.example.com').optional(),
   KEYWARD_MAIL_FROM: z
     .string()
@@ -49,6 +57,9 @@ const environment = z.object({
     .optional(),
   KEYWARD_TRUSTED_PROXIES: list.pipe(z.array(addressRange)).default([]),
   KEYWARD_WORKERS: integer(1, 64).default(1),
+  KEYWARD_MAX_REQUESTS: integer(1, 100_000).default(512),
+  KEYWARD_METRICS_PORT: integer(1, 65535).optional(),
+  KEYWARD_METRICS_HOST: z.string().default('127.0.0.1'),
   KEYWARD_LOG_LEVEL: z
     .enum(['debug', 'info', 'warn', 'error'], { error: 'must be debug, info, warn or error' })
     .optional(),
@@ -63,12 +74,7 @@ const environment = z.object({
   KEYWARD_CLIENT_SIDE_ENCRYPTION: toggle.default(true),
 });
 
-export function isLoopback(host: string): boolean {
-  const bare = host.replace(/^\[|\]$/g, '');
-  return bare === 'localhost' || (ipaddr.isValid(bare) && ipaddr.process(bare).range() === 'loopback');
-}
-
-function parseEnvironment(env: Record<string, string | undefined>): z.infer<typeof environment> {
+function parseEnvironment(env: Environment): z.infer<typeof environment> {
   const given = Object.entries(env).flatMap(([name, value]) => (value?.trim() ? [[name, value.trim()]] : []));
   const result = environment.safeParse(Object.fromEntries(given));
   if (result.success) return result.data;
@@ -76,7 +82,7 @@ function parseEnvironment(env: Record<string, string | undefined>): z.infer<type
   throw new OperatorError(`${String(issue?.path[0])} ${issue?.message}.`);
 }
 
-export function parseSettings(env: Record<string, string | undefined>) {
+export function parseSettings(env: Environment) {
   const given = parseEnvironment(env);
   const url = given.KEYWARD_URL ?? new URL(`http://localhost:${given.PORT}`);
   const loopbackUrl = isLoopback(url.hostname);
@@ -86,6 +92,14 @@ export function parseSettings(env: Record<string, string | undefined>) {
   }
   if (!loopbackUrl && !(given.SMTP_URL && given.KEYWARD_MAIL_FROM)) {
     throw new OperatorError(`Set SMTP_URL and KEYWARD_MAIL_FROM: people cannot sign in at ${url.origin} without mail.`);
+  }
+  if (!given.DATABASE_URL && given.KEYWARD_WORKERS * (given.KEYWARD_DATABASE_POOL + 1) > EMBEDDED_CONNECTIONS) {
+    throw new OperatorError(
+      `Lower KEYWARD_WORKERS or KEYWARD_DATABASE_POOL: the embedded database takes ${EMBEDDED_CONNECTIONS} connections.`,
+    );
+  }
+  if (given.KEYWARD_METRICS_PORT === given.PORT) {
+    throw new OperatorError('KEYWARD_METRICS_PORT must differ from PORT, so that metrics stay private.');
   }
   if (given.KEYWARD_SIGNUP === 'domains' && given.KEYWARD_SIGNUP_DOMAINS.length === 0) {
     throw new OperatorError('KEYWARD_SIGNUP=domains needs KEYWARD_SIGNUP_DOMAINS, such as example.com.');
@@ -105,10 +119,14 @@ export function parseSettings(env: Record<string, string | undefined>) {
     databasePool: given.KEYWARD_DATABASE_POOL,
     preparedStatements: given.KEYWARD_PREPARED_STATEMENTS,
     secret: given.KEYWARD_SECRET,
+    previousSecret: given.KEYWARD_PREVIOUS_SECRET,
     smtpUrl: given.SMTP_URL,
     mailFrom: given.KEYWARD_MAIL_FROM ?? 'keyward@localhost',
     trustedProxies: given.KEYWARD_TRUSTED_PROXIES,
     workers: given.KEYWARD_WORKERS,
+    maxRequests: given.KEYWARD_MAX_REQUESTS,
+    metricsPort: given.KEYWARD_METRICS_PORT,
+    metricsHost: given.KEYWARD_METRICS_HOST,
     logLevel: given.KEYWARD_LOG_LEVEL ?? (loopbackUrl ? 'warn' : 'info'),
     name: given.KEYWARD_NAME,
     logo: given.KEYWARD_LOGO && resolve(given.KEYWARD_LOGO),

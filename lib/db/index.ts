@@ -16,11 +16,13 @@ const transactions = shared('transactions', () => new AsyncLocalStorage<OpenTran
 /** Drizzle records here which types it converts itself; the pool takes that over when it opens. */
 export const typeOverrides = { parsers: {}, serializers: {} };
 
+/** The driver itself, in the open transaction if there is one, for what Drizzle cannot say. */
+export const driver = (): Sql | TransactionSql => transactions.getStore()?.connection ?? poolSlot.get();
+
 const client = {
   options: typeOverrides,
   unsafe(query: string, parameters: postgres.ParameterOrJSON<never>[]) {
-    const connection = transactions.getStore()?.connection ?? poolSlot.get();
-    return connection.unsafe(query, parameters, { prepare: settings().preparedStatements });
+    return driver().unsafe(query, parameters, { prepare: settings().preparedStatements });
   },
 };
 

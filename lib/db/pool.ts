@@ -1,19 +1,32 @@
+import { EventEmitter } from 'node:events';
 import postgres, { type Sql } from 'postgres';
 import { settings } from '@/lib/config';
 import { poolSlot, typeOverrides } from './index';
 
+/** Emits `loss` when a connection of the pool ends without having been told to. */
+export const connectionLosses = new EventEmitter();
+
+let pool: Sql | undefined;
+
 export function openPool(url: string): Sql {
-  const pool = postgres(url, {
+  pool = postgres(url, {
     max: settings().databasePool,
     prepare: settings().preparedStatements,
     connect_timeout: 5,
     queue_timeout: 10,
     backoff: () => 0.25,
     onnotice: () => {},
+    onclose: (_id, error) => {
+      if ((error as NodeJS.ErrnoException).code === 'CONNECTION_CLOSED') connectionLosses.emit('loss');
+    },
     connection: { application_name: 'keyward' },
   });
   Object.assign(pool.options.parsers, typeOverrides.parsers);
   Object.assign(pool.options.serializers, typeOverrides.serializers);
   poolSlot.set(pool);
   return pool;
+}
+
+export async function closePool(): Promise<void> {
+  await pool?.end({ timeout: 5 });
 }

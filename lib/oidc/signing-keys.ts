@@ -1,33 +1,107 @@
 import { generateKeyPairSync } from 'node:crypto';
-import { desc } from 'drizzle-orm';
-import { calculateJwkThumbprint } from 'jose';
+import { desc, gt, sql } from 'drizzle-orm';
 import type { JWK } from 'oidc-provider';
+import { audit } from '@/lib/audit';
+import { DAY } from '@/lib/config/time';
 import { db, transaction } from '@/lib/db';
+import { ago, fromNow } from '@/lib/db/columns';
+import { type Job, sweep } from '@/lib/db/job';
 import { lockStartUp } from '@/lib/db/migrate';
-import { seal, unseal } from '@/lib/secrets';
+import { digest, keyringSlot, seal, unseal } from '@/lib/secrets';
 import { signingKeys } from './schema';
 
-async function newSigningKey(): Promise<typeof signingKeys.$inferInsert> {
-  const jwk = generateKeyPairSync('rsa', { modulusLength: 2048 }).privateKey.export({ format: 'jwk' });
-  return { kid: await calculateJwkThumbprint(jwk), privateJwk: seal('signing-key', JSON.stringify(jwk)) };
+/** An ID token expires within the hour, but comes back as `id_token_hint` for as long as its session lasts. */
+const KEEP_RETIRED_SECONDS = 30 * DAY;
+
+export interface SigningKeyState {
+  kid: string;
+  state: 'next' | 'signing' | 'retired';
+  signs_from: Date;
 }
 
-/** The private keys to publish, the one that signs first. A new database gets its first key here. */
-export async function loadSigningKeys(): Promise<JWK[]> {
-  const rows = await transaction(async () => {
-    await lockStartUp();
-    const stored = await db.select().from(signingKeys).orderBy(desc(signingKeys.signsFrom));
-    return stored.length > 0
-      ? stored
-      : db
-          .insert(signingKeys)
-          .values(await newSigningKey())
-          .returning();
-  });
-  return rows.map(({ kid, privateJwk }) => ({
-    ...JSON.parse(unseal('signing-key', privateJwk).toString()),
-    kid,
-    alg: 'RS256',
-    use: 'sig',
+async function addKey(signsInSeconds: number): Promise<void> {
+  const jwk = generateKeyPairSync('rsa', { modulusLength: 2048 }).privateKey.export({ format: 'jwk' });
+  // The thumbprint of RFC 7638.
+  const kid = digest(JSON.stringify({ e: jwk.e, kty: jwk.kty, n: jwk.n })).toString('base64url');
+  const privateJwk = seal('signing-key', JSON.stringify(jwk));
+  await db.insert(signingKeys).values({ kid, privateJwk, signsFrom: fromNow(signsInSeconds) });
+}
+
+const storedKeys = db
+  .select({ key: signingKeys, due: sql<boolean>`${signingKeys.signsFrom} <= now()` })
+  .from(signingKeys)
+  .orderBy(desc(signingKeys.signsFrom))
+  .prepare('signing_keys');
+
+/** Newest first. */
+export async function listSigningKeys(): Promise<SigningKeyState[]> {
+  const rows = await storedKeys.execute();
+  const signer = rows.find(({ due }) => due);
+  return rows.map((row) => ({
+    kid: row.key.kid,
+    state: row === signer ? 'signing' : row.due ? 'retired' : 'next',
+    signs_from: row.key.signsFrom,
   }));
 }
+
+function ensureFirstKey(): Promise<void> {
+  return transaction(async () => {
+    await lockStartUp();
+    if ((await db.$count(signingKeys)) === 0) await addKey(0);
+  });
+}
+
+/**
+ * Calls `use` with the private keys to publish, the one that signs first. The function returned calls it again if
+ * they have changed, or if the keyring has, from which the engine's cookie key comes.
+ */
+export async function followSigningKeys(use: (keys: JWK[]) => void): Promise<() => Promise<void>> {
+  let loaded = '';
+  const refresh = async (): Promise<void> => {
+    const rows = await storedKeys.execute();
+    const keys = [...rows.filter(({ due }) => due), ...rows.filter(({ due }) => !due)].map(({ key }) => key);
+    const state = `${keyringSlot.get().currentId} ${keys.map(({ kid }) => kid)}`;
+    if (state === loaded) return;
+    use(
+      keys.map(({ kid, privateJwk }) => ({
+        ...JSON.parse(unseal('signing-key', privateJwk).toString()),
+        kid,
+        alg: 'RS256',
+        use: 'sig',
+      })),
+    );
+    loaded = state;
+  };
+  await ensureFirstKey();
+  await refresh();
+  return refresh;
+}
+
+/** Publishes a new key, which signs once apps have had time to fetch it. It replaces any key that was still waiting. */
+export async function rotateSigningKey(signsInSeconds: number): Promise<void> {
+  await ensureFirstKey();
+  await transaction(async () => {
+    await lockStartUp();
+    await db.delete(signingKeys).where(gt(signingKeys.signsFrom, sql`clock_timestamp()`));
+    await addKey(signsInSeconds);
+    await audit('operations.signing_key_rotated', { actor: 'cli' });
+  });
+}
+
+/** For keys that have leaked: a new one signs at once, and nothing signed by the others verifies any more. */
+export function revokeSigningKeys(): Promise<void> {
+  return transaction(async () => {
+    await lockStartUp();
+    await db.delete(signingKeys);
+    await addKey(0);
+    await audit('operations.signing_keys_revoked', { actor: 'cli' });
+  });
+}
+
+export const signingKeyJobs: Job[] = [
+  sweep(
+    signingKeys,
+    () => sql`exists (select from ${signingKeys} as later
+      where later.signs_from > ${signingKeys.signsFrom} and later.signs_from < ${ago(KEEP_RETIRED_SECONDS)})`,
+  ),
+];

@@ -1,6 +1,15 @@
 import { createHmac, hash, randomBytes, timingSafeEqual } from 'node:crypto';
+import { slot } from '@/lib/config/shared';
 import { decrypt, encrypt } from './aead';
-import { keyringSlot } from './keyring';
+
+export interface Keyring {
+  currentId: number;
+  sealing: Map<number, Buffer>;
+  /** Authenticates short-lived values such as flow tokens and emailed codes. A rotation of the secret changes it. */
+  signing: Buffer;
+}
+
+export const keyringSlot = slot<Keyring>('keyring');
 
 export const randomToken = (): string => randomBytes(32).toString('base64url');
 

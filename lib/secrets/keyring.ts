@@ -1,46 +1,71 @@
 import { randomBytes } from 'node:crypto';
+import { sql } from 'drizzle-orm';
+import { settings } from '@/lib/config';
+import { readIfPresent } from '@/lib/config/data-folder';
 import { OperatorError } from '@/lib/config/operator-error';
-import { slot } from '@/lib/config/shared';
 import { db, transaction } from '@/lib/db';
+import { ago } from '@/lib/db/columns';
 import { lockStartUp } from '@/lib/db/migrate';
 import { decrypt, deriveKey, encrypt } from './aead';
+import { keyringSlot } from './index';
 import { sealingKeys } from './schema';
 
-export interface Keyring {
-  currentId: number;
-  sealing: Map<number, Buffer>;
-  /** Authenticates short-lived values such as flow tokens and emailed codes. */
-  signing: Buffer;
-}
-
-export const keyringSlot = slot<Keyring>('keyring');
+/** A new key waits this long before it seals. By then every node has loaded it, or has stopped serving. */
+export const ANNOUNCE_SECONDS = 8;
 
 const WRAP = 'sealing-key';
 
-function unwrap(secret: string, wrapped: Buffer): Buffer {
-  try {
-    return decrypt(deriveKey(secret, WRAP), WRAP, wrapped);
-  } catch {
-    throw new OperatorError(
-      'KEYWARD_SECRET is not the secret that this database was sealed with: set it to the original one.',
-    );
+export const wrapKey = (secret: string, key: Buffer): Buffer => encrypt(deriveKey(secret, WRAP), WRAP, key);
+
+/** The secret that the operator set, or else the one that the first start put in the data folder. */
+export const currentSecret = (): string | undefined => settings().secret ?? readIfPresent(settings().dataDir, 'secret');
+
+export function unwrapKey(wrapped: Buffer): Buffer {
+  const secrets = [currentSecret(), settings().previousSecret].filter((secret) => secret !== undefined);
+  for (const secret of secrets) {
+    try {
+      return decrypt(deriveKey(secret, WRAP), WRAP, wrapped);
+    } catch {}
   }
+  throw new OperatorError(
+    'KEYWARD_SECRET is not the secret that this database was sealed with: set it to the original one.',
+  );
 }
 
-/** Opens the database's sealing keys with the operator's secret, making the first one for a new database. */
-export async function openKeyring(secret: string): Promise<void> {
-  const rows = await transaction(async () => {
-    await lockStartUp();
-    const stored = await db.select().from(sealingKeys).orderBy(sealingKeys.id);
-    if (stored.length > 0) return stored;
-    const wrapped = encrypt(deriveKey(secret, WRAP), WRAP, randomBytes(32));
-    return db.insert(sealingKeys).values({ id: 1, wrapped }).returning();
-  });
-  const keys = rows.map(({ id, wrapped }) => ({ id, key: unwrap(secret, wrapped) }));
-  const current = keys.reduce((_, newest) => newest);
+const storedKeys = db
+  .select({
+    id: sealingKeys.id,
+    wrapped: sealingKeys.wrapped,
+    announced: sql<boolean>`${sealingKeys.createdAt} <= ${ago(ANNOUNCE_SECONDS)}`,
+  })
+  .from(sealingKeys)
+  .orderBy(sealingKeys.id)
+  .prepare('sealing_keys');
+
+let loaded = '';
+
+/** Loads the database's sealing keys, if they are not the ones that this process has. */
+export async function refreshKeyring(): Promise<void> {
+  const rows = await storedKeys.execute();
+  const current = rows.findLast(({ announced }) => announced) ?? rows[0];
+  if (!current) throw new OperatorError('The database has no sealing key: restore it from a backup.');
+  const state = `${current.id} of ${rows.map(({ id }) => id)}`;
+  if (state === loaded) return;
   keyringSlot.set({
     currentId: current.id,
-    sealing: new Map(keys.map(({ id, key }) => [id, deriveKey(key, 'seal')])),
-    signing: deriveKey(current.key, 'sign'),
+    sealing: new Map(rows.map(({ id, wrapped }) => [id, deriveKey(unwrapKey(wrapped), 'seal')])),
+    signing: deriveKey(unwrapKey(current.wrapped), 'sign'),
   });
+  loaded = state;
+}
+
+/** Opens the keyring. A new database gets its first key, and a secret too if the operator set none. */
+export async function openKeyring(generateSecret: () => string): Promise<void> {
+  await transaction(async () => {
+    await lockStartUp();
+    if ((await db.$count(sealingKeys)) > 0) return;
+    const wrapped = wrapKey(currentSecret() ?? generateSecret(), randomBytes(32));
+    await db.insert(sealingKeys).values({ id: 1, wrapped });
+  });
+  await refreshKeyring();
 }

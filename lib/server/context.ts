@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import type { IncomingMessage } from 'node:http';
 import { log, settings } from '@/lib/config';
-import { isLoopback } from '@/lib/config/settings';
+import { isLoopback } from '@/lib/config/url';
 import type { RequestContext } from '@/lib/http/context';
 import { clientAddress, isTrusted } from './peer';
 

@@ -1,49 +1,34 @@
 import { dirname, join } from 'node:path';
-import pino from 'pino';
 import { seedBuiltInClients } from '@/lib/clients/built-in';
 import { logSlot, settings, settingsSlot } from '@/lib/config';
 import { generatedSecret } from '@/lib/config/data-folder';
-import { OperatorError } from '@/lib/config/operator-error';
+import { withEnvFile } from '@/lib/config/env-file';
 import { parseSettings } from '@/lib/config/settings';
-import { openEmbeddedDatabase } from '@/lib/db/embedded';
-import { driverError } from '@/lib/db/errors';
-import { migrate } from '@/lib/db/migrate';
-import { openPool } from '@/lib/db/pool';
-import { currentRequest } from '@/lib/http/context';
+import { type Connection, connect } from '@/lib/db/connect';
+import { migrate, readMigrations } from '@/lib/db/migrate';
 import { openKeyring } from '@/lib/secrets/keyring';
+import { createLogger } from './log';
 
 /** The checkout or installed package. This code runs from its `dist` folder. */
 export const packageRoot = dirname(import.meta.dirname);
 
-export function configure(): void {
-  settingsSlot.set(parseSettings(process.env));
-  const mixin = () => ({ request_id: currentRequest()?.id });
-  logSlot.set(
-    pino({ level: settings().logLevel, mixin, timestamp: pino.stdTimeFunctions.isoTime }, pino.destination(2)),
-  );
-}
+export const shippedMigrations = (): ReturnType<typeof readMigrations> => readMigrations(join(packageRoot, 'drizzle'));
 
-export interface Instance {
-  close(): Promise<void>;
+export function configure(): void {
+  settingsSlot.set(parseSettings(withEnvFile(process.env)));
+  logSlot.set(createLogger());
 }
 
 /** Everything that the server and the CLI both stand on: a migrated database and the keys that open it. */
-export async function openInstance(): Promise<Instance> {
-  const { databaseUrl, dataDir, secret } = settings();
-  const database = databaseUrl ? { url: databaseUrl, release: async () => {} } : await openEmbeddedDatabase(dataDir);
-  const pool = openPool(database.url);
-  const close = () => pool.end({ timeout: 5 }).finally(database.release);
+export async function openInstance(): Promise<Connection> {
+  const connection = await connect();
   try {
-    await pool`select 1`.catch((error: unknown) => {
-      const { message, code } = driverError(error) as NodeJS.ErrnoException;
-      throw new OperatorError(`Cannot reach the database (${message || code}): check DATABASE_URL.`);
-    });
-    await migrate(join(packageRoot, 'drizzle'));
-    await openKeyring(secret ?? generatedSecret(dataDir, 'secret'));
+    await migrate(shippedMigrations());
+    await openKeyring(() => generatedSecret(settings().dataDir, 'secret'));
     await seedBuiltInClients();
-    return { close };
+    return connection;
   } catch (error) {
-    await close();
+    await connection.close();
     throw error;
   }
 }

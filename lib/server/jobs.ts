@@ -14,7 +14,9 @@ import { loginJobs } from '@/lib/login/jobs';
 import { mailJobs } from '@/lib/mail/jobs';
 import { notificationJobs } from '@/lib/notifications/jobs';
 import { oidcJobs } from '@/lib/oidc/jobs';
+import { signingKeyJobs } from '@/lib/oidc/signing-keys';
 import { sessionJobs } from '@/lib/sessions/jobs';
+import { databaseIsAvailable } from './availability';
 
 const JOBS: Job[] = [
   auditJobs,
@@ -29,6 +31,7 @@ const JOBS: Job[] = [
   notificationJobs,
   oidcJobs,
   sessionJobs,
+  signingKeyJobs,
 ].flat();
 
 /** Runs a job now and then on its schedule, never twice at once. Returns a function that stops it. */
@@ -36,7 +39,7 @@ function schedule(job: Job): () => Promise<void> {
   let running = Promise.resolve();
   let waiting = false;
   const turn = (): void => {
-    if (waiting) return;
+    if (waiting || !databaseIsAvailable()) return;
     waiting = true;
     running = running
       .then(() => {

@@ -6,8 +6,9 @@ import device from './device.json';
 import factors from './factors.json';
 import login from './login.json';
 import notifications from './notifications.json';
+import operations from './operations.json';
 import sync from './sync.json';
 import user from './user.json';
 import vault from './vault.json';
 
-export default { account, admin, common, demo, device, factors, login, notifications, sync, user, vault };
+export default { account, admin, common, demo, device, factors, login, notifications, operations, sync, user, vault };

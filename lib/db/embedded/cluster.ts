@@ -22,6 +22,7 @@ const asRoot = process.getuid?.() === 0;
 
 const clusterFolder = (dataDir: string): string => join(dataDir, 'postgres');
 const pidFile = (dataDir: string): string => join(clusterFolder(dataDir), 'postmaster.pid');
+export const hasCluster = (dataDir: string): boolean => existsSync(clusterFolder(dataDir));
 export const logFile = (dataDir: string): string => join(dataDir, 'postgres.log');
 
 /**
@@ -39,7 +40,7 @@ function invocation(program: string, folder: string): { file: string; args: stri
 
 /** Creates the cluster beside its final place, so that an interrupted first start leaves nothing half made. */
 export function createCluster(dataDir: string, password: string): void {
-  if (existsSync(clusterFolder(dataDir))) return;
+  if (hasCluster(dataDir)) return;
   const scratch = mkdtempSync(join(dataDir, 'initdb-'));
   const draft = join(scratch, 'postgres');
   try {
@@ -51,7 +52,7 @@ export function createCluster(dataDir: string, password: string): void {
     execFileSync(file, [...args, ...flags], { ...options, stdio: 'pipe' });
     renameSync(draft, clusterFolder(dataDir));
   } catch (error) {
-    if (existsSync(clusterFolder(dataDir))) return;
+    if (hasCluster(dataDir)) return;
     const reason = (error as Error).message.trim().split('\n').at(-1);
     throw new OperatorError(`Cannot create the embedded database in ${dataDir} (${reason}): set DATABASE_URL instead.`);
   } finally {

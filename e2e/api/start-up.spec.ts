@@ -1,0 +1,105 @@
+import { once } from 'node:events';
+import { readFileSync, rmSync, statSync } from 'node:fs';
+import { createServer } from 'node:net';
+import { join } from 'node:path';
+import { Agent, expect, Keyward, ok, runCli, signIn, signUp, test } from '../harness';
+import { childrenOf, isAlive, postgresPid } from '../harness/processes';
+
+const OTHER_SECRET = 'another secret of thirty-two characters';
+
+function expectOneLine({ status, stdout, stderr }, text) {
+  expect(stderr).toMatch(text);
+  expect({ status, stdout, lines: stderr.trim().split('\n').length }).toEqual({ status: 1, stdout: '', lines: 1 });
+}
+
+test('Ctrl-C leaves no process, and a start after kill -9 recovers by itself', async ({ startKeyward }) => {
+  const keyward = await startKeyward();
+  const user = await signUp(keyward);
+  expect(statSync(join(keyward.env.KEYWARD_DATA_DIR, 'secret')).mode & 0o777).toBe(0o600);
+
+  await test.step('the server is killed, and its database lives on', async () => {
+    await keyward.stop('SIGKILL');
+    await keyward.start();
+    await signIn(keyward, user);
+  });
+
+  await test.step('both are killed', async () => {
+    const database = postgresPid(keyward);
+    await keyward.stop('SIGKILL');
+    process.kill(database, 'SIGKILL');
+    await keyward.start();
+    await signIn(keyward, user);
+  });
+
+  await test.step('the database is killed under a running server', async () => {
+    const database = postgresPid(keyward);
+    process.kill(database, 'SIGKILL');
+    await expect.poll(() => keyward.output).toContain('The embedded database stopped');
+    await expect.poll(async () => (await user.api.get('/auth/userinfo')).status).toBe(200);
+    await expect.poll(() => isAlive(postgresPid(keyward))).toBe(true);
+  });
+
+  const processes = [keyward.pid, postgresPid(keyward), ...childrenOf(postgresPid(keyward))];
+  expect(await keyward.stop('SIGINT')).toBe(0);
+  expect(processes.filter(isAlive)).toEqual([]);
+
+  await test.step('the CLI works without the server, and stops the database after it', async () => {
+    await keyward.addClient();
+    expect(postgresPid(keyward)).toBeUndefined();
+  });
+
+  await test.step('a wrong or lost secret stops start-up', async () => {
+    expectOneLine(await runCli(['start'], { ...keyward.env, KEYWARD_SECRET: OTHER_SECRET }), /is not the secret/);
+    const file = join(keyward.env.KEYWARD_DATA_DIR, 'secret');
+    rmSync(file);
+    expectOneLine(await keyward.cli('start'), /KEYWARD_SECRET is not the secret/);
+    expect(() => readFileSync(file)).toThrow('ENOENT');
+    expect(postgresPid(keyward)).toBeUndefined();
+  });
+});
+
+test('a taken port or a bad setting gives one line that says what to change', async () => {
+  const keyward = await Keyward.create();
+  const squatter = createServer((socket) => socket.destroy()).listen(0, '127.0.0.1');
+  await once(squatter, 'listening');
+  const taken = String(squatter.address().port);
+  const cases = [
+    [{ PORT: taken }, /^Port \d+ is taken: .* set PORT/],
+    [{ PORT: taken, KEYWARD_WORKERS: '2' }, /^Port \d+ is taken: .* set PORT/],
+    [{ KEYWARD_METRICS_PORT: taken }, /set KEYWARD_METRICS_PORT/],
+    [{ PORT: 'eighty' }, /^PORT must be a whole number/],
+    [{ KEYWARD_ENV_FILE: join(keyward.folder, 'absent') }, /set KEYWARD_ENV_FILE/],
+    [{ KEYWARD_DATA_DIR: import.meta.filename }, /set KEYWARD_DATA_DIR/],
+    [
+      { DATABASE_URL: `postgres://keyward:hunter2@127.0.0.1:${taken}/keyward`, KEYWARD_SECRET: OTHER_SECRET },
+      /^Cannot reach the database (?!.*hunter2).*check DATABASE_URL/,
+    ],
+  ];
+  try {
+    for (const [env, text] of cases) expectOneLine(await runCli(['start'], { ...keyward.env, ...env }), text);
+  } finally {
+    squatter.close();
+    await keyward.dispose();
+  }
+});
+
+test('workers share a port, a dead one is replaced, and all stop together', async ({ startKeyward }) => {
+  const keyward = await startKeyward({ KEYWARD_WORKERS: '2' });
+  const workers = () => childrenOf(keyward.pid).filter((pid) => pid !== postgresPid(keyward));
+  const user = await signUp(keyward);
+  const [victim, survivor] = workers();
+  expect(workers()).toHaveLength(2);
+
+  process.kill(victim, 'SIGKILL');
+  await expect.poll(() => workers().filter((pid) => pid !== victim)).toHaveLength(2);
+  process.kill(survivor, 'SIGKILL');
+  await expect.poll(() => isAlive(survivor)).toBe(false);
+  const status = (path) => user.api.get(path).then(({ status }) => status, String);
+  await expect.poll(() => status('/auth/userinfo')).toBe(200);
+  ok(await new Agent(keyward).get('/healthz'));
+
+  const processes = [...workers(), postgresPid(keyward)];
+  expect(await keyward.stop('SIGINT')).toBe(0);
+  expect(processes.filter(isAlive)).toEqual([]);
+  expect(keyward.output.match(/is ready at/g)).toHaveLength(1);
+});

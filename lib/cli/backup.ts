@@ -1,0 +1,77 @@
+import { existsSync, rmSync } from 'node:fs';
+import { open, rename } from 'node:fs/promises';
+import { join } from 'node:path';
+import type { Readable } from 'node:stream';
+import { restoreBackup, secretMustComeAlong } from '@/lib/backup/restore';
+import type { Summary } from '@/lib/backup/tables';
+import { writeBackup } from '@/lib/backup/write';
+import { settings } from '@/lib/config';
+import { OperatorError } from '@/lib/config/operator-error';
+import { databaseExists, withDatabase } from '@/lib/db/connect';
+import { schemaVersion } from '@/lib/db/migrate';
+import { currentSecret } from '@/lib/secrets/keyring';
+import { shippedMigrations } from '@/lib/server/instance';
+import { type Command, command } from './command';
+
+/** Failures of the file system become one line; anything else passes. */
+const explainFile =
+  (verb: string, file: string) =>
+  (error: NodeJS.ErrnoException): never => {
+    throw error.syscall ? new OperatorError(`Cannot ${verb} ${file} (${error.code}).`) : error;
+  };
+
+/** The file appears under its name only once it is whole and on disk. */
+async function backUpTo(file: string): Promise<Summary> {
+  if (existsSync(file)) throw new OperatorError(`${file} exists already: choose another name.`);
+  const draft = `${file}.${process.pid}.partial`;
+  const handle = await open(draft, 'wx', 0o600);
+  process.on('exit', () => rmSync(draft, { force: true }));
+  const summary = await writeBackup(handle.createWriteStream({ flush: true }));
+  await rename(draft, file);
+  return summary;
+}
+
+async function openBackup(file: string): Promise<Readable> {
+  return file === '-' ? process.stdin : (await open(file).catch(explainFile('read', file))).createReadStream();
+}
+
+// A scheduled job that lacks the settings must fail, and not back up a new, empty instance.
+const nothingToBackUp = (): OperatorError =>
+  new OperatorError('There is nothing to back up here: give this command the same settings as the server.');
+
+export const backupCommands: Command[] = [
+  command({
+    name: 'backup',
+    summary: 'Write the whole database to a file, or to standard output with "-"',
+    args: ['file'],
+    standalone: true,
+    async run({ args: [file = ''] }) {
+      if (!databaseExists()) throw nothingToBackUp();
+      const summary = await withDatabase(async () => {
+        if ((await schemaVersion()) === 0) throw nothingToBackUp();
+        return (file === '-' ? writeBackup(process.stdout) : backUpTo(file)).catch(explainFile('write', file));
+      });
+      if (file === '-') return undefined;
+      const secret = settings().secret ? 'KEYWARD_SECRET' : `the secret in ${join(settings().dataDir, 'secret')}`;
+      return {
+        data: { file, ...summary },
+        text: `Wrote ${summary.rows} rows to ${file}.\nIt cannot be restored without ${secret}: keep a copy of that elsewhere.`,
+      };
+    },
+  }),
+  command({
+    name: 'restore',
+    summary: 'Fill an empty database from a backup, or from standard input with "-"; needs its KEYWARD_SECRET',
+    args: ['file'],
+    standalone: true,
+    async run({ args: [file = ''] }) {
+      if (!currentSecret()) throw secretMustComeAlong();
+      const input = await openBackup(file);
+      const summary = await withDatabase(() => restoreBackup(input, shippedMigrations()));
+      return {
+        data: summary,
+        text: `Restored ${summary.rows} rows, as of ${summary.created_at}.\nStart Keyward with this same KEYWARD_SECRET.`,
+      };
+    },
+  }),
+];

@@ -1,0 +1,79 @@
+import { createServer, type RequestListener, type Server } from 'node:http';
+import { DEMO_ID, demoSecret } from '@/lib/clients/built-in';
+import { publicUrl, settings } from '@/lib/config';
+import { engineSlot } from '@/lib/oidc/engine';
+import { createProvider } from '@/lib/oidc/provider';
+import { followSigningKeys } from '@/lib/oidc/signing-keys';
+import { sign } from '@/lib/secrets';
+import { refreshKeyring } from '@/lib/secrets/keyring';
+import { Admission } from './admission';
+import { watchDatabase } from './availability';
+import { createFront, type Handler } from './front';
+import { openInstance, packageRoot } from './instance';
+import { startJobs } from './jobs';
+import { listen } from './listen';
+import { captureConsole } from './log';
+import { createWatch } from './observe';
+import { sendJson, turnAway } from './refusals';
+import { FrontResponse } from './response';
+import { drain } from './shutdown';
+
+const SERVER_OPTIONS = {
+  ServerResponse: FrontResponse as never,
+  // Longer than proxies keep an idle connection, so that they close it and never send into one that is closing.
+  keepAliveTimeout: 65_000,
+  requestTimeout: 120_000,
+};
+
+const stillStarting: RequestListener = (request, response) => {
+  if (request.url === '/healthz') sendJson(response, 200, { status: 'ok' });
+  else turnAway(request, response, 'starting');
+};
+
+/** The demo is configured as any next-auth app would be. */
+function configureDemo(): void {
+  Object.assign(process.env, {
+    NEXTAUTH_URL: publicUrl('/demo/api/auth'),
+    NEXTAUTH_SECRET: sign('demo-cookies'),
+    DEMO_ISSUER: settings().url,
+    DEMO_CLIENT_ID: DEMO_ID,
+    DEMO_CLIENT_SECRET: demoSecret(),
+  });
+}
+
+async function prepareNext(dev: boolean, httpServer: Server): Promise<{ handle: Handler; close(): Promise<void> }> {
+  Object.assign(process.env, { NODE_ENV: dev ? 'development' : 'production', NEXT_TELEMETRY_DISABLED: '1' });
+  if (!dev) captureConsole();
+  const { default: next } = await import('next');
+  const app = next({ dev, dir: packageRoot, httpServer, hostname: settings().hostname, port: settings().port });
+  await app.prepare();
+  return { handle: app.getRequestHandler(), close: () => app.close() };
+}
+
+/** Answers requests and runs the jobs in this process, for as long as `run` does. */
+export async function serveRequests(dev: boolean, run: () => Promise<void>): Promise<void> {
+  let listener = stillStarting;
+  const admission = new Admission(settings().maxRequests);
+  const server = createServer(SERVER_OPTIONS, (request, response) => listener(request, response));
+  server.on('connection', () => admission.noteConnection());
+  await listen(server, settings());
+
+  const instance = await openInstance();
+  try {
+    if (settings().local) configureDemo();
+    const refreshEngine = await followSigningKeys((keys) => engineSlot.set(createProvider(keys)));
+    const next = await prepareNext(dev, server);
+    listener = createFront({ next: next.handle, admission, watch: await createWatch(admission, dev), dev });
+    // Loading the keys is the check, so a node that may have missed a rotation does not serve.
+    const stopWatching = watchDatabase(() => refreshKeyring().then(refreshEngine));
+    const stopJobs = startJobs();
+
+    await run();
+    await drain(server);
+    stopWatching();
+    await stopJobs();
+    await next.close();
+  } finally {
+    await instance.close();
+  }
+}
