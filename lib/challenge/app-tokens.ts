@@ -4,6 +4,7 @@ import { z } from 'zod';
 import { getAccount, type Holder } from '@/lib/accounts/backup';
 import { db, only, transaction } from '@/lib/db';
 import { ApiError } from '@/lib/http/errors';
+import { withoutSeparators } from '@/lib/http/fields';
 import { announce } from '@/lib/notifications/announce';
 import { digest } from '@/lib/secrets';
 import { appTokens } from './schema';
@@ -31,7 +32,7 @@ export function groupedCode(alphabet: string, groups: number, size: number): str
 }
 
 /** Case, spaces and hyphens do not count. */
-export const appTokenHash = (typed: string): Buffer => digest(typed.toLowerCase().replace(/[\s\p{Pd}]/gu, ''));
+export const appTokenHash = (typed: string): Buffer => digest(withoutSeparators(typed).toLowerCase());
 
 function view({ id, name, createdAt, lastUsedAt }: typeof appTokens.$inferSelect): AppTokenView {
   return { id, name, created_at: createdAt.toISOString(), last_used_at: lastUsedAt?.toISOString() ?? null };

@@ -32,7 +32,6 @@ export const base64Bytes = (min: number, max: number) =>
   }, `must hold ${min} to ${max} bytes`);
 
 /** A code as people paste it: spaces, dashes and line breaks are dropped, and full-width digits become plain ones. */
-export const typedCode = z
-  .string()
-  .max(200)
-  .overwrite((text) => text.normalize('NFKC').replace(/[\s\p{Pd}\p{Cf}]/gu, ''));
+export const withoutSeparators = (text: string): string => text.normalize('NFKC').replace(/[\s\p{Pd}\p{Cf}]/gu, '');
+
+export const typedCode = z.string().max(200).overwrite(withoutSeparators);

@@ -1,0 +1,35 @@
+import { DAY, HOUR, MINUTE } from '@/lib/config/time';
+import { type Allowance, callerNetwork, type Limit } from '@/lib/limits';
+
+const LOOKUPS: Limit = { name: 'sync-lookup', max: 300, seconds: 5 * MINUTE };
+
+const MAILS_FROM_NETWORK: Limit = { name: 'sync-mail-network', max: 120, seconds: HOUR };
+const MAILS: Limit = { name: 'sync-mail', max: 10, seconds: HOUR };
+const MAILS_DAILY: Limit = { name: 'sync-mail-daily', max: 30, seconds: DAY };
+
+const GUESSES_FROM_NETWORK: Limit = { name: 'sync-guess-network', max: 60, seconds: 15 * MINUTE };
+const GUESSES_FROM_ONE_PLACE: Limit = { name: 'sync-guess-place', max: 10, seconds: 15 * MINUTE };
+const GUESSES: Limit = { name: 'sync-guess', max: 60, seconds: HOUR };
+
+/** For each call that names an account without a token. */
+export const lookup = (): Allowance => [LOOKUPS, callerNetwork()];
+
+/** The daily bound is also the bound on guessing reset codes, since each code has three tries. */
+export function mailAllowances(purpose: 'verify' | 'forgot', email: string): Allowance[] {
+  const subject = `${purpose}:${email}`;
+  return [
+    [MAILS_FROM_NETWORK, callerNetwork()],
+    [MAILS, subject],
+    [MAILS_DAILY, subject],
+  ];
+}
+
+/** One network runs out of guesses before the account does, so a stranger there cannot lock the owner out. */
+export function guessAllowances(uid: string): Allowance[] {
+  const network = callerNetwork();
+  return [
+    [GUESSES_FROM_NETWORK, network],
+    [GUESSES_FROM_ONE_PLACE, `${uid}:${network}`],
+    [GUESSES, uid],
+  ];
+}

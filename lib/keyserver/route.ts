@@ -1,0 +1,49 @@
+import type { z } from 'zod';
+import { settings } from '@/lib/config';
+import { ApiError } from '@/lib/http/errors';
+import { json } from '@/lib/http/responses';
+import type { RouteHandler, RouteSpec } from '@/lib/http/route';
+import { bodyJson, checkParameters } from './body';
+import { errorView, refusal } from './errors';
+
+type MaybeSchema = z.ZodType | undefined;
+
+interface Spec<Caller, Body extends MaybeSchema, Answer extends z.ZodType>
+  extends Pick<RouteSpec<Caller, undefined, undefined, Body>, 'summary' | 'guard' | 'body' | 'status'> {
+  answer: Answer;
+  /** A switch of the route's own, beside the key server's. */
+  isOn?(): boolean;
+  /** Sent with every answer, refusals included. */
+  headers?: Record<string, string>;
+}
+
+type Reply<Answer extends z.ZodType> = z.input<Answer> | Response;
+
+/** A handler of the key server. It checks the caller, then the body, and answers with what `handle` returns. */
+export function keyServerRoute<Caller, Answer extends z.ZodType, Body extends MaybeSchema = undefined>(
+  spec: Spec<Caller, Body, Answer>,
+  handle: (input: {
+    request: Request;
+    caller: Caller;
+    body: Body extends z.ZodType ? z.output<Body> : undefined;
+  }) => Reply<Answer> | Promise<Reply<Answer>>,
+): RouteHandler {
+  const answer = async (request: Request): Promise<Response> => {
+    if (!settings().keyServer || spec.isOn?.() === false) {
+      throw new ApiError('not_found', 'path', 'This call is turned off on this server.');
+    }
+    const caller = await spec.guard.check(request, {});
+    const parameters = await bodyJson(request);
+    const body = spec.body && checkParameters(spec.body, parameters);
+    const reply = await handle({ request, caller, body } as Parameters<typeof handle>[0]);
+    return reply instanceof Response ? reply : json(reply);
+  };
+  const handler = async (request: Request): Promise<Response> => {
+    const response = await answer(request).catch(refusal);
+    for (const [name, value] of Object.entries({ 'cache-control': 'no-store', ...spec.headers })) {
+      if (!response.headers.has(name)) response.headers.set(name, value);
+    }
+    return response;
+  };
+  return Object.assign(handler, { spec: { ...spec, refusal: errorView } });
+}
