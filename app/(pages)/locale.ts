@@ -1,10 +1,11 @@
 import { headers } from 'next/headers';
 import { getRequestConfig } from 'next-intl/server';
 import { settings } from '@/lib/config';
-import { findFlow } from '@/lib/flows';
+
 import { currentRequest } from '@/lib/http/context';
 import { catalogues } from '@/lib/i18n';
 import { chooseLocale } from '@/lib/i18n/locales';
+import { flowOfPage } from './auth/flow-page';
 import { currentSession } from './session';
 
 /** The app's `ui_locales`, then the person's choice, then the browser's. */
@@ -13,7 +14,7 @@ export default getRequestConfig(async () => {
   const query = new URL(settings().url + (currentRequest()?.target ?? '/')).searchParams;
   // A page that says the database is away must not need the database.
   const [flow, session] = await Promise.all([
-    findFlow(query.get('login_challenge') ?? query.get('consent_challenge')),
+    flowOfPage(query.get('login_challenge') ?? query.get('consent_challenge')),
     currentSession(),
   ]).catch(() => []);
   const locale = chooseLocale(flow?.params.ui_locales, query.get('ui_locales'), session?.person.locale, browser);

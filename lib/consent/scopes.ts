@@ -10,3 +10,8 @@ export const isLegal = (scope: string): boolean => LEGAL_SCOPES.some((legal) => 
 export function parseScopes(list: string | undefined): Scope[] {
   return (list ?? '').split(' ').filter((scope): scope is Scope => SCOPES.includes(scope as Scope));
 }
+
+/** The requested scopes that the person has yet to agree to. */
+export function needAsking({ trusted }: { trusted: boolean }, requested: Scope[], granted: string[]): Scope[] {
+  return requested.filter((scope) => !granted.includes(scope) && (!trusted || isLegal(scope)));
+}

@@ -17,7 +17,7 @@ import { LOOKUPS } from './limits';
 import { offerStep, type StepDecision } from './offer';
 import { currentLogin, decide, isKnownHere, type Login, loginFor, openLoginFlow, requireLogin } from './state';
 import { advance, notOffered, withChange } from './steps';
-import type { identifyAnswer, identifyRequest, initRequest, OfferedStep } from './wire';
+import type { IdentifyAnswer, identifyRequest, initRequest, OfferedStep } from './wire';
 
 /** The flow begun anew for an identity: whatever was passed before is forgotten. */
 export function restart(
@@ -62,10 +62,7 @@ async function firstOffer(login: Login, reset: boolean): Promise<OfferedStep> {
   throw new Error('A login without any proof had no step to take');
 }
 
-export async function identify(
-  headers: HeaderSource,
-  input: z.infer<typeof identifyRequest>,
-): Promise<z.infer<typeof identifyAnswer>> {
+export async function identify(headers: HeaderSource, input: z.infer<typeof identifyRequest>): Promise<IdentifyAnswer> {
   const flow = await openLoginFlow(headers, input.login_challenge);
   const locale = chooseLocale(flow.params.ui_locales, currentRequest()?.acceptLanguage);
   if (!(await isKnownHere(flow, headers, input.identifier_value))) await spend([LOOKUPS, callerNetwork()]);

@@ -28,20 +28,17 @@ export async function spendCeremony({ id, webauthnChallenge }: Flow): Promise<st
   return webauthnChallenge;
 }
 
-async function metadataOf(
-  { flow, person, credentials }: Login,
-  { method }: StepDecision,
-): Promise<OfferedStep['metadata']> {
-  if (method === 'webauthn') return beginCeremony(flow, person);
-  return method === 'prehashed_password' && credentials ? { ...credentials.passwordParams } : null;
+/** The step without a WebAuthn challenge. It changes nothing, so a page can be rendered from it. */
+export function describeStep({ person, credentials }: Login, { method, accepts }: StepDecision): OfferedStep {
+  return {
+    identity_id: person.id,
+    method_name: method,
+    metadata: method === 'prehashed_password' && credentials ? { ...credentials.passwordParams } : null,
+    ...(accepts.length > 1 && { other_ways: accepts.slice(1) }),
+  };
 }
 
 export async function offerStep(login: Login, decision: StepDecision): Promise<OfferedStep> {
-  const otherWays = decision.accepts.slice(1);
-  return {
-    identity_id: login.person.id,
-    method_name: decision.method,
-    metadata: await metadataOf(login, decision),
-    ...(otherWays.length > 0 && { other_ways: otherWays }),
-  };
+  const step = describeStep(login, decision);
+  return decision.method === 'webauthn' ? { ...step, metadata: await beginCeremony(login.flow, login.person) } : step;
 }

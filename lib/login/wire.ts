@@ -58,6 +58,8 @@ export const identifyAnswer = z.object({
   authn_step: offeredStep,
 });
 
+export type IdentifyAnswer = z.infer<typeof identifyAnswer>;
+
 export const stepAnswer = z.discriminatedUnion('next', [
   z.object({ next: z.literal('authn_step'), authn_step: offeredStep, access_token: z.string() }),
   z.object({ next: z.literal('redirect'), redirect_to: z.url(), csrf_token: z.string(), access_token: z.string() }),

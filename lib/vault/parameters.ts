@@ -19,10 +19,11 @@ export const DEFAULT_COSTS = { memory: 65536, iterations: 3, parallelism: 1 } as
 /** Past these, a browser would hang or run out of memory. The server stores no higher costs, and pages run none. */
 export const COST_CEILING = { memory: 1024 * 1024, iterations: 64, parallelism: 16 } as const;
 
-export function isWeakerThanDefault({ scheme, memory, iterations }: HashParameters): boolean {
-  return (
-    scheme !== SCHEME ||
-    memory < DEFAULT_COSTS.memory ||
-    memory * iterations < DEFAULT_COSTS.memory * DEFAULT_COSTS.iterations
-  );
+export function isSupported(params: HashParameters): boolean {
+  const costs = Object.keys(COST_CEILING) as (keyof typeof COST_CEILING)[];
+  return (params.scheme ?? SCHEME) === SCHEME && costs.every((cost) => params[cost] <= COST_CEILING[cost]);
+}
+
+export function isWeakerThanDefault({ memory, iterations }: HashParameters): boolean {
+  return memory < DEFAULT_COSTS.memory || memory * iterations < DEFAULT_COSTS.memory * DEFAULT_COSTS.iterations;
 }

@@ -1,0 +1,87 @@
+import { FIRST_PARTY_ID } from '@/lib/clients/built-in';
+import { settings } from '@/lib/config';
+import type { Flow } from '@/lib/flows';
+import { currentRequest } from '@/lib/http/context';
+import type { HeaderSource } from '@/lib/http/cookies';
+import { normaliseEmail } from '@/lib/identities/email';
+import { avatarUrl, identitiesOfAccount } from '@/lib/identities/person';
+import { secondsUntilResend } from '@/lib/login/emailed-code';
+import { flowToken } from '@/lib/login/flow-token';
+import { demandOf } from '@/lib/login/machine';
+import { describeStep } from '@/lib/login/offer';
+import { currentLogin, decide, wantsNewSignIn } from '@/lib/login/state';
+import type { OfferedStep } from '@/lib/login/wire';
+import type { Session } from '@/lib/sessions';
+
+export interface Who {
+  email: string;
+  hasAccount: boolean;
+}
+
+export interface Choice extends Who {
+  id: string;
+  name: string;
+  avatar: string | null;
+}
+
+/** All that the login page needs to take up a flow where it stands. */
+export interface Opening {
+  challenge: string;
+  hint: string;
+  wantsKey: boolean;
+  hasInbox: boolean;
+  /** The identities that this browser's session can go on as. */
+  choices: Choice[];
+  /** The choice that the request has already made. */
+  chosen?: Choice;
+  underway?: { who: Who; step: OfferedStep; token: string; resendIn: number };
+}
+
+async function choicesOf(session: Session | undefined): Promise<Choice[]> {
+  if (!session) return [];
+  const { person, level } = session;
+  const identities = person.accountId && level >= 2 ? await identitiesOfAccount(person.accountId) : [person];
+  return identities
+    .filter(({ disabledAt }) => !disabledAt)
+    .map((identity) => ({
+      id: identity.id,
+      email: identity.email,
+      hasAccount: identity.accountId !== null,
+      name: identity.displayName,
+      avatar: avatarUrl(identity),
+    }));
+}
+
+/** An app that asks for a new sign-in may want another person. Keyward's own pages only ever want the same one. */
+function chosenEmail({ params, clientId }: Flow, session: Session | undefined): string | undefined {
+  if (!session || params.prompt?.split(' ').includes('select_account') || params.id_token_hint) return undefined;
+  if (wantsNewSignIn(params, session) && clientId !== FIRST_PARTY_ID) return undefined;
+  return normaliseEmail(params.login_hint ?? '') ?? session.person.email;
+}
+
+async function stepUnderway(flow: Flow, headers: HeaderSource): Promise<Opening['underway']> {
+  const login = await currentLogin(flow, headers);
+  const decision = login && decide(login);
+  if (!login || decision?.next !== 'step') return undefined;
+  return {
+    who: { email: login.person.email, hasAccount: login.person.accountId !== null },
+    step: describeStep(login, decision),
+    token: flowToken(flow),
+    resendIn: secondsUntilResend(flow),
+  };
+}
+
+export async function openingOf(flow: Flow, session: Session | undefined, headers: HeaderSource): Promise<Opening> {
+  const choices = await choicesOf(session);
+  const email = chosenEmail(flow, session);
+  return {
+    challenge: flow.id,
+    hint: flow.params.login_hint ?? '',
+    wantsKey: demandOf(flow.params, flow.client.minAcr).appKey,
+    hasInbox: !settings().smtpUrl && Boolean(currentRequest()?.local),
+    choices,
+    // Only the first time: after a refusal the page reloads, and must not ask the same again.
+    chosen: flow.attempt === 0 ? choices.find((choice) => choice.email === email) : undefined,
+    underway: await stepUnderway(flow, headers),
+  };
+}

@@ -1,0 +1,60 @@
+import { useTranslations } from 'next-intl';
+import type { ReactNode } from 'react';
+import { detailsOf } from '@/app/ui/api';
+import { Button } from '@/app/ui/button';
+import { Notice } from '@/app/ui/notice';
+import { Question, Username } from '@/app/ui/question';
+import { Step } from '@/app/ui/step';
+import { useAction } from '@/app/ui/use-action';
+import { NewPasswordForm } from '@/app/vault/new-password-form';
+import { type Password, sealUnder, typedPassword } from '@/app/vault/password';
+import { useExplainVault } from '@/app/vault/use-explain-vault';
+import type { HashParameters } from '@/lib/vault/parameters';
+import { newVault } from '@/lib/vault/vault';
+import { Claimant, type StepProps } from './shared';
+
+export function PasswordStep({ login, scene }: StepProps): ReactNode {
+  const t = useTranslations('login.password');
+  const explainVault = useExplainVault();
+  const forgot = useAction(() => login.identify(scene.who.email, { reset: true }));
+  const answer = async (text: string): Promise<void> => {
+    const password = { typed: typedPassword(text), params: scene.step.metadata as unknown as HashParameters };
+    const { hash } = await password.typed(password.params);
+    await login.perform(scene, 'prehashed_password', hash, { password });
+  };
+  return (
+    <Step title={t('title')}>
+      <Claimant login={login} scene={scene} />
+      <div className="stack">
+        <Question
+          type="password"
+          label={t('label')}
+          autoComplete="current-password"
+          submit={t('submit')}
+          working={t('working')}
+          answer={answer}
+          explain={(error) => (detailsOf(error).metadata ? t('wrong') : explainVault(error))}
+        >
+          <Username email={scene.who.email} />
+        </Question>
+        <Button variant="quiet" busy={forgot.busy} onClick={() => forgot.run()}>
+          {t('forgot')}
+        </Button>
+        <Notice tone="danger">{forgot.error}</Notice>
+      </div>
+    </Step>
+  );
+}
+
+export function CreatePasswordStep({ login, scene }: StepProps): ReactNode {
+  const t = useTranslations('login.create');
+  const choose = async (password: Password): Promise<void> => {
+    const vault = newVault();
+    await login.perform(scene, 'account_creation', await sealUnder(password, vault), { vault });
+  };
+  return (
+    <Step title={t('title')} lead={t('lead')}>
+      <NewPasswordForm email={scene.who.email} submit={t('submit')} choose={choose} />
+    </Step>
+  );
+}

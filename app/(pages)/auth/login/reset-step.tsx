@@ -1,0 +1,141 @@
+import { useFormatter, useTranslations } from 'next-intl';
+import { type ReactNode, useEffect, useEffectEvent, useState } from 'react';
+import { detailsOf } from '@/app/ui/api';
+import { Button } from '@/app/ui/button';
+import { Checkbox } from '@/app/ui/field';
+import { Notice } from '@/app/ui/notice';
+import { Question } from '@/app/ui/question';
+import { Step, strong, Waiting } from '@/app/ui/step';
+import { useAction } from '@/app/ui/use-action';
+import { NewPasswordForm } from '@/app/vault/new-password-form';
+import { PasskeyButton } from '@/app/vault/passkey-button';
+import { type Password, sealUnder } from '@/app/vault/password';
+import { useExplainVault } from '@/app/vault/use-explain-vault';
+import type { RecoveryView } from '@/lib/login/recovery';
+import type { Bytes } from '@/lib/vault/bytes';
+import { parseRecoveryKey } from '@/lib/vault/recovery-key';
+import { newVault, openKeyring } from '@/lib/vault/vault';
+import { type Opener, unwrapVaultKey } from '@/lib/vault/wraps';
+import type { StepProps } from './shared';
+
+const MOST_ATTEMPTS = 3;
+
+async function recoverKey({ keyring, key_wraps }: RecoveryView, opener: Opener): Promise<Bytes> {
+  return (await openKeyring(keyring ?? '', await unwrapVaultKey(key_wraps, opener))).key;
+}
+
+interface KeepProps {
+  material: RecoveryView;
+  keep(key: Bytes): void;
+  giveUp(): void;
+}
+
+function KeepKeys({ material, keep, giveUp }: KeepProps): ReactNode {
+  const t = useTranslations('login.reset.keep');
+  const explain = useExplainVault(t('wrong'));
+  const hasRecoveryKey = material.key_wraps.some(({ credential_id }) => credential_id === null);
+  const open = async (opener: Opener): Promise<void> => keep(await recoverKey(material, opener));
+  return (
+    <Step title={t('title')} lead={t(hasRecoveryKey ? 'lead' : 'leadPasskey')}>
+      <div className="stack">
+        {hasRecoveryKey && (
+          <Question
+            label={t('label')}
+            placeholder="KW1-…"
+            autoComplete="off"
+            answer={(typed) => parseRecoveryKey(typed).then(open)}
+            explain={explain}
+          />
+        )}
+        <PasskeyButton wraps={material.key_wraps} open={open} />
+        <Button variant="quiet" onClick={giveUp}>
+          {t('without')}
+        </Button>
+      </div>
+    </Step>
+  );
+}
+
+function ConfirmLoss({ apps, confirm, back }: { apps: string[]; confirm(): void; back(): void }): ReactNode {
+  const t = useTranslations('login.reset.lose');
+  const format = useFormatter();
+  const [understood, setUnderstood] = useState(false);
+  return (
+    <Step title={t('title')} lead={t('lead')}>
+      <div className="stack">
+        <Notice tone="warning">
+          {apps.length ? t.rich('apps', { apps: format.list(apps), strong }) : t('noApps')}
+        </Notice>
+        <p className="muted small">{t('archive')}</p>
+        <Checkbox label={t('understood')} checked={understood} onChange={() => setUnderstood(!understood)} />
+        <Button variant="danger" disabled={!understood} onClick={confirm}>
+          {t('confirm')}
+        </Button>
+        <Button variant="quiet" onClick={back}>
+          {t('back')}
+        </Button>
+      </div>
+    </Step>
+  );
+}
+
+/** With `key`, the new backup holds whatever the keyring holds at that moment, or the server refuses it. */
+async function reset({ login, scene }: StepProps, password: Password, key: Bytes | undefined): Promise<void> {
+  for (let attempt = 1; ; attempt++) {
+    const material = key && (await login.api.recoveryMaterial(scene.step.identity_id));
+    const vault = key ? await openKeyring(material?.keyring ?? '', key) : newVault();
+    const keep_keys = material && { backup_version: material.backup_version + 1 };
+    try {
+      const metadata = { ...(await sealUnder(password, vault)), keep_keys };
+      return await login.perform(scene, 'reset_password', metadata, { vault });
+    } catch (error) {
+      if (detailsOf(error).version !== 'conflict' || attempt === MOST_ATTEMPTS) throw error;
+    }
+  }
+}
+
+export function ResetStep(props: StepProps): ReactNode {
+  const { login, scene } = props;
+  const t = useTranslations();
+  const [material, setMaterial] = useState<RecoveryView>();
+  const [plan, setPlan] = useState<{ key?: Bytes } | 'giving-up'>();
+
+  const load = useAction(async () => {
+    const loaded = await login.api.recoveryMaterial(scene.step.identity_id);
+    // The passkey that was the second factor may have given all that is needed.
+    const { passkey } = login.secrets();
+    const key = passkey && (await recoverKey(loaded, passkey).catch(() => undefined));
+    if (key) setPlan({ key });
+    setMaterial(loaded);
+  });
+  const start = useEffectEvent(load.run);
+  useEffect(() => {
+    start();
+  }, []);
+
+  if (!material) {
+    return (
+      <Step title={t('login.reset.title')}>
+        {load.error ? <Notice tone="danger">{load.error}</Notice> : <Waiting>{t('login.oneMoment')}</Waiting>}
+        {load.error && <Button onClick={() => load.run()}>{t('common.crash.retry')}</Button>}
+      </Step>
+    );
+  }
+  if (typeof plan === 'object') {
+    return (
+      <Step title={t('login.reset.choose')} lead={t(plan.key ? 'login.reset.kept' : 'login.reset.fresh')}>
+        <NewPasswordForm
+          email={scene.who.email}
+          submit={t('login.reset.submit')}
+          choose={(password) => reset(props, password, plan.key)}
+        />
+      </Step>
+    );
+  }
+  const canKeep = material.keyring !== null && material.key_wraps.length > 0;
+  if (canKeep && !plan) {
+    return <KeepKeys material={material} keep={(key) => setPlan({ key })} giveUp={() => setPlan('giving-up')} />;
+  }
+  const back = (): void => (canKeep ? setPlan(undefined) : login.changeAddress(scene.who.email));
+  return <ConfirmLoss apps={material.apps} confirm={() => setPlan({})} back={back} />;
+}

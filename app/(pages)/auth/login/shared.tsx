@@ -1,0 +1,36 @@
+import { useTranslations } from 'next-intl';
+import type { ReactNode } from 'react';
+import { detailsOf, type Refusal } from '@/app/ui/api';
+import { Button } from '@/app/ui/button';
+import { useExplainVault } from '@/app/vault/use-explain-vault';
+import styles from './login.module.css';
+import type { Login, StepScene } from './use-login';
+
+export interface StepProps {
+  login: Login;
+  scene: StepScene;
+}
+
+/** Who is signing in, with the way to be someone else. */
+export function Claimant({ login, scene: { who } }: StepProps): ReactNode {
+  const t = useTranslations('login');
+  return (
+    <p className={styles.claimant}>
+      <span>{who.email}</span>
+      <Button variant="quiet" aria-label={t('changeAddress')} onClick={() => login.changeAddress(who.email)}>
+        {t('change')}
+      </Button>
+    </p>
+  );
+}
+
+/** The server's reason is kept: it names the expected and the actual origin when those differ. */
+export function useExplainPasskey(): (error: unknown) => string | undefined {
+  const t = useTranslations('login');
+  const explainVault = useExplainVault();
+  return (error) =>
+    detailsOf(error).metadata ? t('passkeyRefused', { reason: (error as Refusal).message }) : explainVault(error);
+}
+
+/** A code without what pasting and phone keyboards add to it. */
+export const compact = (typed: string): string => typed.normalize('NFKC').replace(/[\s\p{Pd}\p{Cf}]/gu, '');

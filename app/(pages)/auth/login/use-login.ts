@@ -1,0 +1,106 @@
+import { useRef, useState } from 'react';
+import { leaveFor, request } from '@/app/ui/api';
+import type { Ceremony } from '@/app/vault/passkeys';
+import type { Locked } from '@/app/vault/unlock';
+import type { Holder } from '@/app/vault/unlock-form';
+import type { OfferedStep, StepAnswer } from '@/lib/login/wire';
+import type { Vault } from '@/lib/vault/vault';
+import { type Secrets, unlockAfterSignIn } from './after-sign-in';
+import { LoginApi } from './login-api';
+import type { Choice, Opening, Who } from './opening';
+
+export type StepScene = { name: 'step'; who: Who; step: OfferedStep; resendIn?: number };
+
+export type Scene =
+  | { name: 'address'; typed: string }
+  | { name: 'continuing'; choice: Choice }
+  | StepScene
+  | { name: 'offer-password'; identityId: string; email: string }
+  | { name: 'offer-recovery-key'; holder: Holder; vault: Vault }
+  | { name: 'unlock'; holder: Holder; locked: Locked };
+
+export interface Login {
+  opening: Opening;
+  scene: Scene;
+  api: LoginApi;
+  secrets(): Secrets;
+  changeAddress(typed?: string): void;
+  identify(email: string, options?: { reset: boolean }): Promise<void>;
+  continueAs(choice: Choice): Promise<void>;
+  signInWithPasskey(ceremony: Ceremony): Promise<void>;
+  perform(scene: StepScene, method: OfferedStep['method_name'], metadata: object, found?: Secrets): Promise<void>;
+  /** Deals with the vault once there is a session, and then shows what is left to offer, or leaves. */
+  wrapUp(found: Secrets): Promise<void>;
+  leave(): Promise<never>;
+}
+
+function firstScene({ underway, chosen, hint }: Opening): Scene {
+  if (underway) return { name: 'step', ...underway };
+  return chosen ? { name: 'continuing', choice: chosen } : { name: 'address', typed: hint };
+}
+
+/** What the login page shows, and every move from one screen to the next. The server decides the steps. */
+export function useLogin(opening: Opening): Login {
+  const [api] = useState(() => new LoginApi(opening.challenge, opening.underway?.token));
+  const [scene, show] = useState(() => firstScene(opening));
+  const secrets = useRef<Secrets>({});
+  const destination = useRef('');
+
+  const leave = (): Promise<never> => leaveFor(destination.current, { replace: true });
+
+  async function wrapUp(found: Secrets): Promise<void> {
+    secrets.current = { ...secrets.current, ...found };
+    const { vault: fresh, passkey } = secrets.current;
+    const claims = await request<{ aid?: string; email: string }>('GET', '/auth/userinfo').catch(() => undefined);
+    if (!claims?.aid) return leave();
+
+    const holder = { accountId: claims.aid, email: claims.email };
+    const { locked, vault } = await unlockAfterSignIn(holder.accountId, secrets.current);
+    const hasRecoveryKey = locked?.wraps.some(({ credential_id }) => credential_id === null);
+    if (fresh && !hasRecoveryKey) return show({ name: 'offer-recovery-key', holder, vault: fresh });
+    // The consent page could ask as well, but only this one still has the PRF output to wrap the key with.
+    if (!vault && locked?.data && passkey && opening.wantsKey) return show({ name: 'unlock', holder, locked });
+    return leave();
+  }
+
+  async function follow(answer: StepAnswer, who?: Who): Promise<void> {
+    if (answer.next === 'authn_step') return who && show({ name: 'step', who, step: answer.authn_step });
+    destination.current = answer.redirect_to;
+    return Object.keys(secrets.current).length > 0 ? wrapUp({}) : leave();
+  }
+
+  return {
+    opening,
+    scene,
+    api,
+    wrapUp,
+    leave,
+    secrets: () => secrets.current,
+    changeAddress: (typed = '') => show({ name: 'address', typed }),
+
+    async identify(email, { reset } = { reset: false }) {
+      const { identity, authn_step: step } = await api.identify(email, reset);
+      secrets.current = {};
+      show({ name: 'step', who: { email: email.trim(), hasAccount: identity.account_id !== null }, step });
+    },
+
+    async continueAs(choice) {
+      secrets.current = {};
+      await follow(await api.continueAs(choice.id), choice);
+    },
+
+    async signInWithPasskey({ credential, opener }) {
+      const answer = await api.signInWithPasskey(credential);
+      secrets.current = { passkey: opener };
+      await follow(answer);
+    },
+
+    async perform({ who, step }, method, metadata, found) {
+      const answer = await api.perform(step.identity_id, method, metadata);
+      secrets.current = { ...secrets.current, ...found };
+      if (answer.next !== 'redirect' || method !== 'emailed_code' || who.hasAccount) return follow(answer, who);
+      destination.current = answer.redirect_to;
+      show({ name: 'offer-password', identityId: step.identity_id, email: who.email });
+    },
+  };
+}

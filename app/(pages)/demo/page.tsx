@@ -1,0 +1,62 @@
+import type { Metadata } from 'next';
+import { getTranslations } from 'next-intl/server';
+import type { ReactNode } from 'react';
+import { Heading } from '@/app/ui/heading';
+import { Messages } from '@/app/ui/messages';
+import { Notice } from '@/app/ui/notice';
+import { Section } from '@/app/ui/section';
+import { listNotes } from '@/lib/demo/notes';
+import { type PageProps, queryOf } from '../query';
+import { titled } from '../title';
+import { Notebook } from './notebook';
+import { demoSession } from './session';
+import { DemoAuth, SignInButton, SignOutButton } from './sign-in';
+
+export const generateMetadata = (): Promise<Metadata> => titled('demo.title');
+
+export default async function DemoPage(props: PageProps): Promise<ReactNode> {
+  const session = await demoSession();
+  const t = await getTranslations('demo');
+  const { start, error } = await queryOf(props);
+  const notes = session ? await listNotes(session.subject) : [];
+  const signOutQuery = new URLSearchParams({
+    client_id: process.env.DEMO_CLIENT_ID ?? '',
+    post_logout_redirect_uri: `${process.env.DEMO_ISSUER}/demo`,
+  });
+  return (
+    <Messages only={['demo']}>
+      <DemoAuth>
+        <main className="column stack">
+          <div className="row">
+            <div className="row-text">
+              <Heading title={t('title')}>
+                {session ? t('signedIn', { email: session.user?.email ?? '' }) : t('lead')}
+              </Heading>
+            </div>
+            {session && <a href="/account">{t('account')}</a>}
+            {session && (
+              <SignOutButton providerUrl={`${process.env.DEMO_ISSUER}/_/oauth2/sessions/logout?${signOutQuery}`} />
+            )}
+          </div>
+          <Notice tone="warning">{error && t('failed')}</Notice>
+          {session ? (
+            <>
+              <Notebook keysJwe={session.keysJwe} notes={notes} />
+              <Section title={t('server.title')} lead={t(notes.length ? 'server.lead' : 'server.empty')}>
+                {notes.map(({ id, ciphertext }) => (
+                  <code key={id} className="secret">
+                    {ciphertext}
+                  </code>
+                ))}
+              </Section>
+            </>
+          ) : (
+            <div className="actions">
+              <SignInButton label={t('signIn')} atOnce={start !== undefined} />
+            </div>
+          )}
+        </main>
+      </DemoAuth>
+    </Messages>
+  );
+}

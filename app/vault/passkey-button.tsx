@@ -1,0 +1,32 @@
+'use client';
+
+import { useTranslations } from 'next-intl';
+import type { ReactNode } from 'react';
+import { Button } from '@/app/ui/button';
+import { Notice } from '@/app/ui/notice';
+import { useAction } from '@/app/ui/use-action';
+import type { KeyWrap, Opener } from '@/lib/vault/wraps';
+import { evaluatePrf } from './passkeys';
+import { useExplainVault } from './use-explain-vault';
+
+/** Offers the passkeys that have a wrap, if any do. */
+export function PasskeyButton({
+  wraps,
+  open,
+}: {
+  wraps: KeyWrap[];
+  open(opener: Opener): Promise<unknown>;
+}): ReactNode {
+  const t = useTranslations('vault');
+  const ids = wraps.flatMap(({ credential_id }) => credential_id ?? []);
+  const touch = useAction(async () => open(await evaluatePrf(ids)), useExplainVault(t('errors.no_prf')));
+  if (ids.length === 0) return null;
+  return (
+    <>
+      <Button busy={touch.busy} onClick={() => touch.run()}>
+        {t('unlock.passkey')}
+      </Button>
+      <Notice tone="danger">{touch.error}</Notice>
+    </>
+  );
+}

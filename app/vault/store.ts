@@ -1,0 +1,70 @@
+import { asSession, detailsOf } from '@/app/ui/api';
+import type { Bytes } from '@/lib/vault/bytes';
+import { openEnvelope, parseEnvelope, resealEnvelope } from '@/lib/vault/envelope';
+import { isVaultError } from '@/lib/vault/errors';
+import { sealKeyring, type Vault, withKeysOf } from '@/lib/vault/vault';
+import { type KeyWrap, type Opener, wrapVaultKey } from '@/lib/vault/wraps';
+import { recallKey } from './this-browser';
+import type { Locked } from './unlock';
+
+const MOST_ATTEMPTS = 5;
+
+export interface Backup {
+  data: string;
+  version: number;
+}
+
+export const fetchBackup = (accountId: string): Promise<Backup> => asSession('GET', `/accounts/${accountId}/backup`);
+
+export async function fetchLocked(accountId: string): Promise<Locked> {
+  const wraps = asSession<KeyWrap[]>('GET', `/accounts/${accountId}/key-wraps`);
+  return Promise.all([fetchBackup(accountId), wraps]).then(([{ data }, wraps]) => ({ data, wraps }));
+}
+
+/** Runs a versioned write on the current backup, and again on the next one whenever another device wrote first. */
+export async function onLatestBackup<T>(accountId: string, write: (backup: Backup) => Promise<T>): Promise<T> {
+  for (let attempt = 1; ; attempt++) {
+    try {
+      return await write(await fetchBackup(accountId));
+    } catch (error) {
+      if (detailsOf(error).version !== 'conflict' || attempt === MOST_ATTEMPTS) throw error;
+    }
+  }
+}
+
+/** The vault, if this browser's share opens it. */
+export async function openFromThisBrowser(accountId: string): Promise<Vault | undefined> {
+  const [key, { data }] = await Promise.all([recallKey(accountId), fetchBackup(accountId)]);
+  if (data === '') return undefined;
+  const envelope = parseEnvelope(data);
+  try {
+    return key && (await openEnvelope(envelope, key));
+  } catch (error) {
+    if (isVaultError(error, 'damaged')) return undefined;
+    throw error;
+  }
+}
+
+/** Opening the stored backup first means that one which this key does not open is never overwritten. */
+export function addMasterKeys(accountId: string, key: Bytes, older: Vault): Promise<void> {
+  return onLatestBackup(accountId, async ({ data, version }) => {
+    const envelope = parseEnvelope(data);
+    const before = await openEnvelope(envelope, key);
+    const after = withKeysOf(before, older);
+    if (after.masterKeys.length === before.masterKeys.length) return;
+    await asSession('PUT', `/accounts/${accountId}/backup`, {
+      data: await resealEnvelope(envelope, after),
+      version: version + 1,
+      keyring: await sealKeyring(after),
+    });
+  });
+}
+
+/** Lets a recovery key or a passkey open the vault. */
+export function addOpener(accountId: string, key: Bytes, opener: Opener): Promise<void> {
+  return onLatestBackup(accountId, async ({ data, version }) => {
+    await openEnvelope(parseEnvelope(data), key);
+    const wrap = await wrapVaultKey(key, opener);
+    await asSession('PUT', `/accounts/${accountId}/key-wraps`, { ...wrap, backup_version: version });
+  });
+}

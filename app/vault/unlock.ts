@@ -1,0 +1,33 @@
+import { openEnvelope, parseEnvelope, unwrapByPassword } from '@/lib/vault/envelope';
+import { isVaultError, VaultError } from '@/lib/vault/errors';
+import { looksLikeRecoveryKey, parseRecoveryKey } from '@/lib/vault/recovery-key';
+import type { Vault } from '@/lib/vault/vault';
+import { type KeyWrap, type Opener, unwrapVaultKey } from '@/lib/vault/wraps';
+import { type Password, typedPassword } from './password';
+
+/** An envelope, current or archived, with the wraps that also open it. */
+export interface Locked {
+  data: string;
+  wraps: KeyWrap[];
+}
+
+export async function openByPassword(data: string, password: Password): Promise<Vault> {
+  const envelope = parseEnvelope(data);
+  return openEnvelope(envelope, await unwrapByPassword(envelope, await password(envelope.params)));
+}
+
+export async function openByOpener({ data, wraps }: Locked, opener: Opener): Promise<Vault> {
+  return openEnvelope(parseEnvelope(data), await unwrapVaultKey(wraps, opener));
+}
+
+/** Takes the password or the recovery key, whichever was typed. */
+export async function openByTyping(locked: Locked, typed: string): Promise<Vault> {
+  const recoveryKey = await parseRecoveryKey(typed).catch(() => undefined);
+  if (recoveryKey && locked.wraps.some(({ credential_id }) => credential_id === null)) {
+    return openByOpener(locked, recoveryKey);
+  }
+  return openByPassword(locked.data, typedPassword(typed)).catch((error: unknown) => {
+    const mistyped = !recoveryKey && looksLikeRecoveryKey(typed) && isVaultError(error, 'wrong_secret');
+    throw mistyped ? new VaultError('mistyped_recovery_key') : error;
+  });
+}

@@ -1,0 +1,25 @@
+export type VaultErrorCode =
+  /** Another client's format, or a version of ours that this code does not know. */
+  | 'unknown_format'
+  /** The password, recovery key, passkey or share is not the one that opens this. */
+  | 'wrong_secret'
+  /** The right key was found, and the contents were altered. */
+  | 'damaged'
+  /** The passkey, or the browser that it was used in, gave no PRF output. */
+  | 'no_prf'
+  | 'mistyped_recovery_key'
+  /** A second factor's backup code was given as a recovery key. */
+  | 'backup_code'
+  /** The hash parameters are unknown or past the ceiling. */
+  | 'unsupported_costs'
+  /** Argon2 could not run, which is most often for want of memory. */
+  | 'cannot_stretch';
+
+export class VaultError extends Error {
+  constructor(readonly code: VaultErrorCode) {
+    super(code);
+  }
+}
+
+export const isVaultError = (error: unknown, code: VaultErrorCode): boolean =>
+  error instanceof VaultError && error.code === code;

@@ -1,0 +1,52 @@
+import { type Bytes, randomBytes, toBase64, toBase64Url, utf8 } from './bytes';
+import { readDocument, writeDocument } from './documents';
+import { VaultError } from './errors';
+import { hkdf, openBox, sealBox } from './primitives';
+
+export interface MasterKey {
+  /** 32 random bytes, in base64url. */
+  key: string;
+  /** In seconds since the epoch. */
+  created: number;
+}
+
+/** An open vault. Each way in wraps `key`, so that one can be added or changed without the others at hand. */
+export interface Vault {
+  key: Bytes;
+  /** The one in use, then older ones, newest first. */
+  masterKeys: [MasterKey, ...MasterKey[]];
+}
+
+export function newVault(): Vault {
+  const masterKey = { key: toBase64Url(randomBytes(32)), created: Math.floor(Date.now() / 1000) };
+  return { key: randomBytes(32), masterKeys: [masterKey] };
+}
+
+/** Adds another vault's master keys. The one in use stays first, whatever the clocks that made them said. */
+export function withKeysOf(vault: Vault, other: Vault): Vault {
+  const [current, ...older] = vault.masterKeys;
+  const added = other.masterKeys.filter(({ key }) => vault.masterKeys.every((known) => known.key !== key));
+  return { ...vault, masterKeys: [current, ...[...older, ...added].sort((a, b) => b.created - a.created)] };
+}
+
+export async function sealMasterKeys({ key, masterKeys }: Vault): Promise<string> {
+  return sealBox(await hkdf(key, 'master-keys'), 'master-keys', utf8(JSON.stringify(masterKeys)));
+}
+
+export async function openMasterKeys(key: Bytes, box: string): Promise<Vault> {
+  const plaintext = await openBox(await hkdf(key, 'master-keys'), 'master-keys', box);
+  if (!plaintext) throw new VaultError('damaged');
+  return { key, masterKeys: JSON.parse(new TextDecoder().decode(plaintext)) };
+}
+
+/** The vault without its password wrap, for a reset, and the proof by which the server knows that one kept the keys. */
+export async function sealKeyring(vault: Vault): Promise<{ data: string; proof: string }> {
+  return {
+    data: writeDocument('keyward-keyring', { master_keys: await sealMasterKeys(vault) }),
+    proof: toBase64(await hkdf(vault.key, 'proof')),
+  };
+}
+
+export async function openKeyring(data: string, key: Bytes): Promise<Vault> {
+  return openMasterKeys(key, readDocument('keyward-keyring', data, 'master_keys').master_keys);
+}
