@@ -116,6 +116,13 @@ CREATE TABLE "consents" (
 	CONSTRAINT "consents_identity_id_client_id_pk" PRIMARY KEY("identity_id","client_id")
 );
 --> statement-breakpoint
+CREATE TABLE "demo_notes" (
+	"id" uuid PRIMARY KEY DEFAULT gen_random_uuid() NOT NULL,
+	"owner" uuid NOT NULL,
+	"ciphertext" text NOT NULL,
+	"created_at" timestamp with time zone DEFAULT now() NOT NULL
+);
+--> statement-breakpoint
 CREATE TABLE "flows" (
 	"id" text PRIMARY KEY NOT NULL,
 	"kind" text NOT NULL,
@@ -404,6 +411,7 @@ ALTER TABLE "retained_challenges" ADD CONSTRAINT "retained_challenges_account_id
 ALTER TABLE "client_logos" ADD CONSTRAINT "client_logos_client_id_clients_id_fk" FOREIGN KEY ("client_id") REFERENCES "public"."clients"("id") ON DELETE cascade ON UPDATE no action;--> statement-breakpoint
 ALTER TABLE "consents" ADD CONSTRAINT "consents_identity_id_identities_id_fk" FOREIGN KEY ("identity_id") REFERENCES "public"."identities"("id") ON DELETE cascade ON UPDATE no action;--> statement-breakpoint
 ALTER TABLE "consents" ADD CONSTRAINT "consents_client_id_clients_id_fk" FOREIGN KEY ("client_id") REFERENCES "public"."clients"("id") ON DELETE cascade ON UPDATE no action;--> statement-breakpoint
+ALTER TABLE "demo_notes" ADD CONSTRAINT "demo_notes_owner_identities_id_fk" FOREIGN KEY ("owner") REFERENCES "public"."identities"("id") ON DELETE cascade ON UPDATE no action;--> statement-breakpoint
 ALTER TABLE "flows" ADD CONSTRAINT "flows_client_id_clients_id_fk" FOREIGN KEY ("client_id") REFERENCES "public"."clients"("id") ON DELETE cascade ON UPDATE no action;--> statement-breakpoint
 ALTER TABLE "avatars" ADD CONSTRAINT "avatars_identity_id_identities_id_fk" FOREIGN KEY ("identity_id") REFERENCES "public"."identities"("id") ON DELETE cascade ON UPDATE no action;--> statement-breakpoint
 ALTER TABLE "identities" ADD CONSTRAINT "identities_account_id_accounts_id_fk" FOREIGN KEY ("account_id") REFERENCES "public"."accounts"("id") ON DELETE cascade ON UPDATE no action;--> statement-breakpoint
@@ -440,6 +448,7 @@ CREATE INDEX "app_tokens_account_id_index" ON "app_tokens" USING btree ("account
 CREATE INDEX "challenge_sessions_app_token_id_index" ON "challenge_sessions" USING btree ("app_token_id");--> statement-breakpoint
 CREATE INDEX "retained_challenges_erase_at_index" ON "retained_challenges" USING btree ("erase_at");--> statement-breakpoint
 CREATE INDEX "consents_client_id_index" ON "consents" USING btree ("client_id");--> statement-breakpoint
+CREATE INDEX "demo_notes_owner_index" ON "demo_notes" USING btree ("owner");--> statement-breakpoint
 CREATE INDEX "flows_expires_at_index" ON "flows" USING btree ("expires_at");--> statement-breakpoint
 CREATE INDEX "identities_account_id_index" ON "identities" USING btree ("account_id");--> statement-breakpoint
 CREATE INDEX "identities_unproved" ON "identities" USING btree ("created_at") WHERE "identities"."proved_at" is null;--> statement-breakpoint

@@ -1,11 +1,17 @@
+import { once } from 'node:events';
+import { createServer } from 'node:http';
 import { test as base, expect } from '@playwright/test';
 import { Agent, newAddress } from './agent';
 import { Keyward } from './keyward';
 
 export * from './agent';
+export * from './authenticator';
 export * from './browser';
+export * from './journeys';
+export * from './key-app';
 export * from './keyward';
 export * from './login';
+export * from './traffic';
 export { expect };
 
 export const test = base.extend({
@@ -22,6 +28,18 @@ export const test = base.extend({
 
   /** A confidential third-party app of the worker's server. */
   app: [async ({ keyward }, use) => use(await keyward.addClient()), { scope: 'worker' }],
+
+  /** An app on another origin whose redirect URI answers, for a browser to arrive at. */
+  site: [
+    async ({ keyward }, use) => {
+      const server = createServer((_, response) => response.end('The app')).listen(0, '127.0.0.1');
+      await once(server, 'listening');
+      const redirectUri = `http://127.0.0.1:${server.address().port}/callback`;
+      await use(await keyward.addClient({ name: 'Field Notes', redirectUri }));
+      server.close().closeAllConnections();
+    },
+    { scope: 'worker' },
+  ],
 
   /** Starts a further server with its own settings, for this test alone. */
   // biome-ignore lint/correctness/noEmptyPattern: as above.

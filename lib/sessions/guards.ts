@@ -19,6 +19,7 @@ export interface Need {
 export const ANY_LEVEL: Need = { description: 'at any level', level: 1 };
 export const RECENTLY: Need = { description: 'signed in within 10 minutes', level: 1, recent: true };
 export const PASSWORD_LEVEL: Need = { description: 'at ACR 2 or more', level: 2 };
+export const OWN_LEVEL: Need = { description: 'at ACR 2 or more if the identity has an account', level: 'own' };
 export const IDENTITY_LEVEL: Need = { description: "at the identity's full level", level: 'own', factorOf: 'identity' };
 export const ACCOUNT_LEVEL: Need = { description: "at the account's full level", level: 'own', factorOf: 'account' };
 export const SENSITIVE: Need = {

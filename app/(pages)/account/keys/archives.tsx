@@ -1,0 +1,114 @@
+'use client';
+
+import { useRouter } from 'next/navigation';
+import { useTranslations } from 'next-intl';
+import { type ReactNode, useState } from 'react';
+import { api, detailsOf, stepUp } from '@/app/ui/api';
+import { Button } from '@/app/ui/button';
+import { ConfirmButton, Dialog } from '@/app/ui/dialog';
+import { Notice } from '@/app/ui/notice';
+import { Question } from '@/app/ui/question';
+import { Row, Section } from '@/app/ui/section';
+import { Ago } from '@/app/ui/time';
+import { useAction } from '@/app/ui/use-action';
+import { PasskeyButton } from '@/app/vault/passkey-button';
+import { addMasterKeys } from '@/app/vault/store';
+import { type Locked, openByOpener, openByTyping } from '@/app/vault/unlock';
+import type { Holder } from '@/app/vault/unlock-form';
+import { useExplainVault } from '@/app/vault/use-explain-vault';
+import { useVault } from '@/app/vault/use-vault';
+import type { ArchiveView } from '@/lib/keys/archives';
+import type { Bytes } from '@/lib/vault/bytes';
+import type { Vault } from '@/lib/vault/vault';
+import type { KeyWrap } from '@/lib/vault/wraps';
+
+/** Another device may have closed it first, to the same end. */
+async function closeArchive(id: string, reason: 'recovery' | 'deletion'): Promise<void> {
+  await api('DELETE', `/backup-archives/${id}`, { reason }).catch((error: unknown) => {
+    if (detailsOf(error).id !== 'gone') throw error;
+  });
+}
+
+function Archive({ holder, archive, restored }: { holder: Holder; archive: ArchiveView; restored(): void }): ReactNode {
+  const t = useTranslations('vault.archives');
+  const common = useTranslations('common');
+  const router = useRouter();
+  const explain = useExplainVault(t('wrong'));
+  const vault = useVault(holder);
+  const [opening, setOpening] = useState<{ locked: Locked; key: Bytes }>();
+
+  const begin = useAction(async () => {
+    const key = (await vault.open().catch(stepUp))?.key;
+    if (!key) return;
+    const [data, wraps] = await Promise.all([
+      api<string>('GET', `/backup-archives/${archive.id}/data`),
+      api<KeyWrap[]>('GET', `/backup-archives/${archive.id}/key-wraps`),
+    ]);
+    setOpening({ locked: { data, wraps }, key });
+  }, explain);
+
+  // In this order: cut short between the two, the keys are in both places and restoring again changes nothing.
+  const restore = async (key: Bytes, older: Vault): Promise<void> => {
+    await addMasterKeys(holder.accountId, key, older);
+    await closeArchive(archive.id, 'recovery');
+    setOpening(undefined);
+    restored();
+    router.refresh();
+  };
+
+  const title = t.rich('item', { ago: () => <Ago date={archive.created_at} /> });
+  return (
+    <Row title={title} detail={begin.error && <Notice tone="danger">{begin.error}</Notice>}>
+      <Button variant="primary" busy={begin.busy} onClick={() => begin.run()}>
+        {t('restore')}
+      </Button>
+      <ConfirmButton
+        label={t('delete')}
+        title={t('deleteTitle')}
+        action={() => closeArchive(archive.id, 'deletion').then(router.refresh)}
+      >
+        {t('deleteBody')}
+      </ConfirmButton>
+      {vault.dialog}
+      {opening && (
+        <Dialog title={t('restoreTitle')} onClose={() => setOpening(undefined)}>
+          <Question
+            type="password"
+            label={t('secret')}
+            autoComplete="off"
+            submit={t('restore')}
+            working={t('working')}
+            answer={async (typed) => restore(opening.key, await openByTyping(opening.locked, typed))}
+            explain={explain}
+          />
+          <PasskeyButton
+            wraps={opening.locked.wraps}
+            open={async (opener) => restore(opening.key, await openByOpener(opening.locked, opener))}
+          />
+          <Button variant="quiet" onClick={() => setOpening(undefined)}>
+            {common('cancel')}
+          </Button>
+        </Dialog>
+      )}
+    </Row>
+  );
+}
+
+export function Archives({ holder, archives }: { holder: Holder; archives: ArchiveView[] }): ReactNode {
+  const t = useTranslations('vault.archives');
+  const [restored, setRestored] = useState(false);
+  return (
+    <>
+      <Notice tone="success">{restored && t('restored')}</Notice>
+      {archives.length > 0 && (
+        <Section title={t('title')} lead={t('lead')}>
+          <ul className="rows">
+            {archives.map((archive) => (
+              <Archive key={archive.id} holder={holder} archive={archive} restored={() => setRestored(true)} />
+            ))}
+          </ul>
+        </Section>
+      )}
+    </>
+  );
+}

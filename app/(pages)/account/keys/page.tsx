@@ -1,0 +1,54 @@
+import type { Metadata } from 'next';
+import { getFormatter, getTranslations } from 'next-intl/server';
+import type { ReactNode } from 'react';
+import { Heading } from '@/app/ui/heading';
+import { LinkButton } from '@/app/ui/link-button';
+import { Messages } from '@/app/ui/messages';
+import { Section } from '@/app/ui/section';
+import { listArchives } from '@/lib/keys/archives';
+import { appsHoldingKeys } from '@/lib/keys/delivery';
+import { listKeyWraps } from '@/lib/keys/wraps';
+import { ACCOUNT_LEVEL } from '@/lib/sessions/guards';
+import { requireSession } from '../../session';
+import { titled } from '../../title';
+import { NeedsPassword } from '../needs-password';
+import { Archives } from './archives';
+import { RecoveryKey } from './recovery-key';
+
+export const generateMetadata = (): Promise<Metadata> => titled('vault.page.title');
+
+export default async function KeysPage(): Promise<ReactNode> {
+  const { person } = await requireSession(ACCOUNT_LEVEL);
+  const { accountId, email } = person;
+  const [t, format] = await Promise.all([getTranslations('vault.page'), getFormatter()]);
+  const heading = <Heading title={t('title')}>{t('lead')}</Heading>;
+  if (!accountId) {
+    return (
+      <>
+        {heading}
+        <NeedsPassword returnTo="/account/keys" />
+      </>
+    );
+  }
+
+  const [wraps, archives, apps] = await Promise.all([
+    listKeyWraps(accountId),
+    listArchives(accountId),
+    appsHoldingKeys(person),
+  ]);
+  const passkeys = wraps.filter(({ credential_id }) => credential_id !== null).length;
+  const holder = { accountId, email };
+  return (
+    <Messages only={['vault']}>
+      {heading}
+      <Archives holder={holder} archives={archives.filter((archive) => !archive.recovered_at && !archive.deleted_at)} />
+      <RecoveryKey holder={holder} exists={wraps.length > passkeys} />
+      <Section
+        title={t('passkeys')}
+        lead={t('passkeysLead', { count: passkeys })}
+        aside={<LinkButton href="/account/two-step">{t('managePasskeys')}</LinkButton>}
+      />
+      <Section title={t('apps')} lead={apps.length > 0 ? format.list(apps) : t('noApps')} />
+    </Messages>
+  );
+}

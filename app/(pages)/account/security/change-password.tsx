@@ -1,0 +1,67 @@
+'use client';
+
+import { useRouter } from 'next/navigation';
+import { useTranslations } from 'next-intl';
+import { type ReactNode, useState } from 'react';
+import { stepUp } from '@/app/ui/api';
+import { Button } from '@/app/ui/button';
+import { Dialog } from '@/app/ui/dialog';
+import { Notice } from '@/app/ui/notice';
+import { Section } from '@/app/ui/section';
+import { useResumable } from '@/app/ui/use-resumable';
+import { NewPasswordForm } from '@/app/vault/new-password-form';
+import type { Password } from '@/app/vault/password';
+import { changePassword } from '@/app/vault/rewrap';
+import { openFromThisBrowser } from '@/app/vault/store';
+import type { Holder } from '@/app/vault/unlock-form';
+import type { Bytes } from '@/lib/vault/bytes';
+import { isVaultError } from '@/lib/vault/errors';
+
+type Plan = { key?: Bytes; keepBackup?: boolean };
+
+async function planChange(accountId: string): Promise<Plan> {
+  try {
+    return { key: (await openFromThisBrowser(accountId))?.key };
+  } catch (error) {
+    if (isVaultError(error, 'unknown_format')) return { keepBackup: true };
+    throw error;
+  }
+}
+
+export function ChangePassword({ accountId, email }: Holder): ReactNode {
+  const t = useTranslations('vault.change');
+  const common = useTranslations('common');
+  const router = useRouter();
+  const [plan, setPlan] = useState<Plan>();
+  const [changed, setChanged] = useState(false);
+  const begin = useResumable('password', async () => {
+    setChanged(false);
+    setPlan(await planChange(accountId));
+  });
+  const choose = async (password: Password, current: Password): Promise<void> => {
+    await changePassword(accountId, current, password, plan).catch(stepUp);
+    setPlan(undefined);
+    setChanged(true);
+    router.refresh();
+  };
+  const button = (
+    <Button busy={begin.busy} onClick={() => begin.run()}>
+      {t('submit')}
+    </Button>
+  );
+  return (
+    <Section title={t('title')} lead={t('lead')} aside={button}>
+      <Notice tone={begin.error ? 'danger' : 'success'}>{begin.error ?? (changed && t('done'))}</Notice>
+      {plan && (
+        <Dialog title={t('submit')} onClose={() => setPlan(undefined)}>
+          <Notice tone="warning">{plan.keepBackup && t('foreign')}</Notice>
+          <NewPasswordForm replacing email={email} submit={t('submit')} choose={choose}>
+            <Button variant="quiet" onClick={() => setPlan(undefined)}>
+              {common('cancel')}
+            </Button>
+          </NewPasswordForm>
+        </Dialog>
+      )}
+    </Section>
+  );
+}

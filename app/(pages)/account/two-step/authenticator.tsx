@@ -1,0 +1,92 @@
+'use client';
+
+import { useRouter } from 'next/navigation';
+import { useTranslations } from 'next-intl';
+import { type ReactNode, useState } from 'react';
+import { api, asSession, detailsOf } from '@/app/ui/api';
+import { Button } from '@/app/ui/button';
+import { ConfirmButton, Dialog } from '@/app/ui/dialog';
+import { Notice } from '@/app/ui/notice';
+import { Question, SIX_DIGITS } from '@/app/ui/question';
+import { Section } from '@/app/ui/section';
+import { useResumable } from '@/app/ui/use-resumable';
+import type { TotpOffer } from '@/lib/mfa/totp-enrolment';
+import { CodesDialog } from './backup-codes';
+import { type Factors, setMethod } from './factors';
+import styles from './two-step.module.css';
+
+function Enrolment({
+  offer,
+  confirm,
+  close,
+}: {
+  offer: TotpOffer;
+  confirm(code: string): Promise<void>;
+  close(): void;
+}): ReactNode {
+  const t = useTranslations('factors.totp');
+  const common = useTranslations('common');
+  const explain = (error: unknown): string | undefined => {
+    const { code, id } = detailsOf(error);
+    return (code && t('wrong')) || (id && t('expired'));
+  };
+  return (
+    <Dialog title={t('scan')} onClose={close}>
+      <img className={styles.qr} src={`data:image/png;base64,${offer.base64_image}`} alt={t('qr')} />
+      <p className="muted small">{t.rich('orType', { open: (text) => <a href={offer.uri}>{text}</a> })}</p>
+      <code className="secret" translate="no">
+        {offer.secret.replace(/.{4}(?=.)/g, '$& ')}
+      </code>
+      <Question label={t('label')} {...SIX_DIGITS} submit={t('confirm')} answer={confirm} explain={explain} />
+      <Button variant="quiet" onClick={close}>
+        {common('cancel')}
+      </Button>
+    </Dialog>
+  );
+}
+
+export function Authenticator({ identityId, email, method, hasTotp }: Factors): ReactNode {
+  const t = useTranslations('factors.totp');
+  const router = useRouter();
+  const path = `/identities/${identityId}/totp`;
+  const [offer, setOffer] = useState<TotpOffer>();
+  const [codes, setCodes] = useState<string[]>();
+  const begin = useResumable('authenticator', async () => setOffer(await asSession('GET', `${path}/enroll`)));
+
+  const confirm = async (code: string): Promise<void> => {
+    const answer = await api<{ recovery_codes: string[] }>('POST', `${path}/enroll`, { id: offer?.id, code });
+    setOffer(undefined);
+    setCodes(answer.recovery_codes);
+  };
+  const close = (): void => {
+    setCodes(undefined);
+    router.refresh();
+  };
+  // Last of all, so that nobody is asked for a second step before they hold the codes that stand in for it.
+  const turnOn = method === 'disabled' ? { label: t('turnOn'), run: () => setMethod(identityId, 'totp') } : undefined;
+
+  const buttons = (
+    <div className="actions">
+      <Button busy={begin.busy} onClick={() => begin.run()}>
+        {t(hasTotp ? 'replace' : 'add')}
+      </Button>
+      {hasTotp && (
+        <ConfirmButton
+          label={t('remove')}
+          title={t('removeTitle')}
+          action={() => api('DELETE', path).then(router.refresh)}
+          explain={(error) => detailsOf(error).mfa_method && t('inUse')}
+        >
+          {t('removeBody')}
+        </ConfirmButton>
+      )}
+    </div>
+  );
+  return (
+    <Section title={t('title')} lead={t(hasTotp ? 'present' : 'lead')} aside={buttons}>
+      <Notice tone="danger">{begin.error}</Notice>
+      {offer && <Enrolment offer={offer} confirm={confirm} close={() => setOffer(undefined)} />}
+      {codes && <CodesDialog codes={codes} email={email} next={turnOn} close={close} />}
+    </Section>
+  );
+}

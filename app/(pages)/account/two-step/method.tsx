@@ -1,0 +1,45 @@
+'use client';
+
+import { useRouter } from 'next/navigation';
+import { useTranslations } from 'next-intl';
+import type { ReactNode } from 'react';
+import { Button } from '@/app/ui/button';
+import { ConfirmButton } from '@/app/ui/dialog';
+import { Badge, Notice } from '@/app/ui/notice';
+import { Section } from '@/app/ui/section';
+import { useAction } from '@/app/ui/use-action';
+import type { MfaMethod } from '@/lib/identities/schema';
+import { type Factors, setMethod } from './factors';
+
+export function Method({ identityId, method, hasTotp, passkeys }: Factors): ReactNode {
+  const t = useTranslations('factors.method');
+  const router = useRouter();
+  const choose = (next: MfaMethod): Promise<void> => setMethod(identityId, next).then(router.refresh);
+  const change = useAction(choose);
+  const isOn = method !== 'disabled';
+  const enrolled = { webauthn: passkeys.length > 0, totp: hasTotp };
+  const others = (['webauthn', 'totp'] as const).filter((other) => enrolled[other] && other !== method);
+  return (
+    <Section
+      title={t('title')}
+      lead={t(isOn || others.length > 0 ? method : 'nothing')}
+      aside={<Badge tone={isOn ? 'success' : 'warning'}>{t(isOn ? 'on' : 'off')}</Badge>}
+    >
+      {(isOn || others.length > 0) && (
+        <div className="actions">
+          {others.map((other) => (
+            <Button key={other} busy={change.busy} onClick={() => change.run(other)}>
+              {t(`use.${other}`)}
+            </Button>
+          ))}
+          {isOn && (
+            <ConfirmButton label={t('turnOff')} title={t('turnOffTitle')} action={() => choose('disabled')}>
+              {t('turnOffBody')}
+            </ConfirmButton>
+          )}
+        </div>
+      )}
+      <Notice tone="danger">{change.error}</Notice>
+    </Section>
+  );
+}

@@ -1,0 +1,55 @@
+import type { Metadata } from 'next';
+import { getTranslations } from 'next-intl/server';
+import type { ReactNode } from 'react';
+import { Heading } from '@/app/ui/heading';
+import { Messages } from '@/app/ui/messages';
+import { listKeyWraps } from '@/lib/keys/wraps';
+import { listCredentials } from '@/lib/mfa/credentials';
+import { enrolled } from '@/lib/mfa/method';
+import { countRecoveryCodes } from '@/lib/mfa/recovery-codes';
+import { OWN_LEVEL } from '@/lib/sessions/guards';
+import { requireSession } from '../../session';
+import { titled } from '../../title';
+import { NeedsPassword } from '../needs-password';
+import { Authenticator } from './authenticator';
+import { BackupCodes } from './backup-codes';
+import type { Factors } from './factors';
+import { Method } from './method';
+import { Passkeys } from './passkeys';
+
+export const generateMetadata = (): Promise<Metadata> => titled('factors.title');
+
+export default async function TwoStepPage(): Promise<ReactNode> {
+  const { id: identityId, accountId, email, mfaMethod: method } = (await requireSession(OWN_LEVEL)).person;
+  const t = await getTranslations('factors');
+  const heading = <Heading title={t('title')}>{t('lead')}</Heading>;
+  if (!accountId) {
+    return (
+      <>
+        {heading}
+        <NeedsPassword returnTo="/account/two-step" />
+      </>
+    );
+  }
+
+  const [{ totp }, credentials, wraps, codesLeft] = await Promise.all([
+    enrolled(identityId),
+    listCredentials(identityId),
+    listKeyWraps(accountId),
+    countRecoveryCodes(identityId),
+  ]);
+  const passkeys = credentials.map((credential) => ({
+    ...credential,
+    unlocks: wraps.some(({ credential_id }) => credential_id === credential.id),
+  }));
+  const factors: Factors = { identityId, accountId, email, method, hasTotp: totp > 0, passkeys, codesLeft };
+  return (
+    <Messages only={['factors', 'vault']}>
+      {heading}
+      <Method {...factors} />
+      <Passkeys {...factors} />
+      <Authenticator {...factors} />
+      {(totp > 0 || passkeys.length > 0) && <BackupCodes {...factors} />}
+    </Messages>
+  );
+}

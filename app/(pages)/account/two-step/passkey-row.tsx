@@ -1,0 +1,79 @@
+import { useRouter } from 'next/navigation';
+import { useTranslations } from 'next-intl';
+import { type ReactNode, useState } from 'react';
+import { api, detailsOf, stepUp } from '@/app/ui/api';
+import { Button } from '@/app/ui/button';
+import { ConfirmButton, Dialog } from '@/app/ui/dialog';
+import { Badge, Notice } from '@/app/ui/notice';
+import { Question } from '@/app/ui/question';
+import { Row } from '@/app/ui/section';
+import { Ago } from '@/app/ui/time';
+import { useAction } from '@/app/ui/use-action';
+import { useExplainVault } from '@/app/vault/use-explain-vault';
+import type { Passkey } from './factors';
+
+export function PasskeyRow({
+  passkey,
+  letUnlock,
+}: {
+  passkey: Passkey;
+  letUnlock(id: string): Promise<void>;
+}): ReactNode {
+  const t = useTranslations('factors.passkeys');
+  const common = useTranslations('common');
+  const router = useRouter();
+  const [renaming, setRenaming] = useState(false);
+  const { id, name, unlocks, last_used_at: lastUse } = passkey;
+  const path = `/webauthn-credentials/${id}`;
+
+  const unlock = useAction(() => letUnlock(id).then(router.refresh, stepUp), useExplainVault());
+  const rename = async (newName: string): Promise<void> => {
+    await api('PATCH', path, { name: newName });
+    setRenaming(false);
+    router.refresh();
+  };
+  const title = (
+    <>
+      {name} <Badge tone={unlocks ? 'success' : 'info'}>{t(unlocks ? 'unlocks' : 'signsIn')}</Badge>
+    </>
+  );
+  const detail = (
+    <>
+      {lastUse ? t.rich('lastUsed', { ago: () => <Ago date={lastUse} /> }) : t('neverUsed')}
+      <Notice tone="danger">{unlock.error}</Notice>
+    </>
+  );
+  return (
+    <Row title={title} detail={detail}>
+      {!unlocks && (
+        <Button busy={unlock.busy} onClick={() => unlock.run()}>
+          {t('letUnlock')}
+        </Button>
+      )}
+      <Button onClick={() => setRenaming(true)}>{t('rename')}</Button>
+      <ConfirmButton
+        label={t('remove')}
+        title={t('removeTitle', { name })}
+        action={() => api('DELETE', path).then(router.refresh)}
+        explain={(error) => detailsOf(error).mfa_method && t('inUse')}
+      >
+        {t(unlocks ? 'removeUnlocking' : 'removeBody')}
+      </ConfirmButton>
+      {renaming && (
+        <Dialog title={t('rename')} onClose={() => setRenaming(false)}>
+          <Question
+            label={t('name')}
+            defaultValue={name}
+            maxLength={64}
+            submit={common('save')}
+            answer={rename}
+            explain={(error) => detailsOf(error).name && common('errors.required')}
+          />
+          <Button variant="quiet" onClick={() => setRenaming(false)}>
+            {common('cancel')}
+          </Button>
+        </Dialog>
+      )}
+    </Row>
+  );
+}

@@ -1,0 +1,83 @@
+'use client';
+
+import { useRouter } from 'next/navigation';
+import { useTranslations } from 'next-intl';
+import { type ReactNode, useState } from 'react';
+import { api, asSession, detailsOf } from '@/app/ui/api';
+import { Button } from '@/app/ui/button';
+import { Dialog } from '@/app/ui/dialog';
+import { Notice } from '@/app/ui/notice';
+import { Question } from '@/app/ui/question';
+import { Section } from '@/app/ui/section';
+import { useResumable } from '@/app/ui/use-resumable';
+import { type CreationOptions, createPasskey, evaluatePrf } from '@/app/vault/passkeys';
+import { addOpener } from '@/app/vault/store';
+import { useExplainVault } from '@/app/vault/use-explain-vault';
+import { useVault } from '@/app/vault/use-vault';
+import type { EnrolledCredential } from '@/lib/mfa/webauthn-enrolment';
+import type { Opener } from '@/lib/vault/wraps';
+import { CodesDialog } from './backup-codes';
+import type { Factors } from './factors';
+import { PasskeyRow } from './passkey-row';
+
+export function Passkeys({ identityId, accountId, email, passkeys }: Factors): ReactNode {
+  const t = useTranslations('factors.passkeys');
+  const common = useTranslations('common');
+  const router = useRouter();
+  const explainVault = useExplainVault();
+  const vault = useVault({ accountId, email });
+  const [naming, setNaming] = useState(false);
+  const [codes, setCodes] = useState<string[]>();
+
+  const path = `/identities/${identityId}/webauthn-credentials/create`;
+  // Asking now brings any step-up before the name is typed.
+  const begin = useResumable('passkey', () => asSession('GET', path).then(() => setNaming(true)));
+
+  const letUnlock = async (id: string, known?: Opener): Promise<void> => {
+    const opener = known ?? (await evaluatePrf([id]));
+    const key = (await vault.open())?.key;
+    if (key) await addOpener(accountId, key, opener);
+  };
+  const add = async (name: string): Promise<void> => {
+    const { publicKey } = await api<{ publicKey: CreationOptions }>('GET', path);
+    const { credential, opener, hasPrf } = await createPasskey(publicKey);
+    const { id, recovery_codes } = await api<EnrolledCredential>('POST', path, { name, credential });
+    // It signs in either way. Its row says whether it also unlocks, and offers another try.
+    if (hasPrf) await letUnlock(id, opener).catch(() => {});
+    setNaming(false);
+    setCodes(recovery_codes);
+    router.refresh();
+  };
+  const explain = (error: unknown): string | undefined => {
+    const { name, credential } = detailsOf(error);
+    return (name && common('errors.required')) || (credential === 'too_many' ? t('tooMany') : explainVault(error));
+  };
+
+  const button = (
+    <Button busy={begin.busy} onClick={() => begin.run()}>
+      {t('add')}
+    </Button>
+  );
+  return (
+    <Section title={t('title')} lead={t('lead')} aside={button}>
+      <Notice tone="danger">{begin.error}</Notice>
+      {passkeys.length > 0 && (
+        <ul className="rows">
+          {passkeys.map((passkey) => (
+            <PasskeyRow key={passkey.id} passkey={passkey} letUnlock={letUnlock} />
+          ))}
+        </ul>
+      )}
+      {naming && (
+        <Dialog title={t('add')} onClose={() => setNaming(false)}>
+          <Question label={t('name')} hint={t('nameHint')} maxLength={64} answer={add} explain={explain} />
+          <Button variant="quiet" onClick={() => setNaming(false)}>
+            {common('cancel')}
+          </Button>
+        </Dialog>
+      )}
+      {vault.dialog}
+      {codes && <CodesDialog codes={codes} email={email} close={() => setCodes(undefined)} />}
+    </Section>
+  );
+}
