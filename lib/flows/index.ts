@@ -108,5 +108,5 @@ export function restartUrl(flow: Flow, overrides: Flow['params'] = {}): string {
   // A device's request has no redirect URI: the person types the device's code again.
   return flow.params.redirect_uri
     ? publicUrl('/_/oauth2/auth', { ...flow.params, ...overrides })
-    : publicUrl('/_/oauth2/device');
+    : publicUrl('/device');
 }

@@ -4,6 +4,9 @@ import { FLOW_SECONDS } from '@/lib/flows';
 export const LIFETIMES = {
   AuthorizationCode: MINUTE,
   AccessToken: HOUR,
+  ClientCredentials: 10 * MINUTE,
+  /** Long enough to sign up on the way. */
+  DeviceCode: 15 * MINUTE,
   IdToken: HOUR,
   /** From the last use: each refresh gives a new one. */
   RefreshToken: 30 * DAY,

@@ -3,6 +3,7 @@ import { audit } from '@/lib/audit';
 import { transaction } from '@/lib/db';
 import { endSession } from '@/lib/sessions';
 import { clearedSessionCookies } from '@/lib/sessions/cookies';
+import { renderPage } from './pages';
 import { memoOf } from './request';
 import { takeKeysJwe } from './tokens';
 
@@ -30,6 +31,13 @@ export async function afterEngine(ctx: KoaContextWithOIDC, next: () => Promise<u
       return deliverKeys(ctx);
     case 'end_session_confirm':
       return completeLogout(ctx);
+    case 'code_verification':
+    case 'device_resume': {
+      const { page } = memoOf(ctx);
+      // Koa counts a request as not found until something gives it a body.
+      if (page && ctx.status === 404) ctx.status = 200;
+      return page && renderPage(ctx, page.path, page.query);
+    }
     case 'authorization':
     case 'resume':
       // The documented status. These are GET requests, for which the engine's 303 means the same.

@@ -5,6 +5,7 @@ import Provider, {
   type JWK,
   type KoaContextWithOIDC,
 } from 'oidc-provider';
+import { fetchRegistered } from '@/lib/clients/outgoing';
 import { log, settings } from '@/lib/config';
 import { SCOPES } from '@/lib/consent/scopes';
 import { driverError } from '@/lib/db/errors';
@@ -14,12 +15,15 @@ import { digest, sameSecret, sign } from '@/lib/secrets';
 import { LEVELS } from '@/lib/sessions/levels';
 import { adapterFor } from './adapter';
 import { CLAIMS_BY_SCOPE, claimsOf } from './claims';
+import { deviceFlow } from './device';
 import { LIFETIMES } from './lifetimes';
 import { afterEngine } from './middleware';
 import { logoutSource, postLogoutSuccessSource, renderError } from './pages';
 import { checkParameters } from './parameters';
 import { newGrant, policy } from './policy';
+import { checkAssertionLifetime, isFirstUse } from './replay';
 import { memo } from './request';
+import { newServiceToken } from './service-tokens';
 import { shareSessions } from './session';
 
 /** The identity came with the session or the token that this request presented. */
@@ -41,6 +45,10 @@ function isClientOrigin(_ctx: KoaContextWithOIDC, origin: string, client: Client
 const isOwnToken = (_ctx: KoaContextWithOIDC, client: Client, token: { clientId?: string }): boolean =>
   token.clientId === client.clientId;
 
+/** A service's token names no person, and the API that receives it must be able to check it. */
+const mayIntrospect = (ctx: KoaContextWithOIDC, client: Client, token: { clientId?: string; kind: string }): boolean =>
+  isOwnToken(ctx, client, token) || (token.kind === 'ClientCredentials' && client.clientAuthMethod !== 'none');
+
 function configuration(keys: JWK[]): Configuration {
   return {
     adapter: adapterFor,
@@ -54,18 +62,27 @@ function configuration(keys: JWK[]): Configuration {
       introspection: '/_/oauth2/introspect',
       revocation: '/_/oauth2/revoke',
       end_session: '/_/oauth2/sessions/logout',
+      pushed_authorization_request: '/_/oauth2/par',
+      device_authorization: '/_/oauth2/device/auth',
+      // People type this one.
+      code_verification: '/device',
     },
     features: {
       devInteractions: { enabled: false },
       resourceIndicators: { enabled: false },
-      dPoP: { enabled: false },
-      pushedAuthorizationRequests: { enabled: false },
-      introspection: { enabled: true, allowedPolicy: isOwnToken },
+      backchannelLogout: { enabled: true },
+      clientCredentials: { enabled: true },
+      deviceFlow,
+      dPoP: { enabled: true },
+      pushedAuthorizationRequests: { enabled: true },
+      introspection: { enabled: true, allowedPolicy: mayIntrospect },
       revocation: { enabled: true, allowedPolicy: isOwnToken },
       rpInitiatedLogout: { logoutSource, postLogoutSuccessSource },
     },
     responseTypes: ['code'],
-    clientAuthMethods: ['client_secret_basic', 'client_secret_post', 'none'],
+    clientAuthMethods: ['client_secret_basic', 'client_secret_post', 'private_key_jwt', 'none'],
+    assertJwtClientAuthClaimsAndHeader: checkAssertionLifetime,
+    fetch: fetchRegistered,
     enabledJWA: { idTokenSigningAlgValues: ['RS256'] },
     scopes: [...SCOPES],
     claims: CLAIMS_BY_SCOPE,
@@ -99,6 +116,8 @@ export function createProvider(keys: JWK[]): Provider {
       return sameSecret(this.clientSecret ?? '', digest(presented).toString('hex'));
     },
   });
+  Object.assign(provider.ClientCredentials.prototype, { generateTokenId: newServiceToken });
+  Object.assign(provider.ReplayDetection, { unique: isFirstUse });
   provider.use(afterEngine);
   provider.on('server_error', (_ctx, error) => log().error({ err: driverError(error) }, 'A protocol request failed'));
   return provider;

@@ -16,6 +16,8 @@ export interface Memo {
   ungranted?: string[];
   lookups: Map<string, Promise<StoredToken | undefined>>;
   token?: StoredToken;
+  /** The Next.js page that answers once the engine has finished. */
+  page?: { path: string; query: Record<string, string | undefined> };
 }
 
 const memos = new WeakMap<object, Memo>();

@@ -1,9 +1,15 @@
-import { index, json, pgTable, primaryKey, text, uuid } from 'drizzle-orm/pg-core';
+import { isNull } from 'drizzle-orm';
+import { boolean, index, integer, json, pgTable, primaryKey, text, unique, uuid } from 'drizzle-orm/pg-core';
 import type { AdapterPayload } from 'oidc-provider';
 import { clients } from '@/lib/clients/schema';
-import { bytes, createdAt, moment, sealed } from '@/lib/db/columns';
+import { bytes, createdAt, moment, randomId, sealed } from '@/lib/db/columns';
 import { identities } from '@/lib/identities/schema';
 import { sessions } from '@/lib/sessions/schema';
+
+const clientId = () =>
+  uuid()
+    .notNull()
+    .references(() => clients.id, { onDelete: 'cascade' });
 
 /** One authorization of one app, and the family of tokens that descends from it. Deleting it revokes them all. */
 export const grants = pgTable(
@@ -13,9 +19,7 @@ export const grants = pgTable(
     identityId: uuid()
       .notNull()
       .references(() => identities.id, { onDelete: 'cascade' }),
-    clientId: uuid()
-      .notNull()
-      .references(() => clients.id, { onDelete: 'cascade' }),
+    clientId: clientId(),
     sessionId: uuid().references(() => sessions.id, { onDelete: 'set null' }),
     scope: text().notNull(),
     acr: text().notNull(),
@@ -27,7 +31,7 @@ export const grants = pgTable(
   (table) => [index().on(table.identityId, table.clientId), index().on(table.sessionId), index().on(table.expiresAt)],
 );
 
-/** Authorization codes, access tokens and refresh tokens, by the digest of their value. */
+/** Authorization codes, approved device codes, access tokens and refresh tokens, by the digest of their value. */
 export const tokens = pgTable(
   'tokens',
   {
@@ -43,6 +47,52 @@ export const tokens = pgTable(
     expiresAt: moment().notNull(),
   },
   (table) => [index().on(table.grantId), index().on(table.sessionId), index().on(table.expiresAt)],
+);
+
+/** Client-credentials tokens, by the digest of their value. */
+export const serviceTokens = pgTable(
+  'service_tokens',
+  {
+    hash: bytes().primaryKey(),
+    clientId: clientId(),
+    payload: json().$type<AdapterPayload>().notNull(),
+    expiresAt: moment().notNull(),
+  },
+  (table) => [index().on(table.clientId), index().on(table.expiresAt)],
+);
+
+/** Devices' requests that nobody has approved. */
+export const deviceCodes = pgTable(
+  'device_codes',
+  {
+    id: randomId(),
+    hash: bytes().notNull().unique(),
+    userCodeMac: text().notNull().unique(),
+    clientId: clientId(),
+    payload: json().$type<AdapterPayload>().notNull(),
+    denied: boolean().notNull().default(false),
+    expiresAt: moment().notNull(),
+  },
+  (table) => [index().on(table.expiresAt)],
+);
+
+/** A back-channel logout that an app is owed. It falls due when its session's row is deleted, by whatever means. */
+export const logoutNotices = pgTable(
+  'logout_notices',
+  {
+    id: randomId(),
+    clientId: clientId(),
+    sessionId: uuid().references(() => sessions.id, { onDelete: 'set null' }),
+    /** What the logout token says. These are copies, as the session and even the identity are gone by then. */
+    sid: uuid().notNull(),
+    subject: uuid().notNull(),
+    attempts: integer().notNull().default(0),
+    sendAt: moment().notNull().defaultNow(),
+  },
+  (table) => [
+    unique().on(table.sessionId, table.clientId, table.subject),
+    index('logout_notices_due').on(table.sendAt).where(isNull(table.sessionId)),
+  ],
 );
 
 /** The engine's other short-lived records, by the digest of their id. */

@@ -17,7 +17,7 @@ import { discardUnreadBody } from './response';
 
 export type Handler = (request: IncomingMessage, response: ServerResponse) => Promise<void>;
 
-const ENGINE_PATH = /^\/(_\/|\.well-known\/(openid-configuration|oauth-authorization-server)$)/;
+const ENGINE_PATH = /^\/(_\/|device(\/[\w-]*)?$|\.well-known\/(openid-configuration|oauth-authorization-server)$)/;
 const BROWSER_ENDPOINTS = new Set(['/_/oauth2/auth', '/_/oauth2/sessions/logout']);
 const NEEDS_NO_DATABASE = /^\/(_next\/static\/|_\/oauth2\/jwks$|\.well-known\/openid-configuration$)/;
 

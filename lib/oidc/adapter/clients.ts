@@ -1,7 +1,19 @@
 import type { Adapter, ClientMetadata } from 'oidc-provider';
-import { findClient, isPublic, isWebUri, suitsNativeApp } from '@/lib/clients';
+import { findClient, hasKeys, isPublic, isWebUri, suitsNativeApp } from '@/lib/clients';
 import type { Client } from '@/lib/clients/schema';
 import { memo } from '../request';
+
+function grantTypesOf({ redirectUris, deviceFlow, serviceScopes }: Client): string[] {
+  const forPeople = [
+    ...(redirectUris.length > 0 ? ['authorization_code'] : []),
+    ...(deviceFlow ? ['urn:ietf:params:oauth:grant-type:device_code'] : []),
+  ];
+  return [
+    ...forPeople,
+    ...(forPeople.length > 0 ? ['refresh_token'] : []),
+    ...(serviceScopes.length > 0 ? ['client_credentials'] : []),
+  ];
+}
 
 function metadataOf(client: Client): ClientMetadata {
   const homePages = client.redirectUris.filter(isWebUri).map((uri) => new URL(uri).origin);
@@ -15,12 +27,18 @@ function metadataOf(client: Client): ClientMetadata {
     client_name: client.name,
     // The digest stands in for the secret; the provider's comparison is replaced to match.
     client_secret: client.secretHash?.toString('hex'),
-    token_endpoint_auth_method: isPublic(client) ? 'none' : 'client_secret_basic',
+    token_endpoint_auth_method: hasKeys(client) ? 'private_key_jwt' : isPublic(client) ? 'none' : 'client_secret_basic',
+    jwks: client.jwks ?? undefined,
+    jwks_uri: client.jwksUri ?? undefined,
     application_type: native ? 'native' : 'web',
     redirect_uris: client.redirectUris,
     post_logout_redirect_uris: logoutUris,
-    grant_types: ['authorization_code', 'refresh_token'],
-    response_types: ['code'],
+    backchannel_logout_uri: client.backchannelLogoutUri ?? undefined,
+    backchannel_logout_session_required: true,
+    grant_types: grantTypesOf(client),
+    response_types: client.redirectUris.length > 0 ? ['code'] : [],
+    require_pushed_authorization_requests: client.requirePar,
+    dpop_bound_access_tokens: client.requireDpop,
   };
 }
 

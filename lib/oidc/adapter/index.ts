@@ -1,7 +1,9 @@
 import type { Adapter } from 'oidc-provider';
 import { clientAdapter } from './clients';
+import { deviceCodeAdapter } from './device-codes';
 import { interactionAdapter } from './interactions';
-import { recordAdapter } from './records';
+import { pushedRequestAdapter, recordAdapter } from './records';
+import { serviceTokenAdapter } from './service-tokens';
 import { grantAdapter, tokenAdapter } from './tokens';
 
 function implementation(model: string): Partial<Adapter> {
@@ -12,6 +14,12 @@ function implementation(model: string): Partial<Adapter> {
       return interactionAdapter;
     case 'Grant':
       return grantAdapter;
+    case 'DeviceCode':
+      return deviceCodeAdapter;
+    case 'ClientCredentials':
+      return serviceTokenAdapter;
+    case 'PushedAuthorizationRequest':
+      return pushedRequestAdapter;
     case 'AuthorizationCode':
     case 'AccessToken':
     case 'RefreshToken':

@@ -1,21 +1,12 @@
 import { and, eq, not } from 'drizzle-orm';
 import { type Adapter, type AdapterPayload, errors } from 'oidc-provider';
-import { inSeconds, MINUTE } from '@/lib/config/time';
+import { inSeconds } from '@/lib/config/time';
 import { db } from '@/lib/db';
 import { FLOW_SECONDS, findFlow, isExpired } from '@/lib/flows';
 import { identifyBrowser } from '@/lib/flows/browser';
 import { flows, type Interaction } from '@/lib/flows/schema';
-import { isApiError } from '@/lib/http/errors';
-import { callerNetwork, type Limit, spend } from '@/lib/limits';
 import { engineContext, headersOf, memo } from '../request';
-
-const NEW_FLOWS: Limit = { name: 'flow', max: 600, seconds: MINUTE };
-
-async function limitNewFlows(): Promise<void> {
-  await spend([NEW_FLOWS, callerNetwork()]).catch((error: unknown) => {
-    throw isApiError(error) ? new errors.TemporarilyUnavailable(error.message) : error;
-  });
-}
+import { limitNewFlows } from './limits';
 
 /** The engine's interactions are Keyward's flows. */
 export const interactionAdapter: Partial<Adapter> = {

@@ -1,13 +1,20 @@
 import { and, eq, gt, isNull } from 'drizzle-orm';
 import { type Adapter, errors } from 'oidc-provider';
+import { isPublic } from '@/lib/clients';
 import { inSeconds } from '@/lib/config/time';
 import { db } from '@/lib/db';
 import { now } from '@/lib/db/columns';
+import { FLOW_SECONDS } from '@/lib/flows';
 import { digest } from '@/lib/secrets';
+import { memo } from '../request';
 import { engineRecords } from '../schema';
+import { limitNewFlows } from './limits';
 
-export function recordAdapter(model: string): Partial<Adapter> {
-  const withId = (id: string) => and(eq(engineRecords.model, model), eq(engineRecords.hash, digest(id)));
+const PUSHED_REQUEST = 'PushedAuthorizationRequest';
+
+const withId = (model: string, id: string) => and(eq(engineRecords.model, model), eq(engineRecords.hash, digest(id)));
+
+export function recordAdapter(model: string): Pick<Adapter, 'upsert' | 'find' | 'destroy'> {
   return {
     async upsert(id, { jti: _id, ...payload }, expiresIn = 0) {
       const content = { payload, expiresAt: inSeconds(expiresIn) };
@@ -21,20 +28,33 @@ export function recordAdapter(model: string): Partial<Adapter> {
       const [row] = await db
         .select()
         .from(engineRecords)
-        .where(and(withId(id), gt(engineRecords.expiresAt, now)));
+        .where(and(withId(model, id), gt(engineRecords.expiresAt, now)));
       return row && { ...row.payload, jti: id, consumed: row.consumedAt !== null || undefined };
     },
 
-    async consume(id) {
-      const { count } = await db
-        .update(engineRecords)
-        .set({ consumedAt: now })
-        .where(and(withId(id), isNull(engineRecords.consumedAt)));
-      if (count === 0) throw new errors.InvalidGrant('already used');
-    },
-
     async destroy(id) {
-      await db.delete(engineRecords).where(withId(id));
+      await db.delete(engineRecords).where(withId(model, id));
     },
   };
 }
+
+const pushedRequests = recordAdapter(PUSHED_REQUEST);
+
+export const pushedRequestAdapter: Partial<Adapter> = {
+  find: pushedRequests.find,
+
+  // It is spent only when its login and consent flows have ended, so the row must outlast both.
+  async upsert(id, payload, expiresIn = 0) {
+    const { client } = memo();
+    if (client && isPublic(client)) await limitNewFlows();
+    await pushedRequests.upsert(id, payload, expiresIn + 2 * FLOW_SECONDS);
+  },
+
+  async consume(id) {
+    const { count } = await db
+      .update(engineRecords)
+      .set({ consumedAt: now })
+      .where(and(withId(PUSHED_REQUEST, id), isNull(engineRecords.consumedAt)));
+    if (count === 0) throw new errors.InvalidRequestUri('request_uri was already used');
+  },
+};

@@ -1,9 +1,10 @@
 import { eq } from 'drizzle-orm';
-import { type Adapter, type AdapterPayload, errors } from 'oidc-provider';
+import { type Adapter, errors } from 'oidc-provider';
 import { epochSeconds, inSeconds } from '@/lib/config/time';
 import { db } from '@/lib/db';
 import { isMissingReference } from '@/lib/db/errors';
 import { digest } from '@/lib/secrets';
+import { promiseLogout } from '../backchannel';
 import { LIFETIMES } from '../lifetimes';
 import { engineContext, memo, outcomeOf } from '../request';
 import { grants, tokens } from '../schema';
@@ -11,8 +12,15 @@ import { findToken, revokeGrant, type StoredToken, spendToken } from '../tokens'
 
 type TokenRow = typeof tokens.$inferInsert;
 
+export function refuseIfRevoked(error: unknown): never {
+  throw isMissingReference(error) ? new errors.InvalidGrant('revoked while this request was under way') : error;
+}
+
 /** An authorization's grant is stored with its first code, in one statement. */
-async function insertCode(row: TokenRow, code: AdapterPayload): Promise<void> {
+export async function insertCode(row: TokenRow): Promise<void> {
+  const code = row.payload;
+  const { client, session } = memo();
+  if (client?.backchannelLogoutUri && session) await promiseLogout(client.id, session.identityId, session.id);
   const grant = db.$with('new_grant').as(
     db
       .insert(grants)
@@ -41,7 +49,7 @@ async function insertRefreshToken(row: TokenRow): Promise<void> {
 }
 
 async function insert(model: string, row: TokenRow): Promise<void> {
-  if (model === 'AuthorizationCode') return insertCode(row, row.payload);
+  if (model === 'AuthorizationCode') return insertCode(row);
   if (model === 'RefreshToken') return insertRefreshToken(row);
   await db.insert(tokens).values({ ...row, sessionId: memo().token?.grant.sessionId });
 }
@@ -65,9 +73,7 @@ export function tokenAdapter(model: string): Partial<Adapter> {
         payload,
         expiresAt: inSeconds(expiresIn),
       };
-      await insert(model, row).catch((error: unknown) => {
-        throw isMissingReference(error) ? new errors.InvalidGrant('revoked while this request was under way') : error;
-      });
+      await insert(model, row).catch(refuseIfRevoked);
     },
 
     async find(value) {

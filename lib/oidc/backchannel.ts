@@ -1,0 +1,76 @@
+import { and, eq, inArray, isNull, lte, sql } from 'drizzle-orm';
+import { audit } from '@/lib/audit';
+import { reasonOf } from '@/lib/clients/outgoing';
+import { log } from '@/lib/config';
+import { HOUR, MINUTE } from '@/lib/config/time';
+import { db } from '@/lib/db';
+import { fromNow, now } from '@/lib/db/columns';
+import type { Job } from '@/lib/db/job';
+import { engineSlot } from './engine';
+import { logoutNotices } from './schema';
+
+type Notice = typeof logoutNotices.$inferSelect;
+
+interface LogoutClient {
+  backchannelLogoutUri?: string;
+  backchannelLogout(subject: string, sid: string): Promise<void>;
+}
+
+const AT_ONCE = 16;
+/** How long a node may take over a notice before another takes it. */
+const CLAIM_SECONDS = MINUTE;
+const LONGEST_PAUSE = HOUR;
+/** With pauses that double from a second, about a day. */
+const MOST_ATTEMPTS = 36;
+
+/** Arranges for an app to be told when a session ends. Deleting the session's row is all it takes to send the notice. */
+export async function promiseLogout(clientId: string, subject: string, sessionId: string): Promise<void> {
+  await db.insert(logoutNotices).values({ clientId, subject, sessionId, sid: sessionId }).onConflictDoNothing();
+}
+
+function claimDue(): Promise<Notice[]> {
+  const { id, sessionId, sendAt, attempts } = logoutNotices;
+  const due = db
+    .select({ id })
+    .from(logoutNotices)
+    .where(and(isNull(sessionId), lte(sendAt, now)))
+    // First attempts go first, so that the retries of an app that is down hold up no other.
+    .orderBy(attempts, sendAt)
+    .limit(AT_ONCE)
+    .for('update', { skipLocked: true });
+  return db
+    .update(logoutNotices)
+    .set({ sendAt: fromNow(CLAIM_SECONDS), attempts: sql`${attempts} + 1` })
+    .where(inArray(id, due))
+    .returning();
+}
+
+async function deliver({ id, clientId, subject, sid, attempts }: Notice): Promise<void> {
+  const thisNotice = eq(logoutNotices.id, id);
+  try {
+    const client = (await engineSlot.get().Client.find(clientId)) as LogoutClient | undefined;
+    if (client?.backchannelLogoutUri) await client.backchannelLogout(subject, sid);
+  } catch (error) {
+    const reason = reasonOf(error);
+    log().warn({ client_id: clientId, attempts, reason }, 'An app did not accept a logout');
+    if (attempts < MOST_ATTEMPTS) {
+      const sendAt = fromNow(Math.min(2 ** (attempts - 1), LONGEST_PAUSE));
+      await db.update(logoutNotices).set({ sendAt }).where(thisNotice);
+      return;
+    }
+    await audit('admin.logout_undelivered', { clientId, details: { reason } });
+  }
+  await db.delete(logoutNotices).where(thisNotice);
+}
+
+export const logoutDelivery: Job = {
+  name: 'deliver logouts',
+  everySeconds: 1,
+  async run() {
+    let claimed: Notice[];
+    do {
+      claimed = await claimDue();
+      await Promise.all(claimed.map(deliver));
+    } while (claimed.length === AT_ONCE);
+  },
+};

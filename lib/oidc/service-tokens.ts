@@ -1,0 +1,32 @@
+import { and, eq, gt } from 'drizzle-orm';
+import { clients } from '@/lib/clients/schema';
+import { db } from '@/lib/db';
+import { now } from '@/lib/db/columns';
+import { digest, randomToken } from '@/lib/secrets';
+import { serviceTokens } from './schema';
+
+/** Introspection tries a value as every kind of token. The prefix spares people's tokens a query for this kind. */
+export const newServiceToken = (): string => `kws_${randomToken()}`;
+
+/** A session's token is four characters shorter, and may begin with the same four by chance. */
+export const isServiceToken = (value: string): boolean => /^kws_[\w-]{43}$/.test(value);
+
+export type ServiceToken = Pick<typeof serviceTokens.$inferSelect, 'clientId' | 'payload'> & {
+  /** What its client may ask for now, which may be less than when the token was issued. */
+  allowedScopes: string[];
+};
+
+export async function findServiceToken(value: string): Promise<ServiceToken | undefined> {
+  if (!isServiceToken(value)) return undefined;
+  const { clientId, payload, hash, expiresAt } = serviceTokens;
+  const [token] = await db
+    .select({ clientId, payload, allowedScopes: clients.serviceScopes })
+    .from(serviceTokens)
+    .innerJoin(clients, eq(clients.id, clientId))
+    .where(and(eq(hash, digest(value)), gt(expiresAt, now)));
+  return token;
+}
+
+export async function revokeServiceTokens(clientId: string): Promise<void> {
+  await db.delete(serviceTokens).where(eq(serviceTokens.clientId, clientId));
+}
