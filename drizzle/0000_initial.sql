@@ -341,6 +341,18 @@ CREATE TABLE "notifications" (
 	"mailed_at" timestamp with time zone
 );
 --> statement-breakpoint
+CREATE TABLE "device_codes" (
+	"id" uuid PRIMARY KEY DEFAULT gen_random_uuid() NOT NULL,
+	"hash" "bytea" NOT NULL,
+	"user_code_mac" text NOT NULL,
+	"client_id" uuid NOT NULL,
+	"payload" json NOT NULL,
+	"denied" boolean DEFAULT false NOT NULL,
+	"expires_at" timestamp with time zone NOT NULL,
+	CONSTRAINT "device_codes_hash_unique" UNIQUE("hash"),
+	CONSTRAINT "device_codes_userCodeMac_unique" UNIQUE("user_code_mac")
+);
+--> statement-breakpoint
 CREATE TABLE "engine_records" (
 	"model" text NOT NULL,
 	"hash" "bytea" NOT NULL,
@@ -359,6 +371,24 @@ CREATE TABLE "grants" (
 	"acr" text NOT NULL,
 	"amr" text[] NOT NULL,
 	"keys_jwe" text,
+	"expires_at" timestamp with time zone NOT NULL
+);
+--> statement-breakpoint
+CREATE TABLE "logout_notices" (
+	"id" uuid PRIMARY KEY DEFAULT gen_random_uuid() NOT NULL,
+	"client_id" uuid NOT NULL,
+	"session_id" uuid,
+	"sid" uuid NOT NULL,
+	"subject" uuid NOT NULL,
+	"attempts" integer DEFAULT 0 NOT NULL,
+	"send_at" timestamp with time zone DEFAULT now() NOT NULL,
+	CONSTRAINT "logout_notices_sessionId_clientId_subject_unique" UNIQUE("session_id","client_id","subject")
+);
+--> statement-breakpoint
+CREATE TABLE "service_tokens" (
+	"hash" "bytea" PRIMARY KEY NOT NULL,
+	"client_id" uuid NOT NULL,
+	"payload" json NOT NULL,
 	"expires_at" timestamp with time zone NOT NULL
 );
 --> statement-breakpoint
@@ -434,15 +464,20 @@ ALTER TABLE "totp_factors" ADD CONSTRAINT "totp_factors_identity_id_identities_i
 ALTER TABLE "webauthn_credentials" ADD CONSTRAINT "webauthn_credentials_identity_id_identities_id_fk" FOREIGN KEY ("identity_id") REFERENCES "public"."identities"("id") ON DELETE cascade ON UPDATE no action;--> statement-breakpoint
 ALTER TABLE "webauthn_enrolments" ADD CONSTRAINT "webauthn_enrolments_session_id_sessions_id_fk" FOREIGN KEY ("session_id") REFERENCES "public"."sessions"("id") ON DELETE cascade ON UPDATE no action;--> statement-breakpoint
 ALTER TABLE "notifications" ADD CONSTRAINT "notifications_identity_id_identities_id_fk" FOREIGN KEY ("identity_id") REFERENCES "public"."identities"("id") ON DELETE cascade ON UPDATE no action;--> statement-breakpoint
+ALTER TABLE "device_codes" ADD CONSTRAINT "device_codes_client_id_clients_id_fk" FOREIGN KEY ("client_id") REFERENCES "public"."clients"("id") ON DELETE cascade ON UPDATE no action;--> statement-breakpoint
 ALTER TABLE "grants" ADD CONSTRAINT "grants_identity_id_identities_id_fk" FOREIGN KEY ("identity_id") REFERENCES "public"."identities"("id") ON DELETE cascade ON UPDATE no action;--> statement-breakpoint
 ALTER TABLE "grants" ADD CONSTRAINT "grants_client_id_clients_id_fk" FOREIGN KEY ("client_id") REFERENCES "public"."clients"("id") ON DELETE cascade ON UPDATE no action;--> statement-breakpoint
 ALTER TABLE "grants" ADD CONSTRAINT "grants_session_id_sessions_id_fk" FOREIGN KEY ("session_id") REFERENCES "public"."sessions"("id") ON DELETE set null ON UPDATE no action;--> statement-breakpoint
+ALTER TABLE "logout_notices" ADD CONSTRAINT "logout_notices_client_id_clients_id_fk" FOREIGN KEY ("client_id") REFERENCES "public"."clients"("id") ON DELETE cascade ON UPDATE no action;--> statement-breakpoint
+ALTER TABLE "logout_notices" ADD CONSTRAINT "logout_notices_session_id_sessions_id_fk" FOREIGN KEY ("session_id") REFERENCES "public"."sessions"("id") ON DELETE set null ON UPDATE no action;--> statement-breakpoint
+ALTER TABLE "service_tokens" ADD CONSTRAINT "service_tokens_client_id_clients_id_fk" FOREIGN KEY ("client_id") REFERENCES "public"."clients"("id") ON DELETE cascade ON UPDATE no action;--> statement-breakpoint
 ALTER TABLE "tokens" ADD CONSTRAINT "tokens_grant_id_grants_id_fk" FOREIGN KEY ("grant_id") REFERENCES "public"."grants"("id") ON DELETE cascade ON UPDATE no action;--> statement-breakpoint
 ALTER TABLE "tokens" ADD CONSTRAINT "tokens_session_id_sessions_id_fk" FOREIGN KEY ("session_id") REFERENCES "public"."sessions"("id") ON DELETE cascade ON UPDATE no action;--> statement-breakpoint
 ALTER TABLE "sessions" ADD CONSTRAINT "sessions_identity_id_identities_id_fk" FOREIGN KEY ("identity_id") REFERENCES "public"."identities"("id") ON DELETE cascade ON UPDATE no action;--> statement-breakpoint
 CREATE INDEX "audit_events_identity_id_id_index" ON "audit_events" USING btree ("identity_id","id");--> statement-breakpoint
 CREATE INDEX "audit_events_client_id_id_index" ON "audit_events" USING btree ("client_id","id");--> statement-breakpoint
 CREATE INDEX "audit_events_kind_id_index" ON "audit_events" USING btree ("kind","id");--> statement-breakpoint
+CREATE INDEX "audit_events_actor_id_index" ON "audit_events" USING btree ("actor","id") WHERE "audit_events"."actor" is not null;--> statement-breakpoint
 CREATE INDEX "audit_events_created_at_index" ON "audit_events" USING btree ("created_at");--> statement-breakpoint
 CREATE INDEX "app_tokens_account_id_index" ON "app_tokens" USING btree ("account_id");--> statement-breakpoint
 CREATE INDEX "challenge_sessions_app_token_id_index" ON "challenge_sessions" USING btree ("app_token_id");--> statement-breakpoint
@@ -470,10 +505,14 @@ CREATE INDEX "webauthn_credentials_identity_id_index" ON "webauthn_credentials" 
 CREATE INDEX "notifications_identity_id_id_index" ON "notifications" USING btree ("identity_id","id");--> statement-breakpoint
 CREATE INDEX "notifications_unread" ON "notifications" USING btree ("identity_id","id") WHERE "notifications"."acknowledged_at" is null;--> statement-breakpoint
 CREATE INDEX "notifications_awaiting_digest" ON "notifications" USING btree ("identity_id","created_at") WHERE "notifications"."acknowledged_at" is null and "notifications"."mailed_at" is null;--> statement-breakpoint
+CREATE INDEX "device_codes_expires_at_index" ON "device_codes" USING btree ("expires_at");--> statement-breakpoint
 CREATE INDEX "engine_records_expires_at_index" ON "engine_records" USING btree ("expires_at");--> statement-breakpoint
 CREATE INDEX "grants_identity_id_client_id_index" ON "grants" USING btree ("identity_id","client_id");--> statement-breakpoint
 CREATE INDEX "grants_session_id_index" ON "grants" USING btree ("session_id");--> statement-breakpoint
 CREATE INDEX "grants_expires_at_index" ON "grants" USING btree ("expires_at");--> statement-breakpoint
+CREATE INDEX "logout_notices_due" ON "logout_notices" USING btree ("send_at") WHERE "logout_notices"."session_id" is null;--> statement-breakpoint
+CREATE INDEX "service_tokens_client_id_index" ON "service_tokens" USING btree ("client_id");--> statement-breakpoint
+CREATE INDEX "service_tokens_expires_at_index" ON "service_tokens" USING btree ("expires_at");--> statement-breakpoint
 CREATE INDEX "tokens_grant_id_index" ON "tokens" USING btree ("grant_id");--> statement-breakpoint
 CREATE INDEX "tokens_session_id_index" ON "tokens" USING btree ("session_id");--> statement-breakpoint
 CREATE INDEX "tokens_expires_at_index" ON "tokens" USING btree ("expires_at");--> statement-breakpoint

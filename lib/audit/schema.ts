@@ -1,3 +1,4 @@
+import { isNotNull } from 'drizzle-orm';
 import { bigint, index, jsonb, pgTable, text, uuid } from 'drizzle-orm/pg-core';
 import { createdAt } from '@/lib/db/columns';
 import { identities } from '@/lib/identities/schema';
@@ -20,6 +21,7 @@ export const auditEvents = pgTable(
     index().on(table.identityId, table.id),
     index().on(table.clientId, table.id),
     index().on(table.kind, table.id),
+    index().on(table.actor, table.id).where(isNotNull(table.actor)),
     index().on(table.createdAt),
   ],
 );

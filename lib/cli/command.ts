@@ -2,7 +2,7 @@ import type { ParseArgsOptionsConfig, parseArgs } from 'node:util';
 
 export type Flags = Record<string, ParseArgsOptionsConfig[string] & { help: string; value?: string }>;
 
-type Values<F extends Flags> = ReturnType<typeof parseArgs<{ options: F }>>['values'];
+export type Values<F extends Flags> = ReturnType<typeof parseArgs<{ options: F }>>['values'];
 
 /** `data` is printed with `--json`, and `text` without. */
 export interface Report {

@@ -18,7 +18,7 @@ class UsageError extends Error {}
 function parse(command: Command, argv: string[]) {
   const options = { ...command.flags, json: { type: 'boolean' } } as const;
   try {
-    const { values, positionals } = parseArgs({ args: argv, options, allowPositionals: true });
+    const { values, positionals } = parseArgs({ args: argv, options, allowPositionals: true, allowNegative: true });
     if (positionals.length !== (command.args?.length ?? 0)) {
       throw new Error(`Expected ${command.args?.map((name) => `<${name}>`).join(' ') || 'no arguments'}`);
     }

@@ -1,0 +1,32 @@
+import { z } from 'zod';
+import { getApp } from '@/lib/admin/apps/find';
+import { editApp, removeApp } from '@/lib/admin/apps/manage';
+import { appChange, appView, editedAppView } from '@/lib/admin/apps/wire';
+import { administrator } from '@/lib/admin/guards';
+import { idParam } from '@/lib/http/fields';
+import { json, noContent } from '@/lib/http/responses';
+import { route } from '@/lib/http/route';
+import { SENSITIVE } from '@/lib/sessions/guards';
+
+export const GET = route(
+  { summary: 'Read an app', guard: administrator(), params: idParam, answer: appView },
+  async ({ params }) => json((await getApp(params.id)).view),
+);
+
+export const PATCH = route(
+  { summary: 'Change an app', guard: administrator(), params: idParam, body: appChange, answer: editedAppView },
+  async ({ caller, params, body }) => json(await editApp(params.id, body, caller)),
+);
+
+export const DELETE = route(
+  {
+    summary: 'Remove an app; with force, even one that was given keys',
+    guard: administrator(SENSITIVE),
+    params: idParam,
+    query: z.object({ force: z.stringbool().optional() }),
+  },
+  async ({ caller, params, query }) => {
+    await removeApp(params.id, query, caller);
+    return noContent();
+  },
+);

@@ -1,0 +1,16 @@
+import { z } from 'zod';
+import { listApps } from '@/lib/admin/apps/find';
+import { addApp } from '@/lib/admin/apps/manage';
+import { appView, credentialsView, newApp } from '@/lib/admin/apps/wire';
+import { administrator } from '@/lib/admin/guards';
+import { created, json } from '@/lib/http/responses';
+import { route } from '@/lib/http/route';
+
+export const GET = route({ summary: 'List the apps', guard: administrator(), answer: z.array(appView) }, async () =>
+  json((await listApps()).map(({ view }) => view)),
+);
+
+export const POST = route(
+  { summary: 'Register an app', guard: administrator(), body: newApp, answer: credentialsView, status: 201 },
+  async ({ caller, body }) => created(await addApp(body, caller)),
+);

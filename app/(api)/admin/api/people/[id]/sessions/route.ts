@@ -1,0 +1,13 @@
+import { administrator } from '@/lib/admin/guards';
+import { signOutPerson } from '@/lib/admin/people/manage';
+import { idParam } from '@/lib/http/fields';
+import { noContent } from '@/lib/http/responses';
+import { route } from '@/lib/http/route';
+
+export const DELETE = route(
+  { summary: 'End every session and token of a person', guard: administrator(), params: idParam },
+  async ({ caller, params }) => {
+    await signOutPerson(params.id, caller);
+    return noContent();
+  },
+);

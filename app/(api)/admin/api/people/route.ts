@@ -1,0 +1,16 @@
+import { administrator } from '@/lib/admin/guards';
+import { searchPeople } from '@/lib/admin/people/find';
+import { invitePerson } from '@/lib/admin/people/invite';
+import { invitation, peoplePage, peopleQuery, personView } from '@/lib/admin/people/wire';
+import { created, json } from '@/lib/http/responses';
+import { route } from '@/lib/http/route';
+
+export const GET = route(
+  { summary: 'Search people', guard: administrator(), query: peopleQuery, answer: peoplePage },
+  async ({ query }) => json(await searchPeople(query)),
+);
+
+export const POST = route(
+  { summary: 'Invite an address', guard: administrator(), body: invitation, answer: personView, status: 201 },
+  async ({ caller, body }) => created(await invitePerson(body, caller)),
+);

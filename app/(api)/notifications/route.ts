@@ -1,0 +1,18 @@
+import { NOTIFICATIONS_SCOPE } from '@/lib/admin/actor';
+import { service } from '@/lib/admin/guards';
+import { NOTIFICATION_BYTES, postNotification, serviceNotification } from '@/lib/admin/notifications';
+import { noContent } from '@/lib/http/responses';
+import { route } from '@/lib/http/route';
+
+export const POST = route(
+  {
+    summary: "Add a service's notification to an identity's list",
+    guard: service(NOTIFICATIONS_SCOPE),
+    body: serviceNotification,
+    bodyLimit: NOTIFICATION_BYTES,
+  },
+  async ({ caller, body }) => {
+    await postNotification(body, caller);
+    return noContent();
+  },
+);

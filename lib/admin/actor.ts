@@ -1,0 +1,18 @@
+import type { Identity } from '@/lib/identities/schema';
+
+/** Who is administering. */
+export interface Actor {
+  /** As the audit log shows it: `cli`, an administrator's address, or `app:` and a client id. */
+  name: string;
+  /** Set for an administrator who is signed in. */
+  person?: Pick<Identity, 'id' | 'accountId'>;
+}
+
+/** Whoever can run the CLI, and so holds the database and the secret. */
+export const OPERATOR: Actor = { name: 'cli' };
+
+export const isOperator = (actor: Actor): boolean => actor.name === OPERATOR.name;
+
+/** The service scopes that mean something to Keyward itself. */
+export const ADMIN_SCOPE = 'admin';
+export const NOTIFICATIONS_SCOPE = 'notifications';

@@ -1,0 +1,31 @@
+import type { Client } from '@/lib/clients/schema';
+import type { AppSettings } from './wire';
+
+const COLUMNS = {
+  name: 'name',
+  redirect_uris: 'redirectUris',
+  post_logout_redirect_uris: 'postLogoutRedirectUris',
+  backchannel_logout_uri: 'backchannelLogoutUri',
+  logo_uri: 'logoUri',
+  tos_uri: 'tosUri',
+  policy_uri: 'policyUri',
+  trusted: 'trusted',
+  min_acr: 'minAcr',
+  key_group: 'keyGroup',
+  device_flow: 'deviceFlow',
+  service_scopes: 'serviceScopes',
+  jwks: 'jwks',
+  jwks_uri: 'jwksUri',
+  require_par: 'requirePar',
+  require_dpop: 'requireDpop',
+} as const satisfies Record<keyof AppSettings, keyof Client>;
+
+export const SETTING_NAMES = Object.keys(COLUMNS) as (keyof AppSettings)[];
+
+type Columns = Pick<Client, (typeof COLUMNS)[keyof AppSettings]>;
+
+export const settingsOf = (client: Client): AppSettings =>
+  Object.fromEntries(SETTING_NAMES.map((name) => [name, client[COLUMNS[name]]])) as AppSettings;
+
+export const columnsOf = (settings: AppSettings): Columns =>
+  Object.fromEntries(SETTING_NAMES.map((name) => [COLUMNS[name], settings[name]])) as Columns;

@@ -1,0 +1,51 @@
+import { and, eq, notInArray, type SQL, sql } from 'drizzle-orm';
+import { hasKeys, isPublic } from '@/lib/clients';
+import { DEMO_ID, FIRST_PARTY_ID } from '@/lib/clients/built-in';
+import { type Client, clientLogos, clients } from '@/lib/clients/schema';
+import { db } from '@/lib/db';
+import { ApiError } from '@/lib/http/errors';
+import { deliveredKeys } from '@/lib/keys/schema';
+import { settingsOf } from './columns';
+import type { AppView } from './wire';
+
+/** The built-in clients follow the settings, and are nobody's to change. */
+export const isRegistered = notInArray(clients.id, [FIRST_PARTY_ID, DEMO_ID]);
+
+const noSuchApp = (id: string): ApiError =>
+  new ApiError('not_found', 'path', `There is no app ${id}.`, { id: 'not_found' });
+
+export interface App {
+  client: Client;
+  view: AppView;
+}
+
+async function selectApps(condition?: SQL): Promise<App[]> {
+  const keyHolders = db.$count(deliveredKeys, eq(deliveredKeys.clientId, clients.id));
+  const rows = await db
+    .select({ client: clients, logoError: clientLogos.error, keyHolders })
+    .from(clients)
+    .leftJoin(clientLogos, eq(clientLogos.clientId, clients.id))
+    .where(and(isRegistered, condition))
+    .orderBy(sql`lower(${clients.name})`, clients.createdAt);
+  return rows.map(({ client, logoError, keyHolders }) => ({
+    client,
+    view: {
+      client_id: client.id,
+      ...settingsOf(client),
+      authentication: hasKeys(client) ? 'private_key_jwt' : isPublic(client) ? 'none' : 'secret',
+      logo_error: logoError,
+      key_holders: keyHolders,
+      created_at: client.createdAt.toISOString(),
+    },
+  }));
+}
+
+export const listApps = (): Promise<App[]> => selectApps();
+
+/** With `lock`, nobody else changes the app or delivers a key to it until the open transaction ends. */
+export async function getApp(id: string, { lock = false } = {}): Promise<App> {
+  if (lock) await db.select({ id: clients.id }).from(clients).where(eq(clients.id, id)).for('update');
+  const [app] = await selectApps(eq(clients.id, id));
+  if (!app) throw noSuchApp(id);
+  return app;
+}

@@ -1,0 +1,44 @@
+import { z } from 'zod';
+import { MINUTE } from '@/lib/config/time';
+import { ApiError } from '@/lib/http/errors';
+import { uuid } from '@/lib/http/fields';
+import { catalogues } from '@/lib/i18n';
+import { findPerson } from '@/lib/identities/person';
+import { type Limit, spend } from '@/lib/limits';
+import { notify } from '@/lib/notifications/announce';
+import type { Actor } from './actor';
+
+export const NOTIFICATION_BYTES = 8 * 1024;
+const MOST_DEPTH = 8;
+const PER_PERSON: Limit = { name: 'service-notification', max: 120, seconds: MINUTE };
+
+/** PostgreSQL's jsonb takes neither NUL nor half a surrogate pair. */
+function isStorable(value: unknown, depth = 0): boolean {
+  if (typeof value === 'string') return value.isWellFormed() && !value.includes('\0');
+  if (typeof value !== 'object' || value === null) return true;
+  return (
+    depth < MOST_DEPTH && Object.entries(value).every((entry) => entry.every((part) => isStorable(part, depth + 1)))
+  );
+}
+
+export const serviceNotification = z.strictObject({
+  identity_id: uuid,
+  type: z
+    .string()
+    .max(100)
+    .regex(/^[a-z][a-z0-9_]*(\.[a-z][a-z0-9_]*)+$/, 'must be a dotted name such as member.kick')
+    // Otherwise a service could tell someone, in Keyward's own words, that their password was reset.
+    .refine((type) => !Object.hasOwn(catalogues.en, type.split('.')[0] ?? ''), "must not begin like Keyward's own"),
+  details: z
+    .record(z.string(), z.unknown())
+    .refine((details) => isStorable(details), `must be valid text without NUL, at most ${MOST_DEPTH} levels deep`)
+    .nullish(),
+});
+
+export async function postNotification(input: z.infer<typeof serviceNotification>, sender: Actor): Promise<void> {
+  if (!(await findPerson(input.identity_id))?.provedAt) {
+    throw new ApiError('not_found', 'body', 'There is no such identity.', { identity_id: 'not_found' });
+  }
+  await spend([PER_PERSON, `${sender.name}:${input.identity_id}`]);
+  await notify(input.identity_id, input.type, { details: input.details ?? undefined });
+}

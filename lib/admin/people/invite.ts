@@ -1,0 +1,54 @@
+import { and, isNull } from 'drizzle-orm';
+import { audit } from '@/lib/audit';
+import { signInPath } from '@/lib/clients/sign-in-url';
+import { publicUrl, settings } from '@/lib/config';
+import { db, transaction } from '@/lib/db';
+import { now } from '@/lib/db/columns';
+import { ApiError } from '@/lib/http/errors';
+import { translator } from '@/lib/i18n';
+import { localeOf } from '@/lib/identities/locale';
+import { isEnabled } from '@/lib/identities/person';
+import { defaultDisplayName } from '@/lib/identities/register';
+import { type Identity, identities } from '@/lib/identities/schema';
+import { queueMail } from '@/lib/mail/queue';
+import type { Actor } from '../actor';
+import { getMember, viewPerson } from './find';
+import type { Invitation, PersonView } from './wire';
+
+/** The link holds no secret. It is the address that is invited, and the usual emailed code that proves it. */
+function mailInvitation(identity: Identity): Promise<void> {
+  const { name } = settings();
+  const locale = localeOf(identity);
+  const t = translator(locale);
+  const url = publicUrl(signInPath({ returnTo: '/account', level: 2, email: identity.email }));
+  return queueMail({
+    to: identity.email,
+    locale,
+    subject: t('admin.mail.invitation.subject', { name }),
+    paragraphs: [t('admin.mail.invitation.body', { name })],
+    action: { label: t('admin.mail.invitation.action'), url },
+    footnote: t('admin.mail.invitation.footnote'),
+  });
+}
+
+/** Lets an address sign up whatever KEYWARD_SIGNUP says, and tells it so. Inviting it again repeats the mail. */
+export function invitePerson({ email, groups, locale }: Invitation, actor: Actor): Promise<PersonView> {
+  return transaction(async () => {
+    const invited = { invitedAt: now, groups, signupLocale: locale };
+    const [identity] = await db
+      .insert(identities)
+      .values({ email, displayName: defaultDisplayName(email), ...invited })
+      .onConflictDoUpdate({
+        target: identities.email,
+        set: invited,
+        setWhere: and(isNull(identities.provedAt), isEnabled),
+      })
+      .returning();
+    if (!identity) {
+      throw new ApiError('conflict', 'body', `${email} has already signed up, or is disabled.`, { email: 'conflict' });
+    }
+    await mailInvitation(identity);
+    await audit('admin.person_invited', { identityId: identity.id, actor: actor.name });
+    return viewPerson(await getMember(identity.id));
+  });
+}

@@ -1,0 +1,128 @@
+import { isDeepStrictEqual } from 'node:util';
+import { eq, inArray } from 'drizzle-orm';
+import { getAccount } from '@/lib/accounts/backup';
+import { erasePerson } from '@/lib/accounts/erase';
+import { audit } from '@/lib/audit';
+import { endChallengeAccess } from '@/lib/challenge/owner';
+import { settings } from '@/lib/config';
+import { db, transaction } from '@/lib/db';
+import { now } from '@/lib/db/columns';
+import { flows } from '@/lib/flows/schema';
+import { ApiError } from '@/lib/http/errors';
+import { translator } from '@/lib/i18n';
+import { localeOf } from '@/lib/identities/locale';
+import { peerIds } from '@/lib/identities/person';
+import { identities } from '@/lib/identities/schema';
+import { endSyncAccess } from '@/lib/keyserver/owner';
+import { queueMail } from '@/lib/mail/queue';
+import { removeAllFactors } from '@/lib/mfa/method';
+import { announce } from '@/lib/notifications/announce';
+import { grants } from '@/lib/oidc/schema';
+import { endSessionsOf } from '@/lib/sessions';
+import type { Actor } from '../actor';
+import { setAdministrator } from '../administrators';
+import { describePerson, getMember, type Member } from './find';
+import type { PersonChange, PersonDetails } from './wire';
+
+/** One change to a person at a time. The account's lock also waits out a sign-in that is about to finish. */
+function changing<T>(reference: string, change: (member: Member) => Promise<T>): Promise<T> {
+  return transaction(async () => {
+    const { id, accountId } = await getMember(reference);
+    if (accountId) await getAccount(accountId, { lock: true });
+    await db.select({ id: identities.id }).from(identities).where(eq(identities.id, id)).for('no key update');
+    return change(await getMember(id));
+  });
+}
+
+export function isOwnAccount(member: Pick<Member, 'accountId'>, { person }: Pick<Actor, 'person'>): boolean {
+  return member.accountId !== null && member.accountId === person?.accountId;
+}
+
+/** So that a slip of the hand never leaves the instance without the administrator who made it. */
+function refuseSelf(member: Member, actor: Actor): void {
+  if (!isOwnAccount(member, actor)) return;
+  throw new ApiError('forbidden', 'path', 'Administrators cannot do this to their own account.', { id: 'forbidden' });
+}
+
+/** Ends every session, token and open sign-in of every address of the account, on all three APIs. */
+async function endAllAccess(member: Member): Promise<void> {
+  await db.delete(flows).where(inArray(flows.identityId, peerIds(member)));
+  await endSessionsOf(member);
+  await db.delete(grants).where(inArray(grants.identityId, peerIds(member)));
+  await endSyncAccess(member);
+  await endChallengeAccess(member);
+}
+
+/** One password opens every address of an account, so they are disabled and enabled together. */
+async function setDisabled(member: Member, disabled: boolean, actor: Actor): Promise<void> {
+  refuseSelf(member, actor);
+  const changed = await db
+    .update(identities)
+    .set({ disabledAt: disabled ? now : null })
+    .where(inArray(identities.id, peerIds(member)))
+    .returning({ identityId: identities.id });
+  // On enabling too: a request that raced the disabling may have left a token, which must not come back to life.
+  await endAllAccess(member);
+  for (const { identityId } of changed) {
+    await audit(disabled ? 'admin.person_disabled' : 'admin.person_enabled', { identityId, actor: actor.name });
+  }
+}
+
+async function setGroups({ id }: Member, groups: string[], actor: Actor): Promise<void> {
+  await db.update(identities).set({ groups }).where(eq(identities.id, id));
+  await audit('admin.groups_changed', { identityId: id, actor: actor.name, details: { groups: groups.join(', ') } });
+}
+
+/** `change` may be worked out from the person as they stand, without racing another change. */
+export function changePerson(
+  reference: string,
+  change: PersonChange | ((member: Member) => PersonChange),
+  actor: Actor,
+): Promise<PersonDetails> {
+  return changing(reference, async (member) => {
+    const { groups, administrator, disabled } = typeof change === 'function' ? change(member) : change;
+    if (groups && !isDeepStrictEqual(groups, member.groups)) await setGroups(member, groups, actor);
+    if (administrator === !member.administrator) {
+      if (!administrator) refuseSelf(member, actor);
+      await setAdministrator(member, administrator, actor);
+    }
+    if (disabled === (member.disabledAt === null)) await setDisabled(member, disabled, actor);
+    return describePerson(member.id);
+  });
+}
+
+export function signOutPerson(reference: string, actor: Actor): Promise<void> {
+  return changing(reference, async (member) => {
+    await endAllAccess(member);
+    await announce(member, 'admin.signed_out', { actor: actor.name });
+  });
+}
+
+/** For a lost device, which may still be signed in: so everything else ends too. */
+export function removeFactors(reference: string, actor: Actor): Promise<void> {
+  return changing(reference, async (member) => {
+    refuseSelf(member, actor);
+    if (!member.factors.totp && !member.factors.webauthn) {
+      throw new ApiError('conflict', 'path', `${member.email} has no second factor.`, { id: 'conflict' });
+    }
+    for (const { id } of await peerIds(member)) await removeAllFactors(id);
+    await endAllAccess(member);
+    await announce(member, 'admin.factors_removed', { actor: actor.name });
+  });
+}
+
+export function deletePerson(reference: string, actor: Actor): Promise<void> {
+  return changing(reference, async (member) => {
+    refuseSelf(member, actor);
+    const { name } = settings();
+    for (const identity of await erasePerson(member)) {
+      // The person's own rows go with them, so this one names them only by an id that now leads nowhere.
+      await audit('admin.person_deleted', { actor: actor.name, details: { identity_id: identity.id } });
+      if (!identity.provedAt) continue;
+      const locale = localeOf(identity);
+      const t = translator(locale);
+      const [subject, body] = [t('admin.mail.deleted.subject', { name }), t('admin.mail.deleted.body', { name })];
+      await queueMail({ to: identity.email, locale, subject, paragraphs: [body] });
+    }
+  });
+}

@@ -1,0 +1,43 @@
+import { and, desc, eq, gt } from 'drizzle-orm';
+import { db, transaction } from '@/lib/db';
+import { now } from '@/lib/db/columns';
+import { ApiError } from '@/lib/http/errors';
+import { backupArchives } from '@/lib/keys/schema';
+import { announce, type Owner } from '@/lib/notifications/announce';
+import type { Actor } from '../actor';
+import type { RetainedVaultView } from './wire';
+
+const { id, listed, createdAt, deletedAt, eraseAt } = backupArchives;
+
+const retainedFor = (accountId: string) => and(eq(backupArchives.accountId, accountId), gt(eraseAt, now));
+
+/** The vaults that are out of their owner's reach and not yet erased, newest first. */
+export async function retainedVaults(accountId: string): Promise<RetainedVaultView[]> {
+  const rows = await db
+    .select({ id, listed, createdAt, deletedAt, eraseAt })
+    .from(backupArchives)
+    .where(retainedFor(accountId))
+    .orderBy(desc(createdAt));
+  return rows.map((row) => ({
+    id: row.id,
+    reason: row.deletedAt ? 'deleted' : row.listed ? 'recovered' : 'overwritten',
+    created_at: row.createdAt.toISOString(),
+    erase_at: row.eraseAt?.toISOString() ?? '',
+  }));
+}
+
+/** Lists a retained vault among its owner's archives again. It stays encrypted, and their current vault is untouched. */
+export function restoreVault(owner: Owner, vaultId: string, actor: Actor): Promise<void> {
+  const noSuchVault = new ApiError('not_found', 'path', 'This person has no such retained vault.', {
+    vault_id: 'not_found',
+  });
+  return transaction(async () => {
+    if (!owner.accountId) throw noSuchVault;
+    const { count } = await db
+      .update(backupArchives)
+      .set({ listed: true, day: null, recoveredAt: null, deletedAt: null, eraseAt: null })
+      .where(and(eq(id, vaultId), retainedFor(owner.accountId)));
+    if (count === 0) throw noSuchVault;
+    await announce(owner, 'admin.vault_restored', { actor: actor.name, details: { vault_id: vaultId } });
+  });
+}

@@ -1,0 +1,76 @@
+import { z } from 'zod';
+import { idParam, line, uuid } from '@/lib/http/fields';
+import { LOCALES } from '@/lib/i18n/locales';
+import { emailAddress } from '@/lib/identities/email';
+import { MFA_METHODS } from '@/lib/identities/schema';
+
+export const STATUSES = ['active', 'invited', 'disabled'] as const;
+
+export const pageSize = z.coerce.number().int().min(1).max(500).default(50);
+
+export const groupName = line(64).refine((name) => !name.includes(','), 'must not contain a comma');
+
+const groups = z
+  .array(groupName)
+  .max(100)
+  .overwrite((names) => [...new Set(names)].sort());
+
+export const peopleQuery = z.object({
+  search: line(254).optional(),
+  group: groupName.optional(),
+  status: z.enum(STATUSES).optional(),
+  administrator: z.stringbool().optional(),
+  /** The `next` of the page before. */
+  after: line(254).optional(),
+  limit: pageSize,
+});
+export type PeopleQuery = z.infer<typeof peopleQuery>;
+
+export const invitation = z.strictObject({
+  email: emailAddress,
+  groups: groups.optional(),
+  locale: z.enum(LOCALES).optional(),
+});
+export type Invitation = z.infer<typeof invitation>;
+
+export const personChange = z.strictObject({ groups, administrator: z.boolean(), disabled: z.boolean() }).partial();
+export type PersonChange = z.infer<typeof personChange>;
+
+export const vaultParams = idParam.extend({ vault_id: uuid });
+
+export const personView = z.object({
+  id: z.uuid(),
+  email: z.string(),
+  display_name: z.string(),
+  account_id: z.uuid().nullable(),
+  status: z.enum(STATUSES),
+  administrator: z.boolean(),
+  groups: z.array(z.string()),
+  /** The strongest that any address of the account has turned on. */
+  mfa_method: z.enum(MFA_METHODS),
+  created_at: z.iso.datetime(),
+});
+export type PersonView = z.infer<typeof personView>;
+
+export const peoplePage = z.object({ people: z.array(personView), next: z.string().nullable() });
+export type PeoplePage = z.infer<typeof peoplePage>;
+
+export const retainedVaultView = z.object({
+  id: z.uuid(),
+  reason: z.enum(['overwritten', 'recovered', 'deleted']),
+  created_at: z.iso.datetime(),
+  erase_at: z.iso.datetime(),
+});
+export type RetainedVaultView = z.infer<typeof retainedVaultView>;
+
+export const personDetails = personView.extend({
+  other_addresses: z.array(z.object({ id: z.uuid(), email: z.string() })),
+  factors: z.array(z.enum(['totp', 'webauthn'])),
+  sessions: z.int(),
+  apps_holding_keys: z.array(z.string()),
+  retained_vaults: z.array(retainedVaultView),
+});
+export type PersonDetails = z.infer<typeof personDetails>;
+
+export const groupView = z.object({ name: z.string(), members: z.int() });
+export type GroupView = z.infer<typeof groupView>;

@@ -1,0 +1,136 @@
+import { readFileSync } from 'node:fs';
+import { OPERATOR } from '@/lib/admin/actor';
+import { getApp, listApps } from '@/lib/admin/apps/find';
+import { addApp, editApp, removeApp, rotateSecret } from '@/lib/admin/apps/manage';
+import { appChange, type Credentials, type EditedAppView, newApp } from '@/lib/admin/apps/wire';
+import { settings } from '@/lib/config';
+import { ApiError } from '@/lib/http/errors';
+import { idParam } from '@/lib/http/fields';
+import { validate } from '@/lib/http/validate';
+import { type Command, command, type Flags, type Report, type Values } from '../command';
+import { fields, table } from './text';
+
+const url = (help: string) => ({ type: 'string', value: 'url', help }) as const;
+const toggle = (help: string) => ({ type: 'boolean', help }) as const;
+
+const SETTINGS = {
+  name: { type: 'string', value: 'name', help: 'Shown to people who sign in' },
+  'redirect-uri': { ...url('Where a sign-in may return; repeatable'), multiple: true },
+  'post-logout-redirect-uri': { ...url('Where a logout may return; repeatable'), multiple: true },
+  'backchannel-logout-uri': url('Where to post a logout token when a session ends'),
+  'logo-uri': url('An image for the sign-in pages, of which the server keeps a copy'),
+  'tos-uri': url('Its terms of service'),
+  'policy-uri': url('Its privacy policy'),
+  trusted: toggle('Skip consent, except for legal scopes'),
+  'min-acr': { type: 'string', value: '1-4', help: 'The lowest level at which people may sign in' },
+  'key-group': { type: 'string', value: 'name', help: 'Apps of one group get the same key' },
+  'device-flow': toggle('Allow sign-in by a code typed on another device'),
+  'service-scope': {
+    type: 'string',
+    multiple: true,
+    value: 'scope',
+    help: 'Allow client credentials with this scope: admin, notifications or your own; repeatable',
+  },
+  jwks: { type: 'string', value: 'file', help: 'Public keys, for private_key_jwt instead of a secret' },
+  'jwks-uri': url('Where those keys are published instead'),
+  'require-par': toggle('Refuse authorization requests that were not pushed'),
+  'require-dpop': toggle('Issue only tokens that are bound to a key'),
+} as const satisfies Flags;
+
+function readKeys(path: string): unknown {
+  try {
+    return JSON.parse(readFileSync(path, 'utf8'));
+  } catch (error) {
+    // A parser's message would quote the file, which may be a private key.
+    const reason = (error as NodeJS.ErrnoException).code ?? 'not JSON';
+    throw new ApiError('bad_request', 'unknown', `--jwks: cannot read ${path} (${reason})`);
+  }
+}
+
+/** An empty value clears its setting. */
+function settingsFrom(flags: Values<typeof SETTINGS>): Record<string, unknown> {
+  const orNull = (value: string | undefined) => (value === '' ? null : value);
+  return {
+    name: flags.name,
+    redirect_uris: flags['redirect-uri']?.filter(Boolean),
+    post_logout_redirect_uris: flags['post-logout-redirect-uri']?.filter(Boolean),
+    backchannel_logout_uri: orNull(flags['backchannel-logout-uri']),
+    logo_uri: orNull(flags['logo-uri']),
+    tos_uri: orNull(flags['tos-uri']),
+    policy_uri: orNull(flags['policy-uri']),
+    trusted: flags.trusted,
+    min_acr: flags['min-acr'] && Number(flags['min-acr']),
+    key_group: orNull(flags['key-group']),
+    device_flow: flags['device-flow'],
+    service_scopes: flags['service-scope']?.filter(Boolean),
+    jwks: flags.jwks ? readKeys(flags.jwks) : orNull(flags.jwks),
+    jwks_uri: orNull(flags['jwks-uri']),
+    require_par: flags['require-par'],
+    require_dpop: flags['require-dpop'],
+  };
+}
+
+const idOf = ([id]: string[]): string => validate(idParam, { id: id?.trim() }, 'unknown').id;
+
+function credentialsReport(data: Credentials, logoError?: string | null): Report {
+  const secret = data.client_secret ?? '(none)';
+  const text = fields({ issuer: settings().url, client_id: data.client_id, client_secret: secret });
+  return { data, text: logoError ? `${text}\n\nThe logo could not be fetched yet: ${logoError}` : text };
+}
+
+function appReport(data: EditedAppView): Report {
+  return { data, text: fields({ ...data, jwks: data.jwks && JSON.stringify(data.jwks) }) };
+}
+
+export const clientCommands: Command[] = [
+  command({
+    name: 'client add',
+    summary: 'Register an app, and print its id and secret',
+    flags: { ...SETTINGS, public: toggle('No secret, and PKCE required: for browser and native apps') },
+    async run({ flags }) {
+      const input = validate(newApp, { ...settingsFrom(flags), public: flags.public }, 'unknown');
+      const credentials = await addApp(input, OPERATOR);
+      return credentialsReport(credentials, (await getApp(credentials.client_id)).view.logo_error);
+    },
+  }),
+  command({
+    name: 'client list',
+    summary: 'List the apps',
+    async run() {
+      const data = (await listApps()).map(({ view }) => view);
+      const rows = data.map((app) => [app.client_id, app.name, app.authentication, app.redirect_uris]);
+      return { data, text: table(['ID', 'NAME', 'AUTHENTICATION', 'REDIRECT URIS'], rows, 'There are no apps yet.') };
+    },
+  }),
+  command({
+    name: 'client show',
+    summary: "Print an app's settings",
+    args: ['id'],
+    run: async ({ args }) => appReport((await getApp(idOf(args))).view),
+  }),
+  command({
+    name: 'client edit',
+    summary: "Change an app. A list is replaced whole; '' clears a setting, and --no-<flag> turns one off",
+    args: ['id'],
+    flags: SETTINGS,
+    async run({ flags, args }) {
+      return appReport(await editApp(idOf(args), validate(appChange, settingsFrom(flags), 'unknown'), OPERATOR));
+    },
+  }),
+  command({
+    name: 'client rotate-secret',
+    summary: "Replace an app's secret. The old one stops working at once",
+    args: ['id'],
+    run: async ({ args }) => credentialsReport(await rotateSecret(idOf(args), OPERATOR)),
+  }),
+  command({
+    name: 'client remove',
+    summary: 'Remove an app, and end its tokens',
+    args: ['id'],
+    flags: { force: toggle('Even if people have data under its keys') },
+    async run({ flags, args }) {
+      await removeApp(idOf(args), flags, OPERATOR);
+      return { data: { client_id: idOf(args) }, text: 'The app was removed.' };
+    },
+  }),
+];

@@ -1,0 +1,7 @@
+import type { Command } from '../command';
+import { auditCommand } from './audit';
+import { clientCommands } from './clients';
+import { personCommands } from './people';
+import { roleCommands } from './roles';
+
+export const adminCommands: Command[] = [...clientCommands, ...personCommands, ...roleCommands, auditCommand];
