@@ -9,6 +9,8 @@ export default {
     resolveAlias: { 'next-intl/config': './app/(pages)/locale.ts' },
   },
   rewrites: async () => ({
+    // Where the clients of the challenge API look for it.
+    afterFiles: [{ source: '/index.php/apps/passwords/api/1.0/:call*', destination: '/api/1.0/:call*' }],
     fallback: [
       {
         source: '/:path*',

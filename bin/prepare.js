@@ -54,7 +54,7 @@ async function buildServer() {
   const { build } = await import('esbuild');
   await build({
     absWorkingDir: root,
-    entryPoints: { cli: 'lib/cli/main.ts' },
+    entryPoints: { cli: 'lib/cli/main.ts', 'key-server-client': 'lib/keyserver/client/index.ts' },
     outdir: 'dist',
     bundle: true,
     splitting: true,

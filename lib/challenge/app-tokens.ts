@@ -2,11 +2,14 @@ import { randomInt } from 'node:crypto';
 import { and, eq } from 'drizzle-orm';
 import { z } from 'zod';
 import { getAccount, type Holder } from '@/lib/accounts/backup';
+import { settings } from '@/lib/config';
 import { db, only, transaction } from '@/lib/db';
 import { ApiError } from '@/lib/http/errors';
 import { withoutSeparators } from '@/lib/http/fields';
 import { announce } from '@/lib/notifications/announce';
 import { digest } from '@/lib/secrets';
+import { findSessionByHash } from '@/lib/sessions';
+import { type AccountSession, notSignedIn } from '@/lib/sessions/guards';
 import { appTokens } from './schema';
 
 const MOST_TOKENS = 50;
@@ -43,10 +46,13 @@ export async function listAppTokens(accountId: string): Promise<AppTokenView[]> 
   return rows.map(view);
 }
 
-export function createAppToken(holder: Holder, name: string): Promise<NewAppTokenView> {
+export function createAppToken({ person: holder, tokenHash }: AccountSession, name: string): Promise<NewAppTokenView> {
+  if (!settings().challengeApi) throw new ApiError('not_found', 'path', 'App tokens are turned off on this server.');
   const { accountId } = holder;
   return transaction(async () => {
     await getAccount(accountId, { lock: true });
+    // A password reset that held the lock has ended this session, and must not be outlived by its token.
+    if (!(await findSessionByHash(tokenHash))) throw notSignedIn();
     if ((await db.$count(appTokens, eq(appTokens.accountId, accountId))) >= MOST_TOKENS) {
       throw new ApiError('conflict', 'body', `An account can have ${MOST_TOKENS} app tokens. Revoke one first.`, {
         app_tokens: 'conflict',

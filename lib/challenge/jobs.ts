@@ -1,3 +1,10 @@
-import type { Job } from '@/lib/db/job';
+import { lt } from 'drizzle-orm';
+import { now } from '@/lib/db/columns';
+import { type Job, sweep } from '@/lib/db/job';
+import { accountResetCodes, challengeSessions, retainedChallenges } from './schema';
 
-export const challengeJobs: Job[] = [];
+export const challengeJobs: Job[] = [
+  sweep(challengeSessions, () => lt(challengeSessions.expiresAt, now)),
+  sweep(accountResetCodes, () => lt(accountResetCodes.expiresAt, now)),
+  sweep(retainedChallenges, () => lt(retainedChallenges.eraseAt, now)),
+];

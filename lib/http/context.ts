@@ -10,6 +10,8 @@ export interface RequestContext {
   acceptLanguage: string;
   /** The path and query as requested. */
   target: string;
+  /** A proxy says that the client reached it without TLS. */
+  plainHttp: boolean;
   /** In local mode, and straight from this machine: the demo app and the inbox may answer. */
   local: boolean;
   /** The protocol engine chose the page that answers, and wrote its query. */

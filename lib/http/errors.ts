@@ -46,3 +46,6 @@ export class ApiError extends Error {
 
 /** By name, since `instanceof` fails between the server's and Next's copies of the class. */
 export const isApiError = (error: unknown): error is ApiError => error instanceof Error && error.name === 'ApiError';
+
+export const wrongMethod = (): ApiError =>
+  new ApiError('method_not_allowed', 'unknown', 'This path does not take that method.');

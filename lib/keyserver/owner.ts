@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { eq, inArray } from 'drizzle-orm';
+import { z } from 'zod';
 import { db, transaction } from '@/lib/db';
 import { peerIds } from '@/lib/identities/person';
 import { identities } from '@/lib/identities/schema';
@@ -26,15 +27,23 @@ export function endSyncAccess(owner: Owner): Promise<void> {
   });
 }
 
-export interface OwnedSyncAccount {
-  uid: string;
-  email: string;
-  created_at: string;
-  devices: { id: string; name: string | null; type: string | null; created_at: string; last_used_at: string }[];
-}
+export const ownedSyncAccount = z.object({
+  uid: z.uuid(),
+  email: z.string(),
+  created_at: z.iso.datetime(),
+  devices: z.array(
+    z.object({
+      id: z.uuid(),
+      name: z.string().nullable(),
+      type: z.string().nullable(),
+      created_at: z.iso.datetime(),
+      last_used_at: z.iso.datetime(),
+    }),
+  ),
+});
 
 /** The verified key-server accounts and their devices. No key is in it: only their own password opens those. */
-export async function exportSyncData(owner: Owner): Promise<OwnedSyncAccount[]> {
+export async function exportSyncData(owner: Owner): Promise<z.infer<typeof ownedSyncAccount>[]> {
   const { uid, email, createdAt, identityId } = syncAccounts;
   const owned = inArray(identityId, peerIds(owner));
   const accounts = await db.select({ uid, email, createdAt }).from(syncAccounts).where(owned).orderBy(createdAt);

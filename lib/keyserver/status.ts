@@ -2,6 +2,7 @@ import { and, eq, sql } from 'drizzle-orm';
 import type { z } from 'zod';
 import { shared } from '@/lib/config/shared';
 import { db } from '@/lib/db';
+import { isStopping } from '@/lib/server/shutdown';
 import { KeyServerError } from './errors';
 import { isUsable } from './lookup';
 import { type SyncAccount, syncAccounts, syncTokens } from './schema';
@@ -30,6 +31,11 @@ export function statusOf({ spelling, identityId }: SyncAccount): z.infer<typeof 
 export async function pollWatchers(): Promise<void> {
   const polled = [...watchers];
   if (polled.length === 0) return;
+  if (isStopping()) {
+    // Their clients come back through another node, and this one need not wait for them.
+    for (const watcher of polled) watcher.report(undefined);
+    return;
+  }
   const ids = polled.map(({ session }) => session.id).join(',');
   const rows = await db
     .select({ id: syncTokens.id, identityId: syncAccounts.identityId })

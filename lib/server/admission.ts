@@ -6,8 +6,11 @@ const STARTS_PER_TURN = 16;
 const ACCEPTS_PER_BATCH = 256;
 const SLOW_CLIENT_MS = 500;
 
-const waitsForClient = ({ req, writableEnded }: ServerResponse): boolean =>
-  !req.complete || writableEnded || req.socket.destroyed;
+const isEventStream = (response: ServerResponse): boolean =>
+  `${response.getHeader('content-type')}` === 'text/event-stream';
+
+const waitsForClient = (response: ServerResponse): boolean =>
+  !response.req.complete || response.writableEnded || response.req.socket.destroyed || isEventStream(response);
 
 /** Bounds the requests that a process holds, and paces their start. Work beyond the bound is refused at once. */
 export class Admission {

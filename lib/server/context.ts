@@ -31,6 +31,7 @@ export function describeRequest({ headers, socket, url = '/' }: IncomingMessage)
     userAgent: headers['user-agent']?.slice(0, 300) ?? '',
     acceptLanguage: headers['accept-language']?.slice(0, 200) ?? '',
     target: url,
+    plainHttp: /^http\b/i.test(`${headers['x-forwarded-proto']}`) || /\bproto="?http\b/i.test(`${headers.forwarded}`),
     local: settings().local && direct(),
   };
 }

@@ -1,7 +1,8 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import { ApiError } from '@/lib/http/errors';
+import { ApiError, wrongMethod } from '@/lib/http/errors';
 import { catalogues } from '@/lib/i18n';
 import { chooseLocale, type Locale } from '@/lib/i18n/locales';
+import { errorBodyFor } from './error-body';
 
 export const RETRY_SECONDS = 5;
 
@@ -33,11 +34,7 @@ function busyPage(locale: Locale): string {
 /** Each API's clients look for an error in its own format. */
 function busyBody(path: string, text: string): object {
   if (path.startsWith('/_/')) return { error: 'temporarily_unavailable', error_description: text };
-  if (path.startsWith('/v1/')) {
-    return { code: 503, errno: 201, error: 'Service Unavailable', message: text, retryAfter: RETRY_SECONDS };
-  }
-  if (path.startsWith('/api/1.0/')) return { status: 'error', message: text };
-  return { code: 'service_unavailable', origin: 'unknown', desc: text, details: {} };
+  return errorBodyFor(path, new ApiError('service_unavailable', 'unknown', text, {}, RETRY_SECONDS));
 }
 
 /** Answers 503 without doing any work. A browser's page tries again by itself. */
@@ -60,6 +57,5 @@ export function turnAway(request: IncomingMessage, response: ServerResponse, rea
   response.end(busyPage(chooseLocale(request.headers['accept-language']?.slice(0, 200))));
 }
 
-export const WRONG_METHOD = JSON.stringify(
-  new ApiError('method_not_allowed', 'unknown', 'This path does not take that method.'),
-);
+export const wrongMethodBody = ({ url = '/' }: IncomingMessage): string =>
+  JSON.stringify(errorBodyFor(url, wrongMethod()));

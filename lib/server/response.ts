@@ -1,13 +1,13 @@
 import { type IncomingMessage, ServerResponse } from 'node:http';
 import { databaseJustFailed } from './availability';
-import { RETRY_SECONDS, WRONG_METHOD } from './refusals';
+import { RETRY_SECONDS, wrongMethodBody } from './refusals';
 import { isStopping } from './shutdown';
 
 const DISCARD_MS = 5000;
 
 /** Corrects the answers that Next.js and the engine give by themselves, and for which they have no hook. */
 export class FrontResponse extends ServerResponse {
-  #owesBody = false;
+  #owedBody: string | undefined;
 
   override writeHead(status: number, ...rest: unknown[]): this {
     const blameDatabase = status === 500 && databaseJustFailed();
@@ -19,15 +19,15 @@ export class FrontResponse extends ServerResponse {
 
   override end(...args: unknown[]): this {
     if (this.statusCode === 405 && !this.headersSent) this.#announceBody();
-    return this.#owesBody ? super.end(WRONG_METHOD) : super.end(...(args as []));
+    return this.#owedBody ? super.end(this.#owedBody) : super.end(...(args as []));
   }
 
   /** Next.js answers a method that a route lacks with no body, where the API promises one. */
   #announceBody(): void {
     if (this.hasHeader('content-type')) return;
-    this.#owesBody = true;
+    this.#owedBody = wrongMethodBody(this.req);
     this.setHeader('content-type', 'application/json');
-    this.setHeader('content-length', WRONG_METHOD.length);
+    this.setHeader('content-length', Buffer.byteLength(this.#owedBody));
   }
 }
 
