@@ -38,6 +38,7 @@ interface ConfirmProps {
   label: string;
   title: string;
   variant?: Variant;
+  confirmVariant?: Variant;
   action(): Promise<unknown>;
   explain?(error: unknown): string | undefined;
   /** What will happen. */
@@ -45,7 +46,15 @@ interface ConfirmProps {
 }
 
 /** A button that asks before doing something that cannot be undone. */
-export function ConfirmButton({ label, title, variant, action, explain, children }: ConfirmProps): ReactNode {
+export function ConfirmButton({
+  label,
+  title,
+  variant,
+  confirmVariant = 'danger',
+  action,
+  explain,
+  children,
+}: ConfirmProps): ReactNode {
   const t = useTranslations('common');
   const [open, setOpen] = useState(false);
   const confirm = useAction(() => action().then(() => setOpen(false)), explain);
@@ -60,7 +69,7 @@ export function ConfirmButton({ label, title, variant, action, explain, children
           <Notice tone="danger">{confirm.error}</Notice>
           <div className="actions actions-end">
             <Button onClick={() => setOpen(false)}>{t('cancel')}</Button>
-            <Button variant="danger" busy={confirm.busy} onClick={() => confirm.run()}>
+            <Button variant={confirmVariant} busy={confirm.busy} onClick={() => confirm.run()}>
               {label}
             </Button>
           </div>

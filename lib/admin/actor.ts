@@ -1,11 +1,9 @@
-import type { Identity } from '@/lib/identities/schema';
-
 /** Who is administering. */
 export interface Actor {
   /** As the audit log shows it: `cli`, an administrator's address, or `app:` and a client id. */
   name: string;
   /** Set for an administrator who is signed in. */
-  person?: Pick<Identity, 'id' | 'accountId'>;
+  accountId?: string | null;
 }
 
 /** Whoever can run the CLI, and so holds the database and the secret. */

@@ -45,7 +45,7 @@ export function administrator(need: Need = ACCOUNT_LEVEL): Guard<Actor> {
       const obstacle = await obstacleFor(session.person);
       if (obstacle) throw OBSTACLES[obstacle]();
       demand(session, need);
-      return { name: session.person.email, person: session.person };
+      return { name: session.person.email, accountId: session.person.accountId };
     },
   };
 }

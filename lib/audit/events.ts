@@ -1,4 +1,4 @@
-import { type Catalogue, translator } from '@/lib/i18n';
+import { type Catalogue, catalogues, translator } from '@/lib/i18n';
 import type { Locale } from '@/lib/i18n/locales';
 
 /** `<namespace>.<name>`, for each entry under `events` in a namespace of the catalogue: an event needs its text. */
@@ -7,6 +7,14 @@ export type EventKind = {
     ? `${Namespace}.${keyof Events & string}`
     : never;
 }[keyof Catalogue];
+
+export function eventKinds(): string[] {
+  return Object.entries(catalogues.en)
+    .flatMap(([name, namespace]) =>
+      'events' in namespace ? Object.keys(namespace.events).map((event) => `${name}.${event}`) : [],
+    )
+    .sort();
+}
 
 /** Every event has a `title`. One that its owner is told about also has a `body`. */
 export function eventText(

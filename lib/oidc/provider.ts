@@ -23,6 +23,7 @@ import { checkParameters } from './parameters';
 import { newGrant, policy } from './policy';
 import { checkAssertionLifetime, isFirstUse } from './replay';
 import { memo } from './request';
+import { ROUTES } from './routes';
 import { newServiceToken } from './service-tokens';
 import { shareSessions } from './session';
 
@@ -54,19 +55,7 @@ function configuration(keys: JWK[]): Configuration {
     adapter: adapterFor,
     jwks: { keys },
     cookies: { keys: [sign('engine-cookies')] },
-    routes: {
-      authorization: '/_/oauth2/auth',
-      token: '/_/oauth2/token',
-      userinfo: '/_/oauth2/userinfo',
-      jwks: '/_/oauth2/jwks',
-      introspection: '/_/oauth2/introspect',
-      revocation: '/_/oauth2/revoke',
-      end_session: '/_/oauth2/sessions/logout',
-      pushed_authorization_request: '/_/oauth2/par',
-      device_authorization: '/_/oauth2/device/auth',
-      // People type this one.
-      code_verification: '/device',
-    },
+    routes: ROUTES,
     features: {
       devInteractions: { enabled: false },
       resourceIndicators: { enabled: false },

@@ -34,13 +34,9 @@ function changing<T>(reference: string, change: (member: Member) => Promise<T>):
   });
 }
 
-export function isOwnAccount(member: Pick<Member, 'accountId'>, { person }: Pick<Actor, 'person'>): boolean {
-  return member.accountId !== null && member.accountId === person?.accountId;
-}
-
 /** So that a slip of the hand never leaves the instance without the administrator who made it. */
 function refuseSelf(member: Member, actor: Actor): void {
-  if (!isOwnAccount(member, actor)) return;
+  if (!actor.accountId || actor.accountId !== member.accountId) return;
   throw new ApiError('forbidden', 'path', 'Administrators cannot do this to their own account.', { id: 'forbidden' });
 }
 

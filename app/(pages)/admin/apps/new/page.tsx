@@ -1,0 +1,14 @@
+import type { Metadata } from 'next';
+import type { ReactNode } from 'react';
+import { DEFAULT_SETTINGS } from '@/lib/admin/apps/wire';
+import { settings } from '@/lib/config';
+import { titled } from '../../../title';
+import { requireAdministrator } from '../../guard';
+import { AddApp } from './add-app';
+
+export const generateMetadata = (): Promise<Metadata> => titled('admin.apps.add');
+
+export default async function NewAppPage(): Promise<ReactNode> {
+  await requireAdministrator();
+  return <AddApp issuer={settings().url} defaults={{ ...DEFAULT_SETTINGS, name: '' }} />;
+}

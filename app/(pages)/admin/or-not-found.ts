@@ -1,0 +1,16 @@
+import { notFound } from 'next/navigation';
+import { isApiError } from '@/lib/http/errors';
+import { uuid } from '@/lib/http/fields';
+
+export interface IdProps {
+  params: Promise<{ id: string }>;
+}
+
+/** What the path's id names, or else the "not found" page. */
+export async function loadOrNotFound<T>({ params }: IdProps, load: (id: string) => Promise<T>): Promise<T> {
+  const id = uuid.safeParse((await params).id).data ?? notFound();
+  return load(id).catch((error: unknown) => {
+    if (isApiError(error) && error.code === 'not_found') notFound();
+    throw error;
+  });
+}

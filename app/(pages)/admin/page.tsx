@@ -1,0 +1,58 @@
+import type { Metadata } from 'next';
+import { getTranslations } from 'next-intl/server';
+import type { ReactNode } from 'react';
+import { Heading } from '@/app/ui/heading';
+import { LinkButton } from '@/app/ui/link-button';
+import { Section } from '@/app/ui/section';
+import { listApps } from '@/lib/admin/apps/find';
+import { searchAudit } from '@/lib/admin/audit-log';
+import { countPeople } from '@/lib/admin/people/find';
+import { settings } from '@/lib/config';
+import { titled } from '../title';
+import styles from './admin.module.css';
+import { Events } from './audit/events';
+import { Facts } from './facts';
+import { requireAdministrator } from './guard';
+
+export const generateMetadata = (): Promise<Metadata> => titled('admin.title');
+
+export default async function OverviewPage(): Promise<ReactNode> {
+  await requireAdministrator();
+  const t = await getTranslations('admin.overview');
+  const [people, apps, { events }] = await Promise.all([countPeople(), listApps(), searchAudit({ limit: 5 })]);
+  const { name, url, signup, signupDomains, auditDays } = settings();
+  const totals = [
+    ['/admin/people?status=active', people.active, t('active', { count: people.active })],
+    ['/admin/people?status=invited', people.invited, t('invited', { count: people.invited })],
+    ['/admin/apps', apps.length, t('apps', { count: apps.length })],
+  ] as const;
+  return (
+    <>
+      <Heading title={t('title')}>{t('lead', { name })}</Heading>
+      <div className={styles.totals}>
+        {totals.map(([href, count, label]) => (
+          <a key={href} className="card" href={href}>
+            <strong>{count}</strong> <span className="muted small">{label}</span>
+          </a>
+        ))}
+      </div>
+      <Section title={t('latest')} aside={<LinkButton href="/admin/audit">{t('all')}</LinkButton>}>
+        <Events events={events} />
+      </Section>
+      <Section title={t('settings')} lead={t('settingsLead')}>
+        <Facts
+          facts={[
+            { label: t('address'), value: url, source: 'KEYWARD_URL' },
+            { label: t('name'), value: name, source: 'KEYWARD_NAME, KEYWARD_LOGO' },
+            {
+              label: t('signup'),
+              value: t(`signups.${signup}`, { domains: signupDomains.join(', ') }),
+              source: 'KEYWARD_SIGNUP',
+            },
+            { label: t('retention'), value: t('days', { days: auditDays }), source: 'KEYWARD_AUDIT_DAYS' },
+          ]}
+        />
+      </Section>
+    </>
+  );
+}

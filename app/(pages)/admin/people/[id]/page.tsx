@@ -1,0 +1,59 @@
+import type { Metadata } from 'next';
+import { getFormatter, getTranslations } from 'next-intl/server';
+import type { ReactNode } from 'react';
+import { Heading } from '@/app/ui/heading';
+import { LinkButton } from '@/app/ui/link-button';
+import { Notice } from '@/app/ui/notice';
+import { Section } from '@/app/ui/section';
+import { Ago } from '@/app/ui/time';
+import { describePerson } from '@/lib/admin/people/find';
+import { titled } from '../../../title';
+import { Copyable, Facts } from '../../facts';
+import { requireAdministrator } from '../../guard';
+import { type IdProps, loadOrNotFound } from '../../or-not-found';
+import { Badges } from '../badges';
+import { Controls } from './controls';
+import { Groups } from './groups';
+import { Vaults } from './vaults';
+
+export const generateMetadata = (): Promise<Metadata> => titled('admin.people.title');
+
+export default async function PersonPage(props: IdProps): Promise<ReactNode> {
+  const session = await requireAdministrator();
+  const [t, format] = await Promise.all([getTranslations('admin.person'), getFormatter()]);
+  const person = await loadOrNotFound(props, describePerson);
+  const others = person.other_addresses.map(({ id, email }) => (
+    <a key={id} href={`/admin/people/${id}`}>
+      {email}
+    </a>
+  ));
+  return (
+    <>
+      <div className="row">
+        <div className="row-text">
+          <Heading title={person.email} />
+        </div>
+        <Badges person={person} />
+      </div>
+      <Notice tone="warning">{person.status !== 'active' && t(`notices.${person.status}`)}</Notice>
+      <Section
+        title={t('about')}
+        aside={<LinkButton href={`/admin/audit?person=${person.id}`}>{t('activity')}</LinkButton>}
+      >
+        <Facts
+          facts={[
+            { label: t('name'), value: person.display_name },
+            { label: t('id'), value: <Copyable text={person.id} /> },
+            { label: t('created'), value: <Ago date={person.created_at} /> },
+            { label: t('signsIn'), value: t(`methods.${person.account_id ? person.mfa_method : 'code'}`) },
+            { label: t('otherAddresses'), value: others.length > 0 && others },
+            { label: t('keys'), value: format.list(person.apps_holding_keys) },
+          ]}
+        />
+      </Section>
+      <Groups id={person.id} groups={person.groups} />
+      <Vaults person={person} />
+      <Controls person={person} own={person.account_id === session.person.accountId} />
+    </>
+  );
+}

@@ -1,0 +1,14 @@
+/** The protocol engine's endpoints. */
+export const ROUTES = {
+  authorization: '/_/oauth2/auth',
+  token: '/_/oauth2/token',
+  userinfo: '/_/oauth2/userinfo',
+  jwks: '/_/oauth2/jwks',
+  introspection: '/_/oauth2/introspect',
+  revocation: '/_/oauth2/revoke',
+  end_session: '/_/oauth2/sessions/logout',
+  pushed_authorization_request: '/_/oauth2/par',
+  device_authorization: '/_/oauth2/device/auth',
+  // People type this one.
+  code_verification: '/device',
+};
