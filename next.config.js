@@ -2,6 +2,8 @@
 export default {
   poweredByHeader: false,
   images: { unoptimized: true },
+  // Loading every route at start would cost a second and much memory, for routes that many nodes never serve.
+  experimental: { preloadEntriesOnStart: false },
   // `npm run check` runs the type checker; a second run would only slow the first start.
   typescript: { ignoreBuildErrors: true },
   turbopack: {

@@ -2,7 +2,7 @@ import { defineConfig } from '@playwright/test';
 import { findChromium } from './bin/chromium.js';
 
 export default defineConfig({
-  testDir: 'e2e',
+  testDir: `e2e/${process.env.KEYWARD_TEST_SUITE ?? ''}`,
   testMatch: '**/*.spec.ts',
   // These need Debian's nginx, Apache and PgBouncer, or take minutes: each has a script of its own.
   testIgnore: process.env.KEYWARD_TEST_SUITE ? [] : ['**/deployment/**', '**/faults/**'],

@@ -1,7 +1,8 @@
 #!/usr/bin/env node
 // Runs on the host's Node, which may be as old as 20, and hands over to the Node that Keyward ships with.
 import { spawn } from 'node:child_process';
-import { bundledNode, isCheckout, prepare } from './prepare.js';
+import { bundledNode } from './commands.js';
+import { isCheckout, prepare } from './prepare.js';
 
 const args = process.argv.slice(2);
 if (isCheckout) await prepare({ pages: args[0] === 'start' && !args.includes('--dev') && !args.includes('--help') });

@@ -1,8 +1,23 @@
-// `npm test`: installs and builds what is needed, finds a browser, then runs the unit and end-to-end tests.
+// Installs and builds what is needed, finds a browser, then runs the tests: without an argument the unit and
+// end-to-end tests, and with one the suite in that folder of e2e.
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { findChromium } from './chromium.js';
-import { bundledNode, prepare, root, run } from './prepare.js';
+import { bundledNode, root, run } from './commands.js';
+import { prepare } from './prepare.js';
+
+/** The Debian packages that a suite needs, each with a file that shows it is there. */
+const PACKAGES = {
+  deployment: {
+    'apache2-bin': '/usr/sbin/apache2',
+    'libapache2-mod-auth-openidc': '/usr/lib/apache2/modules/mod_auth_openidc.so',
+    'nginx-light': '/usr/sbin/nginx',
+    openssl: '/usr/bin/openssl',
+    pgbouncer: '/usr/sbin/pgbouncer',
+  },
+};
+
+const mayInstall = process.getuid?.() === 0 && existsSync('/etc/debian_version');
 
 /**
  * @param {string} script
@@ -11,20 +26,40 @@ import { bundledNode, prepare, root, run } from './prepare.js';
 const runTool = (script, ...args) =>
   run(bundledNode(), [join(root, 'node_modules', script), ...args], { stdio: 'inherit' });
 
+/** @param {string[]} names */
+function installPackages(names) {
+  if (!mayInstall) {
+    console.error(`These tests need Debian packages: sudo apt-get install ${names.join(' ')}`);
+    process.exit(1);
+  }
+  console.error(`Installing the Debian packages ${names.join(', ')}.`);
+  const env = { ...process.env, DEBIAN_FRONTEND: 'noninteractive' };
+  run('apt-get', ['update', '-qq']);
+  run('apt-get', ['install', '-qqy', '--no-install-recommends', ...names], { env });
+}
+
 async function ensureBrowser() {
   const { chromium } = await import('@playwright/test');
   if (findChromium() || existsSync(chromium.executablePath())) return;
-  if (process.getuid?.() === 0 && existsSync('/etc/debian_version')) {
-    console.error('No Chromium found in KEYWARD_TEST_BROWSER or on the PATH. Installing the Debian package.');
-    run('apt-get', ['update', '-qq']);
-    run('apt-get', ['install', '-qqy', 'chromium'], { env: { ...process.env, DEBIAN_FRONTEND: 'noninteractive' } });
-  } else {
-    console.error('No Chromium found in KEYWARD_TEST_BROWSER or on the PATH. Downloading one with Playwright.');
-    runTool('@playwright/test/cli.js', 'install', 'chromium');
-  }
+  console.error('No Chromium found in KEYWARD_TEST_BROWSER or on the PATH.');
+  if (mayInstall) installPackages(['chromium', 'fonts-liberation']);
+  else runTool('@playwright/test/cli.js', 'install', 'chromium');
 }
 
+/** @param {string} suite */
+function ensurePackages(suite) {
+  const wanted = Object.entries(PACKAGES[/** @type {keyof typeof PACKAGES} */ (suite)] ?? {});
+  const missing = wanted.flatMap(([name, file]) => (existsSync(file) ? [] : [name]));
+  if (missing.length > 0) installPackages(missing);
+}
+
+const [suite, ...options] = process.argv.slice(2);
 await prepare({ pages: true });
 await ensureBrowser();
-runTool('vitest/vitest.mjs', 'run');
-runTool('@playwright/test/cli.js', 'test');
+if (suite) {
+  ensurePackages(suite);
+  process.env.KEYWARD_TEST_SUITE = suite;
+} else {
+  runTool('vitest/vitest.mjs', 'run');
+}
+runTool('@playwright/test/cli.js', 'test', ...options);

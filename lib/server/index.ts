@@ -1,6 +1,7 @@
 import cluster from 'node:cluster';
 import { log, settings } from '@/lib/config';
 import { urlProblem } from '@/lib/config/url';
+import { checkPort } from './listen';
 import { stopRequested } from './shutdown';
 import { READY, superviseWorkers } from './workers';
 
@@ -19,6 +20,7 @@ export async function start({ dev }: { dev: boolean }): Promise<void> {
     });
   }
 
+  await checkPort(settings());
   if (metricsPort) await (await import('./metrics')).serveMetrics(metricsPort);
   const run = async (): Promise<void> => {
     const problem = urlProblem(url);

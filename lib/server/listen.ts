@@ -1,5 +1,5 @@
 import { once } from 'node:events';
-import type { Server } from 'node:net';
+import { createServer, type Server } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { OperatorError } from '@/lib/config/operator-error';
 
@@ -25,4 +25,11 @@ export async function listen(
       throw new OperatorError(`Cannot listen on ${host} (${code}): set ${hostSetting} to an address of this machine.`);
     });
   }
+}
+
+/** Fails as `listen` would, before anything slow has been started. */
+export async function checkPort(address: { port: number; host: string }): Promise<void> {
+  const probe = createServer((socket) => socket.destroy());
+  await listen(probe, address);
+  probe.close();
 }

@@ -18,7 +18,6 @@ export function sendError(response: ServerResponse, error: ApiError): void {
 }
 
 const REASONS = {
-  starting: 'The server is starting.',
   overloaded: 'The server has too much to do. Try again shortly.',
   database: 'The service is unavailable. Try again shortly.',
 };

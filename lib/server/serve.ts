@@ -1,4 +1,4 @@
-import { createServer, type RequestListener, type Server } from 'node:http';
+import { createServer, type Server } from 'node:http';
 import { DEMO_ID, demoSecret } from '@/lib/clients/built-in';
 import { publicUrl, settings } from '@/lib/config';
 import { engineSlot } from '@/lib/oidc/engine';
@@ -14,7 +14,6 @@ import { startJobs } from './jobs';
 import { listen } from './listen';
 import { captureConsole } from './log';
 import { createWatch } from './observe';
-import { sendJson, turnAway } from './refusals';
 import { FrontResponse } from './response';
 import { drain } from './shutdown';
 
@@ -23,11 +22,6 @@ const SERVER_OPTIONS = {
   // Longer than proxies keep an idle connection, so that they close it and never send into one that is closing.
   keepAliveTimeout: 65_000,
   requestTimeout: 120_000,
-};
-
-const stillStarting: RequestListener = (request, response) => {
-  if (request.url === '/healthz') sendJson(response, 200, { status: 'ok' });
-  else turnAway(request, response, 'starting');
 };
 
 /** The demo is configured as any next-auth app would be. */
@@ -52,18 +46,16 @@ async function prepareNext(dev: boolean, httpServer: Server): Promise<{ handle: 
 
 /** Answers requests and runs the jobs in this process, for as long as `run` does. */
 export async function serveRequests(dev: boolean, run: () => Promise<void>): Promise<void> {
-  let listener = stillStarting;
   const admission = new Admission(settings().maxRequests);
-  const server = createServer(SERVER_OPTIONS, (request, response) => listener(request, response));
-  server.on('connection', () => admission.noteConnection());
-  await listen(server, settings());
-
+  const server = createServer(SERVER_OPTIONS).on('connection', () => admission.noteConnection());
   const instance = await openInstance();
   try {
     if (settings().local) configureDemo();
     const refreshEngine = await followSigningKeys((keys) => engineSlot.set(createProvider(keys)));
     const next = await prepareNext(dev, server);
-    listener = createFront({ next: next.handle, admission, watch: await createWatch(admission, dev), dev });
+    server.on('request', createFront({ next: next.handle, admission, watch: await createWatch(admission, dev), dev }));
+    // Last, because a proxy tries its next node when a connection is refused, even for a POST, but not after a 503.
+    await listen(server, settings());
     // Loading the keys is the check, so a node that may have missed a rotation does not serve.
     const stopWatching = watchDatabase(() => refreshKeyring().then(refreshEngine));
     const stopJobs = startJobs();

@@ -1,10 +1,8 @@
 import cluster, { type Worker } from 'node:cluster';
 import { once } from 'node:events';
-import { createServer } from 'node:net';
 import { log, settings } from '@/lib/config';
 import { OperatorError } from '@/lib/config/operator-error';
 import { openInstance } from './instance';
-import { listen } from './listen';
 import { isStopping } from './shutdown';
 
 export const READY = 'keyward:ready';
@@ -40,10 +38,7 @@ async function stopWorkers(): Promise<void> {
 
 /** Keeps KEYWARD_WORKERS processes serving one port, for as long as `run` does. */
 export async function superviseWorkers(run: () => Promise<void>): Promise<void> {
-  // Whatever is wrong with the port, the database or the secret is said here once, and not by every worker.
-  const probe = createServer((socket) => socket.destroy());
-  await listen(probe, settings());
-  probe.close();
+  // Whatever is wrong with the database or the secret is said here once, and not by every worker.
   const instance = await openInstance();
   try {
     await Promise.all(Array.from({ length: settings().workers }, () => startWorker().then(replaceWhenDead)));

@@ -1,0 +1,16 @@
+FROM node:24-slim AS build
+WORKDIR /source
+COPY . .
+RUN npm pack --pack-destination /tmp
+RUN npm install --global --prefix /opt/keyward --no-audit --no-fund /tmp/keyward-*.tgz
+
+FROM node:24-slim
+COPY --from=build /opt/keyward /opt/keyward
+RUN install --directory --owner node --group node --mode 700 /data
+ENV PATH=/opt/keyward/bin:$PATH KEYWARD_HOST=0.0.0.0 KEYWARD_DATA_DIR=/data
+USER node
+VOLUME /data
+EXPOSE 3000
+HEALTHCHECK --start-period=30s CMD ["node", "-e", "fetch(`http://127.0.0.1:${process.env.PORT ?? 3000}/readyz`).then((r) => process.exit(r.ok ? 0 : 1))"]
+ENTRYPOINT ["keyward"]
+CMD ["start"]

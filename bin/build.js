@@ -1,0 +1,48 @@
+import { existsSync, lstatSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { bundledNode, root, run } from './commands.js';
+
+/** Loaded as their hundreds of modules, these take most of the time and memory of a start. */
+const BUNDLED = ['drizzle-orm', 'jose', 'next-intl', 'zod'];
+
+/** The HTTP server and the CLI, into `dist`. */
+export async function buildServer() {
+  const { build, stop } = await import('esbuild');
+  const { dependencies } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
+  rmSync(join(root, 'dist'), { recursive: true, force: true });
+  await build({
+    absWorkingDir: root,
+    entryPoints: { cli: 'lib/cli/index.ts' },
+    outdir: 'dist',
+    bundle: true,
+    splitting: true,
+    external: Object.keys(dependencies).filter((name) => !BUNDLED.includes(name)),
+    platform: 'node',
+    format: 'esm',
+    logLevel: 'error',
+  });
+  await stop();
+}
+
+/** Next.js reaches the packages that it does not bundle through symbolic links, which `npm pack` would drop. */
+function replaceLinks() {
+  const folder = join(root, '.next/node_modules');
+  for (const alias of existsSync(folder) ? readdirSync(folder) : []) {
+    const path = join(folder, alias);
+    if (!lstatSync(path).isSymbolicLink()) throw new Error(`${path} is not a link to a package`);
+    const { name } = JSON.parse(readFileSync(join(path, 'package.json'), 'utf8'));
+    rmSync(path);
+    mkdirSync(path);
+    writeFileSync(join(path, 'package.json'), JSON.stringify({ type: 'commonjs', exports: './index.js' }));
+    writeFileSync(join(path, 'index.js'), `module.exports = require(${JSON.stringify(name)});\n`);
+  }
+}
+
+/** The pages and route handlers, into `.next`. */
+export function buildPages() {
+  console.error('Building Keyward. This happens once, and after each update.');
+  run(bundledNode(), [join(root, 'node_modules/next/dist/bin/next'), 'build'], {
+    env: { ...process.env, NODE_ENV: 'production', NEXT_TELEMETRY_DISABLED: '1' },
+  });
+  replaceLinks();
+}

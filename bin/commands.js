@@ -1,0 +1,28 @@
+import { spawnSync } from 'node:child_process';
+import { existsSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { dirname, join } from 'node:path';
+
+export const root = dirname(import.meta.dirname);
+
+/**
+ * Runs a command to its end and exits if it fails. Its output goes to stderr, which keeps `--json` output clean.
+ * @param {string} command
+ * @param {string[]} args
+ * @param {import('node:child_process').SpawnSyncOptions} [options]
+ */
+export function run(command, args, options) {
+  const { status, error } = spawnSync(command, args, { cwd: root, stdio: ['ignore', 2, 2], ...options });
+  if (error) console.error(`Could not run ${command}: ${error.message}`);
+  if (status !== 0) process.exit(status ?? 1);
+}
+
+/** The Node that Keyward runs on, which the install script of the `node` package puts in place. */
+export function bundledNode() {
+  const folder = dirname(createRequire(import.meta.url).resolve('node/package.json'));
+  const node = join(folder, 'bin', process.platform === 'win32' ? 'node.exe' : 'node');
+  if (existsSync(node)) return node;
+  if (Number.parseInt(process.versions.node, 10) >= 24) return process.execPath;
+  console.error('Keyward needs Node 24: install it, or install Keyward again and let the script of "node" run.');
+  process.exit(1);
+}
