@@ -3,6 +3,7 @@ import { db, transaction } from '@/lib/db';
 import { flows } from '@/lib/flows/schema';
 import { peerIds } from '@/lib/identities/person';
 import { type Identity, identities } from '@/lib/identities/schema';
+import { eraseSyncData } from '@/lib/keyserver/owner';
 import { mailQueue } from '@/lib/mail/schema';
 import type { Owner } from '@/lib/notifications/announce';
 import { endSessionsOf } from '@/lib/sessions';
@@ -17,6 +18,7 @@ export function erasePerson(owner: Owner): Promise<Identity[]> {
   return transaction(async () => {
     if (owner.accountId) await getAccount(owner.accountId, { lock: true });
     await endSessionsOf(owner);
+    await eraseSyncData(owner);
     await db.delete(flows).where(inArray(flows.identityId, peerIds(owner)));
     const erased = await db
       .delete(identities)

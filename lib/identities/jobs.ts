@@ -2,7 +2,7 @@ import { and, isNull, lt } from 'drizzle-orm';
 import { DAY } from '@/lib/config/time';
 import { ago, now } from '@/lib/db/columns';
 import { type Job, sweep } from '@/lib/db/job';
-import { linkCodes } from './link-codes/schema';
+import { linkCodes } from '@/lib/linking/schema';
 import { identities } from './schema';
 
 export const identityJobs: Job[] = [

@@ -4,6 +4,7 @@ import { Avatar } from '@/app/ui/avatar';
 import { Messages } from '@/app/ui/messages';
 import { Badge } from '@/app/ui/notice';
 import { Shell } from '@/app/ui/shell';
+import { isAdministrator } from '@/lib/admin/administrators';
 import { avatarUrl } from '@/lib/identities/person';
 import { countUnread } from '@/lib/notifications/inbox';
 import { currentSession } from '../session';
@@ -39,6 +40,7 @@ export default async function AccountLayout({ children }: { children: ReactNode 
     { href: '/account/sync', label: t('nav.sync') },
     { href: '/account/notifications', label: notifications },
     { href: '/account/data', label: t('nav.data') },
+    ...((await isAdministrator(person)) ? [{ href: '/admin', label: t('nav.admin') }] : []),
   ];
   const corner = (
     <div className={styles.corner}>

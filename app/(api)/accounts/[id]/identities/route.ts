@@ -1,9 +1,9 @@
 import { idParam } from '@/lib/http/fields';
 import { created, json } from '@/lib/http/responses';
 import { route } from '@/lib/http/route';
-import { linkIdentity, linkProof } from '@/lib/identities/link';
-import { memberView, viewMember } from '@/lib/identities/membership';
 import { identitiesOfAccount } from '@/lib/identities/person';
+import { linkIdentity, linkProof } from '@/lib/linking/link';
+import { memberView, viewMember } from '@/lib/linking/membership';
 import { accountOwner, PASSWORD_LEVEL, SENSITIVE } from '@/lib/sessions/guards';
 
 export const GET = route(

@@ -1,7 +1,7 @@
 import { idParam } from '@/lib/http/fields';
 import { noContent } from '@/lib/http/responses';
 import { route } from '@/lib/http/route';
-import { linkRequest, sendLinkCode } from '@/lib/identities/link';
+import { linkRequest, sendLinkCode } from '@/lib/linking/link';
 import { accountOwner, SENSITIVE } from '@/lib/sessions/guards';
 
 export const POST = route(

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { uuid } from '@/lib/http/fields';
 import { noContent } from '@/lib/http/responses';
 import { route } from '@/lib/http/route';
-import { switchIdentity } from '@/lib/identities/membership';
+import { switchIdentity } from '@/lib/linking/membership';
 import { accountHolder, PASSWORD_LEVEL } from '@/lib/sessions/guards';
 
 export const PUT = route(

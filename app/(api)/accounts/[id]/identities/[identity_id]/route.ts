@@ -1,7 +1,7 @@
 import { idParam, uuid } from '@/lib/http/fields';
 import { noContent } from '@/lib/http/responses';
 import { route } from '@/lib/http/route';
-import { unlinkIdentity } from '@/lib/identities/unlink';
+import { unlinkIdentity } from '@/lib/linking/unlink';
 import { accountOwner, SENSITIVE } from '@/lib/sessions/guards';
 
 export const DELETE = route(

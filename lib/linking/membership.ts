@@ -2,11 +2,11 @@ import { eq } from 'drizzle-orm';
 import { z } from 'zod';
 import { getAccount } from '@/lib/accounts/backup';
 import { db, transaction } from '@/lib/db';
+import { avatarUrl, findPerson, identitiesOfAccount } from '@/lib/identities/person';
+import { type Identity, MFA_METHODS } from '@/lib/identities/schema';
 import { moveSession, type Session } from '@/lib/sessions';
 import { type AccountSession, demand, IDENTITY_LEVEL, notSignedIn, notYours } from '@/lib/sessions/guards';
 import { sessions } from '@/lib/sessions/schema';
-import { avatarUrl, findPerson, identitiesOfAccount } from './person';
-import { type Identity, MFA_METHODS } from './schema';
 
 export const memberView = z.object({
   id: z.uuid(),

@@ -4,16 +4,16 @@ import { deletionHold } from '@/lib/accounts/deletion';
 import { accounts } from '@/lib/accounts/schema';
 import { db, transaction } from '@/lib/db';
 import { ApiError } from '@/lib/http/errors';
+import { type Identity, identities } from '@/lib/identities/schema';
 import { removeAllFactors } from '@/lib/mfa/method';
 import { announce } from '@/lib/notifications/announce';
 import { grants } from '@/lib/oidc/schema';
 import { endSessionsOf } from '@/lib/sessions';
 import { type AccountSession, notYours } from '@/lib/sessions/guards';
 import { holdAccount } from './membership';
-import { type Identity, identities } from './schema';
 
 /** Without this identity, the account's password alone would open what now needs a second step. */
-export function guardsAccountAlone(identity: Identity, peers: Identity[]): boolean {
+function guardsAccountAlone(identity: Identity, peers: Identity[]): boolean {
   const guarding = peers.filter(({ mfaMethod }) => mfaMethod !== 'disabled');
   return guarding.length === 1 && guarding[0]?.id === identity.id;
 }

@@ -1,0 +1,67 @@
+import type { Metadata } from 'next';
+import { getTranslations } from 'next-intl/server';
+import type { ReactNode } from 'react';
+import { Avatar } from '@/app/ui/avatar';
+import { Heading } from '@/app/ui/heading';
+import { Badge } from '@/app/ui/notice';
+import { Row, Section } from '@/app/ui/section';
+import { avatarUrl, identitiesOfAccount } from '@/lib/identities/person';
+import { pendingLink } from '@/lib/linking/link';
+import { IDENTITY_LEVEL } from '@/lib/sessions/guards';
+import { requireSession } from '../../session';
+import { titled } from '../../title';
+import { ConfirmItIsYou } from '../confirm-it-is-you';
+import { SetPassword } from '../set-password';
+import { LinkForm } from './link-form';
+import { SwitchButton } from './switch-button';
+import { Unlink } from './unlink';
+
+const HERE = '/account/addresses';
+
+export const generateMetadata = (): Promise<Metadata> => titled('account.nav.addresses');
+
+export default async function AddressesPage(): Promise<ReactNode> {
+  const session = await requireSession(IDENTITY_LEVEL);
+  const { person } = session;
+  const t = await getTranslations('account.addresses');
+  const peers = person.accountId ? await identitiesOfAccount(person.accountId) : [person];
+  return (
+    <>
+      <Heading title={t('title')}>{t('lead')}</Heading>
+      <Section title={t('yours')} lead={peers.length > 1 && t('yoursLead')}>
+        <ul className="rows">
+          {peers.map((peer) => (
+            <Row
+              key={peer.id}
+              icon={<Avatar name={peer.displayName} src={avatarUrl(peer)} />}
+              title={peer.email}
+              detail={<bdi>{peer.displayName}</bdi>}
+            >
+              {peer.id === person.id ? (
+                <Badge tone="success">{t('current')}</Badge>
+              ) : (
+                <>
+                  {peer.disabledAt ? (
+                    <Badge tone="warning">{t('disabled')}</Badge>
+                  ) : (
+                    <SwitchButton id={peer.id} email={peer.email} />
+                  )}
+                  <Unlink identity={peer} />
+                </>
+              )}
+            </Row>
+          ))}
+        </ul>
+      </Section>
+      <Section title={t('link')} lead={t(person.accountId ? 'linkLead' : 'linkNeedsPassword')}>
+        {person.accountId ? (
+          <ConfirmItIsYou session={session} returnTo={HERE}>
+            <LinkForm accountId={person.accountId} pending={await pendingLink(session.id)} />
+          </ConfirmItIsYou>
+        ) : (
+          <SetPassword returnTo={HERE} />
+        )}
+      </Section>
+    </>
+  );
+}

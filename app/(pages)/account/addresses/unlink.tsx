@@ -1,0 +1,29 @@
+import { getFormatter, getTranslations } from 'next-intl/server';
+import type { ReactNode } from 'react';
+import { Notice } from '@/app/ui/notice';
+import type { Identity } from '@/lib/identities/schema';
+import { appsHoldingKeys } from '@/lib/keys/delivery';
+import { enrolled } from '@/lib/mfa/method';
+import { ConfirmChange } from '../change-button';
+
+/** Says what an address takes with it, and asks. */
+export async function Unlink({ identity }: { identity: Identity }): Promise<ReactNode> {
+  const t = await getTranslations('account.addresses');
+  const format = await getFormatter();
+  const apps = await appsHoldingKeys({ id: identity.id, accountId: null });
+  const { totp, webauthn } = await enrolled(identity.id);
+  return (
+    <ConfirmChange
+      method="DELETE"
+      path={`/accounts/${identity.accountId}/identities/${identity.id}`}
+      variant="quiet"
+      label={t('unlink')}
+      title={t('unlinkTitle', { address: identity.email })}
+      refusals={{ mfa_method: t('unlinkLastFactor') }}
+    >
+      <p>{t('unlinkBody')}</p>
+      {totp + webauthn > 0 && <p>{t('unlinkFactors')}</p>}
+      <Notice tone="warning">{apps.length > 0 && t('unlinkApps', { apps: format.list(apps) })}</Notice>
+    </ConfirmChange>
+  );
+}

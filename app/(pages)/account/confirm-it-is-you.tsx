@@ -1,0 +1,24 @@
+import { getTranslations } from 'next-intl/server';
+import type { ReactNode } from 'react';
+import { LinkButton } from '@/app/ui/link-button';
+import { signInPath } from '@/lib/clients/sign-in-url';
+import type { Session } from '@/lib/sessions';
+import { SENSITIVE, shortfall } from '@/lib/sessions/guards';
+
+interface ConfirmItIsYouProps {
+  session: Session;
+  returnTo: string;
+  children: ReactNode;
+}
+
+/** Asks for the sign-in that a sensitive form needs before showing it, so that nobody fills it in twice. */
+export async function ConfirmItIsYou({ session, returnTo, children }: ConfirmItIsYouProps): Promise<ReactNode> {
+  const missing = shortfall(session, SENSITIVE);
+  if (!missing) return children;
+  const t = await getTranslations('account');
+  return (
+    <div className="actions">
+      <LinkButton href={signInPath({ returnTo, ...missing })}>{t('confirmItIsYou')}</LinkButton>
+    </div>
+  );
+}

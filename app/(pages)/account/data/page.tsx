@@ -1,0 +1,60 @@
+import type { Metadata } from 'next';
+import { getFormatter, getTranslations } from 'next-intl/server';
+import type { ReactNode } from 'react';
+import { Heading } from '@/app/ui/heading';
+import { LinkButton } from '@/app/ui/link-button';
+import { Notice } from '@/app/ui/notice';
+import { Section } from '@/app/ui/section';
+import { deletionHold } from '@/lib/accounts/deletion';
+import { identitiesOfAccount } from '@/lib/identities/person';
+import { appsHoldingKeys } from '@/lib/keys/delivery';
+import type { Session } from '@/lib/sessions';
+import { ACCOUNT_LEVEL } from '@/lib/sessions/guards';
+import { requireSession } from '../../session';
+import { titled } from '../../title';
+import { ConfirmItIsYou } from '../confirm-it-is-you';
+import { DeleteAccount } from './delete-account';
+
+export const generateMetadata = (): Promise<Metadata> => titled('account.nav.data');
+
+async function Deletion({ session }: { session: Session }): Promise<ReactNode> {
+  const { person } = session;
+  const t = await getTranslations('account.data');
+  const format = await getFormatter();
+  const until = await deletionHold(person);
+  if (until) return <Notice tone="warning">{t('held', { until })}</Notice>;
+
+  const peers = person.accountId ? await identitiesOfAccount(person.accountId) : [person];
+  const apps = await appsHoldingKeys(person);
+  return (
+    <ConfirmItIsYou session={session} returnTo="/account/data">
+      <DeleteAccount
+        path={person.accountId ? `/accounts/${person.accountId}` : `/identities/${person.id}`}
+        address={person.email}
+      >
+        <p className="muted">{t('deleteBody', { addresses: format.list(peers.map(({ email }) => email)) })}</p>
+        <Notice tone="warning">{apps.length > 0 && t('deleteApps', { apps: format.list(apps) })}</Notice>
+      </DeleteAccount>
+    </ConfirmItIsYou>
+  );
+}
+
+export default async function DataPage(): Promise<ReactNode> {
+  const session = await requireSession(ACCOUNT_LEVEL);
+  const t = await getTranslations('account.data');
+  return (
+    <>
+      <Heading title={t('title')}>{t('lead')}</Heading>
+      <Section title={t('export')} lead={t('exportLead')}>
+        <div className="actions">
+          <LinkButton href={`/identities/${session.identityId}/export`} download>
+            {t('download')}
+          </LinkButton>
+        </div>
+      </Section>
+      <Section title={t('delete')} lead={t('deleteLead')}>
+        <Deletion session={session} />
+      </Section>
+    </>
+  );
+}

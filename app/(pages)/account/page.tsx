@@ -1,0 +1,57 @@
+import type { Metadata } from 'next';
+import { getTranslations } from 'next-intl/server';
+import type { ReactNode } from 'react';
+import { Heading } from '@/app/ui/heading';
+import { LinkButton } from '@/app/ui/link-button';
+import { Section } from '@/app/ui/section';
+import { LOCALES } from '@/lib/i18n/locales';
+import { avatarUrl } from '@/lib/identities/person';
+import { requireSession } from '../session';
+import { titled } from '../title';
+import { AvatarPicker } from './avatar-picker';
+import { NameForm } from './name-form';
+import { CheckboxSetting, SelectSetting } from './setting';
+
+export const generateMetadata = (): Promise<Metadata> => titled('account.nav.profile');
+
+/** A language's name in that language, so that someone lost in the wrong one finds theirs. */
+function ownName(locale: string): string {
+  const name = new Intl.DisplayNames(locale, { type: 'language' }).of(locale) ?? locale;
+  return name.replace(/^./, (first) => first.toUpperCase());
+}
+
+export default async function ProfilePage(): Promise<ReactNode> {
+  const { person } = await requireSession();
+  const t = await getTranslations('account');
+  const path = `/identities/${person.id}`;
+  return (
+    <>
+      <Heading title={t('nav.profile')}>{t('profile.lead', { address: person.email })}</Heading>
+      <Section title={t('profile.you')}>
+        <AvatarPicker path={`${path}/avatar`} name={person.displayName} src={avatarUrl(person)} />
+        <NameForm path={path} name={person.displayName} />
+      </Section>
+      <Section
+        title={t('profile.public')}
+        lead={t('profile.publicLead')}
+        aside={<LinkButton href={`/profile/${person.id}`}>{t('profile.view')}</LinkButton>}
+      >
+        <CheckboxSetting
+          path={`${path}/profile/config`}
+          name="email"
+          label={t('profile.showAddress')}
+          value={person.emailPublic}
+        />
+      </Section>
+      <Section title={t('profile.language')}>
+        <SelectSetting
+          path={path}
+          name="locale"
+          label={t('profile.languageLabel')}
+          value={person.locale ?? ''}
+          options={[['', t('profile.browserLanguage')], ...LOCALES.map((tag): [string, string] => [tag, ownName(tag)])]}
+        />
+      </Section>
+    </>
+  );
+}
