@@ -278,6 +278,14 @@ CREATE TABLE "limit_counters" (
 	"resets_at" timestamp with time zone NOT NULL
 );
 --> statement-breakpoint
+CREATE TABLE "link_codes" (
+	"session_id" uuid PRIMARY KEY NOT NULL,
+	"email" text NOT NULL,
+	"mac" text NOT NULL,
+	"tries" integer NOT NULL,
+	"expires_at" timestamp with time zone NOT NULL
+);
+--> statement-breakpoint
 CREATE TABLE "known_browsers" (
 	"identity_id" uuid NOT NULL,
 	"browser_hash" "bytea" NOT NULL,
@@ -457,6 +465,7 @@ ALTER TABLE "sync_accounts" ADD CONSTRAINT "sync_accounts_identity_id_identities
 ALTER TABLE "sync_devices" ADD CONSTRAINT "sync_devices_token_id_sync_tokens_id_fk" FOREIGN KEY ("token_id") REFERENCES "public"."sync_tokens"("id") ON DELETE cascade ON UPDATE no action;--> statement-breakpoint
 ALTER TABLE "sync_reset_codes" ADD CONSTRAINT "sync_reset_codes_token_id_sync_tokens_id_fk" FOREIGN KEY ("token_id") REFERENCES "public"."sync_tokens"("id") ON DELETE cascade ON UPDATE no action;--> statement-breakpoint
 ALTER TABLE "sync_tokens" ADD CONSTRAINT "sync_tokens_uid_sync_accounts_uid_fk" FOREIGN KEY ("uid") REFERENCES "public"."sync_accounts"("uid") ON DELETE cascade ON UPDATE no action;--> statement-breakpoint
+ALTER TABLE "link_codes" ADD CONSTRAINT "link_codes_session_id_sessions_id_fk" FOREIGN KEY ("session_id") REFERENCES "public"."sessions"("id") ON DELETE cascade ON UPDATE no action;--> statement-breakpoint
 ALTER TABLE "known_browsers" ADD CONSTRAINT "known_browsers_identity_id_identities_id_fk" FOREIGN KEY ("identity_id") REFERENCES "public"."identities"("id") ON DELETE cascade ON UPDATE no action;--> statement-breakpoint
 ALTER TABLE "recovery_codes" ADD CONSTRAINT "recovery_codes_identity_id_identities_id_fk" FOREIGN KEY ("identity_id") REFERENCES "public"."identities"("id") ON DELETE cascade ON UPDATE no action;--> statement-breakpoint
 ALTER TABLE "totp_enrolments" ADD CONSTRAINT "totp_enrolments_session_id_sessions_id_fk" FOREIGN KEY ("session_id") REFERENCES "public"."sessions"("id") ON DELETE cascade ON UPDATE no action;--> statement-breakpoint
@@ -497,6 +506,7 @@ CREATE INDEX "sync_accounts_unverified" ON "sync_accounts" USING btree ("created
 CREATE INDEX "sync_tokens_uid_type_index" ON "sync_tokens" USING btree ("uid","type");--> statement-breakpoint
 CREATE INDEX "sync_tokens_expires_at_index" ON "sync_tokens" USING btree ("expires_at") WHERE "sync_tokens"."expires_at" is not null;--> statement-breakpoint
 CREATE INDEX "limit_counters_resets_at_index" ON "limit_counters" USING btree ("resets_at");--> statement-breakpoint
+CREATE INDEX "link_codes_expires_at_index" ON "link_codes" USING btree ("expires_at");--> statement-breakpoint
 CREATE INDEX "known_browsers_created_at_index" ON "known_browsers" USING btree ("created_at");--> statement-breakpoint
 CREATE INDEX "mail_queue_send_at_index" ON "mail_queue" USING btree ("send_at");--> statement-breakpoint
 CREATE INDEX "mail_queue_expires_at_index" ON "mail_queue" USING btree ("expires_at");--> statement-breakpoint

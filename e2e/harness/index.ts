@@ -11,6 +11,7 @@ export * from './journeys';
 export * from './key-app';
 export * from './keyward';
 export * from './login';
+export * from './people';
 export * from './traffic';
 export { expect };
 

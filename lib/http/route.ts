@@ -26,6 +26,8 @@ export interface RouteSpec<
   /** For the API reference too: the fields of a form that the route reads itself, and an answer that is not JSON. */
   multipart?: z.ZodType;
   answerType?: string;
+  /** The error body of an API that has its own. */
+  refusal?: z.ZodType;
 }
 
 export interface RouteHandler {

@@ -81,6 +81,7 @@ export function signedWith(type: TokenType): Guard<HeldToken> {
   const singleUse = SINGLE_USE.includes(type);
   return {
     credential: 'token',
+    scheme: 'hawk',
     description: `Signed by Hawk with a key-server ${type}${singleUse ? ', which the call spends' : ''}.`,
     async check(request) {
       const body = await bodyBytes(request);

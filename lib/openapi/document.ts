@@ -15,6 +15,8 @@ const components = {
     bearer: { type: 'http', scheme: 'bearer', description: "The `access_token` of a login flow's last answer." },
     cookie: { type: 'apiKey', in: 'cookie', name: 'accesstoken', description: 'The same token, as browsers hold it.' },
     csrf: { type: 'apiKey', in: 'header', name: 'X-CSRF-Token', description: 'From `GET /csrf`.' },
+    hawk: { type: 'http', scheme: 'hawk', description: "A signature made with one of the key server's tokens." },
+    basic: { type: 'http', scheme: 'basic', description: 'An address of the account, and one of its app tokens.' },
   },
   responses: {
     Error: { description: 'A refusal', content: { 'application/json': { schema: jsonSchemaOf(errorBody) } } },

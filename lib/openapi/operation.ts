@@ -45,7 +45,14 @@ function successOf({ answer, answerType, status }: RouteSpec): object {
   return { [code]: { description: STATUS_CODES[code], ...(type && contentOf(type, answer)) } };
 }
 
+function refusalOf({ refusal }: RouteSpec): object {
+  return refusal
+    ? { description: 'A refusal', ...contentOf('application/json', refusal) }
+    : { $ref: '#/components/responses/Error' };
+}
+
 function securityOf({ method, spec }: Endpoint): object[] {
+  if (spec.guard.scheme) return [{ [spec.guard.scheme]: [] }];
   const byCookie = method === 'GET' || method === 'HEAD' ? { cookie: [] } : { cookie: [], csrf: [] };
   const bySession = [{ bearer: [] }, byCookie];
   return { public: [], flow: [{}, { bearer: [] }], session: bySession, token: bySession }[spec.guard.credential];
@@ -68,6 +75,6 @@ export function operationOf(endpoint: Endpoint): object {
     security: securityOf(endpoint),
     parameters: parametersOf(endpoint),
     requestBody: requestBodyOf(spec),
-    responses: { ...successOf(spec), default: { $ref: '#/components/responses/Error' } },
+    responses: { ...successOf(spec), default: refusalOf(spec) },
   };
 }

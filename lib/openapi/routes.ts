@@ -17,7 +17,7 @@ export function pathOf(file: string): string {
   const segments = folders
     .filter((name) => !name.startsWith('('))
     .map((name) => name.replace(/^\[+\.*(\w+)\]+$/, '{$1}'));
-  return `/${segments.join('/')}`;
+  return decodeURI(`/${segments.join('/')}`);
 }
 
 export function endpointsOf(modules: Record<string, RouteModule>): Endpoint[] {

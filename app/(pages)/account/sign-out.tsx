@@ -12,7 +12,7 @@ async function signOut(): Promise<never> {
     const alreadyEnded = error instanceof Refusal && error.status === 401;
     if (!alreadyEnded) throw error;
   });
-  return leaveFor('/');
+  return leaveFor('/auth/signed-out');
 }
 
 export function SignOut(): ReactNode {

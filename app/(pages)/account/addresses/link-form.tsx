@@ -7,6 +7,7 @@ import { Button } from '@/app/ui/button';
 import { TextField, VERBATIM } from '@/app/ui/field';
 import { Form } from '@/app/ui/form';
 import { Notice } from '@/app/ui/notice';
+import { SIX_DIGITS } from '@/app/ui/question';
 import { useAction } from '@/app/ui/use-action';
 import styles from '../account.module.css';
 import { useChange } from '../use-change';
@@ -80,15 +81,7 @@ export function LinkForm({ accountId, pending }: { accountId: string; pending?: 
     <Form key="code" onSubmit={({ currentTarget }) => run(() => link(address, typed(currentTarget, 'code')))}>
       <Notice tone="success">{news}</Notice>
       <div className={styles.narrow}>
-        <TextField
-          label={t('code', { address })}
-          name="code"
-          className="code-input"
-          inputMode="numeric"
-          autoComplete="one-time-code"
-          autoFocus
-          error={error}
-        />
+        <TextField label={t('code', { address })} name="code" {...SIX_DIGITS} autoFocus error={error} />
       </div>
       <div className="actions">
         <Button type="submit" variant="primary" busy={busy}>

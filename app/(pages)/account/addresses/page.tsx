@@ -11,7 +11,7 @@ import { IDENTITY_LEVEL } from '@/lib/sessions/guards';
 import { requireSession } from '../../session';
 import { titled } from '../../title';
 import { ConfirmItIsYou } from '../confirm-it-is-you';
-import { SetPassword } from '../set-password';
+import { NeedsPassword } from '../needs-password';
 import { LinkForm } from './link-form';
 import { SwitchButton } from './switch-button';
 import { Unlink } from './unlink';
@@ -53,15 +53,15 @@ export default async function AddressesPage(): Promise<ReactNode> {
           ))}
         </ul>
       </Section>
-      <Section title={t('link')} lead={t(person.accountId ? 'linkLead' : 'linkNeedsPassword')}>
-        {person.accountId ? (
+      {person.accountId ? (
+        <Section title={t('link')} lead={t('linkLead')}>
           <ConfirmItIsYou session={session} returnTo={HERE}>
             <LinkForm accountId={person.accountId} pending={await pendingLink(session.id)} />
           </ConfirmItIsYou>
-        ) : (
-          <SetPassword returnTo={HERE} />
-        )}
-      </Section>
+        </Section>
+      ) : (
+        <NeedsPassword returnTo={HERE} />
+      )}
     </>
   );
 }

@@ -2,12 +2,13 @@ import type { Metadata } from 'next';
 import { getTranslations } from 'next-intl/server';
 import type { ReactNode } from 'react';
 import { Heading } from '@/app/ui/heading';
-import { Section } from '@/app/ui/section';
+import { Messages } from '@/app/ui/messages';
 import { ACCOUNT_LEVEL } from '@/lib/sessions/guards';
 import { requireSession } from '../../session';
 import { titled } from '../../title';
-import { SetPassword } from '../set-password';
+import { NeedsPassword } from '../needs-password';
 import { Activity } from './activity';
+import { ChangePassword } from './change-password';
 import { Devices } from './devices';
 
 export const generateMetadata = (): Promise<Metadata> => titled('account.nav.security');
@@ -19,9 +20,13 @@ export default async function SecurityPage(): Promise<ReactNode> {
   return (
     <>
       <Heading title={t('title')}>{t('lead')}</Heading>
-      <Section title={t('password')} lead={t(person.accountId ? 'passwordLead' : 'noPassword')}>
-        {!person.accountId && <SetPassword returnTo="/account/security" />}
-      </Section>
+      {person.accountId ? (
+        <Messages only={['vault']}>
+          <ChangePassword accountId={person.accountId} email={person.email} />
+        </Messages>
+      ) : (
+        <NeedsPassword returnTo="/account/security" />
+      )}
       <Devices session={session} />
       <Activity owner={person} />
     </>

@@ -1,0 +1,258 @@
+import { readFile } from 'node:fs/promises';
+import {
+  Agent,
+  AWKWARD_NAME,
+  addNotifications,
+  adoptSession,
+  appTokens,
+  authorizationPath,
+  checkLooks,
+  choosePassword,
+  enterAddress,
+  enterCode,
+  enterPassword,
+  enterTotp,
+  expect,
+  FIRST_PARTY,
+  heading,
+  link,
+  newEmail,
+  ok,
+  PASSWORD,
+  picture,
+  press,
+  saveRecoveryKey,
+  signIn,
+  signUp,
+  test,
+  turnOnTotp,
+  withToken,
+} from '../harness';
+
+const IPHONE =
+  'Mozilla/5.0 (iPhone; CPU iPhone OS 18_0 like Mac OS X) AppleWebKit/605.1.15 (KHTML, like Gecko) Version/18.0 Mobile/15E148 Safari/604.1';
+
+async function visit(page, user, path) {
+  await adoptSession(page, user);
+  await page.goto(path);
+}
+
+const row = (page, text) => page.getByRole('listitem').filter({ hasText: text });
+const expectInUse = (page, { email }) => expect(row(page, email)).toContainText('In use');
+
+const holdsKeys = (keyward, { id }, { client_id }) =>
+  keyward.sql`insert into delivered_keys (identity_id, client_id) values (${id}, ${client_id})`;
+
+test('profile: a name of markup stays text, with a picture, a public page and a language', async ({
+  page,
+  newProfile,
+  keyward,
+}) => {
+  const user = await signUp(keyward);
+  await visit(page, user, '/account');
+  await page.getByLabel('Name', { exact: true }).fill(' ');
+  await press(page, 'Save');
+  await expect(page.getByText('Enter a name.')).toBeVisible();
+  await page.getByLabel('Name', { exact: true }).fill(AWKWARD_NAME.stored);
+  await press(page, 'Save');
+  await expect(page.locator('form').getByRole('status')).toHaveText('Saved');
+
+  const choose = (buffer) =>
+    page.locator('input[type=file]').setInputFiles({ name: 'me.png', mimeType: 'image/png', buffer });
+  await choose(Buffer.from('\0\0\0\x18ftypheic'));
+  await expect(page.getByText('This file is in HEIC format.')).toBeVisible();
+  await choose(Buffer.alloc(10 * 1024 * 1024 + 1));
+  await expect(page.getByText('larger than 10 MB')).toBeVisible();
+  await choose(await picture());
+  await expect(page.locator('main img')).toHaveJSProperty('naturalWidth', 48);
+  await checkLooks(page, 'account-profile');
+
+  const stranger = await newProfile();
+  await stranger.goto(await page.getByRole('link', { name: 'View profile' }).getAttribute('href'));
+  await heading(stranger, AWKWARD_NAME.stored);
+  await expect(stranger).toHaveTitle(`${AWKWARD_NAME.stored} · Keyward`);
+  expect(await stranger.content()).not.toContain(user.email);
+  await page.getByLabel('Show my address there too').check();
+  await expect(page.getByRole('region', { name: 'Public profile' }).getByRole('status')).toHaveText('Saved');
+  await stranger.reload();
+  await expect(stranger.getByRole('link', { name: user.email })).toBeVisible();
+  await checkLooks(stranger, 'public-profile');
+
+  await press(page, 'Remove');
+  await expect(page.locator('main img')).toHaveCount(0);
+  await page.getByLabel('For pages and email').selectOption('Français');
+  await heading(page, 'Nom et photo');
+  await expect(page.locator('html')).toHaveAttribute('lang', 'fr');
+  await press(page, 'Se déconnecter');
+  await heading(page, 'You are signed out');
+  expect((await user.api.get('/csrf')).status).toBe(401);
+});
+
+test("the language is the link's, then the person's, then the browser's, and mail follows the person", async ({
+  keyward,
+}) => {
+  const user = await signUp(keyward);
+  const languageOf = async (query, browser) =>
+    (await user.agent.get(`/account${query}`, { 'accept-language': browser })).text.match(/<html lang="(\w+)"/)[1];
+  expect([await languageOf('', 'de, fr;q=0.8'), await languageOf('', 'de')]).toEqual(['fr', 'en']);
+  ok(await user.api.patch(`/identities/${user.id}`, { locale: 'fr' }), 204);
+  expect([await languageOf('', 'en'), await languageOf('?ui_locales=en', 'fr')]).toEqual(['fr', 'en']);
+  await link(user);
+  await keyward.mailbox.next(user.email, /^Une adresse a été liée/);
+});
+
+test('addresses: sign in on the way, confirm, link, switch and unlink', async ({ page, keyward, app }) => {
+  await page.goto('/account/addresses');
+  const first = { email: newEmail() };
+  await enterAddress(page, first.email);
+  await enterCode(page, keyward.mailbox, first.email);
+  await press(page, 'Not now');
+  await expectInUse(page, first);
+  await page.getByRole('link', { name: 'Create password' }).click();
+  await choosePassword(page, PASSWORD);
+  await press(page, 'Create recovery key');
+  await saveRecoveryKey(page);
+  await expectInUse(page, first);
+
+  const [{ id }] = await keyward.sql`select id from identities where email = ${first.email}`;
+  await keyward.sql`update sessions set authenticated_at = now() - interval '1 day' where identity_id = ${id}`;
+  await page.reload();
+  await page.getByRole('link', { name: 'Confirm it’s you' }).click();
+  await enterPassword(page, PASSWORD);
+  await heading(page, 'Link another address');
+
+  await page.getByLabel('Email address').fill(first.email);
+  await press(page, 'Send a code');
+  await expect(page.getByText('already on your account')).toBeVisible();
+  const second = { email: newEmail() };
+  await page.getByLabel('Email address').fill(second.email);
+  await press(page, 'Send a code');
+  const code = await keyward.mailbox.code(second.email);
+  await page.reload();
+  await page.getByLabel(`Code sent to ${second.email}`).fill('1');
+  await press(page, 'Link address');
+  await expect(page.getByText('That is not the code.')).toBeVisible();
+  await checkLooks(page, 'account-link');
+  await page.getByLabel(`Code sent to ${second.email}`).fill(code);
+  await press(page, 'Link address');
+
+  await holdsKeys(keyward, { id }, app);
+  await press(page, `Switch to ${second.email}`);
+  await expectInUse(page, second);
+  await checkLooks(page, 'account-addresses');
+  await press(row(page, first.email), 'Unlink');
+  await expect(page.getByRole('dialog')).toContainText(`Your data in ${app.name} is encrypted`);
+  await press(page.getByRole('dialog'), 'Unlink');
+  await expect(page.getByRole('listitem')).toHaveCount(1);
+});
+
+test('switching to an address with a second step asks for that step alone', async ({ page, keyward }) => {
+  const user = await signUp(keyward);
+  const guarded = await turnOnTotp(await signIn(keyward, await link(user)));
+  await visit(page, user, '/account/addresses');
+  await press(page, `Switch to ${guarded.email}`);
+  await enterTotp(page, keyward, guarded);
+  await expectInUse(page, guarded);
+});
+
+test('the sign-in page offers the other addresses of the account, and asks nothing', async ({ page, keyward }) => {
+  const user = await signUp(keyward);
+  const second = await link(user);
+  await visit(page, user, authorizationPath(FIRST_PARTY, { prompt: 'select_account', state: '/account/addresses' }));
+  await page.getByRole('button', { name: second.email }).click();
+  await expectInUse(page, second);
+});
+
+test('security: devices are named and signed out, and the activity shows it', async ({ page, keyward }) => {
+  const user = await signUp(keyward);
+  const agent = new Agent(keyward);
+  agent.headers['user-agent'] = IPHONE;
+  const [phone, other] = [await signIn(keyward, user, {}, agent), await signIn(keyward, user)];
+  await keyward.sql`update sessions set last_used_at = now() - interval '3 days' where id = ${phone.sessionId}`;
+  await visit(page, user, '/account/security');
+  const devices = page.getByRole('region', { name: 'Devices' });
+  await expect(row(devices, 'Safari on iOS')).toContainText('Last used 3 days ago');
+  await checkLooks(page, 'account-security');
+
+  await press(row(devices, 'Safari on iOS'), 'Sign out');
+  await expect(devices.getByRole('listitem')).toHaveCount(2);
+  expect([(await phone.api.get('/csrf')).status, (await other.api.get('/csrf')).status]).toEqual([401, 200]);
+  await press(devices, 'Sign out all others');
+  await press(page.getByRole('dialog'), 'Sign out all others');
+  await expect(devices.getByRole('listitem')).toHaveText([/This device/]);
+  await expect(page.getByRole('region', { name: 'Recent activity' }).getByRole('listitem')).toContainText([
+    'All other devices were signed out',
+    'A device was signed out',
+    /Signed in.*Safari on iOS/,
+    'Account created',
+  ]);
+});
+
+test('apps: each shows what it may see, and disconnecting ends its token', async ({ page, keyward, app }) => {
+  const user = await signUp(keyward);
+  const { access_token } = await appTokens(user, app, 'openid email offline_access');
+  await visit(page, user, '/account/apps');
+  const card = page.getByRole('region', { name: app.name });
+  await expect(card.getByRole('listitem')).toHaveText([/Recognises you/, /email address/, /while you are away/]);
+  await checkLooks(page, 'account-apps');
+  await press(card, 'Disconnect');
+  await press(page.getByRole('dialog'), 'Disconnect');
+  await expect(page.getByText('No apps yet.')).toBeVisible();
+  expect((await withToken(keyward, access_token).get('/auth/userinfo')).status).toBe(401);
+});
+
+test('notifications: badge, pages, marking and frequency', async ({ page, keyward }) => {
+  const user = await signUp(keyward);
+  await addNotifications(user, 1);
+  await keyward.sql`insert into notifications (identity_id, type, details) values
+    (${user.id}, 'user.reset_password', null), (${user.id}, 'box.auto_invite', '{"box_title": "<b>Plans</b>"}')`;
+  await addNotifications(user, 20);
+  await visit(page, user, '/account/notifications');
+  const tab = page.getByRole('link', { name: /^Notifications/ });
+  await expect(tab).toHaveAccessibleName(/25 unread/);
+  await page.getByRole('link', { name: 'Older' }).click();
+  await expect(page.getByRole('listitem')).toHaveText([
+    /invited to join “<b>Plans<\/b>”/,
+    /password was reset/,
+    /no longer a member of “Box 1”/,
+    /account is ready/,
+    /address is confirmed/,
+  ]);
+  await press(row(page, 'Box 1'), 'Mark as read');
+  await expect(tab).toHaveAccessibleName(/24 unread/);
+  await checkLooks(page, 'account-notifications');
+
+  await press(page, 'Mark all as read');
+  await heading(page, 'Nothing unread');
+  await expect(tab).toHaveAccessibleName('Notifications');
+  await page.getByLabel('Send a summary').selectOption('Once an hour at most');
+  await expect(page.getByText('Saved')).toBeVisible();
+  expect(ok(await user.api.get(`/identities/${user.id}`)).notifications).toBe('moderate');
+});
+
+test('data: download, then delete after a warning that names the apps', async ({ page, keyward, app }) => {
+  const user = await signUp(keyward);
+  await holdsKeys(keyward, user, app);
+  await keyward.sql`update accounts set keys_lost_at = '2100-01-01T12:00Z' where id = ${user.accountId}`;
+  await visit(page, user, '/account/data');
+  await expect(page.getByText('cannot be deleted until January 31, 2100')).toBeVisible();
+  await keyward.sql`update accounts set keys_lost_at = null where id = ${user.accountId}`;
+  await page.reload();
+  await checkLooks(page, 'account-data');
+
+  const [download] = await Promise.all([
+    page.waitForEvent('download'),
+    page.getByRole('link', { name: 'Download my data' }).click(),
+  ]);
+  expect(JSON.parse(await readFile(await download.path())).identities[0].apps_holding_keys).toEqual([app.name]);
+
+  await press(page, 'Delete my account');
+  await expect(page.getByRole('dialog')).toContainText(`Your encrypted data in ${app.name} will be unreadable`);
+  await press(page, 'Delete for good');
+  await expect(page.getByText('That is not the address')).toBeVisible();
+  await checkLooks(page, 'account-delete');
+  await page.getByLabel(/to confirm$/).fill(`${user.email.toUpperCase()} `);
+  await press(page, 'Delete for good');
+  await heading(page, 'Your account was deleted');
+  expect(await keyward.sql`select from accounts where id = ${user.accountId}`).toHaveLength(0);
+});
