@@ -12,7 +12,9 @@ export * from './key-app';
 export * from './keyward';
 export * from './login';
 export * from './people';
+export * from './soft-key';
 export * from './traffic';
+export * from './vault-client';
 export { expect };
 
 export const test = base.extend({

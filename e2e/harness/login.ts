@@ -23,6 +23,17 @@ export function ok(response, status = 200) {
   return response.body;
 }
 
+export function refused(response, status, details) {
+  expect([response.status, response.body?.details], response.text).toEqual([status, details]);
+}
+
+/** How many of the responses had each status. */
+export async function tally(requests) {
+  const counts = {};
+  for (const { status } of await Promise.all(requests)) counts[status] = (counts[status] ?? 0) + 1;
+  return counts;
+}
+
 /** A login flow, driven over the documented API. */
 export class Login {
   /** `path` is an authorization request. */

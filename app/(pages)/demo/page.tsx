@@ -2,6 +2,7 @@ import type { Metadata } from 'next';
 import { getTranslations } from 'next-intl/server';
 import type { ReactNode } from 'react';
 import { Heading } from '@/app/ui/heading';
+import { LinkButton } from '@/app/ui/link-button';
 import { Messages } from '@/app/ui/messages';
 import { Notice } from '@/app/ui/notice';
 import { Section } from '@/app/ui/section';
@@ -33,9 +34,11 @@ export default async function DemoPage(props: PageProps): Promise<ReactNode> {
                 {session ? t('signedIn', { email: session.user?.email ?? '' }) : t('lead')}
               </Heading>
             </div>
-            {session && <a href="/account">{t('account')}</a>}
             {session && (
-              <SignOutButton providerUrl={`${process.env.DEMO_ISSUER}/_/oauth2/sessions/logout?${signOutQuery}`} />
+              <div className="actions">
+                <LinkButton href="/account">{t('account')}</LinkButton>
+                <SignOutButton providerUrl={`${process.env.DEMO_ISSUER}/_/oauth2/sessions/logout?${signOutQuery}`} />
+              </div>
             )}
           </div>
           <Notice tone="warning">{error && t('failed')}</Notice>

@@ -1,0 +1,173 @@
+import {
+  adoptSession,
+  choosePassword,
+  enterPassword,
+  expect,
+  forgetPassword,
+  newEmail,
+  ok,
+  openAccount,
+  openWith,
+  PASSWORD,
+  press,
+  signIn,
+  signUpInBrowser,
+  signUpWithVault,
+  test,
+} from '../harness';
+
+const NEW_PASSWORD = 'violet anchor mutton radio';
+
+const isWrite = (request) => request.method() !== 'GET' && !request.url().endsWith('/webauthn-options');
+
+/**
+ * Runs a journey again and again. Each time, one more of its writes reaches the server, and the tab is closed before
+ * the answer arrives; a read in between would leave the same state. Returns the paths at which it was cut.
+ */
+async function cutAtEachWrite(newProfile, { prepare, journey, check }) {
+  const cuts = [];
+  for (;;) {
+    const [page, subject] = await Promise.all([newProfile(), prepare()]);
+    let writes = 0;
+    const wasCut = Promise.withResolvers();
+    await page.route(/^(?!.*_next)/, async (route) => {
+      if (!isWrite(route.request()) || writes++ < cuts.length) return route.continue();
+      expect((await route.fetch()).ok()).toBe(true);
+      wasCut.resolve(new URL(route.request().url()).pathname.replace(/[\da-f-]{36}/, ':id'));
+    });
+    const walking = journey(page, subject);
+    const cut = await Promise.race([wasCut.promise, walking.then(() => undefined)]);
+    await page.close();
+    await walking.catch(() => {});
+    await check(subject);
+    if (!cut) return cuts;
+    cuts.push(cut);
+  }
+}
+
+async function changePassword(page, user) {
+  await adoptSession(page, user);
+  await page.goto('/account/security');
+  await press(page, 'Change password');
+  await page.getByLabel('Current password').fill(user.typed);
+  await choosePassword(page.getByRole('dialog'), NEW_PASSWORD, 'Change password');
+  await expect(page.getByRole('status')).toHaveText('Your password was changed.');
+}
+
+async function restore(page, user, secret, position = 0) {
+  await adoptSession(page, user);
+  await page.goto('/account/keys');
+  await page.getByRole('button', { name: 'Restore' }).nth(position).click();
+  await enterPassword(page, user.typed, 'Unlock');
+  await page.getByLabel('Old password or recovery key').fill(secret);
+  await press(page.getByRole('dialog'), 'Restore');
+  await expect(page.getByText('Your older keys are back.')).toBeVisible();
+}
+
+test('a sign-up that is cut short leaves no account, or one that opens', async ({ keyward, newProfile }) => {
+  const opened = [];
+  const cuts = await cutAtEachWrite(newProfile, {
+    prepare: newEmail,
+    journey: (page, email) => page.goto('/account').then(() => signUpInBrowser(page, keyward, { email })),
+    async check(email) {
+      const [{ account_id }] = await keyward.sql`select account_id from identities where email = ${email}`;
+      opened.push(account_id ? (await openAccount(keyward, email, PASSWORD)).vault.masterKeys.length : 0);
+    },
+  });
+  const step = '/auth/login/authn-step';
+  expect(cuts).toEqual(['/auth/identities', step, step, '/backup-key-shares', '/accounts/:id/key-wraps']);
+  expect(opened).toEqual([0, 0, 1, 1, 1, 1]);
+});
+
+test('a reset that is cut short keeps the keys', async ({ keyward, newProfile }) => {
+  const cuts = await cutAtEachWrite(newProfile, {
+    prepare: () => signUpWithVault(keyward),
+    async journey(page, user) {
+      await page.goto('/account');
+      await forgetPassword(page, keyward, user);
+      await page.getByLabel('Recovery key').fill(user.recoveryKey);
+      await press(page, 'Continue');
+      await choosePassword(page, NEW_PASSWORD, 'Reset password');
+      await page.waitForURL('/account#*');
+    },
+    async check({ email, typed, vault }) {
+      expect((await openAccount(keyward, email, typed, NEW_PASSWORD)).vault).toEqual(vault);
+    },
+  });
+  expect(cuts).toHaveLength(5);
+});
+
+test('a password change whose answer is lost keeps the keys, and the page finds out', async ({ page, keyward }) => {
+  const user = await signUpWithVault(keyward);
+  const writes = [];
+  await page.route(/^(?!.*_next)/, async (route) => {
+    if (!isWrite(route.request())) return route.continue();
+    writes.push((await route.fetch()).status());
+    await route.abort();
+  });
+  await changePassword(page, user);
+  expect(writes).toEqual([204]);
+  expect((await openAccount(keyward, user.email, NEW_PASSWORD)).vault).toEqual(user.vault);
+});
+
+test('a restore that is cut short leaves the old keys in the vault, in the archive or in both', async ({
+  keyward,
+  newProfile,
+}) => {
+  const places = [];
+  await cutAtEachWrite(newProfile, {
+    async prepare() {
+      const old = await signUpWithVault(keyward, { typed: NEW_PASSWORD });
+      return { old, user: await signUpWithVault(keyward, { resetOf: old }) };
+    },
+    journey: (page, { user, old }) => restore(page, user, old.recoveryKey),
+    async check({ user, old }) {
+      const { vault, api } = await openAccount(keyward, user.email, user.typed);
+      const [{ id }] = ok(await api.get('/backup-archives'));
+      const archive = await api.get(`/backup-archives/${id}/data`);
+      const holders = { vault, archive: archive.status === 200 && (await openWith(archive.body, old.typed)) };
+      const holdsOld = (name) => holders[name].masterKeys?.some(({ key }) => key === old.vault.masterKeys[0].key);
+      expect(vault.masterKeys[0]).toEqual(user.vault.masterKeys[0]);
+      places.push(Object.keys(holders).filter(holdsOld).join(' and '));
+    },
+  });
+  expect(places).toEqual(['archive', 'vault and archive', 'vault', 'vault']);
+});
+
+test('devices that write the vault at once lose nothing', async ({ keyward, newProfile }) => {
+  const oldest = await signUpWithVault(keyward, { typed: 'the oldest password' });
+  const older = await signUpWithVault(keyward, { typed: 'the older password', resetOf: oldest });
+  const user = await signUpWithVault(keyward, { resetOf: older });
+
+  /** Starts a journey on a device of its own, and holds back its first write of the vault. */
+  const held = async (journey) => {
+    const [page, arrived, released] = [await newProfile(), Promise.withResolvers(), Promise.withResolvers()];
+    const statuses = [];
+    await page.route(/\/(backup|password)$/, async (route) => {
+      if (!isWrite(route.request())) return route.continue();
+      arrived.resolve();
+      await released.promise;
+      const response = await route.fetch();
+      statuses.push(response.status());
+      await route.fulfill({ response });
+    });
+    const done = journey(page, await signIn(keyward, user));
+    await Promise.race([arrived.promise, done]);
+    return async () => {
+      released.resolve();
+      await done;
+      return statuses;
+    };
+  };
+  const releases = [
+    await held((page, device) => restore(page, device, older.typed, 0)),
+    await held((page, device) => restore(page, device, oldest.typed, 1)),
+    await held(changePassword),
+  ];
+  const statuses = [];
+  for (const release of releases) statuses.push(await release());
+  expect(statuses).toEqual([[204], [409, 204], [409, 204]]);
+
+  const { vault } = await openAccount(keyward, user.email, NEW_PASSWORD);
+  expect(new Set(vault.masterKeys)).toEqual(new Set([user, older, oldest].map((then) => then.vault.masterKeys[0])));
+});

@@ -1,0 +1,21 @@
+import * as fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { chooseLocale, LOCALES } from './locales';
+
+test.each([
+  [['de fr-CA en'], 'fr'],
+  [['de', null, 'FR'], 'fr'],
+  [['en', 'fr'], 'en'],
+  [['en;q=0.5, fr;q=0.9'], 'fr'],
+  [['fr;q=0, de'], 'en'],
+  [[undefined, ''], 'en'],
+])('%j gives %s', (sources, locale) => {
+  expect(chooseLocale(...sources)).toBe(locale);
+});
+
+test('any text gives a language that Keyward speaks', () => {
+  fc.assert(
+    fc.property(fc.string({ unit: 'binary' }), (text) => LOCALES.includes(chooseLocale(text))),
+    { seed: 1 },
+  );
+});
