@@ -43,8 +43,8 @@ export function demandOf(params: Record<string, string | undefined>, minimum: Le
 
 /** The whole of the login policy: what someone must do next, given who they claim to be and what they have shown. */
 export function nextStep(subject: Subject, demand: Demand, { inherited, passed }: Evidence): Decision {
-  const resetting = demand.reset && subject.accountId !== null && !passed.includes('reset_password');
-  if (resetting) {
+  const hasSetPassword = passed.includes('reset_password') || passed.includes('account_creation');
+  if (demand.reset && subject.accountId !== null && !hasSetPassword) {
     if (!passed.includes('emailed_code')) return step('emailed_code');
     // The new password comes last, so the factors are chosen as if it had been given.
     return factorStep(subject, demand, [...passed, 'reset_password'], passed) ?? step('reset_password');
