@@ -1,0 +1,50 @@
+import { getTranslations } from 'next-intl/server';
+import type { ReactNode } from 'react';
+import { Row, Section } from '@/app/ui/section';
+import { Ago } from '@/app/ui/time';
+import { publicUrl } from '@/lib/config';
+import { exportSyncData } from '@/lib/keyserver/owner';
+import type { Owner } from '@/lib/notifications/announce';
+import { ConfirmChange } from '../change-button';
+import { Facts } from '../facts';
+
+export async function SyncDevices({ owner }: { owner: Owner }): Promise<ReactNode> {
+  const t = await getTranslations('sync.devices');
+  const accounts = await exportSyncData(owner);
+  const devices = accounts.flatMap(({ email, devices }) =>
+    devices.map((device) => ({ ...device, email, name: device.name ?? t('unnamed') })),
+  );
+  return (
+    <Section title={t('title')} lead={t('lead')}>
+      {devices.length === 0 ? (
+        <p className="muted">
+          {t.rich(accounts.length > 0 ? 'none' : 'noAccount', { server: () => <code>{publicUrl('/v1')}</code> })}
+        </p>
+      ) : (
+        <ul className="rows">
+          {devices.map(({ id, name, email, last_used_at }) => (
+            <Row
+              key={id}
+              title={name}
+              detail={
+                <Facts>
+                  {t.rich('lastUsed', { when: () => <Ago date={last_used_at} /> })}
+                  {accounts.length > 1 && email}
+                </Facts>
+              }
+            >
+              <ConfirmChange
+                method="DELETE"
+                path={`/sync-devices/${id}`}
+                label={t('signOut')}
+                title={t('signOutTitle', { name })}
+              >
+                <p>{t('signOutBody')}</p>
+              </ConfirmChange>
+            </Row>
+          ))}
+        </ul>
+      )}
+    </Section>
+  );
+}
