@@ -14,30 +14,7 @@ import {
   tokenRequest,
   withToken,
 } from '../harness';
-
-async function relyingParty(keyward, client, authentication) {
-  const execute = [oidc.allowInsecureRequests, oidc.enableNonRepudiationChecks];
-  const config = await oidc.discovery(new URL(keyward.url), client.client_id, undefined, authentication, { execute });
-  /** `visit` plays the browser: it takes the authorization URL, and returns the one that the app is called at. */
-  const signIn = async (params, visit) => {
-    const [pkceCodeVerifier, expectedState, expectedNonce] = [
-      oidc.randomPKCECodeVerifier(),
-      oidc.randomState(),
-      oidc.randomNonce(),
-    ];
-    const url = oidc.buildAuthorizationUrl(config, {
-      redirect_uri: client.redirect_uri,
-      scope: 'openid email profile offline_access',
-      code_challenge: await oidc.calculatePKCECodeChallenge(pkceCodeVerifier),
-      code_challenge_method: 'S256',
-      state: expectedState,
-      nonce: expectedNonce,
-      ...params,
-    });
-    return oidc.authorizationCodeGrant(config, await visit(url), { pkceCodeVerifier, expectedState, expectedNonce });
-  };
-  return { config, signIn };
-}
+import { relyingParty } from '../harness/relying-party';
 
 const KINDS = {
   'a confidential client, by Basic': { authenticate: oidc.ClientSecretBasic },

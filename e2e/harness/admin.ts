@@ -1,0 +1,48 @@
+import { once } from 'node:events';
+import { createServer } from 'node:http';
+import { text } from 'node:stream/consumers';
+import { withToken } from './agent';
+import { test as base } from './index';
+import { ok, signIn, signUp, tokenRequest, turnOnTotp } from './login';
+
+export async function serviceToken(keyward, client, scope) {
+  return ok(await tokenRequest(keyward, client, { grant_type: 'client_credentials', scope })).access_token;
+}
+
+/** A person whom the CLI has made an administrator, signed in with a second factor. */
+export async function newAdministrator(keyward) {
+  const user = await turnOnTotp(await signUp(keyward));
+  await keyward.json('admin', 'add', user.email);
+  return signIn(keyward, user);
+}
+
+export const test = base.extend({
+  adminService: [
+    async ({ keyward }, use) => use(await keyward.json('client', 'add', '--name', 'Robot', '--service-scope', 'admin')),
+    { scope: 'worker' },
+  ],
+
+  /** A client of the admin API. */
+  admin: async ({ keyward, adminService }, use) =>
+    use(withToken(keyward, await serviceToken(keyward, adminService, 'admin'))),
+
+  /** Registers an app through the admin API, which is quicker than the CLI. */
+  addApp: ({ admin }, use) =>
+    use(async (settings = {}) => {
+      const input = { name: 'Test App', redirect_uris: ['https://app.example/callback'], ...settings };
+      return { ...ok(await admin.post('/admin/api/apps', input), 201), redirect_uri: input.redirect_uris[0] };
+    }),
+
+  /** An app's own server, on loopback. A test sets `answer`, and reads `requests`. */
+  // biome-ignore lint/correctness/noEmptyPattern: Playwright reads a fixture's dependencies from this pattern.
+  backend: async ({}, use) => {
+    const backend = { requests: [], answer: (response) => response.end() };
+    const server = createServer(async (request, response) => {
+      backend.requests.push({ path: request.url, body: new URLSearchParams(await text(request)) });
+      backend.answer(response, request);
+    }).listen(0, '127.0.0.1');
+    await once(server, 'listening');
+    await use(Object.assign(backend, { url: `http://127.0.0.1:${server.address().port}` }));
+    server.close().closeAllConnections();
+  },
+});
