@@ -6,6 +6,8 @@ import { SMTPServer } from 'smtp-server';
 /** A real SMTP server on loopback that keeps what it receives. */
 export class Mailbox {
   messages = [];
+  /** By recipient, the status codes with which to refuse their next messages. */
+  refusals = new Map();
   #taken = new Set();
   #server;
   port = 0;
@@ -16,6 +18,10 @@ export class Mailbox {
       disableReverseLookup: true,
       disabledCommands: ['STARTTLS'],
       closeTimeout: 100,
+      onRcptTo: ({ address }, _session, done) => {
+        const responseCode = this.refusals.get(address)?.shift();
+        done(responseCode && Object.assign(new Error('Refused'), { responseCode }));
+      },
       onData: (stream, { envelope }, done) =>
         simpleParser(stream).then((mail) => {
           this.messages.push({ ...mail, recipient: envelope.rcptTo[0].address });

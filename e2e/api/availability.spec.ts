@@ -1,0 +1,103 @@
+import { once } from 'node:events';
+import { request } from 'node:http';
+import { json } from 'node:stream/consumers';
+import { Agent, appTokens, authorizationPath, bearer, expect, freePort, ok, signUp, test } from '../harness';
+import { Cable, externalDatabase } from '../harness/external-database';
+
+test('a node answers 503 while its database is away or it is full, recovers, and drains', async ({
+  keyward: host,
+  startKeyward,
+}) => {
+  const database = await externalDatabase(host);
+  const cable = await Cable.to(database.DATABASE_URL);
+  const keyward = await startKeyward({ ...database, DATABASE_URL: cable.url, KEYWARD_MAX_REQUESTS: '4' });
+  const agent = new Agent(keyward);
+  const user = await signUp(keyward);
+  const { access_token } = await appTokens(user, await keyward.addClient());
+  const readiness = () => expect.poll(async () => (await agent.get('/readyz')).status);
+  const busy = (answer) => {
+    expect(answer.headers.get('retry-after')).toBe('5');
+    return ok(answer, 503);
+  };
+  const everyKind = () => [
+    user.api.get('/auth/userinfo'),
+    agent.get('/_/oauth2/userinfo', bearer(access_token)),
+    user.agent.get('/account', { accept: 'text/html' }),
+    agent.get(authorizationPath(), { accept: 'text/html', 'accept-language': 'fr' }),
+  ];
+
+  await test.step('requests beyond its capacity are shed, and those under way fail when the line is cut', async () => {
+    cable.stall();
+    const underWay = everyKind();
+    await expect.poll(async () => (await agent.get('/_/oauth2/jwks')).body.error_description).toMatch(/too much/);
+    ok(await agent.get('/healthz'));
+    cable.cut();
+    for (const answer of await Promise.all(underWay)) busy(answer);
+  });
+
+  await test.step('while it is cut, each API answers in its own words', async () => {
+    await readiness().toBe(503);
+    const [api, protocol, , page] = await Promise.all(everyKind());
+    expect(busy(api).code).toBe('service_unavailable');
+    expect(busy(protocol).error).toBe('temporarily_unavailable');
+    expect(busy(await agent.post('/v1/get_random_bytes'))).toMatchObject({ errno: 201, retryAfter: 5 });
+    expect([page.status, page.headers.get('refresh')]).toEqual([503, '5']);
+    expect(page.text).toContain('lang="fr"');
+    for (const path of ['/healthz', '/_/oauth2/jwks', '/.well-known/openid-configuration']) ok(await agent.get(path));
+    cable.mend();
+    await readiness().toBe(200);
+    ok(await user.api.get('/auth/userinfo'));
+  });
+
+  await test.step('a database that goes silent counts as away', async () => {
+    cable.stall();
+    await readiness().toBe(503);
+    cable.mend();
+    await readiness().toBe(200);
+  });
+
+  await test.step('on SIGTERM it takes nothing new, and finishes what it has', async () => {
+    const headers = { ...bearer(user.token), 'content-type': 'application/json', expect: '100-continue' };
+    const upload = request(`${keyward.url}/accounts/${user.accountId}/backup`, { method: 'PUT', headers });
+    await once(upload, 'continue');
+    const stopped = keyward.stop();
+    await expect.poll(() => agent.get('/healthz').catch(({ cause }) => cause.code)).toBe('ECONNREFUSED');
+    const [response] = await once(upload.end(JSON.stringify({ data: 'last words', version: 2 })), 'response');
+    expect([response.statusCode, response.headers.connection]).toEqual([204, 'close']);
+    expect(await stopped).toBe(0);
+  });
+
+  const lines = keyward.output.trim().split('\n').slice(1);
+  expect(lines.map((line) => JSON.parse(line).msg)).toContain('The database is back');
+  expect(keyward.output).not.toMatch(/Failed query|params:/);
+});
+
+test('logs and metrics name routes and no secrets, and metrics are not public', async ({ startKeyward }) => {
+  const port = await freePort();
+  const keyward = await startKeyward({ KEYWARD_METRICS_PORT: String(port), KEYWARD_WORKERS: '2' });
+  const user = await signUp(keyward);
+  const path = `/identities/${user.id}?hint=private-words`;
+  // A connection each, so that both workers get some.
+  const answers = [];
+  for (let count = 0; count < 4; count++) {
+    const outgoing = request(keyward.url + path, { agent: false, headers: user.api.headers }).end();
+    const [response] = await once(outgoing, 'response');
+    await json(response);
+    answers.push(response.headers['x-request-id']);
+  }
+
+  await expect.poll(() => answers.filter((id) => !keyward.output.includes(id))).toEqual([]);
+  const logged = answers.map((id) => JSON.parse(keyward.output.split('\n').find((line) => line.includes(id))));
+  const address = user.api.headers['x-forwarded-for'];
+  expect(logged[0]).toMatchObject({ level: 'info', method: 'GET', route: '/identities/[id]', status: 200, address });
+  expect(new Set(logged.map(({ pid }) => pid)).size).toBe(2);
+
+  const metrics = await (await fetch(`http://127.0.0.1:${port}/metrics`)).text();
+  expect(metrics).toContain('_seconds_count{method="GET",route="/identities/[id]",status="200"} 4\n');
+  expect(metrics).toContain('route="/_/oauth2/auth"');
+  expect(metrics).toMatch(/^keyward_database_up 1$/m);
+  for (const secret of [user.token, user.id, user.email, user.password.hash_base64, 'private-words']) {
+    expect(keyward.output + metrics).not.toContain(secret);
+  }
+  ok(await user.api.get('/metrics'), 404);
+});

@@ -1,0 +1,53 @@
+import { once } from 'node:events';
+import { Agent as Connections, request } from 'node:http';
+import { json } from 'node:stream/consumers';
+import { expect, ok, test } from '../harness';
+
+test('a method that a path lacks gets 405 with the error body, and an unknown path 404', async ({ agent }) => {
+  for (const [method, path] of [
+    ['DELETE', '/csrf'],
+    ['GET', '/auth/identities'],
+    ['PATCH', '/auth/login/info'],
+  ]) {
+    for (const encoding of ['identity', 'gzip']) {
+      const answer = await agent.send(method, path, undefined, { 'accept-encoding': encoding });
+      expect(ok(answer, 405)).toMatchObject({ code: 'method_not_allowed', origin: 'unknown', details: {} });
+    }
+  }
+  expect((await agent.send('HEAD', '/auth/identities')).status).toBe(405);
+  expect(ok(await agent.post('/'), 405).code).toBe('method_not_allowed');
+  expect(ok(await agent.get('/nothing/here'), 404).code).toBe('not_found');
+});
+
+test('an oversized body gets 413, and its connection serves the next request', async ({ keyward }) => {
+  const agent = new Connections({ keepAlive: true, maxSockets: 1 });
+  const body = Buffer.alloc(4 * 1024 * 1024, ' ');
+  const sockets = new Set();
+  const send = async (method, path, headers, content) => {
+    const outgoing = request(keyward.url + path, { method, headers, agent }).end(content);
+    const [[response]] = await Promise.all([once(outgoing, 'response'), once(outgoing, 'finish')]);
+    sockets.add(outgoing.socket);
+    return [response.statusCode, (await json(response)).code];
+  };
+  const tooLarge = [413, 'request_entity_too_large'];
+  const asJson = { 'content-type': 'application/json' };
+  const asForm = { 'content-type': 'application/x-www-form-urlencoded' };
+  const chunked = { 'transfer-encoding': 'chunked' };
+
+  expect(await send('PUT', '/auth/identities', asJson, body)).toEqual(tooLarge);
+  expect(await send('PUT', '/auth/identities', { ...asJson, ...chunked }, body)).toEqual(tooLarge);
+  expect(await send('POST', '/_/oauth2/token', asForm, body)).toEqual(tooLarge);
+  expect(await send('POST', '/_/oauth2/token', { ...asForm, ...chunked }, body)).toEqual([400, undefined]);
+  expect(await send('GET', '/readyz')).toEqual([200, undefined]);
+  expect(sockets.size).toBe(1);
+  agent.destroy();
+});
+
+test('the refusal does not wait for a body that never comes', async ({ keyward }) => {
+  const headers = { 'content-type': 'application/json', 'content-length': 2 ** 30 };
+  const outgoing = request(`${keyward.url}/auth/identities`, { method: 'PUT', headers });
+  outgoing.on('error', () => {}).write('{');
+  const [response] = await once(outgoing, 'response');
+  expect(response.statusCode).toBe(413);
+  outgoing.destroy();
+});

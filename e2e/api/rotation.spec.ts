@@ -1,0 +1,70 @@
+import { createLocalJWKSet, decodeProtectedHeader, jwtVerify } from 'jose';
+import { Agent, appTokens, expect, ok, runCli, signIn, signUp, test, turnOnTotp } from '../harness';
+import { externalDatabase, newSecret } from '../harness/external-database';
+
+test('a signing key is published before it signs, and kept until its tokens are past use', async ({ startKeyward }) => {
+  const keyward = await startKeyward();
+  const [user, app] = [await signUp(keyward), await keyward.addClient()];
+  const keySet = async () => ok(await new Agent(keyward).get('/_/oauth2/jwks'));
+  const published = () => expect.poll(async () => (await keySet()).keys.map(({ kid }) => kid));
+  const newToken = async () => (await appTokens(user, app)).id_token;
+  const letPass = (time) => keyward.sql`update signing_keys set signs_from = signs_from - ${time}::interval`;
+  const oldToken = await newToken();
+
+  expect((await keyward.cli('signing-key', 'rotate', '--after', 'soon')).status).toBe(2);
+  const [next, first] = await keyward.json('signing-key', 'rotate');
+  expect([next.state, first.state]).toEqual(['next', 'signing']);
+  await published().toEqual([first.kid, next.kid]);
+  const cached = createLocalJWKSet(await keySet());
+  expect(decodeProtectedHeader(await newToken()).kid).toBe(first.kid);
+
+  await letPass('30 days');
+  await published().toEqual([next.kid, first.kid]);
+  expect((await jwtVerify(await newToken(), cached)).protectedHeader.kid).toBe(next.kid);
+  await jwtVerify(oldToken, createLocalJWKSet(await keySet()));
+
+  // A start sweeps at once. The key has been retired for 29 days, and the one before it for 31.
+  await keyward.sql`insert into signing_keys select 'older', private_jwk, now() - interval '1 year' from signing_keys limit 1`;
+  await keyward.sql`update signing_keys set signs_from = now() - interval '31 days' where kid = ${first.kid}`;
+  await keyward.sql`insert into limit_counters select 'expired ' || n, 1, now() from generate_series(1, 2500) as n`;
+  await keyward.stop();
+  await keyward.start();
+  await published().toEqual([next.kid, first.kid]);
+  await expect.poll(() => keyward.sql`select from limit_counters where key like 'expired %'`).toHaveLength(0);
+
+  const [fresh] = await keyward.json('signing-key', 'revoke');
+  await published().toEqual([fresh.kid]);
+  await jwtVerify(await newToken(), createLocalJWKSet(await keySet()));
+});
+
+test('the secret is rotated under running nodes, and the old one then opens nothing', async ({
+  keyward: host,
+  startKeyward,
+}) => {
+  const before = await externalDatabase(host);
+  const after = { ...before, KEYWARD_SECRET: newSecret() };
+  const during = { ...after, KEYWARD_PREVIOUS_SECRET: before.KEYWARD_SECRET };
+  const [forgotten, node] = await Promise.all([startKeyward(before), startKeyward(during)]);
+  const keyCounts =
+    await node.sql`select count(*)::int from sealing_keys union all select count(*)::int from signing_keys`;
+  expect(keyCounts.map(({ count }) => count)).toEqual([1, 1]);
+
+  const lookAlike = 'v1.1.verifier.bm90IHNlYWxlZCBhdCBhbGwsIG9ubHkgYSBuYW1l';
+  const user = await turnOnTotp(await signUp(node));
+  await node.sql`update identities set display_name = ${lookAlike}`;
+  const session = await signIn(node, user);
+
+  const { resealed } = await node.json('secret', 'rotate');
+  expect(resealed).toBeGreaterThanOrEqual(3);
+  const stored = await node.sql`
+    select password_verifier as value from accounts union all select secret from totp_factors
+    union all select private_jwk from signing_keys`;
+  expect(stored.map(({ value }) => value.slice(0, 5))).toEqual(['v1.2.', 'v1.2.', 'v1.2.']);
+  expect(ok(await session.api.get(`/identities/${user.id}`)).display_name).toBe(lookAlike);
+  await signIn(node, user);
+
+  ok(await new Agent(forgotten).get('/readyz'), 503);
+  expect(forgotten.output).toContain('KEYWARD_SECRET is not the secret');
+  expect((await runCli(['signing-key', 'list'], before)).stderr).toContain('KEYWARD_SECRET is not the secret');
+  expect(await runCli(['signing-key', 'list'], after)).toMatchObject({ status: 0 });
+});
