@@ -5,14 +5,14 @@ import { bundledNode, root, run } from './commands.js';
 /** Loaded as their hundreds of modules, these take most of the time and memory of a start. */
 const BUNDLED = ['drizzle-orm', 'jose', 'next-intl', 'zod'];
 
-/** The HTTP server and the CLI, into `dist`. */
+/** The HTTP server, the CLI and the key-server client, into `dist`. */
 export async function buildServer() {
   const { build, stop } = await import('esbuild');
   const { dependencies } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
   rmSync(join(root, 'dist'), { recursive: true, force: true });
   await build({
     absWorkingDir: root,
-    entryPoints: { cli: 'lib/cli/index.ts' },
+    entryPoints: { cli: 'lib/cli/index.ts', 'key-server-client': 'lib/keyserver/client/index.ts' },
     outdir: 'dist',
     bundle: true,
     splitting: true,
