@@ -13,19 +13,23 @@ const SOURCE_FILES = ['package.json', 'package-lock.json', 'next.config.js', 'bi
 /** @param {string} path */
 const readIfPresent = (path) => (existsSync(path) ? readFileSync(path, 'utf8') : undefined);
 
-function isInstalled() {
-  const { dependencies, devDependencies } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
+/** @param {string} folder */
+function isInstalled(folder) {
+  const { dependencies, devDependencies } = JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8'));
   return Object.entries({ ...dependencies, ...devDependencies }).every(([name, version]) => {
-    const manifest = readIfPresent(join(root, 'node_modules', name, 'package.json'));
+    const manifest = readIfPresent(join(folder, 'node_modules', name, 'package.json'));
     return manifest !== undefined && JSON.parse(manifest).version === version;
   });
 }
 
-function install() {
+/** @param {string} folder */
+export function install(folder) {
+  if (isInstalled(folder)) return;
   console.error('Installing dependencies.');
   // An npm command that runs this passes its own options on, such as --global or --dry-run.
   const inherited = ['--global=false', '--dry-run=false', '--prefix=.'];
   run('npm', ['ci', '--include=dev', '--no-audit', '--no-fund', '--loglevel=error', ...inherited], {
+    cwd: folder,
     env: { ...process.env, KEYWARD_INSTALLING: '1' },
     shell: process.platform === 'win32',
   });
@@ -56,7 +60,7 @@ async function refresh(folder, digest, build) {
 
 /** @param {{ pages: boolean }} needs */
 export async function prepare({ pages }) {
-  if (!isInstalled()) install();
+  install(root);
   const digest = sourceDigest();
   await refresh('dist', digest, buildServer);
   if (pages) await refresh('.next', digest, buildPages);

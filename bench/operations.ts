@@ -1,0 +1,33 @@
+import assert from 'node:assert/strict';
+import { Browser } from './client/browser';
+import type { Contender, User } from './servers/contender';
+
+/** What is timed. Each throws unless every answer is the right one for this user. */
+export const OPERATIONS = {
+  /** In a browser that the server has never seen, which is the case with the most limits to count. */
+  async password_login({ server, app, logIn }: Contender, user: User): Promise<void> {
+    const browser = new Browser(server.origin);
+    const { url, redeem } = app.authorize();
+    const callback = await logIn(browser, await browser.redirectFrom(url), user.email);
+    assert.equal((await redeem(callback)).subject, user.subject);
+  },
+
+  async sso({ app }: Contender, user: User): Promise<void> {
+    const { url, redeem } = app.authorize();
+    assert.equal((await redeem(await user.browser.redirectFrom(url))).subject, user.subject);
+  },
+
+  async introspection({ app }: Contender, user: User): Promise<void> {
+    const { active, sub } = await app.introspect(user.accessToken);
+    assert.equal(active, true);
+    assert.equal(sub, user.subject);
+  },
+
+  async userinfo({ app }: Contender, user: User): Promise<void> {
+    const { sub, email } = await app.userinfo(user.accessToken);
+    assert.equal(sub, user.subject);
+    assert.equal(email, user.email);
+  },
+};
+
+export type Operation = keyof typeof OPERATIONS;

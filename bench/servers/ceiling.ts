@@ -1,0 +1,32 @@
+import { randomUUID } from 'node:crypto';
+import { App, REDIRECT_URI } from '../client/app';
+import { Browser } from '../client/browser';
+import { atEnd } from '../ending';
+import { type Contender, visitApp } from './contender';
+import { freePort, Server } from './server';
+
+async function logIn(browser: Browser, page: URL, email: string): Promise<URL> {
+  const path = `${page.pathname}?${new URLSearchParams({ email })}`;
+  return browser.redirectFrom(await browser.call<string>('POST', path));
+}
+
+/** The engine that Keyward is built on, with no database, no limits and no password. */
+export async function startCeiling(): Promise<Contender> {
+  const credentials = { client_id: 'app', client_secret: randomUUID() };
+  const client = JSON.stringify({ ...credentials, redirect_uris: [REDIRECT_URI] });
+  const server = new Server(['bench/dist/bare-engine.js'], { PORT: String(await freePort()), CLIENT: client });
+  atEnd(() => server.stop());
+  await server.start();
+  const app = await App.discover(server.discoveryUrl, credentials);
+
+  return {
+    server,
+    app,
+    logIn,
+    async signUp(email) {
+      const browser = new Browser(server.origin);
+      await logIn(browser, await browser.redirectFrom(app.authorize().url), email);
+      return visitApp(app, browser, email);
+    },
+  };
+}

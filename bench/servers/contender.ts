@@ -1,0 +1,28 @@
+import type { App } from '../client/app';
+import type { Browser } from '../client/browser';
+import type { Database } from './database';
+import type { Server } from './server';
+
+/** Someone with an account, a browser that is signed in, and an access token that the app holds. */
+export interface User {
+  email: string;
+  subject: string;
+  browser: Browser;
+  accessToken: string;
+}
+
+/** A server under test, and the two things that OpenID Connect leaves to each: signing up, and its login page. */
+export interface Contender {
+  server: Server;
+  app: App;
+  database?: Database;
+  signUp(email: string): Promise<User>;
+  /** Makes the calls of the login page at `page`, and returns the app's callback URL. */
+  logIn(browser: Browser, page: URL, email: string): Promise<URL>;
+}
+
+/** Takes a browser that has just signed up to the app. */
+export async function visitApp(app: App, browser: Browser, email: string): Promise<User> {
+  const { url, redeem } = app.authorize();
+  return { email, browser, ...(await redeem(await browser.redirectFrom(url))) };
+}
