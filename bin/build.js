@@ -1,5 +1,6 @@
 import { existsSync, lstatSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { brotliCompressSync } from 'node:zlib';
 import { bundledNode, root, run } from './commands.js';
 
 /** Loaded as their hundreds of modules, these take most of the time and memory of a start. */
@@ -38,6 +39,14 @@ function replaceLinks() {
   }
 }
 
+/** The copies that `lib/server/brotli.ts` serves. */
+function compressChunks() {
+  const folder = join(root, '.next/static/chunks');
+  for (const name of readdirSync(folder).filter((file) => /\.(js|css)$/.test(file))) {
+    writeFileSync(join(folder, `${name}.br`), brotliCompressSync(readFileSync(join(folder, name))));
+  }
+}
+
 /** The pages and route handlers, into `.next`. */
 export function buildPages() {
   console.error('Building Keyward. This happens once, and after each update.');
@@ -45,4 +54,5 @@ export function buildPages() {
     env: { ...process.env, NODE_ENV: 'production', NEXT_TELEMETRY_DISABLED: '1' },
   });
   replaceLinks();
+  compressChunks();
 }

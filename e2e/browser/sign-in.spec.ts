@@ -215,7 +215,8 @@ test('a password form sends nothing before its script has loaded', async ({ page
   await page.getByLabel('Password').press('Enter');
   await page.locator('form').evaluate((form) => form.requestSubmit());
   await page.evaluate(() => fetch('/healthz'));
-  expect(sent.map((request) => new URL(request.split('\n')[0]).pathname)).toEqual(['/healthz']);
+  const urls = sent.map((request) => request.split('\n')[0].replace(keyward.url, ''));
+  expect(urls.filter((url) => !url.startsWith('/icon.svg'))).toEqual(['/healthz']);
 });
 
 test('pages cannot be framed, leak no referrer, and load at most 170 kB of script before input', async ({ page }) => {
@@ -234,4 +235,11 @@ test('pages cannot be framed, leak no referrer, and load at most 170 kB of scrip
   test.info().annotations.push({ type: 'script bytes', description: String(total) });
   expect(total).toBeGreaterThan(50_000);
   expect(total).toBeLessThanOrEqual(170_000);
+
+  const encodings = ['gzip, br', 'gzip', 'gzip, br;q=0'].map(async (accepted) => {
+    const script = await fetch(scripts[0].url(), { headers: { 'accept-encoding': accepted } });
+    return [script.headers.get('content-encoding'), await script.text()];
+  });
+  const source = await (await scripts[0].response()).text();
+  expect(await Promise.all(encodings)).toEqual(['br', 'gzip', 'gzip'].map((encoding) => [encoding, source]));
 });

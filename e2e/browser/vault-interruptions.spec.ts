@@ -74,8 +74,13 @@ test('a sign-up that is cut short leaves no account, or one that opens', async (
       opened.push(account_id ? (await openAccount(keyward, email, PASSWORD)).vault.masterKeys.length : 0);
     },
   });
-  const step = '/auth/login/authn-step';
-  expect(cuts).toEqual(['/auth/identities', step, step, '/backup-key-shares', '/accounts/:id/key-wraps']);
+  expect(cuts).toEqual([
+    '/auth/identities',
+    '/auth/login/authn-step',
+    '/identities/:id/account',
+    '/backup-key-shares',
+    '/accounts/:id/key-wraps',
+  ]);
   expect(opened).toEqual([0, 0, 1, 1, 1, 1]);
 });
 

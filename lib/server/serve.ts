@@ -1,4 +1,5 @@
 import { createServer, type Server } from 'node:http';
+import { join } from 'node:path';
 import { DEMO_ID, demoSecret } from '@/lib/clients/built-in';
 import { publicUrl, settings } from '@/lib/config';
 import { engineSlot } from '@/lib/oidc/engine';
@@ -8,6 +9,7 @@ import { sign } from '@/lib/secrets';
 import { refreshKeyring } from '@/lib/secrets/keyring';
 import { Admission } from './admission';
 import { watchDatabase } from './availability';
+import { withBrotli } from './brotli';
 import { createFront, type Handler } from './front';
 import { openInstance, packageRoot } from './instance';
 import { startJobs } from './jobs';
@@ -41,7 +43,7 @@ async function prepareNext(dev: boolean, httpServer: Server): Promise<{ handle: 
   const { default: next } = await import('next');
   const app = next({ dev, dir: packageRoot, httpServer, hostname: settings().hostname, port: settings().port });
   await app.prepare();
-  return { handle: app.getRequestHandler(), close: () => app.close() };
+  return { handle: withBrotli(app.getRequestHandler(), join(packageRoot, '.next')), close: () => app.close() };
 }
 
 /** Answers requests and runs the jobs in this process, for as long as `run` does. */

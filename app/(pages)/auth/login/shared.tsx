@@ -14,9 +14,14 @@ export interface StepProps {
 /** Who is signing in, with the way to be someone else. */
 export function Claimant({ login, scene: { who } }: StepProps): ReactNode {
   const t = useTranslations('login');
+  const at = who.email.lastIndexOf('@');
   return (
     <p className={styles.claimant}>
-      <span>{who.email}</span>
+      <span>
+        {who.email.slice(0, at)}
+        <wbr />
+        {who.email.slice(at)}
+      </span>
       <Button variant="quiet" aria-label={t('changeAddress')} onClick={() => login.changeAddress(who.email)}>
         {t('change')}
       </Button>
