@@ -54,7 +54,7 @@ export async function openAccount(keyward, email, ...passwords) {
   const [{ params }] = await keyward.sql`
     select password_params as params from accounts join identities on account_id = accounts.id where email = ${email}`;
   for (const typed of passwords) {
-    const { hash } = await passwordKeys(typed, params);
+    const { hash } = await passwordKeys(typed, { scheme: undefined, ...params });
     const user = await signIn(keyward, { email, password: hash }).catch(() => undefined);
     if (!user) continue;
     const { data } = ok(await user.api.get(`/accounts/${user.accountId}/backup`));
