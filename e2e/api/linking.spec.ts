@@ -118,6 +118,30 @@ test("a linked address is no way round another's second factor", async ({ keywar
   expect(await whoIs(user)).toBe(user.id);
 });
 
+test('a sign-up that was under way when its address was linked cannot replace the vault', async ({ keyward }) => {
+  const owner = await signIn(keyward, await turnOnTotp(await signUp(keyward, { backup: 'the vault' })));
+  for (const password_reset of [false, true]) {
+    const login = await Login.begin(new Agent(keyward), authorizationPath(undefined, { acr_values: '2' }));
+    ok(await login.identify(newEmail(), { password_reset }));
+    await login.passCode();
+    await link(owner, login.email);
+    for (const method of ['account_creation', 'reset_password']) {
+      const answer = await login.step(method, { prehashed_password: newPasswordHash(), backup_data: 'another' });
+      expect(answer.status, answer.text).toBe(403);
+    }
+  }
+  expect(ok(await owner.api.get(`/accounts/${owner.accountId}/backup`))).toEqual({ data: 'the vault', version: 1 });
+});
+
+test('an address that is linked again has the id and the vault that its app keys derive from', async ({ keyward }) => {
+  const user = await signUp(keyward, { backup: 'the vault' });
+  ok(await switchTo(user, await link(user)), 204);
+  ok(await unlink(user, user), 204);
+  const back = await signIn(keyward, await link(user, user.email));
+  expect(back.id).toBe(user.id);
+  expect(ok(await back.api.get(`/accounts/${user.accountId}/backup`))).toEqual({ data: 'the vault', version: 1 });
+});
+
 test('a session switches within its account, and only with the password behind it', async ({ keyward, app }) => {
   const [user, stranger] = [await signUp(keyward), await signUp(keyward)];
   const second = await link(user);

@@ -1,4 +1,4 @@
-import { AWKWARD_NAME, addNotifications, expect, ok, signUp, test, verdict } from '../harness';
+import { AWKWARD_NAME, addNotifications, bearer, expect, ok, signUp, test, verdict } from '../harness';
 
 const SECRET = 'a secret that all nodes of this test share';
 
@@ -75,10 +75,13 @@ test('100,000 notifications are counted, listed in a stream and shown a page at 
   await addNotifications(user, 99_998);
   expect(await unread(user)).toBe(100_000);
 
-  const answer = await user.api.get(pathOf(user));
-  expect(answer.headers.get('transfer-encoding')).toBe('chunked');
-  const ids = ok(answer).map(({ id }) => id);
-  expect([ids.length, ids.every((id, n) => n === 0 || id < ids[n - 1])]).toEqual([100_000, true]);
+  // The oldest can change after the answer has begun only if the server has not read it yet.
+  const answer = await fetch(keyward.url + pathOf(user), { headers: bearer(user.token) });
+  await keyward.sql`update notifications set type = 'read.late'
+    where id = (select min(id) from notifications where identity_id = ${user.id})`;
+  const all = await answer.json();
+  expect([all.length, all.at(-1).type]).toEqual([100_000, 'read.late']);
+  expect(all.every(({ id }, n) => n === 0 || id < all[n - 1].id)).toBe(true);
 
   const page = await user.agent.get('/account/notifications', { accept: 'text/html' });
   expect(new Set(page.text.match(/Box \d+/g)).size).toBe(20);

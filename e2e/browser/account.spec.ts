@@ -24,6 +24,7 @@ import {
   saveRecoveryKey,
   signIn,
   signUp,
+  switchTo,
   test,
   turnOnTotp,
   withToken,
@@ -97,8 +98,28 @@ test("the language is the link's, then the person's, then the browser's, and mai
   expect([await languageOf('', 'de, fr;q=0.8'), await languageOf('', 'de')]).toEqual(['fr', 'en']);
   ok(await user.api.patch(`/identities/${user.id}`, { locale: 'fr' }), 204);
   expect([await languageOf('', 'en'), await languageOf('?ui_locales=en', 'fr')]).toEqual(['fr', 'en']);
-  await link(user);
+  ok(await switchTo(user, await link(user)), 204);
   await keyward.mailbox.next(user.email, /^Une adresse a été liée/);
+  expect(await languageOf('', 'en')).toBe('fr');
+});
+
+test('a link in French leads to a sign-in and a mail in French, and every French page fits a phone', async ({
+  page,
+  keyward,
+}) => {
+  const email = newEmail();
+  await page.goto('/account?ui_locales=fr');
+  await page.getByLabel('Adresse e-mail').fill(email);
+  await press(page, 'Continuer');
+  expect((await keyward.mailbox.next(email)).html).toContain('<html lang="fr">');
+
+  await visit(page, await signUp(keyward), '/account');
+  await page.setViewportSize({ width: 360, height: 760 });
+  for (const path of await page.locator('nav a').evaluateAll((links) => links.map(({ pathname }) => pathname))) {
+    await page.goto(`${path}?ui_locales=fr`);
+    await expect(page.getByRole('navigation', { name: 'Votre compte' })).toBeVisible();
+    expect(await page.evaluate(() => document.documentElement.scrollWidth), path).toBe(360);
+  }
 });
 
 test('addresses: sign in on the way, confirm, link, switch and unlink', async ({ page, keyward, app }) => {
@@ -142,6 +163,7 @@ test('addresses: sign in on the way, confirm, link, switch and unlink', async ({
   await checkLooks(page, 'account-addresses');
   await press(row(page, first.email), 'Unlink');
   await expect(page.getByRole('dialog')).toContainText(`Your data in ${app.name} is encrypted`);
+  await checkLooks(page, 'account-unlink');
   await press(page.getByRole('dialog'), 'Unlink');
   await expect(page.getByRole('listitem')).toHaveCount(1);
 });
@@ -171,7 +193,8 @@ test('security: devices are named and signed out, and the activity shows it', as
   await keyward.sql`update sessions set last_used_at = now() - interval '3 days' where id = ${phone.sessionId}`;
   await visit(page, user, '/account/security');
   const devices = page.getByRole('region', { name: 'Devices' });
-  await expect(row(devices, 'Safari on iOS')).toContainText('Last used 3 days ago');
+  await expect(row(devices, 'Safari on iOS').getByText('Last used 3 days ago', { exact: true })).toBeVisible();
+  await expect(page.getByText('App connected')).toHaveCount(0);
   await checkLooks(page, 'account-security');
 
   await press(row(devices, 'Safari on iOS'), 'Sign out');

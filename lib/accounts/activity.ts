@@ -1,4 +1,4 @@
-import { and, desc, eq, inArray, lt } from 'drizzle-orm';
+import { and, desc, eq, inArray, lt, ne, or } from 'drizzle-orm';
 import { z } from 'zod';
 import { auditEvents } from '@/lib/audit/schema';
 import { FIRST_PARTY_ID } from '@/lib/clients/built-in';
@@ -20,13 +20,22 @@ export const activityView = z.object({
 });
 export type ActivityView = z.infer<typeof activityView>;
 
+/** Keyward's own pages get their consent unasked, and "App connected" would alarm someone who connected none. */
+const isWorthShowing = or(ne(auditEvents.kind, 'user.consent'), ne(auditEvents.clientId, FIRST_PARTY_ID));
+
 /** The audit events of a whole account, newest first. An administrator's name and whereabouts are left out. */
 export async function listActivity(owner: Owner, limit: number, below?: number): Promise<ActivityView[]> {
   const rows = await db
     .select({ event: auditEvents, appName: clients.name })
     .from(auditEvents)
     .leftJoin(clients, eq(clients.id, auditEvents.clientId))
-    .where(and(inArray(auditEvents.identityId, peerIds(owner)), below ? lt(auditEvents.id, below) : undefined))
+    .where(
+      and(
+        inArray(auditEvents.identityId, peerIds(owner)),
+        isWorthShowing,
+        below ? lt(auditEvents.id, below) : undefined,
+      ),
+    )
     .orderBy(desc(auditEvents.id))
     .limit(limit);
   return rows.map(({ event, appName }) => ({

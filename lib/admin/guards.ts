@@ -29,6 +29,7 @@ async function admitService(bearer: string | undefined, scope: string): Promise<
 export function service(scope: string): Guard<Actor> {
   return {
     credential: 'token',
+    scheme: 'bearer',
     description: `A client-credentials token with the scope ${scope}.`,
     check: ({ headers }) => admitService(bearerToken(headers), scope),
   };

@@ -14,7 +14,8 @@ export function signInPath({ returnTo, level, maxAge, email }: SignInOptions): s
     scope: 'openid',
     state: returnTo,
   });
-  for (const [name, value] of Object.entries({ acr_values: level, max_age: maxAge, login_hint: email })) {
+  const ui_locales = new URLSearchParams(returnTo.split('?')[1]).get('ui_locales') ?? undefined;
+  for (const [name, value] of Object.entries({ acr_values: level, max_age: maxAge, login_hint: email, ui_locales })) {
     if (value !== undefined) query.set(name, String(value));
   }
   return `/_/oauth2/auth?${query}`;

@@ -5,8 +5,8 @@ import { ApiError } from './errors';
 export interface Guard<Caller> {
   /** `public` routes answer anyone; the test of all routes keeps the list of those that may. */
   credential: 'public' | 'flow' | 'session' | 'token';
-  /** How the credential is presented, if not as a bearer token or the session's cookie. */
-  scheme?: 'hawk' | 'basic';
+  /** The one way to present the credential, where the session's cookie is none. */
+  scheme?: 'hawk' | 'basic' | 'bearer';
   /** Who, at which level and how recently, in words, for the API reference. */
   description: string;
   check(request: Request, params: Record<string, string | undefined>): Caller | Promise<Caller>;

@@ -133,7 +133,7 @@ export async function linkIdentity(
 
     const [linked] = await db
       .update(identities)
-      .set({ accountId: session.person.accountId })
+      .set({ accountId: session.person.accountId, locale: target.locale ?? session.person.locale })
       .where(and(eq(identities.id, target.id), isNull(identities.accountId)))
       .returning();
     if (!linked) throw hasOwnAccount();

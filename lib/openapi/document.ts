@@ -12,7 +12,11 @@ const errorBody = z.object({
 
 const components = {
   securitySchemes: {
-    bearer: { type: 'http', scheme: 'bearer', description: "The `access_token` of a login flow's last answer." },
+    bearer: {
+      type: 'http',
+      scheme: 'bearer',
+      description: "The `access_token` of a login flow's last answer, unless the operation names another token.",
+    },
     cookie: { type: 'apiKey', in: 'cookie', name: 'accesstoken', description: 'The same token, as browsers hold it.' },
     csrf: { type: 'apiKey', in: 'header', name: 'X-CSRF-Token', description: 'From `GET /csrf`.' },
     hawk: { type: 'http', scheme: 'hawk', description: "A signature made with one of the key server's tokens." },

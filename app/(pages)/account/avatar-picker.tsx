@@ -44,20 +44,18 @@ export function AvatarPicker({ path, name, src }: { path: string; name: string; 
     <>
       <div className={styles.picker}>
         <Avatar name={name} src={src} size="large" />
-        <div className="stack stack-tight">
-          <div className="actions">
-            <input ref={input} type="file" accept={TYPES} hidden onChange={upload} />
-            <Button busy={busy} onClick={() => input.current?.click()}>
-              {t(src ? 'change' : 'add')}
+        <div className="actions">
+          <input ref={input} type="file" accept={TYPES} hidden onChange={upload} />
+          <Button busy={busy} onClick={() => input.current?.click()}>
+            {t(src ? 'change' : 'add')}
+          </Button>
+          {src && (
+            <Button variant="quiet" disabled={busy} onClick={() => run()}>
+              {t('remove')}
             </Button>
-            {src && (
-              <Button variant="quiet" disabled={busy} onClick={() => run()}>
-                {t('remove')}
-              </Button>
-            )}
-          </div>
-          <p className="muted small">{t('hint')}</p>
+          )}
         </div>
+        <p className="muted small">{t('hint')}</p>
       </div>
       <Notice tone="danger">{error}</Notice>
     </>

@@ -35,17 +35,16 @@ export default async function AddressesPage(): Promise<ReactNode> {
               key={peer.id}
               icon={<Avatar name={peer.displayName} src={avatarUrl(peer)} />}
               title={peer.email}
-              detail={<bdi>{peer.displayName}</bdi>}
-            >
-              {peer.id === person.id ? (
-                <Badge tone="success">{t('current')}</Badge>
-              ) : (
+              detail={
                 <>
-                  {peer.disabledAt ? (
-                    <Badge tone="warning">{t('disabled')}</Badge>
-                  ) : (
-                    <SwitchButton id={peer.id} email={peer.email} />
-                  )}
+                  <bdi>{peer.displayName}</bdi> {peer.id === person.id && <Badge tone="success">{t('current')}</Badge>}
+                  {peer.disabledAt && <Badge tone="warning">{t('disabled')}</Badge>}
+                </>
+              }
+            >
+              {peer.id !== person.id && (
+                <>
+                  {!peer.disabledAt && <SwitchButton id={peer.id} email={peer.email} />}
                   <Unlink identity={peer} />
                 </>
               )}

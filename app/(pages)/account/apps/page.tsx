@@ -23,6 +23,13 @@ async function AppCard({ app, identityId }: { app: ConnectedApp; identityId: str
           <h2 id={app.client_id}>{app.name}</h2>
           <p className="muted small">{t.rich('connected', { when: () => <Ago date={app.connected_at} /> })}</p>
         </div>
+      </div>
+      <ul className={styles.points}>
+        {app.scopes.map((scope) => (
+          <li key={scope}>{t(`scopes.${scope}`)}</li>
+        ))}
+      </ul>
+      <div className="actions">
         <ConfirmChange
           method="DELETE"
           path={`/identities/${identityId}/apps/${app.client_id}`}
@@ -33,11 +40,6 @@ async function AppCard({ app, identityId }: { app: ConnectedApp; identityId: str
           {app.scopes.includes('app_key') && <p>{t('disconnectKey')}</p>}
         </ConfirmChange>
       </div>
-      <ul className={styles.points}>
-        {app.scopes.map((scope) => (
-          <li key={scope}>{t(`scopes.${scope}`)}</li>
-        ))}
-      </ul>
     </section>
   );
 }

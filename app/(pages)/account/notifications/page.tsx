@@ -30,14 +30,15 @@ async function Item({ item, markPath }: { item: NotificationView; markPath: stri
       detail={
         <>
           <p>{body}</p>
-          <Ago date={item.created_at} />
+          <div className={styles.footer}>
+            <Ago date={item.created_at} />
+            {unread && (
+              <ChangeButton method="PUT" path={`${markPath}?ids=${item.id}`} variant="quiet" label={t('markRead')} />
+            )}
+          </div>
         </>
       }
-    >
-      {unread && (
-        <ChangeButton method="PUT" path={`${markPath}?ids=${item.id}`} variant="quiet" label={t('markRead')} />
-      )}
-    </Row>
+    />
   );
 }
 
