@@ -29,6 +29,7 @@ import {
   turnOnTotp,
   withToken,
 } from '../harness';
+import { exampleIn } from '../sync/support';
 
 const IPHONE =
   'Mozilla/5.0 (iPhone; CPU iPhone OS 18_0 like Mac OS X) AppleWebKit/605.1.15 (KHTML, like Gecko) Version/18.0 Mobile/15E148 Safari/604.1';
@@ -278,4 +279,11 @@ test('data: download, then delete after a warning that names the apps', async ({
   await press(page, 'Delete for good');
   await heading(page, 'Your account was deleted');
   expect(await keyward.sql`select from accounts where id = ${user.accountId}`).toHaveLength(0);
+});
+
+test('the example in the docs renames whoever runs it', async ({ page, keyward }) => {
+  await visit(page, await signUp(keyward), '/account');
+  const printed = page.waitForEvent('console', (message) => message.type() === 'log');
+  await page.evaluate(`(async () => {${exampleIn('account-api.md')}})()`);
+  expect((await printed).text()).toBe('Night owl');
 });

@@ -35,7 +35,7 @@ const refusal = (reason: string, desc: string, more: Record<string, string> = {}
 export async function makeAvatar(file: Buffer): Promise<Buffer> {
   const format = formatOf(file);
   if (!format || !ACCEPTED.includes(format)) {
-    const found = format ? `This file is in ${format} format.` : 'This file is not an image.';
+    const found = format ? `This file is in ${format} format.` : 'The format of this file is not recognised.';
     throw refusal('format', `${found} Use JPEG, PNG, WebP or GIF.`, { format: format ?? 'unknown' });
   }
   const damaged = (): never => {

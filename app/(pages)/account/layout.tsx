@@ -6,10 +6,10 @@ import { Badge } from '@/app/ui/notice';
 import { Shell } from '@/app/ui/shell';
 import { isAdministrator } from '@/lib/admin/administrators';
 import { avatarUrl } from '@/lib/identities/person';
-import { countUnread } from '@/lib/notifications/inbox';
 import { currentSession } from '../session';
 import styles from './account.module.css';
 import { SignOut } from './sign-out';
+import { unreadOf } from './unread';
 
 const MOST_UNREAD_SHOWN = 99;
 
@@ -18,7 +18,7 @@ export default async function AccountLayout({ children }: { children: ReactNode 
   const person = (await currentSession())?.person;
   if (!person) return children;
   const t = await getTranslations('account');
-  const unread = await countUnread(person.id);
+  const unread = await unreadOf(person.id);
   const notifications = (
     <>
       {t('nav.notifications')}

@@ -6,7 +6,7 @@ import { LinkButton } from '@/app/ui/link-button';
 import { Row, Section } from '@/app/ui/section';
 import { Ago } from '@/app/ui/time';
 import { DIGEST_FREQUENCIES } from '@/lib/identities/schema';
-import { countUnread, listNotifications } from '@/lib/notifications/inbox';
+import { listNotifications } from '@/lib/notifications/inbox';
 import { wordingOf } from '@/lib/notifications/text';
 import type { NotificationView } from '@/lib/notifications/wire';
 import { type PageProps, queryOf } from '../../query';
@@ -15,6 +15,7 @@ import { titled } from '../../title';
 import styles from '../account.module.css';
 import { ChangeButton } from '../change-button';
 import { SelectSetting } from '../setting';
+import { unreadOf } from '../unread';
 
 const PAGE_SIZE = 20;
 
@@ -47,7 +48,7 @@ export default async function NotificationsPage(props: PageProps): Promise<React
   const t = await getTranslations('notifications');
   const page = Number((await queryOf(props)).page?.match(/^[1-9]\d{0,8}$/)?.[0] ?? 1);
   const items = await listNotifications(person.id, { limit: PAGE_SIZE + 1, offset: (page - 1) * PAGE_SIZE });
-  const unread = await countUnread(person.id);
+  const unread = await unreadOf(person.id);
   const markPath = `/identities/${person.id}/notifications/acknowledgement`;
   const hasOlder = items.length > PAGE_SIZE;
   return (
