@@ -122,11 +122,15 @@ test('an export holds the data of both APIs, and deletion erases it', async ({ k
       challenge: { salts: app.challenge.data, keychains: { CSEv1r1: 'c0ffee' } },
     },
   });
+  await device.forget();
   ok(await user.api.delete(`/accounts/${user.accountId}`), 204);
   refused(await device.devices(session), 401, 109);
   rejected(await app.get('session/keepalive'), 401, NO_ENTRY);
-  const stored = await everythingStored(keyward);
-  for (const trace of [hex(user.email), app.id, app.challenge.data[2], session.id]) expect(stored).not.toContain(trace);
+  // The mail that confirms the deletion holds the address until it is sent.
+  const traces = [user.email, hex(user.email), app.id, app.challenge.data[2], session.id];
+  const rowsLeft = async () =>
+    (await everythingStored(keyward)).split('\n').filter((row) => traces.some((trace) => row.includes(trace)));
+  await expect.poll(rowsLeft).toEqual([]);
 
   const other = await signUp(keyward);
   await Device.create(keyward, { email: other.email, verified: false });

@@ -229,7 +229,7 @@ test('fifty calls with a password are stretched a few at a time, while other rou
     calls = Promise.all(Array.from({ length: 50 }, call));
     await expect.poll(() => answers.length).toBe(32);
   });
-  ok(await new Agent(keyward).get('/.well-known/browserid'));
+  ok(await new Agent(keyward).post('/v1/auth/start', body));
   expect(answers.length).toBeLessThan(50);
   await calls;
 

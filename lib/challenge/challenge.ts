@@ -70,7 +70,7 @@ export async function setChallenge(
 ): Promise<void> {
   if (!settings().clientSideEncryption) throw new ChallengeError('Client-side encryption disabled');
   const { holder, token } = session;
-  await spend([CHANGES, token.id]);
+  await spend([CHANGES, `${holder.accountId}:${token.id}`]);
   const refusal = await transaction(async () => {
     const before = await holdChallenge(session);
     if (before && !oldSecret) throw new ChallengeError('Passphrase invalid');

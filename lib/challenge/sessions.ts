@@ -24,7 +24,7 @@ export interface ApiSession extends App {
 const { id, opened, tokenHash, appTokenId, expiresAt } = challengeSessions;
 
 export async function startSession({ holder, token }: App): Promise<ApiSession> {
-  await spend([NEW_SESSIONS, token.id]);
+  await spend([NEW_SESSIONS, `${holder.accountId}:${token.id}`]);
   const handle = randomToken();
   const rows = await db
     .insert(challengeSessions)

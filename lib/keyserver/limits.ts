@@ -16,7 +16,8 @@ export const lookup = (): Allowance => [LOOKUPS, callerNetwork()];
 
 /** The daily bound is also the bound on guessing reset codes, since each code has three tries. */
 export function mailAllowances(purpose: 'verify' | 'forgot', email: string): Allowance[] {
-  const subject = `${purpose}:${email}`;
+  // Erasing a person finds their counters by the first part of the subject.
+  const subject = `${email}:${purpose}`;
   return [
     [MAILS_FROM_NETWORK, callerNetwork()],
     [MAILS, subject],
