@@ -6,47 +6,12 @@ import { type ReactNode, useState } from 'react';
 import { api, asSession, detailsOf } from '@/app/ui/api';
 import { Button } from '@/app/ui/button';
 import { Dialog } from '@/app/ui/dialog';
-import { TextField, VERBATIM } from '@/app/ui/field';
-import { Form } from '@/app/ui/form';
 import { Notice } from '@/app/ui/notice';
-import { Explained, useAction } from '@/app/ui/use-action';
+import { Explained } from '@/app/ui/use-action';
 import { useResumable } from '@/app/ui/use-resumable';
 import type { ResetView } from '@/lib/challenge/wire';
+import { TypeToConfirm } from '../type-to-confirm';
 import styles from './sync.module.css';
-
-interface ConfirmProps {
-  code: string;
-  reset(typed: string): Promise<void>;
-  onCancel(): void;
-}
-
-function Confirm({ code, reset, onCancel }: ConfirmProps): ReactNode {
-  const t = useTranslations();
-  const [typed, setTyped] = useState('');
-  const { run, busy, error } = useAction(reset);
-  return (
-    <Form onSubmit={() => run(typed)}>
-      <p className="muted">{t('sync.reset.goes')}</p>
-      <p className="muted">{t('sync.reset.stays')}</p>
-      <Notice tone="warning">{t('sync.reset.keys')}</Notice>
-      <code className={styles.code}>{code}</code>
-      <TextField
-        label={t('sync.reset.type')}
-        autoComplete="off"
-        {...VERBATIM}
-        value={typed}
-        onChange={({ target }) => setTyped(target.value)}
-        error={error}
-      />
-      <div className="actions actions-end">
-        <Button onClick={onCancel}>{t('common.cancel')}</Button>
-        <Button type="submit" variant="danger" busy={busy}>
-          {t('sync.reset.confirm')}
-        </Button>
-      </div>
-    </Form>
-  );
-}
 
 export function ResetAccount({ accountId }: { accountId: string }): ReactNode {
   const t = useTranslations('sync.reset');
@@ -78,7 +43,11 @@ export function ResetAccount({ accountId }: { accountId: string }): ReactNode {
       </div>
       {view?.code && (
         <Dialog title={t('confirmTitle')} onClose={() => setView(undefined)}>
-          <Confirm code={view.code} reset={reset} onCancel={() => setView(undefined)} />
+          <p className="muted">{t('goes')}</p>
+          <p className="muted">{t('stays')}</p>
+          <Notice tone="warning">{t('keys')}</Notice>
+          <code className={styles.code}>{view.code}</code>
+          <TypeToConfirm label={t('type')} submit={t('confirm')} confirm={reset} onCancel={() => setView(undefined)} />
         </Dialog>
       )}
     </>
