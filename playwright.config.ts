@@ -1,20 +1,37 @@
 import { defineConfig } from '@playwright/test';
 import { findChromium } from './bin/chromium.js';
 
+const launchOptions = { executablePath: findChromium(), args: ['--disable-quic'] };
+
+const SUITES = {
+  // The others need Debian's servers, or take minutes: each has a script of its own.
+  default: [{ testIgnore: ['**/deployment/**', '**/faults/**'] }],
+  deployment: [
+    { name: 'package', testMatch: 'deployment/package.spec.ts', fullyParallel: false },
+    {
+      name: 'two nodes',
+      testMatch: ['deployment/*.spec.ts', 'browser/*.spec.ts'],
+      testIgnore: 'package.spec.ts',
+      grep: /deployment\/|@journey/,
+      use: {
+        deployed: true,
+        // The certificate is made for the run. Node and Apache are told to trust it, and do check it.
+        launchOptions: { ...launchOptions, args: [...launchOptions.args, '--ignore-certificate-errors'] },
+      },
+    },
+  ],
+  faults: [{ testMatch: 'faults/*.spec.ts' }],
+};
+
 export default defineConfig({
-  testDir: `e2e/${process.env.KEYWARD_TEST_SUITE ?? ''}`,
+  testDir: 'e2e',
   testMatch: '**/*.spec.ts',
-  // These need Debian's nginx, Apache and PgBouncer, or take minutes: each has a script of its own.
-  testIgnore: process.env.KEYWARD_TEST_SUITE ? [] : ['**/deployment/**', '**/faults/**'],
+  projects: SUITES[process.env.KEYWARD_TEST_SUITE ?? 'default'],
   workers: 2,
   fullyParallel: true,
   forbidOnly: true,
   timeout: 180_000,
   expect: { timeout: 30_000 },
   reporter: 'list',
-  use: {
-    locale: 'en-GB',
-    actionTimeout: 45_000,
-    launchOptions: { executablePath: findChromium(), args: ['--disable-quic'] },
-  },
+  use: { locale: 'en-GB', actionTimeout: 45_000, launchOptions },
 });

@@ -1,20 +1,15 @@
 // Installs and builds what is needed, finds a browser, then runs the tests: without an argument the unit and
 // end-to-end tests, and with one the suite in that folder of e2e.
+import { spawnSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { findChromium } from './chromium.js';
 import { bundledNode, root, run } from './commands.js';
 import { prepare } from './prepare.js';
 
-/** The Debian packages that a suite needs, each with a file that shows it is there. */
+/** @type {Record<string, string[]>} The Debian packages that a suite needs. */
 const PACKAGES = {
-  deployment: {
-    'apache2-bin': '/usr/sbin/apache2',
-    'libapache2-mod-auth-openidc': '/usr/lib/apache2/modules/mod_auth_openidc.so',
-    'nginx-light': '/usr/sbin/nginx',
-    openssl: '/usr/bin/openssl',
-    pgbouncer: '/usr/sbin/pgbouncer',
-  },
+  deployment: 'apache2-bin git libapache2-mod-auth-openidc nginx openssl pgbouncer postgresql systemd'.split(' '),
 };
 
 const mayInstall = process.getuid?.() === 0 && existsSync('/etc/debian_version');
@@ -46,10 +41,12 @@ async function ensureBrowser() {
   else runTool('@playwright/test/cli.js', 'install', 'chromium');
 }
 
+/** @param {string} name */
+const hasPackage = (name) => /^Status: .* installed$/m.test(`${spawnSync('dpkg-query', ['--status', name]).stdout}`);
+
 /** @param {string} suite */
 function ensurePackages(suite) {
-  const wanted = Object.entries(PACKAGES[/** @type {keyof typeof PACKAGES} */ (suite)] ?? {});
-  const missing = wanted.flatMap(([name, file]) => (existsSync(file) ? [] : [name]));
+  const missing = (PACKAGES[suite] ?? []).filter((name) => !hasPackage(name));
   if (missing.length > 0) installPackages(missing);
 }
 

@@ -1,6 +1,7 @@
 import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { test as base, expect } from '@playwright/test';
+import { Service } from '../deployment/service';
 import { Agent, newAddress } from './agent';
 import { Keyward } from './keyward';
 
@@ -18,13 +19,17 @@ export * from './vault-client';
 export { expect };
 
 export const test = base.extend({
+  /** Whether `keyward` is two nodes behind nginx. */
+  deployed: [false, { option: true, scope: 'worker' }],
+
   /** One server for all the tests of a worker. They keep apart by using addresses of their own. */
   keyward: [
-    // biome-ignore lint/correctness/noEmptyPattern: Playwright reads a fixture's dependencies from this pattern.
-    async ({}, use) => {
-      const keyward = await Keyward.create();
-      await use(await keyward.start());
-      await keyward.dispose();
+    async ({ deployed }, use) => {
+      const keyward = deployed ? new Service() : await Keyward.create();
+      await keyward
+        .start()
+        .then(use)
+        .finally(() => keyward.dispose());
     },
     { scope: 'worker', timeout: 120_000 },
   ],
@@ -45,7 +50,7 @@ export const test = base.extend({
   ],
 
   /** Starts a further server with its own settings, for this test alone. */
-  // biome-ignore lint/correctness/noEmptyPattern: as above.
+  // biome-ignore lint/correctness/noEmptyPattern: Playwright reads a fixture's dependencies from this pattern.
   startKeyward: async ({}, use) => {
     const started = [];
     await use(async (env) => {

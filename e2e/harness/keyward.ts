@@ -19,8 +19,11 @@ export async function freePort() {
   return port;
 }
 
-function launch(args, env) {
-  const child = spawn(process.execPath, [join(ROOT, 'dist/cli.js'), ...args], {
+const THIS_BUILD = { command: [process.execPath, join(ROOT, 'dist/cli.js')] };
+
+function launch(args, env, { command: [file, ...leading], ...options } = THIS_BUILD) {
+  const child = spawn(file, [...leading, ...args], {
+    ...options,
     env: { PATH: process.env.PATH, KEYWARD_LAUNCHED: '1', ...env },
   });
   const run = { child, stdout: '', stderr: '', status: null, ended: once(child, 'close') };
@@ -31,8 +34,8 @@ function launch(args, env) {
 }
 
 /** Runs the CLI to its end. */
-export async function runCli(args, env) {
-  const run = launch(args, env);
+export async function runCli(args, env, program) {
+  const run = launch(args, env, program);
   await run.ended;
   return run;
 }
@@ -41,10 +44,12 @@ export async function runCli(args, env) {
 export class Keyward {
   #run;
   #sql;
+  #program;
 
-  /** Not started yet. A setting given as '' is unset. */
-  static async create(env = {}) {
+  /** Not started yet. A setting given as '' is unset. `program` is another `command`, with options for `spawn`. */
+  static async create(env = {}, program = THIS_BUILD) {
     const keyward = new Keyward();
+    keyward.#program = program;
     keyward.mailbox = await new Mailbox().open();
     keyward.folder = scratchFolder();
     keyward.env = {
@@ -60,7 +65,7 @@ export class Keyward {
   }
 
   async start() {
-    const run = launch(['start'], this.env);
+    const run = launch(['start'], this.env, this.#program);
     this.#run = run;
     await new Promise((resolve, reject) => {
       run.child.stdout.on('data', () => run.stdout.includes('is ready at') && resolve());
@@ -93,7 +98,7 @@ export class Keyward {
   }
 
   cli(...args) {
-    return runCli(args, this.env);
+    return runCli(args, this.env, this.#program);
   }
 
   /** Runs a command with --json, and fails unless it succeeds. */

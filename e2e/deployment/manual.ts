@@ -1,0 +1,17 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { ROOT } from '../harness/keyward';
+
+/**
+ * The first code block under a heading of the operations manual, with this machine's names put in place of the
+ * examples. So the tests run what the manual says, and fail when it stops saying it.
+ */
+export function fromManual(heading, replacements = {}) {
+  const manual = readFileSync(join(ROOT, 'docs/operations.md'), 'utf8');
+  const block = manual.split(`\n## ${heading}\n`)[1]?.match(/^```\w+\n(.*?)^```$/ms)?.[1];
+  if (!block) throw new Error(`The manual has no code under "${heading}"`);
+  return Object.entries(replacements).reduce((text, [example, value]) => {
+    if (!text.includes(example)) throw new Error(`"${heading}" in the manual no longer has ${example}`);
+    return text.replaceAll(example, () => value);
+  }, block);
+}

@@ -1,0 +1,98 @@
+import { chmodSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { delimiter, join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import {
+  test as base,
+  expect,
+  Keyward,
+  keysInBrowser,
+  ok,
+  picture,
+  press,
+  ROOT,
+  scratchFolder,
+  signUp,
+  signUpInBrowser,
+  uploadAvatar,
+} from '../harness';
+import { postgresPid } from '../harness/processes';
+import { fromManual } from './manual';
+import { ORDINARY_USER, ordinaryFolder, run } from './programs';
+
+/** An operator's shell: the host's own Node, and nothing that the npm script around this test has set. */
+const PATH = process.env.PATH.split(delimiter)
+  .filter((folder) => !folder.includes('node_modules'))
+  .join(delimiter);
+const SHELL = {
+  ...Object.fromEntries(
+    Object.entries(process.env).filter(([name]) => !/^npm_(?!config_(registry|cache)$)/.test(name)),
+  ),
+  PATH,
+  npm_config_prefer_offline: 'true',
+};
+const shell = (line, cwd, env) => run('sh', ['-ec', line], { cwd, env: { ...SHELL, ...env } });
+
+const test = base.extend({
+  // biome-ignore lint/correctness/noEmptyPattern: Playwright reads a fixture's dependencies from this pattern.
+  folder: async ({}, use) => {
+    const folder = scratchFolder();
+    await use(folder);
+    rmSync(folder, { recursive: true, force: true });
+  },
+});
+
+// They install from the registry, and one builds.
+test.describe.configure({ timeout: 600_000 });
+
+/** Pages, Argon2 in its worker, mail, the CLI, the protocol and the image library, and then a clean stop. */
+async function expectToServe(keyward, browser) {
+  const page = await browser.newPage();
+  try {
+    await keyward.start();
+    const app = await keyward.addClient({ redirectUri: `http://127.0.0.1:${keyward.env.PORT}/healthz` });
+    const keys = await keysInBrowser(page, keyward, app, async () => {
+      await signUpInBrowser(page, keyward);
+      await press(page, 'Allow');
+    });
+    expect(keys.app_key.kty).toBe('oct');
+    ok(await uploadAvatar(await signUp(keyward), await picture()), 204);
+    expect(await keyward.stop()).toBe(0);
+    expect(postgresPid(keyward)).toBeUndefined();
+    expect(keyward.output).not.toMatch(/"level":"(warn|error)"/);
+  } finally {
+    await page.close();
+    await keyward.dispose();
+  }
+}
+
+test('installed from git into a private folder with spaces, it serves a sign-in', async ({ browser, folder }) => {
+  const [repository, project] = [join(folder, 'keyward'), join(folder, 'my project')];
+  // A commit of the working tree, so that changes are tested before they are committed.
+  await shell(
+    'git init --quiet && git add --all && git -c user.name=Test -c user.email=test@example.com commit --quiet -m Test',
+    ROOT,
+    { GIT_DIR: repository, GIT_WORK_TREE: ROOT },
+  );
+  mkdirSync(project);
+  writeFileSync(join(project, 'package.json'), JSON.stringify({ allowScripts: { node: true } }));
+  await shell(`npm install git+${pathToFileURL(repository)}`, project);
+
+  const program = { command: [join(project, 'node_modules/.bin/keyward')], cwd: project };
+  await expectToServe(await Keyward.create({ PATH, KEYWARD_DATA_DIR: join(project, 'data') }, program), browser);
+});
+
+test('installed from the tarball, it serves a sign-in as the systemd unit starts it', async ({ browser, folder }) => {
+  chmodSync(folder, 0o755);
+  await shell(`npm pack --pack-destination "${folder}"`, ROOT);
+  const [install] = fromManual('Install').split('\n');
+  await shell(install, folder, { npm_config_prefix: folder });
+
+  const unit = join(folder, 'lib/node_modules/keyward/deploy/keyward.service');
+  expect(await run('systemd-analyze', ['verify', unit])).toEqual({ stdout: '', stderr: '' });
+  const [, start] = readFileSync(unit, 'utf8').match(/^ExecStart=(.+) start$/m);
+
+  const home = ordinaryFolder();
+  const env = { PATH: join(folder, 'bin') + delimiter + PATH, KEYWARD_DATA_DIR: join(home, 'my data') };
+  const keyward = await Keyward.create(env, { command: start.split(' '), cwd: home, ...ORDINARY_USER });
+  await expectToServe(keyward, browser).finally(() => rmSync(home, { recursive: true }));
+});
