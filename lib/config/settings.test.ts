@@ -2,7 +2,7 @@ import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { parseEnv } from 'node:util';
-import fc from 'fast-check';
+import * as fc from 'fast-check';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { withEnvFile } from './env-file';
 import { environment, parseSettings } from './settings';
@@ -12,7 +12,7 @@ const page = (name) => readFileSync(join(import.meta.dirname, '../../docs', name
 const MAIL = { SMTP_URL: 'smtp://127.0.0.1', KEYWARD_MAIL_FROM: 'id@example.com' };
 
 describe('the documentation', () => {
-  const rows = [...page('settings.md').matchAll(/^\| `([A-Z_]+)` \| (.+?) \|/gm)];
+  const rows = [...page('settings.md').matchAll(/^\| `([A-Z_]+)` +\| (.+?) +\|/gm)];
 
   test('lists every setting, once', () => {
     expect(rows.map(([, name]) => name).sort()).toEqual([...Object.keys(environment.shape), 'KEYWARD_ENV_FILE'].sort());

@@ -1,10 +1,12 @@
-import { EventEmitter } from 'node:events';
+import { IncomingMessage, ServerResponse } from 'node:http';
+import { Socket } from 'node:net';
 import { setImmediate as turn } from 'node:timers/promises';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { Admission } from './admission';
 
 function arrive(admission, { complete = true } = {}) {
-  const response = Object.assign(new EventEmitter(), { req: { complete, socket: {} }, started: false });
+  const request = Object.assign(new IncomingMessage(new Socket()), { complete });
+  const response = Object.assign(new ServerResponse(request), { started: false });
   response.admitted = admission.admit(response, () => Object.assign(response, { started: true }));
   return response;
 }
