@@ -23,10 +23,13 @@ const SUITES = {
   faults: [{ testMatch: 'faults/*.spec.ts' }],
 };
 
+const suite = process.env.KEYWARD_TEST_SUITE ?? 'default';
+if (!SUITES[suite]) throw new Error(`There is no suite "${suite}". Choose from: ${Object.keys(SUITES).join(', ')}`);
+
 export default defineConfig({
   testDir: 'e2e',
   testMatch: '**/*.spec.ts',
-  projects: SUITES[process.env.KEYWARD_TEST_SUITE ?? 'default'],
+  projects: SUITES[suite],
   workers: 2,
   fullyParallel: true,
   forbidOnly: true,

@@ -1,5 +1,5 @@
 // Installs and builds what is needed, finds a browser, then runs the tests: without an argument the unit and
-// end-to-end tests, and with one the suite in that folder of e2e.
+// end-to-end tests, and with one that suite of playwright.config.ts. Further arguments go to Playwright.
 import { spawnSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';

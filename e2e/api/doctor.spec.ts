@@ -38,5 +38,8 @@ test('doctor names each fault', async ({ keyward }) => {
     clock: like(/^ok/),
   });
   await runCli(['signing-key', 'revoke'], other);
-  expect((await doctor(other)).url).toMatch(/^failed: .* uses another database/);
+  expect(await doctor({ ...other, KEYWARD_PREPARED_STATEMENTS: 'off' })).toMatchObject({
+    url: like(/^failed: .* uses another database/),
+    database: like(/^ok: PostgreSQL \S+ without prepared statements/),
+  });
 });

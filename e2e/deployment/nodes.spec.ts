@@ -41,11 +41,12 @@ test('nodes that start together make their keys once, and doctor passes them', a
   for (const table of ['signing_keys', 'sealing_keys']) {
     expect(await keyward.sql`select from ${keyward.sql(table)}`, table).toHaveLength(1);
   }
-  const findings = await keyward.json('doctor');
-  expect(
-    findings.map(({ check, status }) => `${check} ${status}`),
-    JSON.stringify(findings),
-  ).toEqual(['url ok', 'database ok', 'mail ok', 'clock ok']);
+  expect(await keyward.json('doctor')).toMatchObject([
+    { check: 'url', status: 'ok' },
+    { check: 'database', status: 'ok', message: expect.stringContaining('without prepared statements') },
+    { check: 'mail', status: 'ok' },
+    { check: 'clock', status: 'ok' },
+  ]);
 });
 
 test('the nodes see the address that nginx saw, not one that the client claims', async ({ keyward }) => {

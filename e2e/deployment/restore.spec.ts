@@ -42,7 +42,6 @@ test('restored into an empty external database, a person signs in with password 
     const settings = {
       PORT: embedded.env.PORT,
       DATABASE_URL: pgBouncer.url,
-      KEYWARD_PREPARED_STATEMENTS: 'off',
       KEYWARD_SECRET: readFileSync(join(embedded.env.KEYWARD_DATA_DIR, 'secret'), 'utf8'),
     };
     const { stdout, stderr } = await runCli(['restore', file], settings);

@@ -33,7 +33,7 @@ export class Service extends Keyward {
       'KEYWARD_SECRET=': `KEYWARD_SECRET=${KEYWARD_SECRET}`,
       'smtps://user:password@mail.example.com': this.mailbox.url,
     });
-    this.env = { ...parseEnv(settings), KEYWARD_PREPARED_STATEMENTS: 'off', NODE_EXTRA_CA_CERTS: this.tls.certificate };
+    this.env = { ...parseEnv(settings), NODE_EXTRA_CA_CERTS: this.tls.certificate };
     while (this.nodes.length < 2) {
       this.nodes.push(await Keyward.create({ ...this.env, KEYWARD_METRICS_PORT: String(await freePort()) }));
     }

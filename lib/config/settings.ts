@@ -47,7 +47,7 @@ export const environment = z.object({
     .regex(/^postgres(ql)?:\/\//, 'must be a URL such as postgres://user:password@host/keyward')
     .optional(),
   KEYWARD_DATABASE_POOL: integer(2, 500).default(10),
-  KEYWARD_PREPARED_STATEMENTS: toggle.default(true),
+  KEYWARD_PREPARED_STATEMENTS: toggle.optional(),
   KEYWARD_SECRET: secret.optional(),
   KEYWARD_PREVIOUS_SECRET: secret.optional(),
   SMTP_URL: urlWith(/^smtps?$/, 'smtps://user:password@mail.example.com').optional(),

@@ -1,3 +1,4 @@
+import postgres from 'postgres';
 import { settings } from '@/lib/config';
 import { OperatorError } from '@/lib/config/operator-error';
 import { openEmbeddedDatabase } from './embedded';
@@ -12,10 +13,13 @@ const OLDEST_POSTGRESQL = 15;
 
 let latest: Promise<Connection> | undefined;
 
-async function serverVersion(url: string): Promise<number> {
+async function describeServer(url: string): Promise<{ version: number; pooled: boolean }> {
   try {
-    const [row] = await openPool(url)`select current_setting('server_version_num')::int / 10000 as major`;
-    return row?.major;
+    const sql = postgres(url, { max: 1, prepare: false, connect_timeout: 5, onnotice: () => {} });
+    const query = sql`select current_setting('server_version_num')::int / 10000 as major, pg_backend_pid() as pid`;
+    const rows = await query.finally(() => sql.end({ timeout: 0 }));
+    // A pooler greets its clients with a process id of its own making.
+    return { version: rows[0]?.major, pooled: rows[0]?.pid !== rows.state.pid };
   } catch (error) {
     const { message, code } = error as NodeJS.ErrnoException;
     throw new OperatorError(`Cannot reach the database (${message || code}): check DATABASE_URL.`);
@@ -23,17 +27,19 @@ async function serverVersion(url: string): Promise<number> {
 }
 
 async function open(): Promise<Connection> {
-  const { databaseUrl, dataDir } = settings();
+  const { databaseUrl, dataDir, preparedStatements } = settings();
   const database = databaseUrl ? { url: databaseUrl, release: async () => {} } : await openEmbeddedDatabase(dataDir);
   let closing: Promise<void> | undefined;
   const connection = { close: () => (closing ??= closePool().finally(database.release)) };
   try {
-    const version = await serverVersion(database.url);
+    const { version, pooled } = await describeServer(database.url);
     if (version < OLDEST_POSTGRESQL) {
       throw new OperatorError(
         `DATABASE_URL leads to PostgreSQL ${version}: upgrade it to ${OLDEST_POSTGRESQL} or later.`,
       );
     }
+    // Most poolers lose named statements between transactions, and only under load.
+    openPool(database.url, { prepare: preparedStatements ?? !pooled });
     return connection;
   } catch (error) {
     await connection.close();

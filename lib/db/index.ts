@@ -2,7 +2,6 @@ import { AsyncLocalStorage } from 'node:async_hooks';
 import { drizzle, type PostgresJsDatabase } from 'drizzle-orm/postgres-js';
 import type postgres from 'postgres';
 import type { Sql, TransactionSql } from 'postgres';
-import { settings } from '@/lib/config';
 import { shared, slot } from '@/lib/config/shared';
 
 interface OpenTransaction {
@@ -22,7 +21,8 @@ export const driver = (): Sql | TransactionSql => transactions.getStore()?.conne
 const client = {
   options: typeOverrides,
   unsafe(query: string, parameters: postgres.ParameterOrJSON<never>[]) {
-    return driver().unsafe(query, parameters, { prepare: settings().preparedStatements });
+    // The pool's own option overrules this one.
+    return driver().unsafe(query, parameters, { prepare: true });
   },
 };
 

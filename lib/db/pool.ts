@@ -8,10 +8,10 @@ export const connectionLosses = new EventEmitter();
 
 let pool: Sql | undefined;
 
-export function openPool(url: string): Sql {
+export function openPool(url: string, { prepare }: { prepare: boolean }): Sql {
   pool = postgres(url, {
     max: settings().databasePool,
-    prepare: settings().preparedStatements,
+    prepare,
     connect_timeout: 5,
     queue_timeout: 10,
     backoff: () => 0.25,

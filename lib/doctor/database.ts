@@ -1,5 +1,5 @@
 import { settings } from '@/lib/config';
-import { driver, only } from '@/lib/db';
+import { driver, only, poolSlot } from '@/lib/db';
 import { refuseNewerSchema, schemaVersion } from '@/lib/db/migrate';
 import { listSigningKeys } from '@/lib/oidc/signing-keys';
 import { refreshKeyring } from '@/lib/secrets/keyring';
@@ -9,16 +9,11 @@ import { ok, type Verdict, warning } from './verdict';
 /** Throws what would stop a start. `keyIds` are the signing keys that a server on this database publishes. */
 export async function checkDatabase(): Promise<{ database: Verdict; keyIds?: string[] }> {
   const answer = await driver().unsafe(`
-    select split_part(current_setting('server_version'), ' ', 1) as version, pg_backend_pid() as pid,
+    select split_part(current_setting('server_version'), ' ', 1) as version,
       current_setting('fsync') = 'on' and current_setting('synchronous_commit') <> 'off' as durable`);
-  const { version, pid, durable } = only(answer);
-  const name = `${settings().databaseUrl ? '' : 'Embedded '}PostgreSQL ${version}`;
-  // A pooler greets its clients with a process id of its own making.
-  if (pid !== answer.state.pid && settings().preparedStatements) {
-    return {
-      database: warning(`${name}, behind a pooler: before PgBouncer 1.21, set KEYWARD_PREPARED_STATEMENTS=off.`),
-    };
-  }
+  const { version, durable } = only(answer);
+  const statements = poolSlot.get().options.prepare ? '' : ' without prepared statements';
+  const name = `${settings().databaseUrl ? '' : 'Embedded '}PostgreSQL ${version}${statements}`;
 
   const [applied, migrations] = [await schemaVersion(), shippedMigrations()];
   if (applied === 0) return { database: ok(`${name}, empty: ready for a first start or a restore.`) };
