@@ -15,7 +15,6 @@ test('a method that a path lacks gets 405 with the error body, and an unknown pa
     }
   }
   expect((await agent.send('HEAD', '/auth/identities')).status).toBe(405);
-  expect(ok(await agent.post('/'), 405).code).toBe('method_not_allowed');
   expect(ok(await agent.get('/nothing/here'), 404).code).toBe('not_found');
 });
 

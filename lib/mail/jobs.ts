@@ -35,7 +35,7 @@ async function deliver({ id, content, attempts }: QueuedMail): Promise<void> {
   const mail = openMail(content);
   const thisMail = eq(mailQueue.id, id);
   if (!settings().smtpUrl) {
-    console.log(`\nMail to ${mail.to}: ${mail.subject}\n\n${renderText(mail)}`);
+    process.stdout.write(`\nMail to ${mail.to}: ${mail.subject}\n\n${renderText(mail)}\n`);
     await db.update(mailQueue).set({ sendAt: null }).where(thisMail);
     return;
   }

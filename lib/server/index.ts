@@ -25,7 +25,7 @@ export async function start({ dev }: { dev: boolean }): Promise<void> {
   const run = async (): Promise<void> => {
     const problem = urlProblem(url);
     if (problem) log().warn(problem);
-    console.log(`${name} is ready at ${url}`);
+    process.stdout.write(`${name} is ready at ${url}\n`);
     await stopping;
     log().info('Stopping');
   };

@@ -16,10 +16,16 @@ export function createLogger(): Logger {
   );
 }
 
-/** Next.js reports a failed page on the console: over many lines, and quoting the parameters of a failed query. */
+const CONSOLE_LEVELS = [
+  ['log', 'debug'],
+  ['warn', 'warn'],
+  ['error', 'error'],
+] as const;
+
+/** Next.js chats on the console, and reports a failed page there over many lines, quoting a query's parameters. */
 export function captureConsole(): void {
-  for (const level of ['warn', 'error'] as const) {
-    console[level] = (...parts: unknown[]) => {
+  for (const [method, level] of CONSOLE_LEVELS) {
+    console[method] = (...parts: unknown[]) => {
       const error = parts.find((part) => part instanceof Error);
       if (error) log()[level]({ err: driverError(error) }, 'A request failed');
       else log()[level](stripVTControlCharacters(format(...parts)).trim());
