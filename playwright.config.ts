@@ -10,9 +10,10 @@ const SUITES = {
     { name: 'package', testMatch: 'deployment/package.spec.ts', fullyParallel: false },
     {
       name: 'two nodes',
-      testMatch: ['deployment/*.spec.ts', 'browser/*.spec.ts'],
+      testMatch: ['deployment/*.spec.ts', 'browser/{sign-in,second-factors,vault}.spec.ts'],
       testIgnore: 'package.spec.ts',
-      grep: /deployment\/|@journey/,
+      // The demo app is not served through a proxy.
+      grepInvert: /demo app/,
       use: {
         deployed: true,
         // The certificate is made for the run. Node and Apache are told to trust it, and do check it.

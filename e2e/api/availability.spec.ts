@@ -70,6 +70,13 @@ test('a node answers 503 while its database is away or it is full, recovers, and
   const lines = keyward.output.trim().split('\n').slice(1);
   expect(lines.map((line) => JSON.parse(line).msg)).toContain('The database is back');
   expect(keyward.output).not.toMatch(/Failed query|params:/);
+
+  await test.step('it stops although its database has gone silent', async () => {
+    await keyward.start();
+    cable.stall();
+    await expect.poll(() => cable.unanswered).toBeGreaterThan(1);
+    expect(await keyward.stop()).toBe(0);
+  });
 });
 
 test('logs and metrics name routes and no secrets, and metrics are not public', async ({ startKeyward }) => {

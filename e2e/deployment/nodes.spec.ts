@@ -58,6 +58,12 @@ test('the nodes see the address that nginx saw, not one that the client claims',
     .toBe('127.0.0.2');
 });
 
+test('PgBouncer loses and mixes up no answer when many sign up at once', async ({ keyward }) => {
+  const users = await Promise.all(Array.from({ length: 24 }, () => signUp(keyward)));
+  const identities = await Promise.all(users.map(async ({ api, id }) => ok(await api.get(`/identities/${id}`))));
+  expect(identities.map(({ identifier_value }) => identifier_value)).toEqual(users.map(({ email }) => email));
+});
+
 test('a session that ends on one node has ended on both', async ({ keyward }) => {
   const user = await signUp(keyward);
   const statuses = () =>

@@ -33,7 +33,8 @@ export class Service extends Keyward {
       'KEYWARD_SECRET=': `KEYWARD_SECRET=${KEYWARD_SECRET}`,
       'smtps://user:password@mail.example.com': this.mailbox.url,
     });
-    this.env = { ...parseEnv(settings), NODE_EXTRA_CA_CERTS: this.tls.certificate };
+    // A small pool is always busy, which is when a pooler's faults show.
+    this.env = { ...parseEnv(settings), KEYWARD_DATABASE_POOL: '3', NODE_EXTRA_CA_CERTS: this.tls.certificate };
     while (this.nodes.length < 2) {
       this.nodes.push(await Keyward.create({ ...this.env, KEYWARD_METRICS_PORT: String(await freePort()) }));
     }

@@ -52,6 +52,11 @@ export class Cable {
     for (const socket of this.#sockets) socket[action]();
   }
 
+  /** How many connections have something waiting in a stalled cable. */
+  get unanswered() {
+    return [...this.#sockets].filter(({ readableLength }) => readableLength > 0).length;
+  }
+
   cut = () => this.#become('cut', 'destroy');
   stall = () => this.#become('stalled', 'pause');
   mend = () => this.#become('up', 'resume');

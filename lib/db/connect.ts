@@ -27,7 +27,7 @@ async function describeServer(url: string): Promise<{ version: number; pooled: b
 }
 
 async function open(): Promise<Connection> {
-  const { databaseUrl, dataDir, preparedStatements } = settings();
+  const { databaseUrl, dataDir } = settings();
   const database = databaseUrl ? { url: databaseUrl, release: async () => {} } : await openEmbeddedDatabase(dataDir);
   let closing: Promise<void> | undefined;
   const connection = { close: () => (closing ??= closePool().finally(database.release)) };
@@ -38,8 +38,7 @@ async function open(): Promise<Connection> {
         `DATABASE_URL leads to PostgreSQL ${version}: upgrade it to ${OLDEST_POSTGRESQL} or later.`,
       );
     }
-    // Most poolers lose named statements between transactions, and only under load.
-    openPool(database.url, { prepare: preparedStatements ?? !pooled });
+    openPool(database.url, { pooled });
     return connection;
   } catch (error) {
     await connection.close();

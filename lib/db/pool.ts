@@ -8,10 +8,19 @@ export const connectionLosses = new EventEmitter();
 
 let pool: Sql | undefined;
 
-export function openPool(url: string, { prepare }: { prepare: boolean }): Sql {
+/**
+ * A pooler hands its server connection on after each transaction. Most then lose the named statements, and the answer
+ * to a query that was sent ahead. Both show only under load.
+ */
+function optionsFor(pooled: boolean): { prepare: boolean; max_pipeline?: number } {
+  const prepare = settings().preparedStatements ?? !pooled;
+  return pooled || !prepare ? { prepare, max_pipeline: 1 } : { prepare };
+}
+
+export function openPool(url: string, { pooled }: { pooled: boolean }): Sql {
   pool = postgres(url, {
     max: settings().databasePool,
-    prepare,
+    ...optionsFor(pooled),
     connect_timeout: 5,
     queue_timeout: 10,
     backoff: () => 0.25,

@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { auditJobs } from '@/lib/audit/jobs';
 import { challengeJobs } from '@/lib/challenge/jobs';
 import { log } from '@/lib/config';
@@ -59,9 +60,12 @@ function schedule(job: Job): () => Promise<void> {
   };
 }
 
+/** What a job leaves unfinished after this, it has only claimed, and another node takes it up. */
+const STOP_MS = 5000;
+
 export function startJobs(): () => Promise<void> {
   const stops = JOBS.map(schedule);
   return async () => {
-    await Promise.all(stops.map((stop) => stop()));
+    await Promise.race([Promise.all(stops.map((stop) => stop())), sleep(STOP_MS, undefined, { ref: false })]);
   };
 }
