@@ -15,6 +15,7 @@ import {
   expect,
   FIRST_PARTY,
   heading,
+  holdsKeys,
   link,
   newEmail,
   ok,
@@ -41,9 +42,6 @@ async function visit(page, user, path) {
 
 const row = (page, text) => page.getByRole('listitem').filter({ hasText: text });
 const expectInUse = (page, { email }) => expect(row(page, email)).toContainText('In use');
-
-const holdsKeys = (keyward, { id }, { client_id }) =>
-  keyward.sql`insert into delivered_keys (identity_id, client_id) values (${id}, ${client_id})`;
 
 test('profile: a name of markup stays text, with a picture, a public page and a language', async ({
   page,

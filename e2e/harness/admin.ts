@@ -9,13 +9,6 @@ export async function serviceToken(keyward, client, scope) {
   return ok(await tokenRequest(keyward, client, { grant_type: 'client_credentials', scope })).access_token;
 }
 
-/** A person whom the CLI has made an administrator, signed in with a second factor. */
-export async function newAdministrator(keyward) {
-  const user = await turnOnTotp(await signUp(keyward));
-  await keyward.json('admin', 'add', user.email);
-  return signIn(keyward, user);
-}
-
 export const test = base.extend({
   adminService: [
     async ({ keyward }, use) => use(await keyward.json('client', 'add', '--name', 'Robot', '--service-scope', 'admin')),
@@ -25,6 +18,13 @@ export const test = base.extend({
   /** A client of the admin API. */
   admin: async ({ keyward, adminService }, use) =>
     use(withToken(keyward, await serviceToken(keyward, adminService, 'admin'))),
+
+  /** A person with the role, signed in with a second factor. */
+  administrator: async ({ keyward, admin }, use) => {
+    const user = await turnOnTotp(await signUp(keyward));
+    ok(await admin.patch(`/admin/api/people/${user.id}`, { administrator: true }));
+    await use(await signIn(keyward, user));
+  },
 
   /** Registers an app through the admin API, which is quicker than the CLI. */
   addApp: ({ admin }, use) =>

@@ -45,3 +45,7 @@ export const addNotifications = ({ api, id }, count, age = '0 seconds') => api.k
   insert into notifications (identity_id, type, details, created_at)
   select ${id}, 'member.kick', jsonb_build_object('title', 'Box ' || n), now() - ${age}::interval
   from generate_series(1, ${count}::int) n`;
+
+/** Records that an app was given this person's key. */
+export const holdsKeys = (keyward, { id }, { client_id }) =>
+  keyward.sql`insert into delivered_keys (identity_id, client_id) values (${id}, ${client_id})`;

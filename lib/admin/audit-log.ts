@@ -13,8 +13,11 @@ export const auditQuery = z.object({
   /** An address or an identity's id. */
   person: line(254).optional(),
   app: uuid.optional(),
-  /** A kind, or the part before its dot. */
-  kind: line(100).toLowerCase().optional(),
+  /** A kind, or all of a namespace: `admin` or `admin.*`. */
+  kind: line(100)
+    .toLowerCase()
+    .overwrite((name) => name.replace(/\.\*$/, ''))
+    .optional(),
   /** The `next` of the page before. */
   before: z.coerce.number().int().positive().optional(),
   limit: pageSize,

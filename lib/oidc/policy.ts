@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { errors, type Grant, interactionPolicy, type KoaContextWithOIDC } from 'oidc-provider';
-import { isLegal, parseScopes } from '@/lib/consent/scopes';
+import { needAsking, parseScopes } from '@/lib/consent/scopes';
 import { grantedScopes, grantScopes } from '@/lib/consent/store';
 import { normaliseEmail } from '@/lib/identities/email';
 import { demandOf, nextStep } from '@/lib/login/machine';
@@ -65,7 +65,7 @@ export async function newGrant(ctx: KoaContextWithOIDC): Promise<Grant | undefin
   const requested = parseScopes(paramsOf(ctx).scope);
   const granted = await grantedScopes(session.identityId, client.id);
   const missing = requested.filter((scope) => !granted.includes(scope));
-  request.ungranted = client.trusted ? missing.filter(isLegal) : missing;
+  request.ungranted = needAsking(client, requested, granted);
   // A trusted app is not asked about, but still belongs on the person's list of connected apps.
   if (missing.length > 0 && request.ungranted.length === 0 && !needsLogin(ctx))
     await grantScopes(session.identityId, client.id, missing);

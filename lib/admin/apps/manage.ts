@@ -122,7 +122,8 @@ export function removeApp(id: string, { force = false }: { force?: boolean }, ac
     if (view.key_holders > 0 && !force) {
       const warning =
         `${client.name} holds data encrypted under keys from this server (people: ${view.key_holders}). Only an app ` +
-        `with the key group "${details.key_group}" can get those keys again. Note it down, then repeat with force.`;
+        `with the key group "${details.key_group}" can get those keys again. Note it down, then repeat with ` +
+        `${isOperator(actor) ? '--force' : 'force=true'}.`;
       throw new ApiError('conflict', 'query', warning, { force: 'required', key_group: details.key_group });
     }
     await db.delete(clients).where(eq(clients.id, id));

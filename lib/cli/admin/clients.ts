@@ -4,7 +4,7 @@ import { getApp, listApps } from '@/lib/admin/apps/find';
 import { addApp, editApp, removeApp, rotateSecret } from '@/lib/admin/apps/manage';
 import { appChange, type Credentials, type EditedAppView, newApp } from '@/lib/admin/apps/wire';
 import { settings } from '@/lib/config';
-import { ApiError } from '@/lib/http/errors';
+import { ApiError, isApiError } from '@/lib/http/errors';
 import { idParam } from '@/lib/http/fields';
 import { validate } from '@/lib/http/validate';
 import { type Command, command, type Flags, type Report, type Values } from '../command';
@@ -70,6 +70,19 @@ function settingsFrom(flags: Values<typeof SETTINGS>): Record<string, unknown> {
   };
 }
 
+const flagOf = (field: string): string => `--${field.replaceAll('_', '-').replace(/(uri|scope)s$/, '$1')}`;
+
+/** A refusal names the fields of the API, where the operator typed flags. */
+async function namingFlags<T>(work: () => Promise<T>): Promise<T> {
+  try {
+    return await work();
+  } catch (error) {
+    if (!isApiError(error)) throw error;
+    error.message = error.message.replace(/(?<=^|; )([a-z_]+)(\.\d+)?(?=: )/g, (_, field: string) => flagOf(field));
+    throw error;
+  }
+}
+
 const idOf = ([id]: string[]): string => validate(idParam, { id: id?.trim() }, 'unknown').id;
 
 function credentialsReport(data: Credentials, logoError?: string | null): Report {
@@ -88,8 +101,8 @@ export const clientCommands: Command[] = [
     summary: 'Register an app, and print its id and secret',
     flags: { ...SETTINGS, public: toggle('No secret, and PKCE required: for browser and native apps') },
     async run({ flags }) {
-      const input = validate(newApp, { ...settingsFrom(flags), public: flags.public }, 'unknown');
-      const credentials = await addApp(input, OPERATOR);
+      const input = { ...settingsFrom(flags), public: flags.public };
+      const credentials = await namingFlags(() => addApp(validate(newApp, input, 'unknown'), OPERATOR));
       return credentialsReport(credentials, (await getApp(credentials.client_id)).view.logo_error);
     },
   }),
@@ -114,7 +127,8 @@ export const clientCommands: Command[] = [
     args: ['id'],
     flags: SETTINGS,
     async run({ flags, args }) {
-      return appReport(await editApp(idOf(args), validate(appChange, settingsFrom(flags), 'unknown'), OPERATOR));
+      const [id, change] = [idOf(args), settingsFrom(flags)];
+      return appReport(await namingFlags(() => editApp(id, validate(appChange, change, 'unknown'), OPERATOR)));
     },
   }),
   command({

@@ -12,12 +12,13 @@ import { useExplain } from '@/app/ui/use-action';
 import type { AppSettings, AppView, NewApp } from '@/lib/admin/apps/wire';
 import { LEVELS } from '@/lib/sessions/levels';
 import styles from '../admin.module.css';
+import { useDraft } from '../use-draft';
 import { type FormValues, fromForm, toForm } from './form-values';
 
 type Toggle = 'trusted' | 'device_flow' | 'require_par' | 'require_dpop';
 type Typed = Exclude<keyof AppSettings, Toggle | 'min_acr'>;
 
-const BASICS = ['name', 'redirect_uris'];
+const BASICS = ['name', 'kind', 'redirect_uris'];
 
 interface AppFormProps {
   settings: AppSettings;
@@ -30,16 +31,27 @@ export function AppForm({ settings, app, save }: AppFormProps): ReactNode {
   const t = useTranslations('admin.form');
   const explain = useExplain();
   const more = useRef<HTMLDetailsElement>(null);
-  const [saved, setSaved] = useState(false);
-  const { register, handleSubmit, setError, reset, watch, formState } = useForm({ defaultValues: toForm(settings) });
+  const [stage, setStage] = useState<'restored' | 'saved'>();
+  const form = useForm({ defaultValues: toForm(settings) });
+  const { register, handleSubmit, setError, reset, watch, formState } = form;
   const { errors, isSubmitting, isDirty, dirtyFields } = formState;
   const isPublic = app ? app.authentication === 'none' : watch('kind') === 'public';
   const frozen = Boolean(app?.key_holders);
 
+  const reveal = (names: string[]): void => {
+    if (more.current && names.some((name) => !BASICS.includes(name))) more.current.open = true;
+  };
+  const keeping = useDraft<Partial<FormValues>>((draft) => {
+    for (const [name, value] of Object.entries(draft)) {
+      form.setValue(name as keyof FormValues, value, { shouldDirty: true });
+    }
+    reveal(Object.keys(draft));
+    setStage('restored');
+  });
   const showRefusal = (error: unknown): void => {
     const faults = Object.entries(detailsOf(error)).filter(([name]) => t.has(`${name as Typed}.error`));
     if (faults.length === 0) setError('root', { message: explain(error) });
-    if (more.current && faults.some(([name]) => !BASICS.includes(name))) more.current.open = true;
+    reveal(faults.map(([name]) => name));
     for (const [name, verdict] of faults as [Typed, string][]) {
       const message = verdict === 'frozen' || verdict === 'forbidden' ? t(verdict) : t(`${name}.error`);
       setError(name, { message }, { shouldFocus: name === faults[0]?.[0] });
@@ -47,14 +59,13 @@ export function AppForm({ settings, app, save }: AppFormProps): ReactNode {
   };
   const submit = handleSubmit(async (values) => {
     // Only what was touched is sent, so that two administrators do not undo each other's changes.
-    const sent = Object.entries(values).filter(([name]) => !app || dirtyFields[name as keyof FormValues]);
-    const input = {
-      ...Object.fromEntries(sent),
-      ...(isPublic && !app && { jwks: '', jwks_uri: '', service_scopes: '' }),
-    };
-    await save(fromForm(input)).then(() => {
+    const touched = Object.fromEntries(
+      Object.entries(values).filter(([name]) => dirtyFields[name as keyof FormValues]),
+    );
+    const input = app ? touched : { ...values, ...(isPublic && { jwks: '', jwks_uri: '', service_scopes: '' }) };
+    await keeping(touched, () => save(fromForm(input))).then(() => {
       reset(values);
-      setSaved(true);
+      setStage('saved');
     }, showRefusal);
   });
 
@@ -81,6 +92,7 @@ export function AppForm({ settings, app, save }: AppFormProps): ReactNode {
 
   return (
     <Form onSubmit={submit}>
+      <Notice>{stage === 'restored' && t('restored')}</Notice>
       {text('name', { maxLength: 100, autoCapitalize: 'words' })}
       {!app && (
         <SelectField label={t('kind.label')} {...register('kind')}>
@@ -135,7 +147,7 @@ export function AppForm({ settings, app, save }: AppFormProps): ReactNode {
         </div>
       </details>
       <Notice tone="danger">{errors.root?.message}</Notice>
-      <Notice tone="success">{saved && !isDirty && t('saved')}</Notice>
+      <Notice tone="success">{stage === 'saved' && !isDirty && t('saved')}</Notice>
       <div className="actions">
         <Button type="submit" variant="primary" busy={isSubmitting}>
           {t(app ? 'save' : 'add')}

@@ -7,37 +7,40 @@ import { Button } from '@/app/ui/button';
 import { Dialog } from '@/app/ui/dialog';
 import { Question } from '@/app/ui/question';
 import type { PersonView } from '@/lib/admin/people/wire';
-
-async function invite(email: string): Promise<never> {
-  const { id } = await api<PersonView>('POST', '/admin/api/people', { email });
-  return leaveFor(`/admin/people/${id}`);
-}
+import { useDraft } from '../use-draft';
 
 export function Invite(): ReactNode {
   const t = useTranslations('admin.invite');
   const common = useTranslations('common');
-  const [open, setOpen] = useState(false);
+  const [draft, setDraft] = useState<string>();
+  const close = (): void => setDraft(undefined);
+  const keeping = useDraft<string>(setDraft);
+  const invite = async (email: string): Promise<never> => {
+    const { id } = await keeping(email, () => api<PersonView>('POST', '/admin/api/people', { email }));
+    return leaveFor(`/admin/people/${id}`);
+  };
   const explain = (error: unknown): string | undefined => {
     const { email } = detailsOf(error);
     return email && t(email === 'conflict' ? 'exists' : 'malformed');
   };
   return (
     <>
-      <Button variant="primary" onClick={() => setOpen(true)}>
+      <Button variant="primary" onClick={() => setDraft('')}>
         {t('title')}
       </Button>
-      {open && (
-        <Dialog title={t('title')} onClose={() => setOpen(false)}>
+      {draft !== undefined && (
+        <Dialog title={t('title')} onClose={close}>
           <Question
             label={t('label')}
             hint={t('hint')}
+            defaultValue={draft}
             inputMode="email"
             autoComplete="off"
             submit={t('send')}
             answer={invite}
             explain={explain}
           />
-          <Button variant="quiet" onClick={() => setOpen(false)}>
+          <Button variant="quiet" onClick={close}>
             {common('cancel')}
           </Button>
         </Dialog>

@@ -5,12 +5,13 @@ import { appView, credentialsView, newApp } from '@/lib/admin/apps/wire';
 import { administrator } from '@/lib/admin/guards';
 import { created, json } from '@/lib/http/responses';
 import { route } from '@/lib/http/route';
+import { SENSITIVE } from '@/lib/sessions/guards';
 
 export const GET = route({ summary: 'List the apps', guard: administrator(), answer: z.array(appView) }, async () =>
   json((await listApps()).map(({ view }) => view)),
 );
 
 export const POST = route(
-  { summary: 'Register an app', guard: administrator(), body: newApp, answer: credentialsView, status: 201 },
+  { summary: 'Register an app', guard: administrator(SENSITIVE), body: newApp, answer: credentialsView, status: 201 },
   async ({ caller, body }) => created(await addApp(body, caller)),
 );

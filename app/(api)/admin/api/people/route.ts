@@ -4,6 +4,7 @@ import { invitePerson } from '@/lib/admin/people/invite';
 import { invitation, peoplePage, peopleQuery, personView } from '@/lib/admin/people/wire';
 import { created, json } from '@/lib/http/responses';
 import { route } from '@/lib/http/route';
+import { SENSITIVE } from '@/lib/sessions/guards';
 
 export const GET = route(
   { summary: 'Search people', guard: administrator(), query: peopleQuery, answer: peoplePage },
@@ -11,6 +12,6 @@ export const GET = route(
 );
 
 export const POST = route(
-  { summary: 'Invite an address', guard: administrator(), body: invitation, answer: personView, status: 201 },
+  { summary: 'Invite an address', guard: administrator(SENSITIVE), body: invitation, answer: personView, status: 201 },
   async ({ caller, body }) => created(await invitePerson(body, caller)),
 );

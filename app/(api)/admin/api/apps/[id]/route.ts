@@ -14,7 +14,13 @@ export const GET = route(
 );
 
 export const PATCH = route(
-  { summary: 'Change an app', guard: administrator(), params: idParam, body: appChange, answer: editedAppView },
+  {
+    summary: 'Change an app',
+    guard: administrator(SENSITIVE),
+    params: idParam,
+    body: appChange,
+    answer: editedAppView,
+  },
   async ({ caller, params, body }) => json(await editApp(params.id, body, caller)),
 );
 

@@ -1,0 +1,23 @@
+import { useEffect, useEffectEvent } from 'react';
+
+const key = (): string => `draft:${location.pathname}`;
+
+type Keeping<Draft> = <Result>(draft: Draft, send: () => Promise<Result>) => Promise<Result>;
+
+/**
+ * Sending a form may lead to a step-up, which leaves the page. The returned function keeps what was typed for as long
+ * as it is being sent, and `restore` gets it on the way back.
+ */
+export function useDraft<Draft>(restore: (draft: Draft) => void): Keeping<Draft> {
+  const resume = useEffectEvent(() => {
+    const kept = sessionStorage.getItem(key());
+    sessionStorage.removeItem(key());
+    if (kept) restore(JSON.parse(kept));
+  });
+  useEffect(() => resume(), []);
+  return (draft, send) => {
+    const name = key();
+    sessionStorage.setItem(name, JSON.stringify(draft));
+    return send().finally(() => sessionStorage.removeItem(name));
+  };
+}
