@@ -15,6 +15,7 @@ import { digest, sameSecret, sign } from '@/lib/secrets';
 import { LEVELS } from '@/lib/sessions/levels';
 import { adapterFor } from './adapter';
 import { CLAIMS_BY_SCOPE, claimsOf } from './claims';
+import { issueServiceTokens } from './client-credentials';
 import { deviceFlow } from './device';
 import { LIFETIMES } from './lifetimes';
 import { afterEngine } from './middleware';
@@ -24,7 +25,6 @@ import { newGrant, policy } from './policy';
 import { checkAssertionLifetime, isFirstUse } from './replay';
 import { memo } from './request';
 import { ROUTES } from './routes';
-import { newServiceToken } from './service-tokens';
 import { shareSessions } from './session';
 
 /** The identity came with the session or the token that this request presented. */
@@ -105,7 +105,7 @@ export function createProvider(keys: JWK[]): Provider {
       return sameSecret(this.clientSecret ?? '', digest(presented).toString('hex'));
     },
   });
-  Object.assign(provider.ClientCredentials.prototype, { generateTokenId: newServiceToken });
+  issueServiceTokens(provider);
   Object.assign(provider.ReplayDetection, { unique: isFirstUse });
   provider.use(afterEngine);
   provider.on('server_error', (_ctx, error) => log().error({ err: driverError(error) }, 'A protocol request failed'));
