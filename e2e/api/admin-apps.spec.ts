@@ -48,7 +48,7 @@ test('bad settings are refused by name, and change nothing', async ({ admin, add
   const client = await addApp();
   const before = ok(await admin.get(pathOf(client)));
   const BAD = [
-    ['name', ' ', 'malformed'],
+    ['name', ' ', 'required'],
     ['name', 'x'.repeat(101), 'malformed'],
     ['redirect_uris', ['/callback'], 'malformed'],
     ['redirect_uris', ['https://app.example/#here'], 'malformed'],

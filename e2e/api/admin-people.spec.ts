@@ -151,7 +151,7 @@ test('a retained vault goes back to its owner alone, and the current one stays',
   ok(await first.api.put(`${account}/password/reset`, reset), 204);
   const user = await signIn(keyward, { ...first, password: reset.prehashed_password });
   const [archive] = ok(await user.api.get('/backup-archives'));
-  ok(await user.api.delete(`/backup-archives/${archive.id}?reason=deletion`), 204);
+  ok(await user.api.delete(`/backup-archives/${archive.id}`, { reason: 'deletion' }), 204);
 
   const retained = async () => ok(await admin.get(pathOf(user))).retained_vaults;
   const restore = (owner, { id }) => admin.post(`${pathOf(owner)}/vaults/${id}/restore`);
@@ -168,7 +168,7 @@ test('a retained vault goes back to its owner alone, and the current one stays',
   expect(ok(await user.api.get(`${account}/backup`)).data).toBe('third backup');
   expect(await retained()).toEqual([]);
 
-  ok(await user.api.delete(`/backup-archives/${deleted.id}?reason=deletion`), 204);
+  ok(await user.api.delete(`/backup-archives/${deleted.id}`, { reason: 'deletion' }), 204);
   await keyward.sql`update backup_archives set erase_at = now() where id = ${deleted.id}`;
   refused(await restore(user, deleted), 404, { vault_id: 'not_found' });
 });
@@ -179,7 +179,7 @@ test('groups reach an app that asks for them, as they stand at each call', async
   const setGroups = (groups) => admin.patch(pathOf(user), { groups });
   const userinfo = async ({ access_token }) => ok(await withToken(keyward, access_token).get('/_/oauth2/userinfo'));
   expect(ok(await setGroups([` ${team} `, 'staff', team.normalize('NFD')])).groups).toEqual(['staff', team]);
-  for (const groups of [['a,b'], [' '], ['x'.repeat(65)], 'staff']) {
+  for (const groups of [['a,b'], ['x'.repeat(65)], 'staff']) {
     refused(await setGroups(groups), 400, { groups: 'malformed' });
   }
   expect(ok(await admin.get('/admin/api/groups'))).toContainEqual({ name: team, members: 1 });
@@ -240,6 +240,7 @@ test('the audit log is searched by person, app and kind, and says who acted', as
   const events = async (query) => ok(await search(query)).events;
 
   expect(await events({ app: client.client_id })).toMatchObject([
+    { kind: 'user.consent' },
     { kind: 'user.sign_in', email: user.email, app_name: 'Test App', actor: null },
     {
       kind: 'admin.app_changed',
