@@ -119,6 +119,17 @@ test("a confirmation needs the form's token, and wrong codes are limited", async
   expect((await poll(keyward, client, request)).body.error).toBe('authorization_pending');
 });
 
+test('a device page that has outlived its cookie asks again, and then works', async ({ keyward, addApp, agent }) => {
+  const { user_code } = ok(await ask(keyward, await addApp(DEVICE)));
+  const stale = await agent.post('/device', new URLSearchParams({ xsrf: 'forgotten', user_code }));
+  expect(stale.text).toContain('That page was out of date');
+  const [, xsrf] = stale.text.match(/name="xsrf" value="(\w+)"/);
+  expect((await agent.post('/device', new URLSearchParams({ xsrf, user_code }))).text).toContain('show this code?');
+
+  const resumed = await new Agent(keyward).get('/device/some-old-flow');
+  expect([resumed.status, resumed.text]).toEqual([400, expect.stringContaining('That page was out of date')]);
+});
+
 test('nothing that the database holds works as either code', async ({ keyward, addApp }) => {
   const client = await addApp(DEVICE);
   const request = ok(await ask(keyward, client));

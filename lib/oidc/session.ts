@@ -9,6 +9,7 @@ import { headersOf, memo } from './request';
 
 /** These routes keep no form state between requests. */
 const STATELESS_ROUTES = new Set(['authorization', 'resume']);
+const DEVICE_ROUTES = new Set(['code_verification', 'device_resume']);
 
 async function sessionOf(ctx: KoaContextWithOIDC): Promise<Session | undefined> {
   if (!ctx.oidc.route.endsWith('resume')) return browserSession(headersOf(ctx));
@@ -34,6 +35,8 @@ export function shareSessions(provider: Provider): void {
     const view = stateless ? new provider.Session() : await withFormState(ctx);
     // The engine neither stores a destroyed session nor sets a cookie for it.
     if (stateless) Object.defineProperty(view, 'destroyed', { value: true });
+    // After an error on a device page the engine puts a new form token in the session, which must be stored by then.
+    if (DEVICE_ROUTES.has(ctx.oidc.route)) Object.defineProperty(view, 'touched', { value: true, writable: true });
     return Object.assign(view, {
       uid: session?.id ?? view.uid,
       accountId: session?.identityId,
