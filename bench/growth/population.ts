@@ -3,6 +3,7 @@ import type { Sql } from 'postgres';
 import { Browser } from '../client/browser';
 import type { User } from '../servers/contender';
 
+const TOKEN_LENGTH = 43;
 const SEEDED_TABLES = ['accounts', 'identities', 'sessions', 'consents', 'known_browsers', 'grants', 'tokens'] as const;
 
 /** The person that `populate` stored under a number. Everything about them follows from it. */
@@ -11,7 +12,7 @@ export function personAt(origin: string, number: number): User {
     email: `person-${number}@example.com`,
     subject: hash('md5', `identity-${number}`).replace(/(.{8})(.{4})(.{4})(.{4})/, '$1-$2-$3-$4-'),
     browser: new Browser(origin).setCookie(`accesstoken=session-${number}`),
-    accessToken: `token-${number}`,
+    accessToken: `token-${number}`.padEnd(TOKEN_LENGTH, '_'),
   };
 }
 
@@ -31,7 +32,7 @@ function differences(sql: Sql) {
     known_browsers: { identity_id, browser_hash: digest('browser') },
     grants: { id: id('grant'), identity_id, session_id },
     tokens: {
-      hash: digest('token'),
+      hash: sql`sha256(convert_to(rpad('token-' || n, ${TOKEN_LENGTH}, '_'), 'utf8'))`,
       grant_id: id('grant'),
       session_id,
       payload: sql`(t.payload::jsonb || ${owner})::json`,

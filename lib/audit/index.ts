@@ -1,4 +1,5 @@
 import { db } from '@/lib/db';
+import { prepared } from '@/lib/db/prepared';
 import { currentRequest } from '@/lib/http/context';
 import type { EventKind } from './events';
 import { auditEvents } from './schema';
@@ -11,8 +12,10 @@ export interface AuditEntry {
   details?: Record<string, string>;
 }
 
+const insertEvent = prepared((row: typeof auditEvents.$inferInsert) => db.insert(auditEvents).values(row));
+
 /** Call it in the transaction that makes the change. */
 export async function audit(kind: EventKind, entry: AuditEntry): Promise<void> {
   const request = currentRequest();
-  await db.insert(auditEvents).values({ kind, ...entry, address: request?.address, userAgent: request?.userAgent });
+  await insertEvent({ kind, ...entry, address: request?.address, userAgent: request?.userAgent });
 }

@@ -5,6 +5,7 @@ import { type Client, clients } from '@/lib/clients/schema';
 import { publicUrl } from '@/lib/config';
 import { HOUR } from '@/lib/config/time';
 import { db } from '@/lib/db';
+import { prepared } from '@/lib/db/prepared';
 import type { HeaderSource } from '@/lib/http/cookies';
 import { ApiError } from '@/lib/http/errors';
 import { type Guard, refuseCrossSite } from '@/lib/http/guard';
@@ -72,15 +73,18 @@ export const flowMovedOn = ({ kind }: Flow): ApiError =>
     [`${kind}_challenge`]: 'conflict',
   });
 
+const writeRevision = prepared(({ id, revision, ...change }: FlowChange & Pick<Row, 'id' | 'revision'>) =>
+  db
+    .update(flows)
+    .set({ ...change, revision: sql`${flows.revision} + 1` })
+    .where(and(eq(flows.id, id), eq(flows.revision, revision), isNull(flows.outcome))),
+);
+
 /** Changes an unfinished flow, provided that nobody else has since it was read. */
 export async function updateFlow(flow: Flow, change: FlowChange): Promise<Flow> {
-  const revision = flow.revision + 1;
-  const { count } = await db
-    .update(flows)
-    .set({ ...change, revision })
-    .where(and(eq(flows.id, flow.id), eq(flows.revision, flow.revision), isNull(flows.outcome)));
+  const { count } = await writeRevision({ ...change, id: flow.id, revision: flow.revision });
   if (count === 0) throw flowMovedOn(flow);
-  return { ...flow, ...change, revision };
+  return { ...flow, ...change, revision: flow.revision + 1 };
 }
 
 /** Returns the URL at which the browser resumes the authorization. */

@@ -1,4 +1,4 @@
-import { inArray, sql } from 'drizzle-orm';
+import { eq, sql } from 'drizzle-orm';
 import ipaddr from 'ipaddr.js';
 import { db, only } from '@/lib/db';
 import { currentRequest } from '@/lib/http/context';
@@ -34,6 +34,12 @@ const count = db
   .returning({ used, wait: sql<number>`ceil(extract(epoch from ${resetsAt} - now()))::int` })
   .prepare('count_use');
 
+const refund = db
+  .update(limitCounters)
+  .set({ used: sql`greatest(${used} - 1, 0)` })
+  .where(eq(key, sql.placeholder('key')))
+  .prepare('refund_use');
+
 /**
  * Counts one use of each allowance, in order, and refuses with 429 at the first that is used up. Call it before the
  * work that it guards and outside any transaction, so that failed and parallel attempts count too.
@@ -53,10 +59,8 @@ export async function spend(...allowances: Allowance[]): Promise<void> {
 export async function limitGuesses<T>(allowances: Allowance[], attempt: () => T | Promise<T>): Promise<T> {
   await spend(...allowances);
   const result = await attempt();
-  await db
-    .update(limitCounters)
-    .set({ used: sql`greatest(${used} - 1, 0)` })
-    .where(inArray(key, allowances.map(keyOf)));
+  // A row at a time, because two statements that lock the same rows in different orders would deadlock.
+  await Promise.all(allowances.map((allowance) => refund.execute({ key: keyOf(allowance) })));
   return result;
 }
 

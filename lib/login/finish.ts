@@ -2,6 +2,7 @@ import { and, eq } from 'drizzle-orm';
 import { accounts } from '@/lib/accounts/schema';
 import { audit } from '@/lib/audit';
 import { db, transaction } from '@/lib/db';
+import { prepared } from '@/lib/db/prepared';
 import { type FlowChange, finishFlow, flowMovedOn, flowPageUrl, ownsFlow } from '@/lib/flows';
 import { json, withCookies } from '@/lib/http/responses';
 import { digest } from '@/lib/secrets';
@@ -26,14 +27,22 @@ const UNMET = {
   error_description: 'The person has no second factor strong enough for this app.',
 };
 
+const holdAccount = prepared(({ id, credentialsId }: { id: string; credentialsId: string }) =>
+  db
+    .select({ id: accounts.id })
+    .from(accounts)
+    .where(and(eq(accounts.id, id), eq(accounts.credentialsId, credentialsId)))
+    .for('share'),
+);
+
+const rememberBrowser = prepared((row: typeof knownBrowsers.$inferInsert) =>
+  db.insert(knownBrowsers).values(row).onConflictDoNothing(),
+);
+
 /** Waits out a password change or reset that is under way, and fails if there was one: it could not end this session. */
 async function holdCredentials({ flow, person }: Login): Promise<void> {
   if (!person.accountId || !flow.credentialsId) return;
-  const held = await db
-    .select({ id: accounts.id })
-    .from(accounts)
-    .where(and(eq(accounts.id, person.accountId), eq(accounts.credentialsId, flow.credentialsId)))
-    .for('share');
+  const held = await holdAccount({ id: person.accountId, credentialsId: flow.credentialsId });
   if (held.length === 0) throw flowMovedOn(flow);
 }
 
@@ -48,14 +57,12 @@ async function signIn(login: Login): Promise<IssuedSession> {
 
   const issued = await issueSession(person.id, proofs, samePerson ? previous : undefined);
   if (!issued) throw flowMovedOn(flow);
-  if (!login.knownBrowser && ownsFlow(flow, headers)) {
-    await db
-      .insert(knownBrowsers)
-      .values({ identityId: person.id, browserHash: flow.browserHash })
-      .onConflictDoNothing();
-  }
+  const isNewBrowser = !login.knownBrowser && ownsFlow(flow, headers);
   const details = { acr: String(levelOf(proofs)), amr: amrOf(proofs).join(' ') };
-  await audit('user.sign_in', { identityId: person.id, clientId: flow.clientId, details });
+  await Promise.all([
+    isNewBrowser && rememberBrowser({ identityId: person.id, browserHash: flow.browserHash }),
+    audit('user.sign_in', { identityId: person.id, clientId: flow.clientId, details }),
+  ]);
   return issued;
 }
 

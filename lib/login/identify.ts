@@ -15,7 +15,7 @@ import type { Progress } from './finish';
 import { flowToken } from './flow-token';
 import { LOOKUPS } from './limits';
 import { offerStep, type StepDecision } from './offer';
-import { currentLogin, decide, isKnownHere, type Login, loginFor, openLoginFlow, requireLogin } from './state';
+import { currentLogin, decide, type Login, loginFor, loginForAddress, openLoginFlow, requireLogin } from './state';
 import { advance, notOffered, withChange } from './steps';
 import type { IdentifyAnswer, identifyRequest, initRequest, OfferedStep } from './wire';
 
@@ -62,17 +62,23 @@ async function firstOffer(login: Login, reset: boolean): Promise<OfferedStep> {
   throw new Error('A login without any proof had no step to take');
 }
 
-export async function identify(headers: HeaderSource, input: z.infer<typeof identifyRequest>): Promise<IdentifyAnswer> {
-  const flow = await openLoginFlow(headers, input.login_challenge);
-  const locale = chooseLocale(flow.params.ui_locales, currentRequest()?.acceptLanguage);
-  if (!(await isKnownHere(flow, headers, input.identifier_value))) await spend([LOOKUPS, callerNetwork()]);
-  const { id } = await requireIdentity(input.identifier_value, locale);
+/** The login for an address, whose identity is created if it is new. */
+async function admit(flow: Flow, headers: HeaderSource, email: string): Promise<Login> {
+  const found = await loginForAddress(flow, headers, email);
+  if (!found?.knownBrowser) await spend([LOOKUPS, callerNetwork()]);
+  if (found?.person.provedAt) return found;
+  const { id } = await requireIdentity(email, chooseLocale(flow.params.ui_locales, currentRequest()?.acceptLanguage));
   const login = await loginFor(flow, headers, id);
   if (!login) throw flowMovedOn(flow);
+  return login;
+}
 
-  const reset = input.password_reset ?? false;
-  const repeated = flow.identityId === id && flow.reset === reset ? await repeatOffer(flow, headers) : undefined;
+export async function identify(headers: HeaderSource, input: z.infer<typeof identifyRequest>): Promise<IdentifyAnswer> {
+  const flow = await openLoginFlow(headers, input.login_challenge);
+  const login = await admit(flow, headers, input.identifier_value);
   const { person } = login;
+  const reset = input.password_reset ?? false;
+  const repeated = flow.identityId === person.id && flow.reset === reset ? await repeatOffer(flow, headers) : undefined;
   return {
     identity: { display_name: person.displayName, avatar_url: avatarUrl(person), account_id: person.accountId },
     authn_step: repeated ?? (await firstOffer(login, reset)),

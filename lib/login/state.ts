@@ -28,46 +28,34 @@ export interface Login {
 
 const { credentialsId, passwordParams, passwordVerifier } = accounts;
 
-const claimant = db
-  .select({
-    person: personColumns,
-    credentials: { credentialsId, passwordParams, passwordVerifier },
-    seenAt: knownBrowsers.createdAt,
-  })
-  .from(identities)
-  .leftJoin(accounts, eq(accounts.id, identities.accountId))
-  .leftJoin(
-    knownBrowsers,
-    and(eq(knownBrowsers.identityId, identities.id), eq(knownBrowsers.browserHash, sql.placeholder('browser'))),
-  )
-  .where(and(eq(identities.id, sql.placeholder('id')), isEnabled))
-  .prepare('login_claimant');
+function loginBy(column: 'id' | 'email') {
+  const claimant = db
+    .select({
+      person: personColumns,
+      credentials: { credentialsId, passwordParams, passwordVerifier },
+      seenAt: knownBrowsers.createdAt,
+    })
+    .from(identities)
+    .leftJoin(accounts, eq(accounts.id, identities.accountId))
+    .leftJoin(
+      knownBrowsers,
+      and(eq(knownBrowsers.identityId, identities.id), eq(knownBrowsers.browserHash, sql.placeholder('browser'))),
+    )
+    .where(and(eq(identities[column], sql.placeholder('value')), isEnabled))
+    .prepare(`claimant_by_${column}`);
 
-const knownAddress = db
-  .select({ id: identities.id })
-  .from(identities)
-  .innerJoin(knownBrowsers, eq(knownBrowsers.identityId, identities.id))
-  .where(and(eq(identities.email, sql.placeholder('email')), eq(knownBrowsers.browserHash, sql.placeholder('browser'))))
-  .prepare('known_address');
-
-/** Whether this address has signed in before in the browser that sent the request. */
-export async function isKnownHere(flow: Flow, headers: HeaderSource, email: string): Promise<boolean> {
-  return ownsFlow(flow, headers) && (await knownAddress.execute({ email, browser: flow.browserHash })).length > 0;
+  return async (flow: Flow, headers: HeaderSource, value: string): Promise<Login | undefined> => {
+    const [row] = await claimant.execute({ value, browser: flow.browserHash });
+    if (!row) return undefined;
+    const { person, credentials, seenAt } = row;
+    return { flow, headers, person, credentials, knownBrowser: seenAt !== null && ownsFlow(flow, headers) };
+  };
 }
 
 /** The login that this flow would be for an identity, before any session is taken into account. */
-export async function loginFor(flow: Flow, headers: HeaderSource, identityId: string): Promise<Login | undefined> {
-  const [row] = await claimant.execute({ id: identityId, browser: flow.browserHash });
-  return (
-    row && {
-      flow,
-      headers,
-      person: row.person,
-      credentials: row.credentials,
-      knownBrowser: row.seenAt !== null && ownsFlow(flow, headers),
-    }
-  );
-}
+export const loginFor = loginBy('id');
+
+export const loginForAddress = loginBy('email');
 
 /** Undefined until an identity is chosen, and again once its password has changed or it was disabled. */
 export async function currentLogin(flow: Flow, headers: HeaderSource): Promise<Login | undefined> {

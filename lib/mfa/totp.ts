@@ -1,5 +1,4 @@
 import { and, eq, inArray, lt } from 'drizzle-orm';
-import { verify } from 'otplib';
 import { epochSeconds } from '@/lib/config/time';
 import { db } from '@/lib/db';
 import { type Person, peerIds } from '@/lib/identities/person';
@@ -11,6 +10,7 @@ const PERIOD = 30;
 /** The time step at which `code` is right, allowing one step of drift either way (RFC 6238, section 5.2). */
 export async function matchingStep(secret: string, code: string, epoch = epochSeconds()): Promise<number | undefined> {
   if (!/^\d{6}$/.test(code)) return undefined;
+  const { verify } = await import('otplib');
   const result = await verify({ secret, token: code, epoch, epochTolerance: PERIOD });
   return result.valid ? Math.floor(epoch / PERIOD) + result.delta : undefined;
 }

@@ -15,7 +15,7 @@ async function sessionOf(ctx: KoaContextWithOIDC): Promise<Session | undefined> 
   if (!ctx.oidc.route.endsWith('resume')) return browserSession(headersOf(ctx));
   // The engine resumes the flow that this cookie names, whatever the path says, so the session must come from it too.
   const flow = await findFlow(ctx.cookies.get('_interaction_resume', { signed: true }));
-  memo().flow = flow;
+  Object.assign(memo(), { flow, client: flow?.client });
   return flow?.outcome ? flowSession(flow, headersOf(ctx)) : undefined;
 }
 

@@ -19,6 +19,8 @@ export type StoredToken = Pick<typeof tokens.$inferSelect, 'payload'> & {
 };
 
 const { id, email, accountId, displayName, avatarId, groups } = identities;
+export const claimantColumns = { id, email, accountId, displayName, avatarId, groups };
+
 const isRefreshToken = eq(tokens.kind, 'RefreshToken');
 const isUnspent = or(isNull(tokens.consumedAt), and(isRefreshToken, gt(tokens.consumedAt, ago(REFRESH_GRACE_SECONDS))));
 const hasHash = eq(tokens.hash, sql.placeholder('hash'));
@@ -28,7 +30,7 @@ const byHash = db
     payload: tokens.payload,
     spent: sql<boolean>`not ${isUnspent}`,
     grant: getTableColumns(grants),
-    identity: { id, email, accountId, displayName, avatarId, groups },
+    identity: claimantColumns,
   })
   .from(tokens)
   .innerJoin(grants, eq(grants.id, tokens.grantId))

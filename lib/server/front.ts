@@ -14,6 +14,7 @@ import { setSecurityHeaders } from './headers';
 import type { Watch } from './observe';
 import { sendError, sendJson, turnAway } from './refusals';
 import { discardUnreadBody } from './response';
+import { takeShortcut } from './shortcuts';
 
 export type Handler = (request: IncomingMessage, response: ServerResponse) => Promise<void>;
 
@@ -64,6 +65,8 @@ export function createFront({ next, admission, watch, dev }: FrontParts): Reques
       if (!path.startsWith('/')) throw new ApiError('bad_request', 'path', 'The request target must be a path.');
       pinPublicOrigin(request);
       setSecurityHeaders(request, response, dev);
+      // In development Next.js serves its own routes, so that they reload.
+      if (!dev && (await takeShortcut(request, response))) return;
       await (ENGINE_PATH.test(path) ? toEngine(request, response, path) : next(request, response));
     } catch (thrown) {
       if (request.socket.destroyed) return;

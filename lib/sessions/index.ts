@@ -2,6 +2,7 @@ import { and, eq, getTableColumns, gt, inArray, ne, sql } from 'drizzle-orm';
 import { DAY, HOUR, inSeconds, MINUTE, secondsSince } from '@/lib/config/time';
 import { db, only } from '@/lib/db';
 import { now } from '@/lib/db/columns';
+import { prepared } from '@/lib/db/prepared';
 import { currentRequest } from '@/lib/http/context';
 import { isEnabled, type Person, peerIds, personColumns } from '@/lib/identities/person';
 import { type Identity, identities } from '@/lib/identities/schema';
@@ -49,6 +50,10 @@ function provedColumns(proofs: Proof[]) {
   return { lifetime, columns: { proofs, amr: amrOf(proofs), expiresAt: inSeconds(lifetime) } };
 }
 
+const insertSession = prepared((row: typeof sessions.$inferInsert) =>
+  db.insert(sessions).values(row).returning({ id: sessions.id }),
+);
+
 /**
  * Records a sign-in under a new token. With `renewing`, the session stays the same one, with its apps' tokens and its
  * key shares; the result is undefined if that session has ended or changed its token since it was read.
@@ -68,7 +73,7 @@ export async function issueSession(
         .set(values)
         .where(eq(sessions.tokenHash, renewing.tokenHash))
         .returning({ id: sessions.id })
-    : await db.insert(sessions).values(values).returning({ id: sessions.id });
+    : await insertSession(values);
   return row && { id: row.id, token, lifetime };
 }
 

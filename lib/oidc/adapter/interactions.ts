@@ -2,11 +2,21 @@ import { and, eq, not } from 'drizzle-orm';
 import { type Adapter, type AdapterPayload, errors } from 'oidc-provider';
 import { inSeconds } from '@/lib/config/time';
 import { db } from '@/lib/db';
+import { prepared } from '@/lib/db/prepared';
 import { FLOW_SECONDS, findFlow, isExpired } from '@/lib/flows';
 import { identifyBrowser } from '@/lib/flows/browser';
-import { flows, type Interaction } from '@/lib/flows/schema';
+import { flows, type Interaction, type Outcome } from '@/lib/flows/schema';
 import { engineContext, headersOf, memo } from '../request';
 import { limitNewFlows } from './limits';
+
+const insertFlow = prepared((row: typeof flows.$inferInsert) => db.insert(flows).values(row));
+
+const markResumed = prepared(({ id, outcome }: { id: string; outcome: Outcome }) =>
+  db
+    .update(flows)
+    .set({ resumed: true, outcome })
+    .where(and(eq(flows.id, id), not(flows.resumed))),
+);
 
 /** The engine's interactions are Keyward's flows. */
 export const interactionAdapter: Partial<Adapter> = {
@@ -17,7 +27,7 @@ export const interactionAdapter: Partial<Adapter> = {
     if (browser.setCookie) ctx.append('set-cookie', browser.setCookie);
     const interaction = payload as Interaction & { prompt: { name: 'login' | 'consent' } };
     const session = interaction.prompt.name === 'consent' ? memo().session : undefined;
-    await db.insert(flows).values({
+    await insertFlow({
       id,
       kind: interaction.prompt.name,
       clientId: interaction.params.client_id ?? '',
@@ -39,10 +49,7 @@ export const interactionAdapter: Partial<Adapter> = {
   /** The row stays, so that the Back button finds something to say. */
   async destroy(id) {
     const outcome = memo().flow?.outcome;
-    const { count } = await db
-      .update(flows)
-      .set({ resumed: true, outcome: outcome?.signedIn ? { signedIn: outcome.signedIn } : {} })
-      .where(and(eq(flows.id, id), not(flows.resumed)));
+    const { count } = await markResumed({ id, outcome: outcome?.signedIn ? { signedIn: outcome.signedIn } : {} });
     if (count === 0) throw new errors.SessionNotFound('this flow was already resumed');
   },
 };

@@ -3,6 +3,7 @@ import { type Adapter, errors } from 'oidc-provider';
 import { epochSeconds, inSeconds } from '@/lib/config/time';
 import { db } from '@/lib/db';
 import { isMissingReference } from '@/lib/db/errors';
+import { prepared } from '@/lib/db/prepared';
 import { digest } from '@/lib/secrets';
 import { promiseLogout } from '../backchannel';
 import { LIFETIMES } from '../lifetimes';
@@ -11,6 +12,22 @@ import { grants, tokens } from '../schema';
 import { findToken, revokeGrant, type StoredToken, spendToken } from '../tokens';
 
 type TokenRow = typeof tokens.$inferInsert;
+type GrantTerms = Omit<typeof grants.$inferInsert, 'id' | 'expiresAt'> & { grantExpiresAt: Date };
+
+const insertToken = prepared((row: TokenRow) => db.insert(tokens).values(row));
+
+const insertWithGrant = prepared(
+  ({ hash, kind, grantId, payload, expiresAt, grantExpiresAt, ...terms }: TokenRow & GrantTerms) => {
+    const grant = db
+      .insert(grants)
+      .values({ ...terms, id: grantId, expiresAt: grantExpiresAt })
+      .returning({ id: grants.id });
+    return db
+      .with(db.$with('new_grant').as(grant))
+      .insert(tokens)
+      .values({ hash, kind, grantId, payload, expiresAt, sessionId: terms.sessionId });
+  },
+);
 
 export function refuseIfRevoked(error: unknown): never {
   throw isMissingReference(error) ? new errors.InvalidGrant('revoked while this request was under way') : error;
@@ -21,37 +38,28 @@ export async function insertCode(row: TokenRow): Promise<void> {
   const code = row.payload;
   const { client, session } = memo();
   if (client?.backchannelLogoutUri && session) await promiseLogout(client.id, session.identityId, session.id);
-  const grant = db.$with('new_grant').as(
-    db
-      .insert(grants)
-      .values({
-        id: row.grantId,
-        identityId: code.accountId ?? '',
-        clientId: code.clientId ?? '',
-        sessionId: code.sessionUid,
-        scope: code.scope ?? '',
-        acr: code.acr ?? '',
-        amr: code.amr ?? [],
-        keysJwe: outcomeOf(engineContext()).consented?.keysJwe,
-        expiresAt: inSeconds(LIFETIMES.Grant),
-      })
-      .returning({ id: grants.id }),
-  );
-  await db
-    .with(grant)
-    .insert(tokens)
-    .values({ ...row, sessionId: code.sessionUid });
+  await insertWithGrant({
+    ...row,
+    identityId: code.accountId ?? '',
+    clientId: code.clientId ?? '',
+    sessionId: code.sessionUid,
+    scope: code.scope ?? '',
+    acr: code.acr ?? '',
+    amr: code.amr ?? [],
+    keysJwe: outcomeOf(engineContext()).consented?.keysJwe,
+    grantExpiresAt: inSeconds(LIFETIMES.Grant),
+  });
 }
 
 async function insertRefreshToken(row: TokenRow): Promise<void> {
   await db.update(grants).set({ expiresAt: row.expiresAt }).where(eq(grants.id, row.grantId));
-  await db.insert(tokens).values(row);
+  await insertToken(row);
 }
 
 async function insert(model: string, row: TokenRow): Promise<void> {
   if (model === 'AuthorizationCode') return insertCode(row);
   if (model === 'RefreshToken') return insertRefreshToken(row);
-  await db.insert(tokens).values({ ...row, sessionId: memo().token?.grant.sessionId });
+  await insertToken({ ...row, sessionId: memo().token?.grant.sessionId });
 }
 
 /** Introspection tries one value as each kind of token, which takes a single query. */
