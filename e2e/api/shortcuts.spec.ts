@@ -11,12 +11,12 @@ import {
   newPasswordHash,
   ok,
   signUp,
+  test,
   tokenRequest,
 } from '../harness';
-import { test } from '../harness/admin';
 
 const OWN_TO_EACH = ['date', 'x-request-id', 'content-security-policy'];
-const OF_NEXT = [...OWN_TO_EACH, 'vary', 'transfer-encoding', 'content-length'];
+const OF_NEXT = [...OWN_TO_EACH, 'vary', 'content-encoding', 'transfer-encoding', 'content-length'];
 
 async function bothWays(agent, method, path, body, headers, ignored = OWN_TO_EACH) {
   const ask = async (target) => {
@@ -63,10 +63,10 @@ test('a narrowed token tells no more than its own scope, and a refresh token is 
   expect(ok(await introspect(keyward, app, { token: narrow.refresh_token }))).not.toHaveProperty('token_type');
 });
 
-test('the wrong caller is refused', async ({ keyward, app, addApp }) => {
+test('the wrong caller is refused', async ({ keyward, app }) => {
   const user = await signUp(keyward);
   const { access_token: token } = await appTokens(user, app);
-  const other = await addApp({});
+  const other = await keyward.addClient();
   expect(ok(await introspect(keyward, other, { token }))).toEqual({ active: false });
   for (const wrong of [{ client_secret: other.client_secret }, { client_secret: '' }, { client_id: other.client_id }])
     expect((await introspect(keyward, { ...app, ...wrong }, { token })).body).toHaveProperty('error');
