@@ -1,0 +1,63 @@
+import * as fc from 'fast-check';
+
+const matches = new Map();
+
+function matching(pattern) {
+  if (!matches.has(pattern))
+    matches.set(pattern, fc.sample(fc.stringMatching(new RegExp(pattern)), { seed: 1, numRuns: 20 }));
+  return matches.get(pattern);
+}
+
+const uuid = (random) =>
+  random
+    .bytes(15)
+    .toString('hex')
+    .replace(/(.{8})(.{4})(.{3})(.{3})/, '$1-$2-4$3-8$4-');
+
+function text(random, { format, pattern }) {
+  if (format === 'uuid') return uuid(random);
+  return pattern?.startsWith('^') ? random.pick(matching(pattern)) : `w${random.bytes(5).toString('hex')}`;
+}
+
+/** Of a union's members, one that agrees with what is known. */
+function memberOf(random, members, known) {
+  const agrees = ({ properties = {} }) =>
+    Object.entries(properties).every(([name, field]) => !field.const || !known[name] || known[name] === field.const);
+  return random.pick(members.filter(agrees));
+}
+
+function object(random, { properties = {}, required = [] }, known) {
+  const wanted = Object.entries(properties).filter(
+    ([name, schema]) => !schema.not && (required.includes(name) || random.chance(name in known ? 0.7 : 0.3)),
+  );
+  return Object.fromEntries(wanted.map(([name, schema]) => [name, field(random, name, schema, known)]));
+}
+
+function field(random, name, schema, known) {
+  if (!(name in known)) return instanceOf(random, schema, known);
+  const value = known[name];
+  return typeof value === 'function' ? value(random) : value;
+}
+
+/** A value that fits a JSON Schema. `known` has, by field name, the values that only the server could tell. */
+export function instanceOf(random, schema, known) {
+  const members = schema.anyOf ?? schema.oneOf;
+  if (members) return instanceOf(random, memberOf(random, members, known), known);
+  if ('const' in schema) return schema.const;
+  if (schema.enum) return random.pick(schema.enum);
+  switch (random.pick([schema.type].flat())) {
+    case 'object':
+      return object(random, schema, known);
+    case 'array':
+      return (schema.prefixItems ?? [schema.items]).map((item) => instanceOf(random, item, known));
+    case 'integer':
+    case 'number':
+      return Math.min(Math.max(schema.minimum ?? 1, 1) + random.integer(0, 3), schema.maximum ?? Infinity);
+    case 'boolean':
+      return random.chance(0.5);
+    case 'null':
+      return null;
+    default:
+      return text(random, schema);
+  }
+}
