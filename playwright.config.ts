@@ -5,7 +5,7 @@ const launchOptions = { executablePath: findChromium(), args: ['--disable-quic']
 
 const SUITES = {
   // The others need Debian's servers, or take minutes: each has a script of its own.
-  default: [{ testIgnore: ['**/deployment/**', '**/faults/**'] }],
+  default: [{ testIgnore: ['**/e2e/{deployment,faults}/**'] }],
   deployment: [
     { name: 'package', testMatch: 'deployment/package.spec.ts', fullyParallel: false },
     {

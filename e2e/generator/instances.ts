@@ -2,10 +2,13 @@ import * as fc from 'fast-check';
 
 const matches = new Map();
 
-function matching(pattern) {
-  if (!matches.has(pattern))
-    matches.set(pattern, fc.sample(fc.stringMatching(new RegExp(pattern)), { seed: 1, numRuns: 20 }));
-  return matches.get(pattern);
+/** Finds some matches of each anchored pattern in a document, for `instanceOf` to choose from. */
+export async function learnPatterns(document) {
+  for (const [, quoted] of JSON.stringify(document).matchAll(/"pattern":("\^.*?\$")/g)) {
+    const pattern = JSON.parse(quoted);
+    if (matches.has(pattern)) continue;
+    matches.set(pattern, await fc.sample(fc.stringMatching(new RegExp(pattern)), { seed: 1, numRuns: 8 }));
+  }
 }
 
 const uuid = (random) =>
@@ -16,7 +19,7 @@ const uuid = (random) =>
 
 function text(random, { format, pattern }) {
   if (format === 'uuid') return uuid(random);
-  return pattern?.startsWith('^') ? random.pick(matching(pattern)) : `w${random.bytes(5).toString('hex')}`;
+  return matches.has(pattern) ? random.pick(matches.get(pattern)) : `w${random.bytes(5).toString('hex')}`;
 }
 
 /** Of a union's members, one that agrees with what is known. */

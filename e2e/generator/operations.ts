@@ -1,4 +1,5 @@
 import { Agent, ok } from '../harness';
+import { learnPatterns } from './instances';
 
 const names = (list) => list.split(' ').filter(Boolean);
 
@@ -51,5 +52,6 @@ export async function listOperations(keyward) {
   const listed = Object.entries(paths).flatMap(([path, methods]) =>
     Object.entries(methods).map(([method, operation]) => ({ ...operation, path, method: method.toUpperCase() })),
   );
+  await learnPatterns(listed.map(({ parameters, requestBody }) => [parameters, requestBody]));
   return [...listed, ...UNLISTED].map((operation) => ({ ...operation, name: `${operation.method} ${operation.path}` }));
 }

@@ -5,6 +5,8 @@ import { generateRequest } from './requests';
 import { send } from './send';
 
 const LANES = 4;
+/** Preparing a caller takes about this many requests. They count against the share of an operation that uses them up. */
+const CALLER_COST = 10;
 /** Node refuses a longer request line and headers, and closes the connection, which may overtake its 431. */
 const HEAD_BYTES = 16 * 1024;
 
@@ -24,13 +26,18 @@ const clip = (value) => JSON.stringify(String(value ?? '').replace(/(.{1,12}?)\1
 /** The first request is sound, and most others have one flaw: with many, the first check would stop them all. */
 async function visit(world, operation, { seed, count }, report) {
   let caller;
-  for (let index = 0; index < count; index++) {
-    try { caller ??= await callerFor(operation, world, new Random(seed, operation.name, 'caller', index)); } catch (e) { console.log('SETUP', operation.name, e.stack.slice(0,700)); return; } //DEV
+  for (let index = 0, left = count; left > 0; index++, left--) {
+    try { caller ??= await callerFor(operation, world, new Random(seed, operation.name, 'caller', index)); } catch (e) { console.log('SETUP', operation.name, e.message.slice(0,200), e.stack.match(/callers\S*/)?.[0]); return; } //DEV
     const random = new Random(seed, operation.name, index);
     const flawCount = index === 0 ? 0 : random.pick([0, 1, 1, 1, 1, 1, 1, 2, 2, 4]);
     const request = generateRequest(random, operation, await caller.next(), flawCount);
+    const t0 = performance.now(); //DEV
     const answer = await send(world.keyward, request);
+    if (performance.now() - t0 > 2500) console.log('SLOW', Math.round(performance.now() - t0), operation.name, answer.status, clip(request.body).slice(0, 200)); //DEV
+    if (report.sent % 500 === 0) console.log('SENT', report.sent, new Date().toISOString(), process.cpuUsage().user / 1e6, (await import('node:fs')).readFileSync(`/proc/${world.keyward.pid}/stat`, 'utf8').split(' ')[13] / 100); //DEV
+    if (isFault(request, answer)) console.log('FAULT', operation.name, answer.status, clip(request.target).slice(0, 300), clip(request.body).slice(0, 300), failuresIn(world.keyward.output).at(-1)?.slice(60, 500)); //DEV
 
+    report.sent++;
     report.statuses[answer.status] = (report.statuses[answer.status] ?? 0) + 1;
     if (index === 0 && !(answer.status < 400)) console.log('FIRST', operation.name, answer.status, answer.text?.slice(0, 200)); //DEV
     if (answer.status < 400) report.neverAccepted.delete(operation.name);
@@ -40,7 +47,9 @@ async function visit(world, operation, { seed, count }, report) {
     }
     // As if time had passed: a limit that stayed spent would keep all later requests from the handler.
     if (answer.status === 429) await world.keyward.sql`delete from limit_counters`;
-    if (caller.isSpentBy(answer, flawCount)) caller = undefined;
+    if (!caller.isSpentBy(answer, flawCount)) continue;
+    caller = undefined;
+    left -= CALLER_COST;
   }
 }
 
@@ -51,16 +60,22 @@ const failuresIn = (log) => log.split('\n').filter((line) => /"level":"error"|ba
 export async function generateRequests(keyward, site, { seed, total, only = /./ }) {
   const world = await openWorld(keyward, site);
   const operations = (await listOperations(keyward)).filter(({ name }) => only.test(name));
-  const share = total / operations.reduce((sum, operation) => sum + weightOf(operation), 0);
-  const report = { statuses: {}, faults: [], neverAccepted: new Set(operations.map(({ name }) => name)) };
+  const weights = operations.reduce((sum, operation) => sum + weightOf(operation), 0);
+  const report = { sent: 0, statuses: {}, faults: [], neverAccepted: new Set(operations.map(({ name }) => name)) };
 
-  const queue = operations.toSorted((a, b) => weightOf(b) - weightOf(a)).values();
-  const lane = async () => {
-    for (const operation of queue)
-      await visit(world, operation, { seed, count: 1 + Math.ceil(share * weightOf(operation)) }, report);
-  };
-  await Promise.all(Array.from({ length: LANES }, lane));
+  for (let round = 0; report.sent < total; round++) {
+    const share = (1.4 * (total - report.sent)) / weights;
+    const queue = operations.toSorted((a, b) => weightOf(b) - weightOf(a)).values();
+    const lane = async () => {
+      for (const operation of queue) {
+        const count = 1 + Math.ceil(share * weightOf(operation));
+        await visit(world, operation, { seed: `${seed}/${round}`, count }, report);
+      }
+    };
+    await Promise.all(Array.from({ length: LANES }, lane));
+  }
   return {
+    sent: report.sent,
     operations: operations.length,
     statuses: report.statuses,
     neverAccepted: [...report.neverAccepted],

@@ -19,7 +19,8 @@ export function authorizationPath({ client_id, redirect_uri } = FIRST_PARTY, par
 }
 
 export function ok(response, status = 200) {
-  expect(response.status, response.text).toBe(status);
+  // Playwright records every `expect` as a step, which costs more than the request did.
+  if (response.status !== status) expect(response.status, response.text).toBe(status);
   return response.body;
 }
 

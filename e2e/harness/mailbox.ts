@@ -1,7 +1,8 @@
-import { once } from 'node:events';
-import { expect } from '@playwright/test';
+import { EventEmitter, once } from 'node:events';
 import { simpleParser } from 'mailparser';
 import { SMTPServer } from 'smtp-server';
+
+const PATIENCE_MS = 30_000;
 
 /** A real SMTP server on loopback that keeps what it receives. */
 export class Mailbox {
@@ -9,6 +10,7 @@ export class Mailbox {
   /** By recipient, the status codes with which to refuse their next messages. */
   refusals = new Map();
   #taken = new Set();
+  #arrivals = new EventEmitter().setMaxListeners(0);
   #server;
   port = 0;
 
@@ -25,6 +27,7 @@ export class Mailbox {
       onData: (stream, { envelope }, done) =>
         simpleParser(stream).then((mail) => {
           this.messages.push({ ...mail, recipient: envelope.rcptTo[0].address });
+          this.#arrivals.emit(envelope.rcptTo[0].address);
           done();
         }, done),
     });
@@ -45,7 +48,12 @@ export class Mailbox {
   /** Waits for a message to `address` with a matching subject that no earlier call has returned. */
   async next(address, subject = /./) {
     const find = () => this.to(address).find((mail) => !this.#taken.has(mail) && subject.test(mail.subject));
-    await expect.poll(find, { message: `mail to ${address} like ${subject}`, intervals: [20] }).toBeDefined();
+    const signal = AbortSignal.timeout(PATIENCE_MS);
+    while (!find()) {
+      await once(this.#arrivals, address, { signal }).catch(() => {
+        throw new Error(`No mail to ${address} like ${subject}`);
+      });
+    }
     const mail = find();
     this.#taken.add(mail);
     return mail;

@@ -6,6 +6,7 @@ import { cookie, readCookies } from '@/lib/http/cookies';
 import { ApiError, wrongMethod } from '@/lib/http/errors';
 import { json } from '@/lib/http/responses';
 import type { RouteHandler, RouteSpec } from '@/lib/http/route';
+import { tryParse } from '@/lib/http/validate';
 import { readArguments } from './arguments';
 import { ChallengeError, describeError, errorView } from './errors';
 import { withAppToken } from './guard';
@@ -38,7 +39,7 @@ function checkRequest({ method }: Request): void {
 
 /** Each schema of this API gives, as its message, the error that clients know. */
 function parse(schema: z.ZodType, input: unknown): unknown {
-  const result = schema.safeParse(input);
+  const result = tryParse(schema, input);
   if (result.success) return result.data;
   throw new ApiError('bad_request', 'body', result.error.issues[0]?.message ?? '');
 }

@@ -1,5 +1,6 @@
 import type { z } from 'zod';
 import { DEFAULT_BODY_LIMIT, mediaType, readBytes } from '@/lib/http/body';
+import { tryParse } from '@/lib/http/validate';
 import { KeyServerError } from './errors';
 
 const bodies = new WeakMap<Request, Buffer>();
@@ -27,7 +28,7 @@ export async function bodyJson(request: Request): Promise<unknown> {
 }
 
 export function checkParameters<Schema extends z.ZodType>(schema: Schema, body: unknown): z.output<Schema> {
-  const result = schema.safeParse(body, { reportInput: true });
+  const result = tryParse(schema, body);
   if (result.success) return result.data;
   const { issues } = result.error;
   const missing = issues.find(({ input }) => input === undefined);

@@ -28,6 +28,16 @@ async function repeatAsGet(request: IncomingMessage, response: ServerResponse, p
   response.writeHead(303, { location: `${publicUrl(path)}?${query}` }).end();
 }
 
+/** Next.js would answer 500 to a parameter that it cannot decode. */
+function checkPath(path: string): void {
+  if (!path.startsWith('/')) throw new ApiError('bad_request', 'path', 'The request target must be a path.');
+  try {
+    decodeURIComponent(path);
+  } catch {
+    throw new ApiError('bad_request', 'path', 'The path is not percent-encoded UTF-8.', { path: 'malformed' });
+  }
+}
+
 const callbacks = new WeakMap<object, Handler>();
 
 async function toEngine(request: IncomingMessage, response: ServerResponse, path: string): Promise<void> {
@@ -62,7 +72,7 @@ export function createFront({ next, admission, watch, dev }: FrontParts): Reques
 
   async function dispatch(request: IncomingMessage, response: ServerResponse, path: string): Promise<void> {
     try {
-      if (!path.startsWith('/')) throw new ApiError('bad_request', 'path', 'The request target must be a path.');
+      checkPath(path);
       pinPublicOrigin(request);
       setSecurityHeaders(request, response, dev);
       // In development Next.js serves its own routes, so that they reload.

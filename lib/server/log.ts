@@ -24,6 +24,10 @@ const CONSOLE_LEVELS = [
 
 /** Next.js chats on the console, and reports a failed page there over many lines, quoting a query's parameters. */
 export function captureConsole(): void {
+  // Node would print its warnings as errors. A library that probes for experimental features is no operator's concern.
+  process.removeAllListeners('warning').on('warning', ({ name, message }) => {
+    log()[name === 'ExperimentalWarning' ? 'debug' : 'warn'](`${name}: ${message}`);
+  });
   for (const [method, level] of CONSOLE_LEVELS) {
     console[method] = (...parts: unknown[]) => {
       const error = parts.find((part) => part instanceof Error);
