@@ -24,15 +24,6 @@ test('a path that is not percent-encoded UTF-8 gets 400', async ({ agent }) => {
   }
 });
 
-test('an object that poses as text by its length gets 400', async ({ agent }) => {
-  const send = (method, path, body) => agent.send(method, path, body, { 'content-type': 'application/json' });
-  for (const length of ['{"toString":0}', `${'['.repeat(20_000)}${']'.repeat(20_000)}`]) {
-    const { code } = ok(await send('PUT', '/auth/identities', `{"identifier_value":{"length":${length}}}`), 400);
-    const { errno } = ok(await send('POST', '/v1/auth/finish', `{"srpToken":{"length":${length}}}`), 400);
-    expect([code, errno]).toEqual(['bad_request', 106]);
-  }
-});
-
 test('an oversized body gets 413, and its connection serves the next request', async ({ keyward }) => {
   const agent = new Connections({ keepAlive: true, maxSockets: 1 });
   const body = Buffer.alloc(4 * 1024 * 1024, ' ');

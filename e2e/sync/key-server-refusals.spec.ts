@@ -62,6 +62,13 @@ test('a changed, removed or unsigned body is refused, as is a bad signature', as
   ok(await post(body, signed));
 });
 
+test('a public key too deep to be signed is refused', async ({ keyward }) => {
+  const device = await Device.create(keyward);
+  const body = JSON.stringify({ publicKey: { ...PUBLIC_KEY, extra: 'DEEP' }, duration: 1000 });
+  const deep = body.replace('"DEEP"', `${'['.repeat(30_000)}${']'.repeat(30_000)}`);
+  refused(await device.call((await device.attach()).session, 'POST', '/certificate/sign', deep), 400, 106, /32 levels/);
+});
+
 test('a single-use token is spent by any request that passes Hawk, and by only one', async ({ keyward }) => {
   const device = await Device.create(keyward);
   const auth = await device.authToken();

@@ -2,20 +2,26 @@ import { z } from 'zod';
 import { ApiError, type ErrorOrigin } from './errors';
 
 const MOST_ISSUES = 10;
+const MOST_DEPTH = 32;
 
-/**
- * Zod compares the `length` of any value with a string's bounds, even after it has found the wrong type, and throws
- * when a caller has made that a member which converts to no number.
- */
+const isDeeperThan = (levels: number, value: unknown): boolean =>
+  typeof value === 'object' &&
+  value !== null &&
+  (levels === 0 || Object.values(value).some((member) => isDeeperThan(levels - 1, member)));
+
+/** `safeParse` for what a caller sent. JSON.parse takes any depth, but code that walks the result runs out of stack. */
 export function tryParse<Schema extends z.ZodType>(
   schema: Schema,
   input: unknown,
 ): z.ZodSafeParseResult<z.output<Schema>> {
+  const failure = (message: string) => z.never(message).safeParse(input, { reportInput: true });
+  if (isDeeperThan(MOST_DEPTH, input)) return failure(`is nested more than ${MOST_DEPTH} levels deep`);
   try {
     return schema.safeParse(input, { reportInput: true });
   } catch (error) {
-    if (!(error instanceof TypeError || error instanceof RangeError)) throw error;
-    return z.never('holds a value of the wrong type').safeParse(input, { reportInput: true });
+    // Zod compares the `length` of a non-string with a string's bounds, and `{"toString": 0}` converts to no number.
+    if (error instanceof TypeError) return failure('holds a value of the wrong type');
+    throw error;
   }
 }
 
