@@ -21,7 +21,8 @@ const SUITES = {
       },
     },
   ],
-  faults: [{ testMatch: 'faults/*.spec.ts' }],
+  // One at a time, so that no test's load is another's.
+  faults: [{ testMatch: '**/e2e/faults/*.spec.ts', workers: 1 }],
 };
 
 const suite = process.env.KEYWARD_TEST_SUITE ?? 'default';

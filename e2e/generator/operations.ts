@@ -8,7 +8,11 @@ function byQuery(path, list) {
   const [required, optional = []] = list.split('|').map(names);
   const inPath = [...path.matchAll(/{(\w+)}/g)].map(([, name]) => ({ name, in: 'path', required: true, schema: {} }));
   const inQuery = [...required, ...optional].map((name) => ({ name, required: required.includes(name) }));
-  return { method: 'GET', path, parameters: [...inPath, ...inQuery.map((one) => ({ ...one, in: 'query', schema: {} }))] };
+  return {
+    method: 'GET',
+    path,
+    parameters: [...inPath, ...inQuery.map((one) => ({ ...one, in: 'query', schema: {} }))],
+  };
 }
 
 function byForm(path, list) {
@@ -32,7 +36,10 @@ const UNLISTED = [
   byForm('/_/oauth2/revoke', `${CLIENT} token | token_type_hint`),
   byForm('/_/oauth2/userinfo', 'access_token | scope'),
   byForm('/_/oauth2/device/auth', `${CLIENT} scope | nonce login_hint acr_values max_age`),
-  byQuery('/_/oauth2/sessions/logout', 'client_id | id_token_hint post_logout_redirect_uri state logout_hint ui_locales'),
+  byQuery(
+    '/_/oauth2/sessions/logout',
+    'client_id | id_token_hint post_logout_redirect_uri state logout_hint ui_locales',
+  ),
   byQuery('/device', '| user_code'),
   byQuery('/auth/login', 'login_challenge'),
   byQuery('/auth/consent/review', 'consent_challenge'),

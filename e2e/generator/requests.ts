@@ -102,7 +102,11 @@ const spoilBytes = (random, bytes) =>
 function chooseFlaws(random, schemas, count) {
   const room = { path: 1, query: 6, body: 12 };
   const parts = Object.keys(room).filter((part) => schemas[part] && Object.keys(schemas[part].properties ?? {}).length);
-  const choices = ['headers', ...parts.flatMap((part) => Array(room[part]).fill(part)), schemas.body ? 'bytes' : 'query'];
+  const choices = [
+    'headers',
+    ...parts.flatMap((part) => Array(room[part]).fill(part)),
+    schemas.body ? 'bytes' : 'query',
+  ];
   return Array.from({ length: count }, () => random.pick(choices));
 }
 

@@ -11,9 +11,11 @@ const CALLER_COST = 10;
 const HEAD_BYTES = 16 * 1024;
 
 /** An operation's share of the requests grows with the number of its fields. */
-function weightOf({ parameters, requestBody = {} }) {
+function weightOf({ operationId, parameters, requestBody = {} }) {
   const fields = parameters.filter((parameter) => parameter.in === 'query').length;
-  return 1 + 3 * Math.min(fields + (JSON.stringify(requestBody).match(/"type"|{}/g)?.length ?? 0), 12);
+  return (
+    1 + (operationId ? 3 : 1) * Math.min(fields + (JSON.stringify(requestBody).match(/"type"|{}/g)?.length ?? 0), 12)
+  );
 }
 
 function isFault({ target, headers }, { status }) {
@@ -21,34 +23,36 @@ function isFault({ target, headers }, { status }) {
   return status === 'hang' || target.length + Object.values(headers).join().length < HEAD_BYTES;
 }
 
-const clip = (value) => JSON.stringify(String(value ?? '').replace(/(.{1,12}?)\1{20,}/gs, '$1$1…').slice(0, 700));
+const clip = (value) =>
+  JSON.stringify(
+    String(value ?? '')
+      .replace(/(.{1,12}?)\1{20,}/gs, '$1$1…')
+      .slice(0, 700),
+  );
 
 /** The first request is sound, and most others have one flaw: with many, the first check would stop them all. */
 async function visit(world, operation, { seed, count }, report) {
-  let caller;
+  let caller = null;
   for (let index = 0, left = count; left > 0; index++, left--) {
-    try { caller ??= await callerFor(operation, world, new Random(seed, operation.name, 'caller', index)); } catch (e) { console.log('SETUP', operation.name, e.message.slice(0,200), e.stack.match(/callers\S*/)?.[0]); return; } //DEV
+    caller ??= await callerFor(operation, world, new Random(seed, operation.name, 'caller', index));
     const random = new Random(seed, operation.name, index);
     const flawCount = index === 0 ? 0 : random.pick([0, 1, 1, 1, 1, 1, 1, 2, 2, 4]);
     const request = generateRequest(random, operation, await caller.next(), flawCount);
-    const t0 = performance.now(); //DEV
     const answer = await send(world.keyward, request);
-    if (performance.now() - t0 > 2500) console.log('SLOW', Math.round(performance.now() - t0), operation.name, answer.status, clip(request.body).slice(0, 200)); //DEV
-    if (report.sent % 500 === 0) console.log('SENT', report.sent, new Date().toISOString(), process.cpuUsage().user / 1e6, (await import('node:fs')).readFileSync(`/proc/${world.keyward.pid}/stat`, 'utf8').split(' ')[13] / 100); //DEV
-    if (isFault(request, answer)) console.log('FAULT', operation.name, answer.status, clip(request.target).slice(0, 300), clip(request.body).slice(0, 300), failuresIn(world.keyward.output).at(-1)?.slice(60, 500)); //DEV
 
-    report.sent++;
+    report.sent[operation.operationId ? 'documented' : 'other']++;
     report.statuses[answer.status] = (report.statuses[answer.status] ?? 0) + 1;
-    if (index === 0 && !(answer.status < 400)) console.log('FIRST', operation.name, answer.status, answer.text?.slice(0, 200)); //DEV
     if (answer.status < 400) report.neverAccepted.delete(operation.name);
     if (isFault(request, answer)) {
       const sent = [request.target, request.body, Object.values(request.headers)].map(clip).join(' ');
-      report.faults.push(`${operation.name}, request ${index}: ${answer.status} for ${sent}`);
+      report.faults.push(`${operation.name}, seed ${seed}, request ${index}: ${answer.status} for ${sent}`);
+      // At once, since the run may have many minutes to go.
+      console.error(report.faults.at(-1));
     }
     // As if time had passed: a limit that stayed spent would keep all later requests from the handler.
     if (answer.status === 429) await world.keyward.sql`delete from limit_counters`;
     if (!caller.isSpentBy(answer, flawCount)) continue;
-    caller = undefined;
+    caller = null;
     left -= CALLER_COST;
   }
 }
@@ -56,15 +60,20 @@ async function visit(world, operation, { seed, count }, report) {
 /** Lines that tell of a failure, which after an answer has begun or in a job no status would show. */
 const failuresIn = (log) => log.split('\n').filter((line) => /"level":"error"|background job failed/.test(line));
 
-/** Sends at least `total` generated requests, spread over every operation. `site` is the test's own web server. */
-export async function generateRequests(keyward, site, { seed, total, only = /./ }) {
+/** Sends requests to every operation, `total` or more to the documented ones. `site` is the test's own web server. */
+export async function generateRequests(keyward, site, { seed, total }) {
   const world = await openWorld(keyward, site);
-  const operations = (await listOperations(keyward)).filter(({ name }) => only.test(name));
+  const operations = await listOperations(keyward);
   const weights = operations.reduce((sum, operation) => sum + weightOf(operation), 0);
-  const report = { sent: 0, statuses: {}, faults: [], neverAccepted: new Set(operations.map(({ name }) => name)) };
+  const report = {
+    sent: { documented: 0, other: 0 },
+    statuses: {},
+    faults: [],
+    neverAccepted: new Set(operations.map(({ name }) => name)),
+  };
 
-  for (let round = 0; report.sent < total; round++) {
-    const share = (1.4 * (total - report.sent)) / weights;
+  for (let round = 0; report.sent.documented < total; round++) {
+    const share = (1.3 * (total - report.sent.documented)) / weights;
     const queue = operations.toSorted((a, b) => weightOf(b) - weightOf(a)).values();
     const lane = async () => {
       for (const operation of queue) {

@@ -2,7 +2,7 @@ import { Agent, request } from 'node:http';
 
 const HANG_MS = 30_000;
 
-const agent = new Agent({ keepAlive: true });
+const agent = new Agent({ keepAlive: true, maxFreeSockets: Infinity });
 
 /**
  * Sends a request to a test's own server exactly as given, which `fetch` would not. Without a whole answer, `status`

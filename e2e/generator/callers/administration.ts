@@ -14,12 +14,17 @@ async function anApp({ site }, admin) {
   const settings = {
     redirect_uris: [`${site}/callback`],
     post_logout_redirect_uris: [`${site}/bye`],
-    ...Object.fromEntries(['backchannel_logout', 'logo', 'tos', 'policy'].map((use) => [`${use}_uri`, `${site}/${use}`])),
+    ...Object.fromEntries(
+      ['backchannel_logout', 'logo', 'tos', 'policy'].map((use) => [`${use}_uri`, `${site}/${use}`]),
+    ),
   };
   const { client_id } = ok(await admin.post('/admin/api/apps', { name: 'Target', ...settings }), 201);
   // A public key made for this file, whose private half was not kept.
   const key = { kty: 'OKP', crv: 'Ed25519', x: 'D0vQwpIcr-esS2hOE3mU1mSjUVQYXCtjBcfL4brofxc', kid: 'one' };
-  const keys = { jwks: (random) => random.pick([null, { keys: [key] }]), jwks_uri: (random) => random.pick([null, `${site}/keys`]) };
+  const keys = {
+    jwks: (random) => random.pick([null, { keys: [key] }]),
+    jwks_uri: (random) => random.pick([null, `${site}/keys`]),
+  };
   return { ...settings, ...keys, apps: client_id, force: 'true', public: false };
 }
 

@@ -89,7 +89,11 @@ async function atConsent({ keyward, app }, { method }) {
   const { agent, id } = await signUp(keyward);
   const url = await agent.follow(authorizationPath(app, { scope: 'openid email' }));
   const known = { identity_id: id, consented_scopes: ['openid', 'email'], keys_jwe: undefined };
-  return { headers: cookiesOf(agent), known: { ...known, ...Object.fromEntries(url.searchParams) }, once: method !== 'GET' };
+  return {
+    headers: cookiesOf(agent),
+    known: { ...known, ...Object.fromEntries(url.searchParams) },
+    once: method !== 'GET',
+  };
 }
 
 async function choosingSession({ keyward }) {

@@ -1,5 +1,4 @@
-import { newEmail, picture } from '../../harness';
-import { newAdministrator } from '../../harness/admin';
+import { newEmail, picture, signIn, signUp, turnOnTotp } from '../../harness';
 import { ADMINISTRATION } from './administration';
 import { FLOWS } from './flows';
 import { PEOPLE } from './people';
@@ -34,7 +33,10 @@ export async function openWorld(keyward, site) {
   const scopes = ['admin', 'notifications'].flatMap((scope) => ['--service-scope', scope]);
   const flags = [...scopes, '--device-flow', '--post-logout-redirect-uri', `${site}/bye`];
   const app = await keyward.addClient({ redirectUri: `${site}/callback`, flags });
-  return { keyward, site, app, administrator: await newAdministrator(keyward), picture: await picture() };
+  const user = await turnOnTotp(await signUp(keyward));
+  await keyward.json('admin', 'add', user.email);
+  const [administrator, reader] = [await signIn(keyward, user), await signUp(keyward)];
+  return { keyward, site, app, administrator, reader, picture: await picture() };
 }
 
 export async function callerFor(operation, world, random) {

@@ -23,12 +23,10 @@ export function asPerson(user, known = {}) {
 }
 
 /** A new person with an account. `more` may set the scene, and returns the fields that follow from it. */
-const person =
-  (more, options) =>
-  async (world) => {
-    const user = await signUp(world.keyward);
-    return { ...asPerson(user, await more?.(user, world)), ...options };
-  };
+const person = (more, options) => async (world) => {
+  const user = await signUp(world.keyward);
+  return { ...asPerson(user, await more?.(user, world)), ...options };
+};
 
 const ONCE = { once: true };
 
@@ -145,6 +143,6 @@ export const PEOPLE = [
   [/password\/reset$/, person(() => ({ keep_keys: undefined }), ONCE)],
   [/^DELETE \/(accounts\/{id}|sessions\/current)$|logout$/, person(undefined, ONCE)],
   // What is left needs a session at most. Nothing that these do gets in the way of another.
-  [/^GET /, async (world) => asPerson(await (world.reader ??= signUp(world.keyward)))],
+  [/^GET /, ({ reader }) => asPerson(reader)],
   [/./, person()],
 ];

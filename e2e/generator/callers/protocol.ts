@@ -5,19 +5,25 @@ import { cookiesOf } from './flows';
 const VERIFIER = 'v'.repeat(43);
 const PKCE = { code_challenge: hash('sha256', VERIFIER, 'base64url'), code_challenge_method: 'S256' };
 const SCOPE = 'openid email offline_access';
-const GRANTS = ['authorization_code', 'refresh_token', 'client_credentials', 'urn:ietf:params:oauth:grant-type:device_code'];
+const GRANTS = [
+  'authorization_code',
+  'refresh_token',
+  'client_credentials',
+  'urn:ietf:params:oauth:grant-type:device_code',
+];
 
 const oneOf = (values) => (random) => random.pick(values);
 
 /** An app, and the browser of someone who has allowed it. */
 async function appWithUser({ keyward, app, site }, { path }) {
+  let calls = 0;
   const user = await signUp(keyward);
   const tokens = await appTokens(user, app, SCOPE);
   const known = {
     ...app,
     ...tokens,
     ...PKCE,
-    grant_type: oneOf(GRANTS),
+    grant_type: () => GRANTS[calls++ % GRANTS.length],
     code_verifier: VERIFIER,
     response_type: 'code',
     token: oneOf([tokens.access_token, tokens.refresh_token]),
