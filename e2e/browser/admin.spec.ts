@@ -49,6 +49,7 @@ test('the way in says what is missing: the role, then a second factor', async ({
   await page.goto('/account');
   await follow(page, 'Administration');
   await heading(page, 'Overview');
+  await expect(page.getByText('by Robot')).toBeVisible();
   await checkLooks(page, 'admin-overview');
 });
 
@@ -100,6 +101,7 @@ test('an app is added, works with what the page shows, and is changed and remove
   await expect(page.getByText('Saved.')).toBeVisible();
   await expect(page.locator('main img[src*="/logo"]')).toHaveJSProperty('naturalWidth', 192);
   expect(ok(await admin.get(path))).toMatchObject({ min_acr: 2, trusted: true });
+  await expect(page.getByLabel('Trust it')).toBeChecked();
   await checkLooks(page, 'admin-app');
 
   await confirm(page, 'Replace secret');
@@ -211,5 +213,5 @@ test('an invitation leads from its mail to an account', async ({ page, keyward, 
   await page.goto((await keyward.mailbox.next(email, /You are invited/)).text.match(/http\S+/)[0]);
   await expect(page.getByLabel('Email address')).toHaveValue(email);
   await signUpInBrowser(page, keyward, { email });
-  await page.waitForURL('/account');
+  await page.waitForURL(({ pathname }) => pathname === '/account');
 });

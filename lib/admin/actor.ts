@@ -9,6 +9,8 @@ export interface Actor {
 /** Whoever can run the CLI, and so holds the database and the secret. */
 export const OPERATOR: Actor = { name: 'cli' };
 
+export const serviceName = (clientId: string): string => `app:${clientId}`;
+
 export const isOperator = (actor: Actor): boolean => actor.name === OPERATOR.name;
 
 /** The service scopes that mean something to Keyward itself. */

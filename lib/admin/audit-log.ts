@@ -6,6 +6,7 @@ import { db } from '@/lib/db';
 import { line, uuid } from '@/lib/http/fields';
 import { normaliseEmail } from '@/lib/identities/email';
 import { identities } from '@/lib/identities/schema';
+import { serviceName } from './actor';
 import { findMember } from './people/find';
 import { pageSize } from './people/wire';
 
@@ -65,7 +66,7 @@ export async function searchAudit(query: AuditQuery): Promise<AuditPage> {
     .where(
       and(
         query.person ? await concerning(query.person) : undefined,
-        query.app ? or(eq(clientId, query.app), eq(actor, `app:${query.app}`)) : undefined,
+        query.app ? or(eq(clientId, query.app), eq(actor, serviceName(query.app))) : undefined,
         query.kind ? ofKind(query.kind) : undefined,
         query.before ? lt(id, query.before) : undefined,
       ),

@@ -3,7 +3,7 @@ import { ApiError } from '@/lib/http/errors';
 import type { Guard } from '@/lib/http/guard';
 import { findServiceToken, isServiceToken } from '@/lib/oidc/service-tokens';
 import { ACCOUNT_LEVEL, ANY_LEVEL, demand, type Need, notSignedIn, signedIn } from '@/lib/sessions/guards';
-import { type Actor, ADMIN_SCOPE } from './actor';
+import { type Actor, ADMIN_SCOPE, serviceName } from './actor';
 import { obstacleFor } from './administrators';
 
 const OBSTACLES = {
@@ -23,7 +23,7 @@ async function admitService(bearer: string | undefined, scope: string): Promise<
       scope: 'forbidden',
     });
   }
-  return { name: `app:${token.clientId}` };
+  return { name: serviceName(token.clientId) };
 }
 
 export function service(scope: string): Guard<Actor> {

@@ -6,7 +6,7 @@ export interface RoutesManifest {
 }
 
 const ENGINE_ENDPOINT =
-  /^\/(_\/oauth2\/(auth|token|userinfo|jwks|introspect|revoke|sessions\/logout|device|par)|\.well-known\/openid-configuration|_next)(?=\/|$)/;
+  /^\/(_\/oauth2\/(auth|token|userinfo|jwks|introspect|revoke|sessions\/logout|device|par)|\.well-known\/openid-configuration|device|_next)(?=\/|$)/;
 
 export function readRoutesManifest(path: string): RoutesManifest {
   return JSON.parse(readFileSync(path, 'utf8'));

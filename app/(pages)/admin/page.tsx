@@ -37,7 +37,7 @@ export default async function OverviewPage(): Promise<ReactNode> {
         ))}
       </div>
       <Section title={t('latest')} aside={<LinkButton href="/admin/audit">{t('all')}</LinkButton>}>
-        <Events events={events} />
+        <Events events={events} apps={apps} />
       </Section>
       <Section title={t('settings')} lead={t('settingsLead')}>
         <Facts

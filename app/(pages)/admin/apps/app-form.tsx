@@ -32,7 +32,7 @@ export function AppForm({ settings, app, save }: AppFormProps): ReactNode {
   const explain = useExplain();
   const more = useRef<HTMLDetailsElement>(null);
   const [stage, setStage] = useState<'restored' | 'saved'>();
-  const form = useForm({ defaultValues: toForm(settings) });
+  const form = useForm({ values: toForm(settings) });
   const { register, handleSubmit, setError, reset, watch, formState } = form;
   const { errors, isSubmitting, isDirty, dirtyFields } = formState;
   const isPublic = app ? app.authentication === 'none' : watch('kind') === 'public';

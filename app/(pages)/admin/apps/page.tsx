@@ -30,7 +30,7 @@ export default async function AppsPage(): Promise<ReactNode> {
       </div>
       <div className="card">
         {apps.length === 0 && <p className="muted">{t('empty')}</p>}
-        <ul className={`rows ${styles.list}`}>
+        <ul className={`rows ${styles.list} ${styles.badged}`}>
           {apps.map(({ client, view }) => (
             <Row
               key={client.id}

@@ -1,12 +1,16 @@
 import { getTranslations } from 'next-intl/server';
 import type { ReactNode } from 'react';
 import { Ago } from '@/app/ui/time';
+import { OPERATOR, serviceName } from '@/lib/admin/actor';
+import type { App } from '@/lib/admin/apps/find';
 import type { EventView } from '@/lib/admin/audit-log';
 import styles from '../admin.module.css';
 
-export async function Events({ events }: { events: EventView[] }): Promise<ReactNode> {
+export async function Events({ events, apps }: { events: EventView[]; apps: App[] }): Promise<ReactNode> {
   const t = await getTranslations('admin.audit');
   if (events.length === 0) return <p className="muted">{t('empty')}</p>;
+  const nameOf = (actor: string): string =>
+    apps.find(({ client }) => actor === serviceName(client.id))?.client.name ?? actor;
   return (
     <ul className="rows">
       {events.map((event) => (
@@ -22,7 +26,9 @@ export async function Events({ events }: { events: EventView[] }): Promise<React
               </span>
             )}
             {event.app_name && <span>{event.app_name}</span>}
-            {event.actor && <span>{event.actor === 'cli' ? t('byCli') : t('by', { actor: event.actor })}</span>}
+            {event.actor && (
+              <span>{event.actor === OPERATOR.name ? t('byCli') : t('by', { actor: nameOf(event.actor) })}</span>
+            )}
             {event.address && <span title={event.user_agent ?? undefined}>{event.address}</span>}
             {Object.entries(event.details ?? {})
               .filter(([, value]) => value !== event.app_name)

@@ -46,7 +46,7 @@ export default async function AuditPage(props: PageProps): Promise<ReactNode> {
             ))}
           </SelectField>
         </SearchForm>
-        <Events events={page?.events ?? []} />
+        <Events events={page?.events ?? []} apps={apps} />
         {page?.next && <NextPage query={{ ...typed, before: String(page.next) }} />}
       </div>
     </>

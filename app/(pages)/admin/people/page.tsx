@@ -51,7 +51,7 @@ export default async function PeoplePage(props: PageProps): Promise<ReactNode> {
           </SelectField>
         </SearchForm>
         {page?.people.length ? (
-          <ul className="rows">
+          <ul className={`rows ${styles.badged}`}>
             {page.people.map((person) => (
               <Row
                 key={person.id}

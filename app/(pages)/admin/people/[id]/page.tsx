@@ -8,6 +8,7 @@ import { Section } from '@/app/ui/section';
 import { Ago } from '@/app/ui/time';
 import { describePerson } from '@/lib/admin/people/find';
 import { titled } from '../../../title';
+import styles from '../../admin.module.css';
 import { Copyable, Facts } from '../../facts';
 import { requireAdministrator } from '../../guard';
 import { type IdProps, loadOrNotFound } from '../../or-not-found';
@@ -30,7 +31,7 @@ export default async function PersonPage(props: IdProps): Promise<ReactNode> {
   return (
     <>
       <div className="row">
-        <div className="row-text">
+        <div className={`row-text ${styles.address}`}>
           <Heading title={person.email} />
         </div>
         <Badges person={person} />
@@ -38,7 +39,9 @@ export default async function PersonPage(props: IdProps): Promise<ReactNode> {
       <Notice tone="warning">{person.status !== 'active' && t(`notices.${person.status}`)}</Notice>
       <Section
         title={t('about')}
-        aside={<LinkButton href={`/admin/audit?person=${person.id}`}>{t('activity')}</LinkButton>}
+        aside={
+          <LinkButton href={`/admin/audit?person=${encodeURIComponent(person.email)}`}>{t('activity')}</LinkButton>
+        }
       >
         <Facts
           facts={[
