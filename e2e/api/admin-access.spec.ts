@@ -9,6 +9,7 @@ import {
   signIn,
   signUp,
   switchTo,
+  tally,
   tokenRequest,
   turnOnTotp,
   withToken,
@@ -175,4 +176,12 @@ test("a service's notification reaches its person alone, and never passes for Ke
   expect(await inbox(user)).toMatchObject(sent.toReversed());
   expect(await inbox(other)).toEqual([]);
   expect((await user.agent.get('/account/notifications')).text).toContain('&lt;b&gt;Dossier&lt;/b&gt; {x}');
+});
+
+test('a service cannot flood one person', async ({ keyward, addApp }) => {
+  const service = withToken(keyward, await serviceToken(keyward, await addApp(SERVICE), 'notifications'));
+  const post = ({ id }) => service.post('/notifications', { identity_id: id, type: 'member.kick' });
+  const [user, other] = [await signUp(keyward), await signUp(keyward)];
+  expect(await tally(Array.from({ length: 125 }, () => post(user)))).toEqual({ 204: 120, 429: 5 });
+  ok(await post(other), 204);
 });

@@ -72,7 +72,7 @@ test("the instance's name and logo are on its pages and in its mail", async ({ k
   for (const path of ['/', '/account', '/device']) {
     const { text } = await agent.get(path);
     expect(text, path).toMatch(/<title>[^<]*Ada &amp; &lt;Co&gt;/);
-    expect(text, path).toContain('<img src="/logo"');
+    expect(text, path).toMatch(/<img [^>]*src="\/logo"/);
   }
   const image = await (await fetch(`${named.url}/logo`)).bytes();
   expect(await sharp(image).metadata()).toMatchObject({ format: 'png', width: 192, height: 144 });
