@@ -42,7 +42,7 @@ const test = base.extend({
 });
 
 // They install from the registry, and one builds.
-test.describe.configure({ timeout: 600_000 });
+test.describe.configure({ timeout: 900_000 });
 
 /** Pages, Argon2 in its worker, mail, the CLI, the protocol and the image library, and then a clean stop. */
 async function expectToServe(keyward, browser) {

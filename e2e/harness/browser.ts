@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import AxeBuilder from '@axe-core/playwright';
-import { expect } from '@playwright/test';
+import { expect, test } from '@playwright/test';
 
 /** Gives a browser the session that `signUp` or `signIn` made over HTTP. */
 export async function adoptSession(page, { agent }) {
@@ -22,6 +22,8 @@ const LOOKS = [
  * With KEYWARD_SCREENSHOTS set to a folder, it also saves a picture of each.
  */
 export async function checkLooks(page, name) {
+  // Pages look no different behind a proxy.
+  if (test.info().project.use.deployed) return;
   await page.mouse.move(0, 0);
   for (const { colorScheme, width } of LOOKS) {
     const label = `${name}-${colorScheme}-${width}`;

@@ -53,6 +53,7 @@ export function createCluster(dataDir: string, password: string): void {
     renameSync(draft, clusterFolder(dataDir));
   } catch (error) {
     if (hasCluster(dataDir)) return;
+    if (error instanceof OperatorError) throw error;
     const reason = (error as Error).message.trim().split('\n').at(-1);
     throw new OperatorError(`Cannot create the embedded database in ${dataDir} (${reason}): set DATABASE_URL instead.`);
   } finally {
