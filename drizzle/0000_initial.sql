@@ -8,7 +8,6 @@ CREATE TABLE "accounts" (
 	"keyring" text,
 	"keyring_proof" "bytea",
 	"keyring_outdated" boolean DEFAULT false NOT NULL,
-	"keys_lost_at" timestamp with time zone,
 	"created_at" timestamp with time zone DEFAULT now() NOT NULL
 );
 --> statement-breakpoint
@@ -167,7 +166,7 @@ CREATE TABLE "identities" (
 	"proved_at" timestamp with time zone,
 	"invited_at" timestamp with time zone,
 	"disabled_at" timestamp with time zone,
-	"kept_until" timestamp with time zone,
+	"held_until" timestamp with time zone,
 	"created_at" timestamp with time zone DEFAULT now() NOT NULL,
 	CONSTRAINT "identities_email_unique" UNIQUE("email"),
 	CONSTRAINT "identities_avatarId_unique" UNIQUE("avatar_id")

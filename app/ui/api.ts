@@ -15,6 +15,10 @@ export class Refusal extends Error {
   }
 }
 
+/** The write may have happened all the same, and only its answer been lost. */
+export const isUnanswered = (error: unknown): boolean =>
+  error instanceof Refusal && (error.status === 0 || error.status > 500);
+
 export const detailsOf = (error: unknown): ErrorBody['details'] => (error instanceof Refusal ? error.details : {});
 
 export async function request<T = undefined>(

@@ -1,10 +1,11 @@
-import { asSession, detailsOf, Refusal, request } from '@/app/ui/api';
+import { asSession, detailsOf, isUnanswered, request } from '@/app/ui/api';
 import type { Bytes } from '@/lib/vault/bytes';
 import { openEnvelope, parseEnvelope } from '@/lib/vault/envelope';
 import { VaultError } from '@/lib/vault/errors';
 import type { HashParameters } from '@/lib/vault/parameters';
 import { newParameters } from '@/lib/vault/password';
 import { newVault, type Vault } from '@/lib/vault/vault';
+import { closeArchive, type SetAside } from './archives';
 import { type Password, sealUnder } from './password';
 import { onLatestBackup } from './store';
 import { openByPassword } from './unlock';
@@ -13,13 +14,12 @@ const fetchParameters = (accountId: string): Promise<HashParameters> =>
   request('GET', `/accounts/${accountId}/pwd-params`);
 
 /**
- * Gives an account that another client made, with an empty backup, its first vault. The password stays hashed as that
- * client expects. It goes through a password change, so that the server refuses a mistyped one.
+ * Gives a vault to an account whose backup is empty. The password stays hashed as the client that set it expects. It
+ * goes through a password change, so that the server refuses a mistyped one.
  */
-export function createFirstVault(accountId: string, password: Password): Promise<Vault> {
+export function fillEmptyBackup(accountId: string, password: Password, vault = newVault()): Promise<Vault> {
   return onLatestBackup(accountId, async ({ data, version }) => {
     if (data !== '') return openByPassword(data, password);
-    const vault = newVault();
     const { hash } = await password(await fetchParameters(accountId));
     const { backup_data, keyring } = await sealUnder(password, vault);
     await asSession('PUT', `/accounts/${accountId}/password`, {
@@ -28,12 +28,20 @@ export function createFirstVault(accountId: string, password: Password): Promise
       backup_data,
       backup_version: version + 1,
       keyring,
-      costs_only: true,
     }).catch((error: unknown) => {
       throw detailsOf(error).old_password ? new VaultError('wrong_secret') : error;
     });
     return vault;
   });
+}
+
+/** Puts back the vault that a reset of the account set aside, so that every app gets the key that it had. */
+export async function restoreSetAside(accountId: string, password: Password, { id, data }: SetAside): Promise<Vault> {
+  const older = await openByPassword(data, password);
+  const vault = await fillEmptyBackup(accountId, password, older);
+  // Unless another device was first, with a vault of its own.
+  if (vault === older) await closeArchive(id, 'recovery');
+  return vault;
 }
 
 /**
@@ -66,8 +74,7 @@ export async function changePassword(
       }),
     );
   } catch (error) {
-    // The answer may have been lost on its way back. The salt tells.
-    const unanswered = error instanceof Refusal && (error.status === 0 || error.status > 500);
-    if (!unanswered || (await fetchParameters(accountId)).salt_base64 !== login.salt_base64) throw error;
+    // The salt tells whether it arrived.
+    if (!isUnanswered(error) || (await fetchParameters(accountId)).salt_base64 !== login.salt_base64) throw error;
   }
 }

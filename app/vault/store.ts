@@ -1,9 +1,10 @@
-import { asSession, detailsOf } from '@/app/ui/api';
+import { asSession, detailsOf, isUnanswered } from '@/app/ui/api';
 import type { Bytes } from '@/lib/vault/bytes';
 import { openEnvelope, parseEnvelope, resealEnvelope } from '@/lib/vault/envelope';
 import { isVaultError } from '@/lib/vault/errors';
 import { sealKeyring, type Vault, withKeysOf } from '@/lib/vault/vault';
 import { type KeyWrap, type Opener, wrapVaultKey } from '@/lib/vault/wraps';
+import { fetchSetAside } from './archives';
 import { recallKey } from './this-browser';
 import type { Locked } from './unlock';
 
@@ -17,8 +18,9 @@ export interface Backup {
 export const fetchBackup = (accountId: string): Promise<Backup> => asSession('GET', `/accounts/${accountId}/backup`);
 
 export async function fetchLocked(accountId: string): Promise<Locked> {
-  const wraps = asSession<KeyWrap[]>('GET', `/accounts/${accountId}/key-wraps`);
-  return Promise.all([fetchBackup(accountId), wraps]).then(([{ data }, wraps]) => ({ data, wraps }));
+  const fetchWraps = asSession<KeyWrap[]>('GET', `/accounts/${accountId}/key-wraps`);
+  const [{ data }, wraps] = await Promise.all([fetchBackup(accountId), fetchWraps]);
+  return { data, wraps, setAside: data === '' ? await fetchSetAside() : undefined };
 }
 
 /** Runs a versioned write on the current backup, and again on the next one whenever another device wrote first. */
@@ -65,6 +67,11 @@ export function addOpener(accountId: string, key: Bytes, opener: Opener): Promis
   return onLatestBackup(accountId, async ({ data, version }) => {
     await openEnvelope(parseEnvelope(data), key);
     const wrap = await wrapVaultKey(key, opener);
-    await asSession('PUT', `/accounts/${accountId}/key-wraps`, { ...wrap, backup_version: version });
+    const path = `/accounts/${accountId}/key-wraps`;
+    await asSession('PUT', path, { ...wrap, backup_version: version }).catch(async (error: unknown) => {
+      // If it arrived, the old recovery key is dead, and the new one must be shown.
+      const stored = isUnanswered(error) ? await asSession<KeyWrap[]>('GET', path) : [];
+      if (!stored.some(({ data }) => data === wrap.data)) throw error;
+    });
   });
 }

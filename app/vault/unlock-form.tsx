@@ -1,12 +1,14 @@
 'use client';
 
 import { useTranslations } from 'next-intl';
-import type { ReactNode } from 'react';
+import { type ReactNode, useState } from 'react';
+import { Checkbox } from '@/app/ui/field';
+import { Notice } from '@/app/ui/notice';
 import { Question, Username } from '@/app/ui/question';
 import type { Vault } from '@/lib/vault/vault';
 import { PasskeyButton } from './passkey-button';
 import { typedPassword } from './password';
-import { createFirstVault } from './rewrap';
+import { fillEmptyBackup, restoreSetAside } from './rewrap';
 import { rememberKey } from './this-browser';
 import { type Locked, openByOpener, openByTyping } from './unlock';
 import { useExplainVault } from './use-explain-vault';
@@ -25,12 +27,16 @@ interface UnlockProps {
 /** Opens the account's vault by any means that it has, and has this browser remember the key. */
 export function UnlockForm({ holder: { accountId, email }, locked, opened }: UnlockProps): ReactNode {
   const t = useTranslations('vault.unlock');
+  const [restore, setRestore] = useState(true);
   const remember = async (vault: Vault): Promise<unknown> => {
     await rememberKey(accountId, vault.key);
     return opened(vault);
   };
-  const open = (typed: string): Promise<Vault> =>
-    locked.data === '' ? createFirstVault(accountId, typedPassword(typed)) : openByTyping(locked, typed);
+  const open = (typed: string): Promise<Vault> => {
+    if (locked.data !== '') return openByTyping(locked, typed);
+    if (locked.setAside && restore) return restoreSetAside(accountId, typedPassword(typed), locked.setAside);
+    return fillEmptyBackup(accountId, typedPassword(typed));
+  };
   return (
     <div className="stack">
       <Question
@@ -40,8 +46,14 @@ export function UnlockForm({ holder: { accountId, email }, locked, opened }: Unl
         submit={t('submit')}
         working={t('working')}
         answer={(typed) => open(typed).then(remember)}
-        explain={useExplainVault(t('wrong'))}
+        explain={useExplainVault(t(locked.data === '' ? 'wrongPassword' : 'wrong'))}
       >
+        {locked.setAside && (
+          <>
+            <Notice tone="warning">{t('setAside')}</Notice>
+            <Checkbox label={t('restore')} checked={restore} onChange={() => setRestore(!restore)} />
+          </>
+        )}
         <Username email={email} />
       </Question>
       <PasskeyButton wraps={locked.wraps} open={(opener) => openByOpener(locked, opener).then(remember)} />

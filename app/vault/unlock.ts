@@ -3,12 +3,15 @@ import { isVaultError, VaultError } from '@/lib/vault/errors';
 import { looksLikeRecoveryKey, parseRecoveryKey } from '@/lib/vault/recovery-key';
 import type { Vault } from '@/lib/vault/vault';
 import { type KeyWrap, type Opener, unwrapVaultKey } from '@/lib/vault/wraps';
+import type { SetAside } from './archives';
 import { type Password, typedPassword } from './password';
 
 /** An envelope, current or archived, with the wraps that also open it. */
 export interface Locked {
   data: string;
   wraps: KeyWrap[];
+  /** Where `data` is empty: the vault that was there before. */
+  setAside?: SetAside;
 }
 
 export async function openByPassword(data: string, password: Password): Promise<Vault> {

@@ -1,4 +1,6 @@
 import { randomUUID } from 'node:crypto';
+import { once } from 'node:events';
+import { request } from 'node:http';
 import { appTokens, expect, Login, newPasswordHash, ok, signIn, signUp, test, tokenRequest, verdict } from '../harness';
 
 const backupOf = async ({ api, accountId }) => ok(await api.get(`/accounts/${accountId}/backup`));
@@ -137,4 +139,32 @@ test('of parallel password changes, the one that wins leaves its own backup', as
     data: winners[0].hash_base64,
     version: 2,
   });
+});
+
+test('a write whose body is held back until its session has ended is refused', async ({ keyward }) => {
+  const owner = await signUp(keyward);
+  const reset = { prehashed_password: newPasswordHash(), backup_data: 'theirs' };
+  for (const [path, body] of Object.entries({ 'password/reset': reset, backup: { data: 'theirs', version: 2 } })) {
+    const { token, sessionId } = await signIn(keyward, owner);
+    await keyward.sql`update sessions set last_used_at = now() - interval '1 hour' where id = ${sessionId}`;
+    const headers = { authorization: `Bearer ${token}`, 'content-type': 'application/json' };
+    const held = request(`${keyward.url}/accounts/${owner.accountId}/${path}`, { method: 'PUT', headers });
+    held.write(JSON.stringify(body));
+    // The guard has passed once it has noted the session's use.
+    const used = () =>
+      keyward.sql`select from sessions where id = ${sessionId} and last_used_at > now() - interval '1 minute'`;
+    await expect.poll(used).toHaveLength(1);
+    ok(await owner.api.delete(`/sessions/${sessionId}`), 204);
+    const [response] = await once(held.end(), 'response');
+    expect(response.resume().statusCode, path).toBe(401);
+  }
+  expect(await backupOf(owner)).toEqual({ data: owner.backup, version: 1 });
+});
+
+test('a password change cannot pass for a mere rise in costs', async ({ keyward }) => {
+  const { api, accountId, email, password } = await signUp(keyward);
+  const other = { ...newPasswordHash(), params: password.params };
+  const change = { old_prehashed_password: password, new_prehashed_password: other, costs_only: true };
+  ok(await api.put(`/accounts/${accountId}/password`, { ...change, backup_data: 'new', backup_version: 2 }), 204);
+  await keyward.mailbox.next(email, /password was changed/);
 });

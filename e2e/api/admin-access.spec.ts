@@ -61,6 +61,14 @@ test("the role reaches neither an administrator's apps nor their other addresses
   refused(await administrator.api.get('/admin/api/apps'), 403, { role: 'forbidden' });
 });
 
+test('an address that is unlinked loses the role', async ({ keyward, admin }) => {
+  const user = await signUp(keyward);
+  const { id } = await link(user);
+  expect(ok(await admin.patch(`/admin/api/people/${id}`, { administrator: true })).administrator).toBe(true);
+  ok(await user.api.delete(`/accounts/${user.accountId}/identities/${id}`), 204);
+  expect(ok(await admin.get(`/admin/api/people/${id}`)).administrator).toBe(false);
+});
+
 test('administrators cannot lock themselves out, by any of their addresses', async ({ administrator }) => {
   const { api } = administrator;
   for (const { id } of [administrator, await link(administrator)]) {

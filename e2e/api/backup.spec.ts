@@ -55,9 +55,11 @@ test('a backup moves an instance to an external database, and restore loses and 
   expect([...(await constraints(moved))]).toEqual([...(await constraints(keyward))]);
 });
 
-test('a command without the settings backs up nothing, and creates nothing', async () => {
+test('a command without the settings fails, and creates nothing', async () => {
   const env = { KEYWARD_DATA_DIR: join(folder, 'data') };
   expect(outcome(await runCli(['backup', join(folder, 'backup.gz')], env))).toEqual(refusal(/nothing to back up/));
+  for (const command of ['signing-key revoke', 'signing-key rotate', 'secret rotate', 'person list'])
+    expect(outcome(await runCli(command.split(' '), env)), command).toEqual(refusal(/no instance in/));
   expect(existsSync(env.KEYWARD_DATA_DIR)).toBe(false);
 });
 

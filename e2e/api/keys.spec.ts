@@ -104,6 +104,22 @@ test('an archive is read until it is closed, and kept for 30 days after', async 
   expect(kept).toEqual({ whole: true, days: 30 });
 });
 
+test("the vault that follows a reset is retained too, although the day's copy was made", async ({ keyward }) => {
+  const overwrite = async ({ api, accountId }) => {
+    const path = `/accounts/${accountId}/backup`;
+    const { data, version } = ok(await api.get(path));
+    ok(await api.put(path, { data: 'junk', version: version + 1 }), 204);
+    return data;
+  };
+  const user = await signUp(keyward, { backup: 'first' });
+  await overwrite(user);
+  ok(await (await reachReset(keyward, user)).reset());
+  const second = await overwrite(await signIn(keyward, user));
+  const kept = await keyward.sql`
+    select data from backup_archives where account_id = ${user.accountId} and not listed order by created_at`;
+  expect(kept.map(({ data }) => JSON.parse(data))).toEqual(['first', second]);
+});
+
 test('a reset keeps the keys only with proof of them, and never hands out the password wrap', async ({ keyward }) => {
   const user = await signUp(keyward);
   const keyring = newKeyring();
@@ -117,6 +133,7 @@ test('a reset keeps the keys only with proof of them, and never hands out the pa
   const recovery = `/auth/login/recovery?login_challenge=${login.challenge}&identity_id=${user.id}`;
   expect((await new Agent(keyward).get(recovery)).status).toBe(401);
   expect(ok(await login.agent.get(recovery, bearer(login.token)))).toEqual({
+    account_id: user.accountId,
     keyring: 'keyring',
     key_wraps: [wrap],
     backup_version: 2,

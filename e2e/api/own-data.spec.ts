@@ -131,27 +131,30 @@ test('an identity without an account exports and deletes itself', async ({ keywa
 test('deletion waits 30 days after a reset that lost the keys', async ({ keyward }) => {
   const user = await loseKeys(keyward, await signUp(keyward));
   const attempt = () => user.api.delete(`/accounts/${user.accountId}`);
-  const [{ keys_lost_at }] = await keyward.sql`select keys_lost_at from accounts where id = ${user.accountId}`;
-  const held_until = new Date(keys_lost_at.getTime() + 30 * DAY_MS).toISOString();
+  const [archive] = ok(await user.api.get('/backup-archives'));
+  const held_until = new Date(Date.parse(archive.created_at) + 30 * DAY_MS).toISOString();
   expect(verdict(await attempt())).toEqual([409, { id: 'held', held_until }]);
 
   const letPass = (time) =>
-    keyward.sql`update accounts set keys_lost_at = keys_lost_at - ${time}::interval where id = ${user.accountId}`;
+    keyward.sql`update identities set held_until = held_until - ${time}::interval where id = ${user.id}`;
   await letPass('719 hours');
   ok(await attempt(), 409);
   await letPass('1 hour');
   ok(await attempt(), 204);
 });
 
-test('unlinking, and a new account, are no way round that wait', async ({ keyward }) => {
-  const thief = await loseKeys(keyward, await signUp(keyward));
-  ok(await switchTo(thief, await link(thief)), 204);
-  ok(await thief.api.delete(`/accounts/${thief.accountId}/identities/${thief.id}`), 204);
+test("in that time a thief cannot unlink the owner's address, and the owner can unlink the thief's", async ({
+  keyward,
+}) => {
+  const unlink = ({ api, accountId }, { id }) => api.delete(`/accounts/${accountId}/identities/${id}`);
+  const victim = await signUp(keyward);
+  const thief = await loseKeys(keyward, victim);
+  const planted = await link(thief);
+  ok(await switchTo(thief, planted), 204);
+  expect(verdict(await unlink(thief, victim))).toEqual([409, { id: 'held', held_until: expect.any(String) }]);
 
-  const alone = await signIn(keyward, { email: thief.email });
-  expect((await alone.api.delete(`/identities/${alone.id}`)).body.details.id).toBe('held');
-  const anew = await signUp(keyward, { email: thief.email });
-  expect((await anew.api.delete(`/accounts/${anew.accountId}`)).body.details.id).toBe('held');
+  ok(await switchTo(thief, victim), 204);
+  ok(await unlink(await loseKeys(keyward, thief), planted), 204);
 });
 
 test('deletion does not lift the disabling of an address', async ({ keyward }) => {

@@ -1,6 +1,7 @@
 import { createLocalJWKSet, decodeProtectedHeader, jwtVerify } from 'jose';
 import { Agent, appTokens, expect, ok, runCli, signIn, signUp, test, turnOnTotp } from '../harness';
 import { externalDatabase, newSecret } from '../harness/external-database';
+import { Device } from '../sync/key-server';
 
 test('a signing key is published before it signs, and kept until its tokens are past use', async ({ startKeyward }) => {
   const keyward = await startKeyward();
@@ -32,7 +33,12 @@ test('a signing key is published before it signs, and kept until its tokens are 
   await published().toEqual([next.kid, first.kid]);
   await expect.poll(() => keyward.sql`select from limit_counters where key like 'expired %'`).toHaveLength(0);
 
+  const certificateKey = async () => ok(await new Agent(keyward).get('/.well-known/browserid'))['public-key'].n;
+  const [leaked, device] = [await certificateKey(), await Device.create(keyward)];
+  const { session } = await device.attach();
   const [fresh] = await keyward.json('signing-key', 'revoke');
+  expect(await certificateKey()).not.toBe(leaked);
+  ok(await device.devices(session), 401);
   await published().toEqual([fresh.kid]);
   await jwtVerify(await newToken(), createLocalJWKSet(await keySet()));
 });

@@ -255,10 +255,10 @@ test('notifications: badge, pages, marking and frequency', async ({ page, keywar
 test('data: download, then delete after a warning that names the apps', async ({ page, keyward, app }) => {
   const user = await signUp(keyward);
   await holdsKeys(keyward, user, app);
-  await keyward.sql`update accounts set keys_lost_at = '2100-01-01T12:00Z' where id = ${user.accountId}`;
+  await keyward.sql`update identities set held_until = '2100-01-31T12:00Z' where id = ${user.id}`;
   await visit(page, user, '/account/data');
   await expect(page.getByText('cannot be deleted until January 31, 2100')).toBeVisible();
-  await keyward.sql`update accounts set keys_lost_at = null where id = ${user.accountId}`;
+  await keyward.sql`update identities set held_until = null where id = ${user.id}`;
   await page.reload();
   await checkLooks(page, 'account-data');
 

@@ -1,3 +1,4 @@
+import { signInPath } from '../../lib/clients/sign-in-url';
 import { deriveAppKey } from '../../lib/vault/app-key';
 import { DEFAULT_COSTS } from '../../lib/vault/parameters';
 import { parseRecoveryKey } from '../../lib/vault/recovery-key';
@@ -7,6 +8,7 @@ import {
   choosePassword,
   dumpDatabase,
   enterAddress,
+  enterCode,
   enterPassword,
   expect,
   forgetEverything,
@@ -32,6 +34,7 @@ import {
   test,
   withoutAutofill,
 } from '../harness';
+import { PasswordApp } from '../sync/challenge';
 
 const DEMO_ID = '00000000-0000-4000-8000-00000000de70';
 const NOTE = 'The spare key is under the fern';
@@ -259,8 +262,49 @@ test('a passkey that could not unlock learns to, and then carries the keys throu
   expect(afterReset).toEqual(keys);
 });
 
-test('a replaced recovery key stops working, and the new one prints alone', async ({ page, keyward, site }) => {
+test('a browser that is still unlocked carries the keys through a reset', async ({ page, keyward }) => {
+  const user = await signUpWithVault(keyward, { costs: DEFAULT_COSTS });
+  await page.goto('/account');
+  await signInInBrowser(page, keyward, { ...user, password: user.typed });
+  await page.goto(signInPath({ returnTo: '/account', maxAge: '0' }));
+  await press(page, 'Forgot your password?');
+  await enterCode(page, keyward.mailbox, user.email);
+  await choosePassword(page, 'violet anchor mutton radio', 'Reset password');
+  await page.waitForURL('/account#*');
+  expect((await openAccount(keyward, user.email, 'violet anchor mutton radio')).vault).toEqual(user.vault);
+});
+
+for (const restore of [true, false]) {
+  test(`after an account reset, the unlock ${restore ? 'restores the vault' : 'can start a new one'}`, async ({
+    page,
+    keyward,
+    site,
+  }) => {
+    const user = await signUpWithVault(keyward);
+    ok(await (await PasswordApp.create(user)).reset());
+    await adoptSession(page, user);
+    await keysInBrowser(page, keyward, site, async () => {
+      await allow(page);
+      await page.getByLabel('Restore my keys').setChecked(restore);
+      if (restore) await checkLooks(page, 'unlock-set-aside');
+      await enterPassword(page, user.typed, 'Unlock');
+    });
+    const { vault, api } = await openAccount(keyward, user.email, user.typed);
+    expect(vault.masterKeys[0].key === user.vault.masterKeys[0].key).toBe(restore);
+    expect(ok(await api.get('/backup-archives')).map(({ recovered_at }) => recovered_at !== null)).toEqual([restore]);
+    await keyward.mailbox.next(user.email, /has a vault/);
+  });
+}
+
+test('a new recovery key is shown though its answer is lost, prints alone, and ends the old', async ({
+  page,
+  keyward,
+  site,
+}) => {
   const user = await signUpWithVault(keyward);
+  await page.route('**/key-wraps', (route) =>
+    route.request().method() === 'PUT' ? route.fetch().then(() => route.abort()) : route.continue(),
+  );
   await adoptSession(page, user);
   await page.goto('/account/keys');
   await press(page, 'Replace');

@@ -1,8 +1,7 @@
-import { execFile } from 'node:child_process';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { promisify } from 'node:util';
 import { send } from '../generator/send';
 import { authorizationPath, bearer, expect, newAddress, signUp, test } from '../harness';
+import { megabytesOf, watchMemory } from '../harness/processes';
 import { report } from './report';
 
 const FACTOR = 10;
@@ -62,21 +61,13 @@ async function flood(next, perSecond) {
   return { sent, outcomes, drainSeconds: Math.round((performance.now() - ended) / 100) / 10 };
 }
 
-async function megabytesOf({ pid }) {
-  const { stdout } = await promisify(execFile)('ps', ['-o', 'rss=', '-p', String(pid)]);
-  return Math.round(Number(stdout) / 1024);
-}
-
 test('at ten times its capacity the server sheds load, stays within memory, and recovers', async ({ startKeyward }) => {
   const keyward = await startKeyward({ KEYWARD_LOG_LEVEL: 'warn' });
   const next = workload(keyward, await signUp(keyward));
   await capacityOf(next, 10);
   const before = { perSecond: await capacityOf(next, 5), megabytes: await megabytesOf(keyward) };
 
-  const samples = [];
-  const sampler = setInterval(() => samples.push(megabytesOf(keyward)), 500);
-  const during = await flood(next, FACTOR * before.perSecond).finally(() => clearInterval(sampler));
-  during.megabytes = Math.max(...(await Promise.all(samples)));
+  const during = await watchMemory(keyward, () => flood(next, FACTOR * before.perSecond));
 
   const after = { perSecond: await capacityOf(next, 5), megabytes: await megabytesOf(keyward) };
   report({ before, during, after });

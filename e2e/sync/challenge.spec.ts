@@ -86,6 +86,15 @@ test('a challenge is set, opened and changed', async ({ keyward }) => {
   }
 });
 
+test('a session that opened before there was a challenge must answer it too', async ({ keyward }) => {
+  const user = await signUp(keyward);
+  const early = await PasswordApp.create(user);
+  ok(await early.open());
+  await PasswordApp.withKeychain(user);
+  rejected(await early.post('keychain/set', { id: 'CSEv1r1', data: 'ab' }), 412, CLOSED);
+  rejected(await early.open(WRONG), 401, 'Passphrase invalid');
+});
+
 test('malformed arguments are refused, and forms and queries work', async ({ keyward }) => {
   const app = await PasswordApp.create(await signUp(keyward));
   const { secret, data } = newChallenge();
@@ -243,6 +252,11 @@ test("the keychain from before a day's first overwrite can be brought back", asy
   const oldest = (await keyward.json('challenge', 'list', app.user.email)).at(-1);
   await keyward.json('challenge', 'restore', app.user.email, oldest.id);
   expect(ok(await app.open(app.challenge.secret)).keys).toEqual({ CSEv1r1: 'precious' });
+
+  // The restored challenge gets a copy of its own on the same day.
+  ok(await app.post('keychain/set', { id: 'CSEv1r1', data: 'junk' }));
+  const retained = await keyward.json('challenge', 'list', app.user.email);
+  expect(retained.map(({ reason }) => reason)).toEqual(['change', 'restore', 'change']);
 });
 
 test('plain HTTP is served while the public URL is http', async ({ keyward }) => {

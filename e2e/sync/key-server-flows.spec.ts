@@ -6,6 +6,7 @@ import { pad, privateKey, publicValue } from '../../lib/keyserver/protocol/srp';
 import { passwordKeys, STANDARD_COSTS } from '../../lib/keyserver/protocol/stretch';
 import { tokenKeys } from '../../lib/keyserver/protocol/tokens';
 import { Agent, expect, newEmail, ok, test } from '../harness';
+import { megabytesOf, watchMemory } from '../harness/processes';
 import {
   Device,
   hex,
@@ -220,6 +221,7 @@ test('a stream gives up its place when the client leaves, and ends with its sess
 test('fifty calls with a password are stretched a few at a time, while other routes answer', async ({ keyward }) => {
   const device = await Device.create(keyward, { costs: STANDARD_COSTS });
   const body = { email: hex(device.email), password: SYNC_PASSWORD };
+  const before = await megabytesOf(keyward);
   // While this lock is held no call can count its guess, so none finishes before all fifty have arrived.
   const answers = [];
   let calls: Promise<unknown>;
@@ -231,7 +233,8 @@ test('fifty calls with a password are stretched a few at a time, while other rou
   });
   ok(await new Agent(keyward).post('/v1/auth/start', body));
   expect(answers.length).toBeLessThan(50);
-  await calls;
+  // A call takes 64 MiB while it is stretched.
+  expect((await watchMemory(keyward, () => calls)).megabytes - before).toBeLessThan(3.5 * 64);
 
   for (const answer of answers.slice(0, 32)) {
     expect(refused(answer, 503, 201).retryAfter).toBe(5);

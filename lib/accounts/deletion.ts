@@ -1,36 +1,17 @@
-import { and, eq, inArray, isNull, max } from 'drizzle-orm';
+import { and, eq, isNull } from 'drizzle-orm';
 import { auditEvents } from '@/lib/audit/schema';
 import { settings } from '@/lib/config';
-import { db, only, transaction } from '@/lib/db';
+import { db, transaction } from '@/lib/db';
 import { ApiError } from '@/lib/http/errors';
 import { translator } from '@/lib/i18n';
 import { localeOf } from '@/lib/identities/locale';
-import { peerIds } from '@/lib/identities/person';
 import { type Identity, identities } from '@/lib/identities/schema';
-import { RETENTION } from '@/lib/keys/archives';
 import { holdAccount } from '@/lib/linking/membership';
 import { queueMail } from '@/lib/mail/queue';
-import type { Owner } from '@/lib/notifications/announce';
 import type { Session } from '@/lib/sessions';
 import { hasAccount } from '@/lib/sessions/guards';
 import { erasePerson } from './erase';
-import { accounts } from './schema';
-
-/**
- * Until when a deletion must wait, if it must. A mailbox is enough to reset a password, and whoever stole one must not
- * be able to destroy the archived keys before their owner has noticed.
- */
-export async function deletionHold(owner: Owner): Promise<Date | null> {
-  const { keysLostAt, keptUntil } = only(
-    await db
-      .select({ keysLostAt: max(accounts.keysLostAt), keptUntil: max(identities.keptUntil) })
-      .from(identities)
-      .leftJoin(accounts, eq(accounts.id, identities.accountId))
-      .where(inArray(identities.id, peerIds(owner))),
-  );
-  const until = Math.max(keysLostAt ? keysLostAt.getTime() + RETENTION * 1000 : 0, keptUntil?.getTime() ?? 0);
-  return until > Date.now() ? new Date(until) : null;
-}
+import { refuseIfHeld } from './hold';
 
 export const identityHasAccount = (): ApiError =>
   new ApiError('conflict', 'path', 'This identity is on an account: unlink it, or delete the account.', {
@@ -68,13 +49,7 @@ export function deleteOwnData(session: Session): Promise<void> {
         identities: 'disabled',
       });
     }
-    const until = (await deletionHold(session.person))?.toISOString();
-    if (until) {
-      throw new ApiError('conflict', 'path', `A reset lost this account's keys, so deletion waits until ${until}.`, {
-        id: 'held',
-        held_until: until,
-      });
-    }
+    await refuseIfHeld(session.person);
     for (const identity of await erasePerson(session.person)) await sayGoodbye(identity);
     // Not through `audit`, which would keep the network address and browser of the person who has just left.
     await db.insert(auditEvents).values({ kind: 'user.delete_account' });

@@ -2,10 +2,10 @@ import { randomUUID } from 'node:crypto';
 import { and, eq, inArray, isNull } from 'drizzle-orm';
 import type { z } from 'zod';
 import { audit } from '@/lib/audit';
+import type { EventKind } from '@/lib/audit/events';
 import { endChallengeAccess } from '@/lib/challenge/owner';
 import { MINUTE } from '@/lib/config/time';
 import { db, only, transaction } from '@/lib/db';
-import { now } from '@/lib/db/columns';
 import { ApiError } from '@/lib/http/errors';
 import { peerIds } from '@/lib/identities/person';
 import { identities } from '@/lib/identities/schema';
@@ -16,8 +16,9 @@ import { announce, notify } from '@/lib/notifications/announce';
 import { grants } from '@/lib/oidc/schema';
 import { digest, sameSecret } from '@/lib/secrets';
 import { endSessionsOf } from '@/lib/sessions';
-import type { PasswordHash } from '@/lib/vault/parameters';
+import { isWeakerThanDefault, type PasswordHash } from '@/lib/vault/parameters';
 import { getAccount, type Holder, keyringColumns, versionConflict, writeBackup } from './backup';
+import { startHold } from './hold';
 import { type Account, accounts } from './schema';
 import { makeVerifier, matchesVerifier } from './verifier';
 import type { newAccount, passwordChange, passwordReset } from './wire';
@@ -61,6 +62,14 @@ export function createAccount(identityId: string, input: z.infer<typeof newAccou
   });
 }
 
+/** The client's word alone must not soften the mail that warns the owner of a thief. */
+function kindOfChange(before: Account, change: z.infer<typeof passwordChange>): EventKind {
+  const hash = change.new_prehashed_password;
+  if (before.backup === '' && change.backup_data !== '' && isPassword(before, hash)) return 'vault.created';
+  const costsRose = isWeakerThanDefault(before.passwordParams) && !isWeakerThanDefault(hash.params);
+  return change.costs_only && costsRose ? 'user.strengthen_password' : 'user.change_password';
+}
+
 /** Changes the password and the backup together, and ends every session but the one that asked. */
 export async function changePassword(
   holder: Holder,
@@ -69,13 +78,14 @@ export async function changePassword(
 ): Promise<void> {
   await limitGuesses([[OLD_PASSWORD_GUESSES, holder.accountId]], () =>
     transaction(async () => {
-      if (!isPassword(await getAccount(holder.accountId, { lock: true }), input.old_prehashed_password)) {
+      const before = await getAccount(holder.accountId, { lock: true });
+      if (!isPassword(before, input.old_prehashed_password)) {
         throw new ApiError('forbidden', 'body', 'The old password is wrong.', { old_password: 'invalid' });
       }
       const backup = { data: input.backup_data, version: input.backup_version, keyring: input.keyring };
       await writeBackup(holder.accountId, backup, passwordColumns(input.new_prehashed_password));
       await endSessionsOf(holder, { except: sessionId });
-      await announce(holder, input.costs_only ? 'user.strengthen_password' : 'user.change_password');
+      await announce(holder, kindOfChange(before, input));
     }),
   );
 }
@@ -95,6 +105,7 @@ export function resetPassword(holder: Holder, input: z.infer<typeof passwordRese
     if (input.keep_keys) checkKeysAreKept(before, input);
     const nothingLost = input.keep_keys !== undefined && !before.keyringOutdated;
     await archiveVault(before, { recovered: nothingLost });
+    if (!nothingLost) await startHold(holder.accountId);
     if (!input.keep_keys) await dropKeyWraps(holder.accountId);
     const after = await db
       .update(accounts)
@@ -103,7 +114,6 @@ export function resetPassword(holder: Holder, input: z.infer<typeof passwordRese
         ...keyringColumns(input.keyring),
         backup: input.backup_data,
         backupVersion: before.backupVersion + 1,
-        ...(!nothingLost && { keysLostAt: now }),
       })
       .where(eq(accounts.id, holder.accountId))
       .returning();
@@ -115,15 +125,16 @@ export function resetPassword(holder: Holder, input: z.infer<typeof passwordRese
   });
 }
 
-/** Moves the vault to an archive and leaves the account without one. The next hosted sign-in offers to restore it. */
+/** Moves the vault to an archive and leaves the account without one. The next unlock offers to restore it. */
 export function setVaultAside(accountId: string): Promise<void> {
   return transaction(async () => {
     const before = await getAccount(accountId, { lock: true });
     await archiveVault(before, { recovered: false });
+    await startHold(accountId);
     await dropKeyWraps(accountId);
     await db
       .update(accounts)
-      .set({ ...keyringColumns(undefined), backup: '', backupVersion: before.backupVersion + 1, keysLostAt: now })
+      .set({ ...keyringColumns(undefined), backup: '', backupVersion: before.backupVersion + 1 })
       .where(eq(accounts.id, accountId));
   });
 }

@@ -1,5 +1,5 @@
 import { boolean, integer, jsonb, pgTable, text, uuid } from 'drizzle-orm/pg-core';
-import { bytes, createdAt, exactText, moment, randomId, sealed } from '@/lib/db/columns';
+import { bytes, createdAt, exactText, randomId, sealed } from '@/lib/db/columns';
 import type { HashParameters } from '@/lib/vault/parameters';
 
 export const accounts = pgTable('accounts', {
@@ -17,8 +17,6 @@ export const accounts = pgTable('accounts', {
   keyringProof: bytes(),
   /** Another client has since written a backup that the keyring may not cover. */
   keyringOutdated: boolean().notNull().default(false),
-  /** The last reset that did not keep the keys. */
-  keysLostAt: moment(),
   createdAt: createdAt(),
 });
 

@@ -55,7 +55,7 @@ export const passwordChange = z.object({
   backup_data: backupData,
   backup_version: backupVersion,
   keyring: keyring.optional(),
-  /** Only words the owner's mail: the password is the same, stretched harder. */
+  /** Only words the owner's mail, and only if the costs did rise to the default. */
   costs_only: z.boolean().optional(),
 });
 

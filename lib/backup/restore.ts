@@ -54,7 +54,10 @@ const isBadContent = (error: unknown): boolean =>
 
 /** Fills an empty database from a backup and brings it up to date, all or nothing. */
 export async function restoreBackup(input: Readable, migrations: Migration[]): Promise<Summary> {
-  const reader = new BackupReader(input.compose(createGunzip()));
+  const text = createGunzip();
+  // A failure destroys `text`, which is how the reader learns of it.
+  pipeline(input, text).catch(() => {});
+  const reader = new BackupReader(text);
   const { version, schema, created_at } = await reader.record(header);
   if (version > FORMAT_VERSION || schema > migrations.length) {
     throw new OperatorError('The backup was made by a newer Keyward: upgrade this one first.');

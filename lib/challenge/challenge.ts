@@ -56,7 +56,8 @@ export async function openSession(session: ApiSession, secret: unknown): Promise
   const { challenge, refusal } = await transaction(async () => {
     const challenge = await holdChallenge(session);
     const refusal = challenge && !session.opened && (await judge(session, challenge, secret));
-    if (!refusal) await markOpened(session);
+    // A session that had nothing to answer must not be open once there is a challenge.
+    if (challenge && !refusal) await markOpened(session);
     return { challenge, refusal };
   });
   if (refusal) throw refusal;

@@ -16,6 +16,8 @@ export async function retainChallenge(challenge: Challenge, reason: Reason): Pro
   const { accountId, salts, verifier, keychains } = challenge;
   // The day's one copy is not spent on a challenge that protects nothing yet.
   if (reason === 'change' && Object.keys(openKeychains(keychains)).length === 0) return false;
+  // The challenge that follows a reset or a restore needs a daily copy of its own.
+  if (reason !== 'change') await db.update(retainedChallenges).set({ day: null }).where(keptFor(accountId));
   const day = reason === 'change' ? sql`(now() at time zone 'utc')::date` : null;
   const { count } = await db
     .insert(retainedChallenges)

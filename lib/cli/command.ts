@@ -20,6 +20,8 @@ export interface Command<F extends Flags = Flags> {
   flags?: F;
   /** Unless it is `standalone`, a command runs with the database open and migrated. */
   standalone?: boolean;
+  /** It may come before the first start, and make the instance. Any other would only report on an empty one. */
+  setsUp?: boolean;
   run(input: { flags: Values<F>; args: string[] }): Promise<Report | undefined>;
 }
 

@@ -1,6 +1,8 @@
 import { z } from 'zod';
 import { MINUTE } from '@/lib/config/time';
+import { transaction } from '@/lib/db';
 import { validate } from '@/lib/http/validate';
+import { revokeCertificateKey } from '@/lib/keyserver/certificates';
 import { listSigningKeys, revokeSigningKeys, rotateSigningKey } from '@/lib/oidc/signing-keys';
 import { rotateSecret } from '@/lib/secrets/rotate';
 import { type Command, command, type Report } from './command';
@@ -30,9 +32,9 @@ export const keyCommands: Command[] = [
   }),
   command({
     name: 'signing-key revoke',
-    summary: 'After a leak: withdraw every signing key, and sign with a new one at once',
+    summary: 'After a leak: withdraw every signing key and key-server session, and sign with a new key at once',
     async run() {
-      await revokeSigningKeys();
+      await transaction(() => revokeSigningKeys().then(revokeCertificateKey));
       return signingKeys();
     },
   }),

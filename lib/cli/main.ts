@@ -1,7 +1,8 @@
 import { constants } from 'node:os';
 import { inspect, parseArgs } from 'node:util';
+import { settings } from '@/lib/config';
 import { OperatorError } from '@/lib/config/operator-error';
-import { disconnect } from '@/lib/db/connect';
+import { databaseExists, disconnect } from '@/lib/db/connect';
 import { driverError } from '@/lib/db/errors';
 import { isApiError } from '@/lib/http/errors';
 import { configure, openInstance } from '@/lib/server/instance';
@@ -34,6 +35,15 @@ function leaveNothingWhenInterrupted(): void {
   }
 }
 
+/** Without the server's settings, a command would succeed on a new, empty instance and leave the real one untouched. */
+function checkInstance({ standalone, setsUp }: Command): void {
+  if (standalone || databaseExists()) return;
+  const { dataDir } = settings();
+  if (setsUp) process.stderr.write(`Creating a new instance in ${dataDir}.\n`);
+  else
+    throw new OperatorError(`There is no instance in ${dataDir}: give this command the same settings as the server.`);
+}
+
 async function run(argv: string[]): Promise<number> {
   const command = COMMANDS.find(({ name }) => name.split(' ').every((word, index) => argv[index] === word));
   if (argv.length === 0 || argv[0] === 'help' || argv.includes('--help') || argv.includes('-h')) {
@@ -44,6 +54,7 @@ async function run(argv: string[]): Promise<number> {
 
   const input = parse(command, argv.slice(command.name.split(' ').length));
   configure();
+  checkInstance(command);
   if (command.name !== 'start') leaveNothingWhenInterrupted();
   const instance = command.standalone ? undefined : await openInstance();
   const report = await command.run(input).finally(instance?.close);

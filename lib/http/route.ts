@@ -35,7 +35,10 @@ export interface RouteHandler {
   spec: RouteSpec;
 }
 
-/** A Next.js route handler that checks, in order, the path, the caller, the query and the body. */
+/**
+ * A Next.js route handler that checks, in order, the path, the caller, the query and the body. A sender can hold back
+ * a body until its session has ended, so the caller is checked again once it is there.
+ */
 export function route<
   Caller,
   Params extends MaybeSchema = undefined,
@@ -54,10 +57,12 @@ export function route<
   const answer = async (...[request, context]: Parameters<RouteHandler>): Promise<Response> => {
     try {
       const params = spec.params && validate(spec.params, await context.params, 'path');
-      const caller = await spec.guard.check(request, (params ?? {}) as Record<string, string>);
+      const admit = () => spec.guard.check(request, (params ?? {}) as Record<string, string>);
+      let caller = await admit();
       const query = spec.query && validate(spec.query, Object.fromEntries(new URL(request.url).searchParams), 'query');
       const body =
         spec.body && validate(spec.body, await readJson(request, spec.bodyLimit ?? DEFAULT_BODY_LIMIT), 'body');
+      if (spec.body && ['session', 'token'].includes(spec.guard.credential)) caller = await admit();
       return await handle({ request, caller, params, query, body } as Parameters<typeof handle>[0]);
     } catch (error) {
       return errorResponse(error);

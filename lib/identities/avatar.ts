@@ -46,10 +46,13 @@ function decodeInTurn(file: Buffer): Promise<Buffer> {
   return result;
 }
 
-export async function uploadAvatar(identityId: string, request: Request): Promise<void> {
+export async function receiveAvatar(identityId: string, request: Request): Promise<Buffer> {
   await spend([UPLOADS, identityId]);
-  const image = await decodeInTurn(await readUpload(request));
-  await transaction(async () => {
+  return decodeInTurn(await readUpload(request));
+}
+
+export function storeAvatar(identityId: string, image: Buffer): Promise<void> {
+  return transaction(async () => {
     await db.update(identities).set({ avatarId: randomUUID() }).where(eq(identities.id, identityId));
     await db
       .insert(avatars)

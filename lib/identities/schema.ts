@@ -30,8 +30,8 @@ export const identities = pgTable(
     provedAt: moment(),
     invitedAt: moment(),
     disabledAt: moment(),
-    /** It left an account whose deletion had to wait until then, and its own does too. */
-    keptUntil: moment(),
+    /** A reset lost its keys. Until then it stays on its account, which cannot be deleted. */
+    heldUntil: moment(),
     createdAt: createdAt(),
   },
   (table) => [

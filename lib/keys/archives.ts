@@ -30,6 +30,8 @@ async function snapshot({ id, backup }: Account) {
 }
 
 export async function archiveVault(account: Account, { recovered }: { recovered: boolean }): Promise<void> {
+  // The vault that follows may hold other keys, and needs a daily copy of its own.
+  await db.update(backupArchives).set({ day: null }).where(eq(backupArchives.accountId, account.id));
   if (account.backup === '') return;
   const closed = recovered && { recoveredAt: now, eraseAt: fromNow(RETENTION) };
   await db.insert(backupArchives).values({ ...(await snapshot(account)), listed: true, ...closed });

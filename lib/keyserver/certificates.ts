@@ -3,33 +3,27 @@ import { promisify } from 'node:util';
 import { CompactSign } from 'jose';
 import { z } from 'zod';
 import { settings } from '@/lib/config';
-import { shared } from '@/lib/config/shared';
-import { db, only } from '@/lib/db';
+import { db } from '@/lib/db';
 import { seal, unseal } from '@/lib/secrets';
 import { requireVerified } from './lookup';
 import { toInteger } from './protocol/srp';
-import { certificateKeys, type SyncAccount } from './schema';
+import { certificateKeys, type SyncAccount, syncTokens } from './schema';
 import type { certificateRequest } from './wire';
 
-const loaded = shared<{ key?: Promise<JsonWebKey> }>('certificate-key', () => ({}));
-
-/** The first node to need the key makes it. */
-async function loadKey(): Promise<JsonWebKey> {
-  if ((await db.$count(certificateKeys)) === 0) {
-    const { privateKey } = await promisify(generateKeyPair)('rsa', { modulusLength: 2048 });
-    const privateJwk = seal('certificate-key', JSON.stringify(privateKey.export({ format: 'jwk' })));
-    await db.insert(certificateKeys).values({ id: 1, privateJwk }).onConflictDoNothing();
-  }
-  const { privateJwk } = only(await db.select().from(certificateKeys));
-  return JSON.parse(unseal('certificate-key', privateJwk).toString());
+/** The first node to need the key makes it. None holds on to it, so that a revocation takes effect at once. */
+async function signingKey(): Promise<JsonWebKey> {
+  const [stored] = await db.select().from(certificateKeys);
+  if (stored) return JSON.parse(unseal('certificate-key', stored.privateJwk).toString());
+  const { privateKey } = await promisify(generateKeyPair)('rsa', { modulusLength: 2048 });
+  const privateJwk = seal('certificate-key', JSON.stringify(privateKey.export({ format: 'jwk' })));
+  await db.insert(certificateKeys).values({ id: 1, privateJwk }).onConflictDoNothing();
+  return signingKey();
 }
 
-function signingKey(): Promise<JsonWebKey> {
-  loaded.key ??= loadKey().catch((error: unknown) => {
-    loaded.key = undefined;
-    throw error;
-  });
-  return loaded.key;
+/** Whoever unsealed the key has unsealed the tokens too, and could have new certificates signed with those. */
+export async function revokeCertificateKey(): Promise<void> {
+  await db.delete(certificateKeys);
+  await db.delete(syncTokens);
 }
 
 export const supportDocument = z.object({

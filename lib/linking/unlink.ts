@@ -1,7 +1,8 @@
 import { randomUUID } from 'node:crypto';
 import { eq } from 'drizzle-orm';
-import { deletionHold } from '@/lib/accounts/deletion';
+import { refuseIfHeld } from '@/lib/accounts/hold';
 import { accounts } from '@/lib/accounts/schema';
+import { setAdministrator } from '@/lib/admin/administrators';
 import { db, transaction } from '@/lib/db';
 import { ApiError } from '@/lib/http/errors';
 import { type Identity, identities } from '@/lib/identities/schema';
@@ -36,7 +37,7 @@ function checkUnlinkable(session: AccountSession, target: Identity, peers: Ident
 
 /**
  * Takes an identity off the account. It lives on for whoever reads its mail, with nothing that the account's password
- * or factors earned it: no session, token, factor or public key.
+ * or factors earned it: no session, token, factor, public key or administrator's role.
  */
 export function unlinkIdentity(session: AccountSession, identityId: string): Promise<void> {
   const { person } = session;
@@ -45,14 +46,14 @@ export function unlinkIdentity(session: AccountSession, identityId: string): Pro
     const target = peers.find(({ id }) => id === identityId);
     if (!target) throw notYours('identity_id');
     checkUnlinkable(session, target, peers);
+    await refuseIfHeld({ id: identityId, accountId: null });
 
     // First, so that the address that leaves is told too.
     await announce(person, 'user.unlink_identity', { details: { address: target.email } });
-    // Its app keys derive from its id. Unlinking must not be a way round the wait before a deletion.
-    const keptUntil = await deletionHold(target);
+    await setAdministrator(target, false, { name: person.email });
     await db
       .update(identities)
-      .set({ accountId: null, pubkey: null, nonIdentifiedPubkey: null, keptUntil })
+      .set({ accountId: null, pubkey: null, nonIdentifiedPubkey: null })
       .where(eq(identities.id, identityId));
     await removeAllFactors(identityId);
     await endSessionsOf({ id: identityId, accountId: null });

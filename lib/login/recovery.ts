@@ -8,6 +8,7 @@ import { decide, openLoginFlow, requireLogin } from './state';
 import { notOffered } from './steps';
 
 export const recoveryView = z.object({
+  account_id: z.uuid(),
   keyring: z.string().nullable(),
   key_wraps: z.array(keyWrapView),
   backup_version: z.int(),
@@ -31,6 +32,7 @@ export async function recoveryMaterial(
 
   const { keyring, backupVersion } = await getAccount(accountId);
   return {
+    account_id: accountId,
     keyring,
     key_wraps: await listKeyWraps(accountId),
     backup_version: backupVersion,

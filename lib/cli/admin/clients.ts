@@ -98,6 +98,7 @@ function appReport(data: EditedAppView): Report {
 export const clientCommands: Command[] = [
   command({
     name: 'client add',
+    setsUp: true,
     summary: 'Register an app, and print its id and secret',
     flags: { ...SETTINGS, public: toggle('No secret, and PKCE required: for browser and native apps') },
     async run({ flags }) {

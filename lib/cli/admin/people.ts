@@ -68,6 +68,7 @@ export const personCommands: Command[] = [
   }),
   command({
     name: 'person invite',
+    setsUp: true,
     summary: 'Let an address sign up, and mail it an invitation',
     args: ['address'],
     flags: {

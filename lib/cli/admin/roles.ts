@@ -44,6 +44,7 @@ export const roleCommands: Command[] = [
   }),
   command({
     name: 'admin add',
+    setsUp: true,
     summary: 'Make a person an administrator, inviting the address if it is new',
     args: ['person'],
     async run({ args: [person = ''] }) {

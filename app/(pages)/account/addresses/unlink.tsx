@@ -19,7 +19,7 @@ export async function Unlink({ identity }: { identity: Identity }): Promise<Reac
       variant="quiet"
       label={t('unlink')}
       title={t('unlinkTitle', { address: identity.email })}
-      refusals={{ mfa_method: t('unlinkLastFactor') }}
+      refusals={{ mfa_method: t('unlinkLastFactor'), held_until: t('unlinkHeld', { until: identity.heldUntil ?? 0 }) }}
     >
       <p>{t('unlinkBody')}</p>
       {totp + webauthn > 0 && <p>{t('unlinkFactors')}</p>}

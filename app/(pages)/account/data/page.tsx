@@ -5,7 +5,7 @@ import { Heading } from '@/app/ui/heading';
 import { LinkButton } from '@/app/ui/link-button';
 import { Notice } from '@/app/ui/notice';
 import { Section } from '@/app/ui/section';
-import { deletionHold } from '@/lib/accounts/deletion';
+import { holdOn } from '@/lib/accounts/hold';
 import { identitiesOfAccount } from '@/lib/identities/person';
 import { appsHoldingKeys } from '@/lib/keys/delivery';
 import type { Session } from '@/lib/sessions';
@@ -21,7 +21,7 @@ async function Deletion({ session }: { session: Session }): Promise<ReactNode> {
   const { person } = session;
   const t = await getTranslations('account.data');
   const format = await getFormatter();
-  const until = await deletionHold(person);
+  const until = await holdOn(person);
   if (until) return <Notice tone="warning">{t('held', { until })}</Notice>;
 
   const peers = person.accountId ? await identitiesOfAccount(person.accountId) : [person];

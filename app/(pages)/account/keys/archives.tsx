@@ -3,7 +3,7 @@
 import { useRouter } from 'next/navigation';
 import { useTranslations } from 'next-intl';
 import { type ReactNode, useState } from 'react';
-import { api, detailsOf, stepUp } from '@/app/ui/api';
+import { api, stepUp } from '@/app/ui/api';
 import { Button } from '@/app/ui/button';
 import { ConfirmButton, Dialog } from '@/app/ui/dialog';
 import { Notice } from '@/app/ui/notice';
@@ -11,6 +11,7 @@ import { Question } from '@/app/ui/question';
 import { Row, Section } from '@/app/ui/section';
 import { Ago } from '@/app/ui/time';
 import { useAction } from '@/app/ui/use-action';
+import { closeArchive } from '@/app/vault/archives';
 import { PasskeyButton } from '@/app/vault/passkey-button';
 import { addMasterKeys } from '@/app/vault/store';
 import { type Locked, openByOpener, openByTyping } from '@/app/vault/unlock';
@@ -21,13 +22,6 @@ import type { ArchiveView } from '@/lib/keys/archives';
 import type { Bytes } from '@/lib/vault/bytes';
 import type { Vault } from '@/lib/vault/vault';
 import type { KeyWrap } from '@/lib/vault/wraps';
-
-/** Another device may have closed it first, to the same end. */
-async function closeArchive(id: string, reason: 'recovery' | 'deletion'): Promise<void> {
-  await api('DELETE', `/backup-archives/${id}`, { reason }).catch((error: unknown) => {
-    if (detailsOf(error).id !== 'gone') throw error;
-  });
-}
 
 function Archive({ holder, archive, restored }: { holder: Holder; archive: ArchiveView; restored(): void }): ReactNode {
   const t = useTranslations('vault.archives');
@@ -50,7 +44,7 @@ function Archive({ holder, archive, restored }: { holder: Holder; archive: Archi
   // In this order: cut short between the two, the keys are in both places and restoring again changes nothing.
   const restore = async (key: Bytes, older: Vault): Promise<void> => {
     await addMasterKeys(holder.accountId, key, older);
-    await closeArchive(archive.id, 'recovery');
+    await closeArchive(archive.id, 'recovery').catch(stepUp);
     setOpening(undefined);
     restored();
     router.refresh();
@@ -65,7 +59,7 @@ function Archive({ holder, archive, restored }: { holder: Holder; archive: Archi
       <ConfirmButton
         label={t('delete')}
         title={t('deleteTitle')}
-        action={() => closeArchive(archive.id, 'deletion').then(router.refresh)}
+        action={() => closeArchive(archive.id, 'deletion').then(router.refresh, stepUp)}
       >
         {t('deleteBody')}
       </ConfirmButton>

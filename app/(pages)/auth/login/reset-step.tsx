@@ -10,6 +10,7 @@ import { useAction } from '@/app/ui/use-action';
 import { NewPasswordForm } from '@/app/vault/new-password-form';
 import { PasskeyButton } from '@/app/vault/passkey-button';
 import { type Password, sealUnder } from '@/app/vault/password';
+import { recallKey } from '@/app/vault/this-browser';
 import { useExplainVault } from '@/app/vault/use-explain-vault';
 import type { RecoveryView } from '@/lib/login/recovery';
 import type { Bytes } from '@/lib/vault/bytes';
@@ -22,6 +23,13 @@ const MOST_ATTEMPTS = 3;
 
 async function recoverKey({ keyring, key_wraps }: RecoveryView, opener: Opener): Promise<Bytes> {
   return (await openKeyring(keyring ?? '', await unwrapVaultKey(key_wraps, opener))).key;
+}
+
+/** What needs no question: the passkey that was the second factor, or this browser's share while it is signed in. */
+async function keyAtHand(material: RecoveryView, passkey: Opener | undefined): Promise<Bytes | undefined> {
+  const byPasskey = passkey && (await recoverKey(material, passkey).catch(() => undefined));
+  const key = byPasskey ?? (await recallKey(material.account_id).catch(() => undefined));
+  return key && (await openKeyring(material.keyring ?? '', key).catch(() => undefined))?.key;
 }
 
 interface KeepProps {
@@ -102,9 +110,7 @@ export function ResetStep(props: StepProps): ReactNode {
 
   const load = useAction(async () => {
     const loaded = await login.api.recoveryMaterial(scene.step.identity_id);
-    // The passkey that was the second factor may have given all that is needed.
-    const { passkey } = login.secrets();
-    const key = passkey && (await recoverKey(loaded, passkey).catch(() => undefined));
+    const key = await keyAtHand(loaded, login.secrets().passkey);
     if (key) setPlan({ key });
     setMaterial(loaded);
   });

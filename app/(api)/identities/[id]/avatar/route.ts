@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { idParam } from '@/lib/http/fields';
 import { noContent } from '@/lib/http/responses';
 import { route } from '@/lib/http/route';
-import { deleteAvatar, uploadAvatar } from '@/lib/identities/avatar';
+import { deleteAvatar, receiveAvatar, storeAvatar } from '@/lib/identities/avatar';
 import { ANY_LEVEL, identityOwner } from '@/lib/sessions/guards';
 
 const owner = { guard: identityOwner(ANY_LEVEL), params: idParam };
@@ -14,7 +14,10 @@ export const PUT = route(
     multipart: z.object({ avatar: z.file().describe('JPEG, PNG, WebP or GIF, up to 10 MiB.') }),
   },
   async ({ request, params }) => {
-    await uploadAvatar(params.id, request);
+    const image = await receiveAvatar(params.id, request);
+    // The session may have ended while the upload arrived.
+    await owner.guard.check(request, params);
+    await storeAvatar(params.id, image);
     return noContent();
   },
 );
