@@ -32,7 +32,8 @@ export default defineConfig({
   testDir: 'e2e',
   testMatch: '**/*.spec.ts',
   projects: SUITES[suite],
-  workers: 2,
+  // One more than a small machine has cores, since some tests spend their time waiting.
+  workers: suite === 'default' ? 3 : 2,
   fullyParallel: true,
   forbidOnly: true,
   timeout: 180_000,

@@ -37,7 +37,7 @@ async function ensureBrowser() {
   const { chromium } = await import('@playwright/test');
   if (findChromium() || existsSync(chromium.executablePath())) return;
   console.error('No Chromium found in KEYWARD_TEST_BROWSER or on the PATH.');
-  if (mayInstall) installPackages(['chromium', 'fonts-liberation']);
+  if (mayInstall) installPackages(['chromium-headless-shell', 'fonts-liberation']);
   else runTool('@playwright/test/cli.js', 'install', 'chromium');
 }
 

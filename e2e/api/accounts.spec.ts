@@ -158,7 +158,7 @@ test('a write whose body is held back until its session has ended is refused', a
     const [response] = await once(held.end(), 'response');
     expect(response.resume().statusCode, path).toBe(401);
   }
-  expect(await backupOf(owner)).toEqual({ data: owner.backup, version: 1 });
+  expect(await backupOf(owner)).toEqual({ data: 'first backup', version: 1 });
 });
 
 test('a password change cannot pass for a mere rise in costs', async ({ keyward }) => {

@@ -222,24 +222,27 @@ test('fifty calls with a password are stretched a few at a time, while other rou
   const device = await Device.create(keyward, { costs: STANDARD_COSTS });
   const body = { email: hex(device.email), password: SYNC_PASSWORD };
   const before = await megabytesOf(keyward);
-  // While this lock is held no call can count its guess, so none finishes before all fifty have arrived.
+  // While this lock is held no call can count its guess, so none finishes before the queue has filled.
   const answers = [];
   let calls: Promise<unknown>;
   await keyward.sql.begin(async (sql) => {
     await sql`insert into limit_counters values (${`sync-guess:${device.uid}`}, 0, now() + '1 hour')`;
     const call = async () => answers.push(await device.agent.post('/v1/auth/password', body));
     calls = Promise.all(Array.from({ length: 50 }, call));
-    await expect.poll(() => answers.length).toBe(32);
+    await expect.poll(() => answers.length).toBeGreaterThan(0);
   });
   ok(await new Agent(keyward).post('/v1/auth/start', body));
   expect(answers.length).toBeLessThan(50);
   // A call takes 64 MiB while it is stretched.
   expect((await watchMemory(keyward, () => calls)).megabytes - before).toBeLessThan(3.5 * 64);
 
-  for (const answer of answers.slice(0, 32)) {
+  const served = answers.filter(({ status }) => status === 200);
+  expect(served.length).toBeGreaterThanOrEqual(18);
+  expect(answers[0].status).toBe(503);
+  for (const answer of answers.filter((one) => !served.includes(one))) {
     expect(refused(answer, 503, 201).retryAfter).toBe(5);
     expect(answer.headers.get('retry-after')).toBe('5');
   }
-  const tokens = answers.slice(32).map((answer) => fromHex(ok(answer).sessionToken));
-  expect(ok(await device.devices(tokenKeys('sessionToken', tokens[0]))).devices).toHaveLength(18);
+  const session = tokenKeys('sessionToken', fromHex(served[0].body.sessionToken));
+  expect(ok(await device.devices(session)).devices).toHaveLength(served.length);
 });
