@@ -55,7 +55,7 @@ export async function populate(sql: Sql, count: number): Promise<void> {
     await sql`vacuum analyze ${sql(table)}`;
   }
   await sql`insert into audit_events (kind, identity_id) select 'user.sign_in', id from identities`;
-  await sql`insert into notifications (kind, identity_id, acknowledged_at) select 'user.create_account', id, now() from identities`;
+  await sql`insert into notifications (type, identity_id, acknowledged_at) select 'user.create_account', id, now() from identities`;
   await sql`vacuum analyze audit_events, notifications`;
   await sql`reset session_replication_role`;
   await sql`checkpoint`;

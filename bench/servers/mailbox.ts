@@ -12,7 +12,7 @@ export interface Mailbox {
 
 /** An SMTP server on loopback that keeps nothing but sign-in codes. */
 export async function openMailbox(): Promise<Mailbox> {
-  const codes = new EventEmitter();
+  const codes = new EventEmitter().setMaxListeners(0);
   const server = new SMTPServer({
     authOptional: true,
     disableReverseLookup: true,
