@@ -71,7 +71,9 @@ async function signUp(keyward, ledger) {
   if (!code) throw new Interrupted();
   const answerCode = () => login.step('emailed_code', { code });
   ok(await answerCode());
-  ledger.spentCodes.push({ kind: 'emailed code', again: answerCode, refusal: /"method_name":"forbidden"/ });
+  // By then the flow is at a later step, or over.
+  const refusal = /"method_name":"forbidden"|"login_challenge":"(conflict|expired|not_found)"/;
+  ledger.spentCodes.push({ kind: 'emailed code', again: answerCode, refusal });
 
   const first = await newPassword(person.vault, 1);
   const account = { prehashed_password: first.keys.hash, backup_data: first.backup };

@@ -18,7 +18,11 @@ function oddOfSameType(random, value, schema) {
   if (typeof value === 'string') return oddText(random, value, schema);
   if (typeof value === 'number') return oddNumber(random, schema);
   if (Buffer.isBuffer(value)) return oddBytes(random, value);
-  if (Array.isArray(value)) return Array(random.pick([0, 2, 50, 2000])).fill(value[0]);
+  if (Array.isArray(value)) {
+    // Thousands of copies of what is huge already would not fit in a string.
+    const isHuge = JSON.stringify(value[0] ?? null).length > 1000;
+    return Array(random.pick(isHuge ? [0, 2] : [0, 2, 50, 2000])).fill(value[0]);
+  }
   if (isContainer(value)) return { ...value, [random.chance(0.5) ? 'extra' : oddText(random)]: oddValue(random) };
   return oddValue(random);
 }

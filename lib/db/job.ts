@@ -1,7 +1,7 @@
 import { type SQL, sql } from 'drizzle-orm';
 import { getTableConfig, type PgTable } from 'drizzle-orm/pg-core';
 import { MINUTE } from '@/lib/config/time';
-import { db } from './index';
+import { db, transaction } from './index';
 
 /** Background work. Every node runs every job, so a job must claim its rows before acting on them. */
 export interface Job {
@@ -21,7 +21,11 @@ export function sweep(table: PgTable, expired: () => SQL | undefined): Job {
       const batch = sql`select ctid from ${table} where ${expired()} limit ${BATCH} for update skip locked`;
       let deleted: number;
       do {
-        deleted = (await db.delete(table).where(sql`ctid = any(array(${batch}))`)).count;
+        deleted = await transaction(async () => {
+          // Given a limit, PostgreSQL bets on finding a batch early in the table, and reads all of it when it loses.
+          await db.execute(sql`set local enable_seqscan = off`);
+          return (await db.delete(table).where(sql`ctid = any(array(${batch}))`)).count;
+        });
       } while (deleted === BATCH);
     },
   };

@@ -1,4 +1,4 @@
-import { and, desc, eq, exists, lte, or, type SQL } from 'drizzle-orm';
+import { and, desc, eq, exists, lte, or, type SQL, sql } from 'drizzle-orm';
 import { publicUrl, settings } from '@/lib/config';
 import { DAY, HOUR, MINUTE } from '@/lib/config/time';
 import { db, transaction } from '@/lib/db';
@@ -69,10 +69,15 @@ function sendDigest(identityId: string): Promise<void> {
 const MOST_PER_TURN = 500;
 
 export async function sendDueDigests(): Promise<void> {
+  // Starting from the few that wait keeps PostgreSQL from reading every identity.
+  const waiting = db
+    .selectDistinct({ id: notifications.identityId })
+    .from(notifications)
+    .where(and(awaitsDigest(notifications), lte(notifications.createdAt, ago(PERIODS.frequent))));
   const due = await db
     .select({ id: identities.id })
     .from(identities)
-    .where(and(isEnabled, isDue()))
+    .where(and(sql`${identities.id} = any(array(${waiting}))`, isEnabled, isDue()))
     .limit(MOST_PER_TURN);
   for (const { id } of due) await sendDigest(id);
 }
