@@ -39,6 +39,21 @@ test('Ctrl-C leaves no process, and a start after kill -9 recovers by itself', a
     await expect.poll(() => isAlive(postgresPid(keyward))).toBe(true);
   });
 
+  await test.step('and meanwhile a stranger takes its port', async () => {
+    const [database, { port }] = [postgresPid(keyward), new URL(keyward.databaseUrl)];
+    const stranger = createServer((socket) => socket.destroy()).unref();
+    process.kill(keyward.pid, 'SIGSTOP');
+    try {
+      process.kill(database, 'SIGKILL');
+      await expect(() => once(stranger.listen(port, '127.0.0.1'), 'listening')).toPass();
+    } finally {
+      process.kill(keyward.pid, 'SIGCONT');
+    }
+    await expect.poll(() => new URL(keyward.databaseUrl).port).not.toBe(port);
+    await expect.poll(async () => (await user.api.get('/auth/userinfo')).status).toBe(200);
+    stranger.close();
+  });
+
   const processes = [keyward.pid, postgresPid(keyward), ...childrenOf(postgresPid(keyward))];
   expect(await keyward.stop('SIGINT')).toBe(0);
   expect(processes.filter(isAlive)).toEqual([]);

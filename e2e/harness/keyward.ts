@@ -11,11 +11,21 @@ export const ROOT = join(import.meta.dirname, '../..');
 
 export const scratchFolder = () => mkdtempSync(join(tmpdir(), 'keyward-'));
 
+const PORTS_PER_WORKER = 1000;
+let portsTried = 0;
+
+/** From this worker's own range, below those of outgoing connections, so that it stays free until it is used. */
 export async function freePort() {
-  const probe = createServer().listen(0, '127.0.0.1');
-  await once(probe, 'listening');
-  const { port } = probe.address();
-  await new Promise((resolve) => probe.close(resolve));
+  const port =
+    11_000 + Number(process.env.TEST_PARALLEL_INDEX ?? 0) * PORTS_PER_WORKER + (portsTried++ % PORTS_PER_WORKER);
+  const probe = createServer().listen(port, '127.0.0.1');
+  try {
+    await once(probe, 'listening');
+  } catch (error) {
+    if (error.code === 'EADDRINUSE') return freePort();
+    throw error;
+  }
+  await once(probe.close(), 'close');
   return port;
 }
 

@@ -3,7 +3,7 @@ import { settings } from '@/lib/config';
 import { OperatorError } from '@/lib/config/operator-error';
 import { openEmbeddedDatabase } from './embedded';
 import { hasCluster } from './embedded/cluster';
-import { closePool, openPool } from './pool';
+import { closePool, movePool, openPool } from './pool';
 
 export interface Connection {
   close(): Promise<void>;
@@ -28,7 +28,9 @@ async function describeServer(url: string): Promise<{ version: number; pooled: b
 
 async function open(): Promise<Connection> {
   const { databaseUrl, dataDir } = settings();
-  const database = databaseUrl ? { url: databaseUrl, release: async () => {} } : await openEmbeddedDatabase(dataDir);
+  const database = databaseUrl
+    ? { url: databaseUrl, release: async () => {} }
+    : await openEmbeddedDatabase(dataDir, movePool);
   let closing: Promise<void> | undefined;
   const connection = { close: () => (closing ??= closePool().finally(database.release)) };
   try {

@@ -36,6 +36,11 @@ export function openPool(url: string, { pooled }: { pooled: boolean }): Sql {
   return pool;
 }
 
+/** New connections go to this port from now on. */
+export function movePool(port: number): void {
+  if (pool) pool.options.port = [port];
+}
+
 export async function closePool(): Promise<void> {
   await pool?.end({ timeout: 5 });
 }

@@ -1,4 +1,5 @@
 import type { ChildProcess } from 'node:child_process';
+import { randomInt } from 'node:crypto';
 import { writeFileSync } from 'node:fs';
 import { type AddressInfo, createServer } from 'node:net';
 import { join } from 'node:path';
@@ -30,10 +31,13 @@ function bindablePort(wanted: number): Promise<number> {
   });
 }
 
-/** The same port as last time where possible, so that open pools find a restarted database. */
+/** Below the ports that systems give to outgoing connections, one of which would take it during a restart. */
+const newPort = (): Promise<number> => bindablePort(randomInt(16_384, 32_768)).catch(() => bindablePort(0));
+
+/** The same port as last time where possible. */
 async function choosePort(dataDir: string): Promise<number> {
   const last = Number(readOrCreate(dataDir, PORT_FILE, () => '0')) || 0;
-  const port = await bindablePort(last).catch(() => bindablePort(0));
+  const port = await (last ? bindablePort(last).catch(newPort) : newPort());
   if (port !== last) writeFileSync(join(dataDir, PORT_FILE), `${port}\n`);
   return port;
 }
@@ -80,8 +84,14 @@ async function stopIfLast(dataDir: string, lease: Sql): Promise<void> {
   while (isPostgres(server.pid)) await sleep(20);
 }
 
-/** Joins the data folder's PostgreSQL, creating and starting it as needed, and starts it again if it dies. */
-export async function openEmbeddedDatabase(dataDir: string): Promise<EmbeddedDatabase> {
+/**
+ * Joins the data folder's PostgreSQL, creating and starting it as needed. If it dies it is started again, perhaps on
+ * another port, which `onRestart` is told.
+ */
+export async function openEmbeddedDatabase(
+  dataDir: string,
+  onRestart?: (port: number) => void,
+): Promise<EmbeddedDatabase> {
   const password = generatedSecret(dataDir, 'postgres-password');
   createCluster(dataDir, password);
 
@@ -90,7 +100,10 @@ export async function openEmbeddedDatabase(dataDir: string): Promise<EmbeddedDat
     if (released) return;
     log().warn('The embedded database stopped; starting it again');
     attached = attached.then(({ lease }) => lease.end({ timeout: 0 })).then(() => attach(dataDir, password, reattach));
-    attached.catch((error) => log().error({ err: error }, 'The embedded database is down'));
+    attached.then(
+      ({ url }) => onRestart?.(Number(new URL(url).port)),
+      (error) => log().error({ err: error }, 'The embedded database is down'),
+    );
   };
   let attached = attach(dataDir, password, reattach);
 
