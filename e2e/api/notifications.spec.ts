@@ -109,16 +109,19 @@ test('several nodes mail each digest once, when it is due, with the name as text
   for (const user of [...due, ...early, upToDate]) await addNotifications(user, 12);
   await acknowledge(upToDate);
 
-  // Holding the mail queue stops a node in the middle of a digest, until another has come to the same work.
+  // Holding each one's newest notification stops a node in the middle of a digest, until another has come to the same work.
   const env = { DATABASE_URL: one.databaseUrl, KEYWARD_SECRET: SECRET, SMTP_URL: one.mailbox.url };
   await one.sql.begin(async (holding) => {
-    await holding`lock table mail_queue in share mode`;
-    for (const { id, age } of [...due, ...early])
-      await one.sql`update notifications set created_at = now() - ${age}::interval where identity_id = ${id}`;
-    await one.sql`update notifications set created_at = now() - interval '2 days' where identity_id = ${upToDate.id}`;
+    const newest = one.sql`select max(id) from notifications group by identity_id`;
+    await holding`select from notifications where id in (${newest}) for update`;
+    for (const { id, age } of [...due, ...early, { ...upToDate, age: '2 days' }]) {
+      await one.sql`
+        update notifications set created_at = now() - ${age}::interval
+        where identity_id = ${id} and id not in (${newest})`;
+    }
     await Promise.all([startKeyward(env), startKeyward(env)]);
     const waiting = () =>
-      one.sql`select from pg_stat_activity where wait_event_type = 'Lock' and query like 'insert into "mail_queue"%'`;
+      one.sql`select from pg_stat_activity where wait_event_type = 'Lock' and query like '%from "notifications"%'`;
     await expect.poll(async () => (await waiting()).length).toBeGreaterThanOrEqual(2);
   });
 

@@ -18,6 +18,7 @@ export interface EmbeddedDatabase {
 
 const USERS_LOCK = 1;
 const PORT_FILE = 'postgres-port';
+const STARTS_ON_SAME_PORT = 5;
 const MOST_STARTS = 15;
 const PATIENCE_MS = 120_000;
 
@@ -34,9 +35,10 @@ function bindablePort(wanted: number): Promise<number> {
 /** Below the ports that systems give to outgoing connections, one of which would take it during a restart. */
 const newPort = (): Promise<number> => bindablePort(randomInt(16_384, 32_768)).catch(() => bindablePort(0));
 
-/** The same port as last time where possible. */
-async function choosePort(dataDir: string): Promise<number> {
+/** The last port where possible. Not probed at first, or workers would take each other's probes for a stranger. */
+async function choosePort(dataDir: string, failedStarts: number): Promise<number> {
   const last = Number(readOrCreate(dataDir, PORT_FILE, () => '0')) || 0;
+  if (last && failedStarts < STARTS_ON_SAME_PORT) return last;
   const port = await (last ? bindablePort(last).catch(newPort) : newPort());
   if (port !== last) writeFileSync(join(dataDir, PORT_FILE), `${port}\n`);
   return port;
@@ -68,8 +70,8 @@ async function attach(dataDir: string, password: string, onLost: () => void): Pr
     } else if (!child || child.exitCode !== null || child.signalCode !== null) {
       // After a crash the old server's backends take a moment to notice, and block a new one until they have.
       if (starts === MOST_STARTS) break;
-      await sleep(starts++ * 50);
-      child = startServer(dataDir, await choosePort(dataDir));
+      await sleep(starts * 50);
+      child = startServer(dataDir, await choosePort(dataDir, starts++));
     }
   }
   throw new OperatorError(`The embedded database did not start: the reason is at the end of ${logFile(dataDir)}.`);
