@@ -30,6 +30,7 @@ function markUnavailable(error: unknown): void {
 /** Runs `check` every second, and sooner after trouble. While it fails or hangs, the node turns requests away. */
 export function watchDatabase(check: () => Promise<void>): () => void {
   let checking = false;
+  let stopped = false;
   let ticks = 0;
   const run = (): void => {
     if (checking) return;
@@ -37,7 +38,8 @@ export function watchDatabase(check: () => Promise<void>): () => void {
     ticks = 0;
     requests
       .exit(check)
-      .then(markAvailable, markUnavailable)
+      // A check that is under way when the node stops finds the pool closed.
+      .then(markAvailable, (error: unknown) => stopped || markUnavailable(error))
       .finally(() => {
         checking = false;
       });
@@ -53,6 +55,7 @@ export function watchDatabase(check: () => Promise<void>): () => void {
   }, TICK_MS);
   connectionLosses.on('loss', onLoss);
   return () => {
+    stopped = true;
     clearInterval(timer);
     connectionLosses.off('loss', onLoss);
   };
