@@ -30,6 +30,14 @@ async function grow(cluster: Cluster, size: number): Promise<Keyward & Entrant> 
   return { ...keyward, nextUser: () => personAt(server.origin, randomInt(size) + 1) };
 }
 
+/** A server that has run for a while has read its pages before. A short run would time little but first reads. */
+async function readOnce({ database: { sql } }: Keyward): Promise<void> {
+  await sql`create extension pg_prewarm`;
+  await sql`
+    select pg_prewarm(oid, 'read') from pg_class
+    where relnamespace = 'public'::regnamespace and relkind in ('r', 'i')`;
+}
+
 async function scannedTables({ server, database }: Keyward): Promise<string[]> {
   // A connection reports its counts at the latest when it closes.
   await server.stop();
@@ -42,6 +50,7 @@ async function scannedTables({ server, database }: Keyward): Promise<string[]> {
 export async function measureGrowth(cluster: Cluster, load: Load, sizes: number[]): Promise<Growth[]> {
   const entrants: Record<string, Keyward & Entrant> = {};
   for (const size of new Set(sizes)) entrants[size] = await grow(cluster, size);
+  for (const keyward of Object.values(entrants)) await readOnce(keyward);
   const results = await race(entrants, load);
   const p50 = (size: number | undefined, name: Operation): number => results[String(size)]?.[name]?.p50_ms ?? 0;
   const each = (figure: (name: Operation) => number) =>
