@@ -285,3 +285,9 @@ test('the example in the docs renames whoever runs it', async ({ page, keyward }
   await page.evaluate(`(async () => {${exampleIn('account-api.md')}})()`);
   expect((await printed).text()).toBe('Night owl');
 });
+
+test('on a phone, the navigation scrolls to the current page', async ({ newProfile, keyward }) => {
+  const page = await newProfile({ viewport: { width: 360, height: 760 } });
+  await visit(page, await signUp(keyward), '/account/data');
+  await expect(page.getByRole('link', { name: 'Your data', exact: true })).toBeInViewport({ ratio: 0.9 });
+});
