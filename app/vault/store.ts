@@ -17,9 +17,10 @@ export interface Backup {
 
 export const fetchBackup = (accountId: string): Promise<Backup> => asSession('GET', `/accounts/${accountId}/backup`);
 
+const fetchWraps = (accountId: string): Promise<KeyWrap[]> => asSession('GET', `/accounts/${accountId}/key-wraps`);
+
 export async function fetchLocked(accountId: string): Promise<Locked> {
-  const fetchWraps = asSession<KeyWrap[]>('GET', `/accounts/${accountId}/key-wraps`);
-  const [{ data }, wraps] = await Promise.all([fetchBackup(accountId), fetchWraps]);
+  const [{ data }, wraps] = await Promise.all([fetchBackup(accountId), fetchWraps(accountId)]);
   return { data, wraps, setAside: data === '' ? await fetchSetAside() : undefined };
 }
 
@@ -70,7 +71,7 @@ export function addOpener(accountId: string, key: Bytes, opener: Opener): Promis
     const path = `/accounts/${accountId}/key-wraps`;
     await asSession('PUT', path, { ...wrap, backup_version: version }).catch(async (error: unknown) => {
       // If it arrived, the old recovery key is dead, and the new one must be shown.
-      const stored = isUnanswered(error) ? await asSession<KeyWrap[]>('GET', path) : [];
+      const stored = isUnanswered(error) ? await fetchWraps(accountId) : [];
       if (!stored.some(({ data }) => data === wrap.data)) throw error;
     });
   });

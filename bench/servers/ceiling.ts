@@ -1,8 +1,7 @@
 import { randomUUID } from 'node:crypto';
-import { App, REDIRECT_URI } from '../client/app';
+import { REDIRECT_URI } from '../client/app';
 import { Browser } from '../client/browser';
-import { atEnd } from '../ending';
-import { type Contender, visitApp } from './contender';
+import { type Contender, startWithApp, visitApp } from './contender';
 import { freePort, Server } from './server';
 
 async function logIn(browser: Browser, page: URL, email: string): Promise<URL> {
@@ -15,9 +14,7 @@ export async function startCeiling(): Promise<Contender> {
   const credentials = { client_id: 'app', client_secret: randomUUID() };
   const client = JSON.stringify({ ...credentials, redirect_uris: [REDIRECT_URI] });
   const server = new Server(['bench/dist/bare-engine.js'], { PORT: String(await freePort()), CLIENT: client });
-  atEnd(() => server.stop());
-  await server.start();
-  const app = await App.discover(server.discoveryUrl, credentials);
+  const app = await startWithApp(server, credentials);
 
   return {
     server,

@@ -1,5 +1,6 @@
-import type { App } from '../client/app';
+import { App, type Credentials } from '../client/app';
 import type { Browser } from '../client/browser';
+import { atEnd } from '../ending';
 import type { Database } from './database';
 import type { Server } from './server';
 
@@ -19,6 +20,13 @@ export interface Contender {
   signUp(email: string): Promise<User>;
   /** Makes the calls of the login page at `page`, and returns the app's callback URL. */
   logIn(browser: Browser, page: URL, email: string): Promise<URL>;
+}
+
+/** Starts a server for the rest of the run, and returns the app that is registered with it. */
+export async function startWithApp(server: Server, credentials: Credentials): Promise<App> {
+  atEnd(() => server.stop());
+  await server.start();
+  return App.discover(server.discoveryUrl, credentials);
 }
 
 /** Takes a browser that has just signed up to the app. */

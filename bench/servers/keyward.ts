@@ -1,12 +1,11 @@
 import assert from 'node:assert/strict';
 import { randomUUID } from 'node:crypto';
 import type { IdentifyAnswer, OfferedStep, StepAnswer } from '@/lib/login/wire';
-import { App, type Credentials, REDIRECT_URI } from '../client/app';
+import { type Credentials, REDIRECT_URI } from '../client/app';
 import { Browser } from '../client/browser';
 import { expectStatus } from '../client/http';
 import { newAccount } from '../client/password';
-import { atEnd } from '../ending';
-import type { Contender } from './contender';
+import { type Contender, startWithApp } from './contender';
 import type { Database } from './database';
 import { openMailbox } from './mailbox';
 import { freePort, runScript, Server } from './server';
@@ -48,9 +47,7 @@ export async function startKeyward(database: Database): Promise<Keyward> {
   const cli = <T>(...args: string[]): T => runScript(['dist/cli.js', ...args, '--json'], env);
   const credentials = cli<Credentials>('client', 'add', '--name', 'App', '--redirect-uri', REDIRECT_URI, '--trusted');
   const server = new Server(['dist/cli.js', 'start'], env);
-  atEnd(() => server.stop());
-  await server.start();
-  const app = await App.discover(server.discoveryUrl, credentials);
+  const app = await startWithApp(server, credentials);
 
   return {
     server,

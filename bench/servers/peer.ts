@@ -1,9 +1,8 @@
 import { randomUUID } from 'node:crypto';
-import { App, type Credentials, REDIRECT_URI } from '../client/app';
+import { type Credentials, REDIRECT_URI } from '../client/app';
 import { Browser } from '../client/browser';
 import { PASSWORD } from '../client/password';
-import { atEnd } from '../ending';
-import { type Contender, visitApp } from './contender';
+import { type Contender, startWithApp, visitApp } from './contender';
 import type { Database } from './database';
 import { freePort, runScript, Server } from './server';
 
@@ -14,9 +13,7 @@ export async function startPeer(database: Database): Promise<Contender> {
   const env = { PORT: String(await freePort()), DATABASE_URL: database.url, SECRET: randomUUID() };
   const credentials = runScript<Credentials>(['bench/peer/install.ts', REDIRECT_URI], env);
   const server = new Server(['bench/peer/server.ts'], { ...env, CLIENT_ID: credentials.client_id }, BASE);
-  atEnd(() => server.stop());
-  await server.start();
-  const app = await App.discover(server.discoveryUrl, credentials);
+  const app = await startWithApp(server, credentials);
 
   return {
     server,

@@ -1,6 +1,6 @@
 // A mailbox is enough to reset a password. Whoever stole one must not be able to destroy the archived keys before their
 // owner has noticed, nor to part the owner from them by unlinking the owner's addresses.
-import { and, eq, gt, inArray, max } from 'drizzle-orm';
+import { and, eq, gt, inArray, max, type SQL } from 'drizzle-orm';
 import { db, only } from '@/lib/db';
 import { fromNow, now } from '@/lib/db/columns';
 import { ApiError } from '@/lib/http/errors';
@@ -17,15 +17,13 @@ const isHeld = gt(identities.heldUntil, now);
  */
 export async function startHold(accountId: string): Promise<void> {
   const ofAccount = eq(identities.accountId, accountId);
-  const { count } = await db
-    .update(identities)
-    .set({ heldUntil: fromNow(RETENTION) })
-    .where(and(ofAccount, isHeld));
-  if (count === 0)
-    await db
+  const hold = (which: SQL | undefined) =>
+    db
       .update(identities)
       .set({ heldUntil: fromNow(RETENTION) })
-      .where(ofAccount);
+      .where(which);
+  const extended = await hold(and(ofAccount, isHeld));
+  if (extended.count === 0) await hold(ofAccount);
 }
 
 /** When the hold on the owner's account ends, if there is one. */

@@ -13,7 +13,7 @@ import { ChallengeError } from './errors';
 import { openKeychains, sealKeychains } from './keychains';
 import { retainChallenge } from './retention';
 import { type Challenge, challenges } from './schema';
-import { type ApiSession, findChallenge, holdChallenge, markOpened, requireOpened } from './sessions';
+import { type ApiSession, findChallenge, holdChallenge, markOpened, requireOpened, subjectOf } from './sessions';
 import {
   CHALLENGE_TYPE,
   type challengeView,
@@ -71,7 +71,7 @@ export async function setChallenge(
 ): Promise<void> {
   if (!settings().clientSideEncryption) throw new ChallengeError('Client-side encryption disabled');
   const { holder, token } = session;
-  await spend([CHANGES, `${holder.accountId}:${token.id}`]);
+  await spend([CHANGES, subjectOf(session)]);
   const refusal = await transaction(async () => {
     const before = await holdChallenge(session);
     if (before && !oldSecret) throw new ChallengeError('Passphrase invalid');

@@ -23,8 +23,11 @@ export interface ApiSession extends App {
 
 const { id, opened, tokenHash, appTokenId, expiresAt } = challengeSessions;
 
+/** An app token as the subject of a limit. Erasing a person finds their counters by the first part. */
+export const subjectOf = ({ holder, token }: App): string => `${holder.accountId}:${token.id}`;
+
 export async function startSession({ holder, token }: App): Promise<ApiSession> {
-  await spend([NEW_SESSIONS, `${holder.accountId}:${token.id}`]);
+  await spend([NEW_SESSIONS, subjectOf({ holder, token })]);
   const handle = randomToken();
   const rows = await db
     .insert(challengeSessions)

@@ -27,7 +27,7 @@ const UNMET = {
   error_description: 'The person has no second factor strong enough for this app.',
 };
 
-const holdAccount = prepared(({ id, credentialsId }: { id: string; credentialsId: string }) =>
+const lockIfUnchanged = prepared(({ id, credentialsId }: { id: string; credentialsId: string }) =>
   db
     .select({ id: accounts.id })
     .from(accounts)
@@ -42,7 +42,7 @@ const rememberBrowser = prepared((row: typeof knownBrowsers.$inferInsert) =>
 /** Waits out a password change or reset that is under way, and fails if there was one: it could not end this session. */
 async function holdCredentials({ flow, person }: Login): Promise<void> {
   if (!person.accountId || !flow.credentialsId) return;
-  const held = await holdAccount({ id: person.accountId, credentialsId: flow.credentialsId });
+  const held = await lockIfUnchanged({ id: person.accountId, credentialsId: flow.credentialsId });
   if (held.length === 0) throw flowMovedOn(flow);
 }
 

@@ -28,7 +28,8 @@ async function recoverKey({ keyring, key_wraps }: RecoveryView, opener: Opener):
 /** What needs no question: the passkey that was the second factor, or this browser's share while it is signed in. */
 async function keyAtHand(material: RecoveryView, passkey: Opener | undefined): Promise<Bytes | undefined> {
   const byPasskey = passkey && (await recoverKey(material, passkey).catch(() => undefined));
-  const key = byPasskey ?? (await recallKey(material.account_id).catch(() => undefined));
+  if (byPasskey) return byPasskey;
+  const key = await recallKey(material.account_id).catch(() => undefined);
   return key && (await openKeyring(material.keyring ?? '', key).catch(() => undefined))?.key;
 }
 
