@@ -13,6 +13,9 @@ export const isUniqueViolation = (error: unknown): boolean => codeOf(error) === 
 /** A row that the statement refers to was deleted in the meantime. */
 export const isMissingReference = (error: unknown): boolean => codeOf(error) === '23503';
 
+/** The statement gave up waiting for a lock, or was stopped to undo a deadlock. */
+export const isLockedOut = (error: unknown): boolean => ['55P03', '40P01'].includes(codeOf(error));
+
 /** The database is away, restarting or overloaded, or undid a deadlock: trying again may work. */
 export const isTransient = (error: unknown): boolean =>
   /^(08|53|57P|40P01|CONNECT|QUEUE_TIMEOUT|ECONN|EPIPE|ETIMEDOUT|EHOSTUNREACH|ENOTFOUND|EAI_AGAIN)/.test(codeOf(error));
