@@ -61,11 +61,19 @@ function growthTable(growth: Growth[]): string {
   return table(['Identities', ...operations.map((name) => `${name} p50 ms`), 'Tables scanned'], rows);
 }
 
+function administrationTable(growth: Growth[]): string {
+  const calls = Object.keys(growth[0]?.administration_ms ?? {});
+  return table(
+    ['Admin API, median ms', ...growth.map(({ identities }) => identities.toLocaleString('en'))],
+    calls.map((call) => [call, ...growth.map(({ administration_ms }) => administration_ms[call])]),
+  );
+}
+
 export function asText({ ratios, servers, login_page, growth, setup }: Report): string {
   return [
     ...(ratios && servers ? comparisonTables({ ratios, servers }) : []),
     ...(login_page ? [table(['Login page', ''], Object.entries(login_page))] : []),
-    ...(growth ? [growthTable(growth)] : []),
+    ...(growth ? [growthTable(growth), administrationTable(growth)] : []),
     table(['Setup', ''], Object.entries(setup)),
   ].join('\n\n');
 }

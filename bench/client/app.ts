@@ -87,6 +87,11 @@ export class App {
     };
   }
 
+  async serviceToken(scope: string): Promise<string> {
+    const form = { grant_type: 'client_credentials', scope };
+    return (await this.#post<{ access_token: string }>(this.metadata.token_endpoint, form)).access_token;
+  }
+
   introspect(token: string): Promise<{ active: boolean; sub?: string }> {
     return this.#post(this.metadata.introspection_endpoint, { token });
   }

@@ -4,6 +4,7 @@ import type { Entrant, Load } from '../measure/round';
 import type { Operation } from '../operations';
 import type { Cluster } from '../servers/database';
 import { type Keyward, startKeyward } from '../servers/keyward';
+import { timeAdministration } from './administration';
 import { personAt, populate } from './population';
 
 /** PostgreSQL rightly reads a table of a few pages from end to end. */
@@ -14,6 +15,7 @@ export interface Growth {
   p50_ms: Partial<Record<Operation, number>>;
   /** Divided by the first size's. */
   p50_ratios: Partial<Record<Operation, number>>;
+  administration_ms: Record<string, number>;
   scanned_tables: string[];
 }
 
@@ -63,6 +65,7 @@ export async function measureGrowth(cluster: Cluster, load: Load, sizes: number[
       identities,
       p50_ms: each((name) => p50(identities, name)),
       p50_ratios: each((name) => p50(identities, name) / p50(sizes[0], name)),
+      administration_ms: await timeAdministration(keyward, identities),
       scanned_tables: await scannedTables(keyward),
     });
   }

@@ -34,6 +34,7 @@ function differences(sql: Sql) {
     tokens: {
       hash: sql`sha256(convert_to(rpad('token-' || n, ${TOKEN_LENGTH}, '_'), 'utf8'))`,
       grant_id: id('grant'),
+      identity_id,
       session_id,
       payload: sql`(t.payload::jsonb || ${owner})::json`,
     },

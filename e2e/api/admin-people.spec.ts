@@ -224,6 +224,23 @@ test('people are found however their name is typed, a page at a time', async ({ 
   refused(await search({ limit: 501, status: 'gone' }), 400, { limit: 'malformed', status: 'malformed' });
 });
 
+test('a name is found in any script, and signs in it are plain text', async ({ keyward, admin }) => {
+  const user = await signUp(keyward);
+  const finds = async (search) => {
+    const { people } = ok(await admin.get(`/admin/api/people?${new URLSearchParams({ search, limit: 500 })}`));
+    return people.some(({ id }) => id === user.id);
+  };
+  for (const [display_name, typed, others] of [
+    ['Жуков Øre Łódź', ['жуков', 'ЖУКОВ øre', 'łodz'], ['жукова', 'ж.ков', 'ж%']],
+    ['Οδυσσέας Straße', ['ΟΔΥΣΣΕΑΣ', 'οδυσσεας', 'STRAßE'], ['Οδυσέας']],
+    ['李 (a+b)* [c] \\d_ 50%', ['李', '李 (A+B)* [c] \\d_', '(a+b)*', '\\d_ 50%'], ['李 \\d', '(a_b)']],
+  ]) {
+    ok(await user.api.patch(`/identities/${user.id}`, { display_name }), 204);
+    for (const search of typed) expect(await finds(search), search).toBe(true);
+    for (const search of others) expect(await finds(search), search).toBe(false);
+  }
+});
+
 test('the audit log is searched by person, app and kind, and says who acted', async ({
   keyward,
   admin,

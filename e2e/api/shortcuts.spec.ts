@@ -68,7 +68,8 @@ test('the wrong caller is refused', async ({ keyward, app }) => {
   const { access_token: token } = await appTokens(user, app);
   const other = await keyward.addClient();
   expect(ok(await introspect(keyward, other, { token }))).toEqual({ active: false });
-  for (const wrong of [{ client_secret: other.client_secret }, { client_secret: '' }, { client_id: other.client_id }])
+  const wrongIds = [other.client_id, app.client_id.toUpperCase(), 'no-uuid'].map((client_id) => ({ client_id }));
+  for (const wrong of [{ client_secret: other.client_secret }, { client_secret: '' }, ...wrongIds])
     expect((await introspect(keyward, { ...app, ...wrong }, { token })).body).toHaveProperty('error');
   for (const headers of [{ origin: 'https://elsewhere.example' }, { 'content-type': 'text/plain' }])
     expect((await introspect(keyward, app, { token }, headers)).status).toBe(400);
@@ -84,8 +85,7 @@ const ENDINGS = {
   'its session has ended': (sql, { sessionId }) => sql`delete from sessions where id = ${sessionId}`,
   'its owner is disabled': (sql, { id }) => sql`update identities set disabled_at = now() where id = ${id}`,
   'it has expired': (sql, { sessionId }) => sql`update tokens set expires_at = now() where session_id = ${sessionId}`,
-  'its grant has expired': (sql, { id }) =>
-    sql`update grants set expires_at = now() - interval '1 minute' where identity_id = ${id}`,
+  'its grant is revoked': (sql, { id }) => sql`delete from grants where identity_id = ${id}`,
 };
 
 for (const [ending, end] of Object.entries(ENDINGS)) {
@@ -99,6 +99,29 @@ for (const [ending, end] of Object.entries(ENDINGS)) {
     expect(ok(await introspect(keyward, app, { token }))).toEqual({ active: false });
   });
 }
+
+test('a token that could outlive its grant ends with the grant', async ({ keyward, app }) => {
+  const user = await signUp(keyward);
+  const endGrantIn = (time) =>
+    keyward.sql`update grants set expires_at = now() + ${time}::interval where identity_id = ${user.id}`;
+  const { refresh_token } = await appTokens(user, app, 'openid offline_access');
+  await endGrantIn('10 minutes');
+  const { access_token: token } = ok(await tokenRequest(keyward, app, { grant_type: 'refresh_token', refresh_token }));
+  expect(ok(await userinfo(keyward, token)).sub).toBe(user.id);
+  expect(ok(await introspect(keyward, app, { token })).active).toBe(true);
+  await endGrantIn('-1 minute');
+  expect((await userinfo(keyward, token)).status).toBe(401);
+  expect(ok(await introspect(keyward, app, { token }))).toEqual({ active: false });
+});
+
+test('a token that was bought after its session ended names no session', async ({ keyward, app }) => {
+  const user = await signUp(keyward);
+  const { refresh_token } = await appTokens(user, app, 'openid offline_access');
+  ok(await user.api.delete('/sessions/current'), 204);
+  const { access_token: token } = ok(await tokenRequest(keyward, app, { grant_type: 'refresh_token', refresh_token }));
+  expect(ok(await userinfo(keyward, token))).not.toHaveProperty('sid');
+  expect(ok(await introspect(keyward, app, { token })).active).toBe(true);
+});
 
 test('a token that is bound to a key is no bearer token', async ({ keyward, app }) => {
   const user = await signUp(keyward);

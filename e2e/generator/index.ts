@@ -7,7 +7,9 @@ export const test = base.extend({
   generate: async ({ startKeyward, backend }, use) => {
     const logo = await picture();
     backend.answer = (response) => response.end(logo);
-    const keyward = await startKeyward({ KEYWARD_LOG_LEVEL: 'warn' });
-    await use((options) => generateRequests(keyward, backend.url, options));
+    await use(async ({ env, ...options }) => {
+      const keyward = await startKeyward({ KEYWARD_LOG_LEVEL: 'warn', ...env });
+      return { keyward, ...(await generateRequests(keyward, backend.url, options)) };
+    });
   },
 });

@@ -50,7 +50,7 @@ async function visit(world, operation, { seed, count }, report) {
       console.error(report.faults.at(-1));
     }
     // As if time had passed: a limit that stayed spent would keep all later requests from the handler.
-    if (answer.status === 429) await world.keyward.sql`delete from limit_counters`;
+    if (answer.status === 429) await world.keyward.sql`delete from limit_counters where key > ''`;
     if (!caller.isSpentBy(answer, flawCount)) continue;
     caller = null;
     left -= CALLER_COST;

@@ -1,10 +1,10 @@
-import { eq, inArray, sql } from 'drizzle-orm';
+import { eq, inArray } from 'drizzle-orm';
 import { db, transaction } from '@/lib/db';
 import { flows } from '@/lib/flows/schema';
 import { peerIds } from '@/lib/identities/person';
 import { type Identity, identities } from '@/lib/identities/schema';
 import { eraseSyncData } from '@/lib/keyserver/owner';
-import { limitCounters } from '@/lib/limits/schema';
+import { countedParty, limitCounters } from '@/lib/limits/schema';
 import { mailQueue } from '@/lib/mail/schema';
 import type { Owner } from '@/lib/notifications/announce';
 import { endSessionsOf } from '@/lib/sessions';
@@ -28,7 +28,7 @@ export function erasePerson(owner: Owner): Promise<Identity[]> {
     const addresses = erased.map(({ email }) => email);
     await db.delete(mailQueue).where(inArray(mailQueue.recipient, addresses));
     const subjects = [owner.accountId ?? owner.id, ...erased.map(({ id }) => id), ...addresses];
-    await db.delete(limitCounters).where(inArray(sql`split_part(${limitCounters.key}, ':', 2)`, subjects));
+    await db.delete(limitCounters).where(inArray(countedParty(limitCounters), subjects));
     if (owner.accountId) await db.delete(accounts).where(eq(accounts.id, owner.accountId));
     return erased;
   });

@@ -1,6 +1,6 @@
-import { and, desc, eq, lt, or, type SQL, sql } from 'drizzle-orm';
+import { and, desc, eq, lt, or, type SQL } from 'drizzle-orm';
 import { z } from 'zod';
-import { auditEvents } from '@/lib/audit/schema';
+import { auditEvents, namespaceOf } from '@/lib/audit/schema';
 import { clients } from '@/lib/clients/schema';
 import { db } from '@/lib/db';
 import { line, uuid } from '@/lib/http/fields';
@@ -54,7 +54,7 @@ async function concerning(reference: string): Promise<SQL | undefined> {
   return or(member && eq(identityId, member.id), eq(actor, actedAs));
 }
 
-const ofKind = (name: string): SQL => (name.includes('.') ? eq(kind, name) : sql`starts_with(${kind}, ${`${name}.`})`);
+const ofKind = (name: string): SQL => (name.includes('.') ? eq(kind, name) : eq(namespaceOf(auditEvents), name));
 
 /** Newest first. */
 export async function searchAudit(query: AuditQuery): Promise<AuditPage> {

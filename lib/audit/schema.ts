@@ -1,7 +1,9 @@
-import { isNotNull } from 'drizzle-orm';
+import { type Column, isNotNull, type SQL, sql } from 'drizzle-orm';
 import { bigint, index, jsonb, pgTable, text, uuid } from 'drizzle-orm/pg-core';
 import { createdAt } from '@/lib/db/columns';
 import { identities } from '@/lib/identities/schema';
+
+export const namespaceOf = ({ kind }: { kind: Column }): SQL => sql`split_part(${kind}, '.', 1)`;
 
 export const auditEvents = pgTable(
   'audit_events',
@@ -21,6 +23,7 @@ export const auditEvents = pgTable(
     index().on(table.identityId, table.id),
     index().on(table.clientId, table.id),
     index().on(table.kind, table.id),
+    index('audit_events_namespace').on(namespaceOf(table), table.id),
     index().on(table.actor, table.id).where(isNotNull(table.actor)),
     index().on(table.createdAt),
   ],

@@ -69,10 +69,14 @@ export const retainedChallenges = pgTable(
 );
 
 /** The code that confirms an account reset, by the session that asked for it: one of this API's, or a browser's. */
-export const accountResetCodes = pgTable('account_reset_codes', {
-  sessionId: uuid().primaryKey(),
-  accountId: ofAccount(),
-  codeMac: text().notNull(),
-  triesLeft: integer().notNull(),
-  expiresAt: moment().notNull(),
-});
+export const accountResetCodes = pgTable(
+  'account_reset_codes',
+  {
+    sessionId: uuid().primaryKey(),
+    accountId: ofAccount(),
+    codeMac: text().notNull(),
+    triesLeft: integer().notNull(),
+    expiresAt: moment().notNull(),
+  },
+  (table) => [index().on(table.accountId)],
+);

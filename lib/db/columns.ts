@@ -1,4 +1,4 @@
-import { type SQL, sql } from 'drizzle-orm';
+import { type Column, type SQL, type SQLWrapper, sql } from 'drizzle-orm';
 import { customType, timestamp, uuid } from 'drizzle-orm/pg-core';
 
 export const randomId = () => uuid().primaryKey().defaultRandom();
@@ -25,3 +25,6 @@ export const now: SQL = sql`now()`;
 export const fromNow = (seconds: number): SQL => sql`now() + make_interval(secs => ${seconds})`;
 
 export const ago = (seconds: number): SQL => fromNow(-seconds);
+
+/** `in`, with the subquery run first and whole. Left to choose, PostgreSQL may walk the outer table instead. */
+export const isOneOf = (column: Column, subquery: SQLWrapper): SQL => sql`${column} = any(array(${subquery}))`;

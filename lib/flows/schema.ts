@@ -1,3 +1,4 @@
+import { isNotNull } from 'drizzle-orm';
 import { boolean, index, integer, json, pgTable, text, uuid } from 'drizzle-orm/pg-core';
 import { clients } from '@/lib/clients/schema';
 import { bytes, moment } from '@/lib/db/columns';
@@ -50,5 +51,9 @@ export const flows = pgTable(
     resumed: boolean().notNull().default(false),
     expiresAt: moment().notNull(),
   },
-  (table) => [index().on(table.expiresAt)],
+  (table) => [
+    index().on(table.clientId),
+    index().on(table.identityId).where(isNotNull(table.identityId)),
+    index().on(table.expiresAt),
+  ],
 );

@@ -1,4 +1,4 @@
-import { isNull, sql } from 'drizzle-orm';
+import { type Column, isNotNull, isNull, type SQL, sql } from 'drizzle-orm';
 import { boolean, index, pgTable, text, uuid } from 'drizzle-orm/pg-core';
 import { accounts } from '@/lib/accounts/schema';
 import { bytes, createdAt, moment, randomId } from '@/lib/db/columns';
@@ -6,6 +6,8 @@ import { LOCALES } from '@/lib/i18n/locales';
 
 export const MFA_METHODS = ['disabled', 'totp', 'webauthn'] as const;
 export const DIGEST_FREQUENCIES = ['minimal', 'moderate', 'frequent'] as const;
+
+export const hasGroups = ({ groups }: { groups: Column }): SQL => sql`${groups} <> '{}'`;
 
 export const identities = pgTable(
   'identities',
@@ -37,6 +39,8 @@ export const identities = pgTable(
   (table) => [
     index().on(table.accountId),
     index('identities_unproved').on(table.createdAt).where(isNull(table.provedAt)),
+    index('identities_disabled').on(table.id).where(isNotNull(table.disabledAt)),
+    index('identities_in_groups').using('gin', table.groups).where(hasGroups(table)),
   ],
 );
 

@@ -13,5 +13,5 @@ export const mailQueue = pgTable(
     expiresAt: moment().notNull(),
     createdAt: createdAt(),
   },
-  (table) => [index().on(table.sendAt), index().on(table.expiresAt)],
+  (table) => [index().on(table.recipient), index().on(table.sendAt), index().on(table.expiresAt)],
 );

@@ -1,8 +1,8 @@
-import { and, desc, eq, exists, lte, or, type SQL, sql } from 'drizzle-orm';
+import { and, desc, eq, exists, lte, or, type SQL } from 'drizzle-orm';
 import { publicUrl, settings } from '@/lib/config';
 import { DAY, HOUR, MINUTE } from '@/lib/config/time';
 import { db, transaction } from '@/lib/db';
-import { ago, now } from '@/lib/db/columns';
+import { ago, isOneOf, now } from '@/lib/db/columns';
 import { translator } from '@/lib/i18n';
 import { localeOf } from '@/lib/identities/locale';
 import { isEnabled } from '@/lib/identities/person';
@@ -77,7 +77,7 @@ export async function sendDueDigests(): Promise<void> {
   const due = await db
     .select({ id: identities.id })
     .from(identities)
-    .where(and(sql`${identities.id} = any(array(${waiting}))`, isEnabled, isDue()))
+    .where(and(isOneOf(identities.id, waiting), isEnabled, isDue()))
     .limit(MOST_PER_TURN);
   for (const { id } of due) await sendDigest(id);
 }

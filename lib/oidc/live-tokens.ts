@@ -3,55 +3,53 @@
 // or wrong they return undefined, and the engine decides.
 import type { IncomingHttpHeaders } from 'node:http';
 import { unescape as percentDecode } from 'node:querystring';
-import { and, eq, gt, isNull, notInArray, sql } from 'drizzle-orm';
-import { DEMO_ID, FIRST_PARTY_ID } from '@/lib/clients/built-in';
+import { and, eq, gt, isNotNull, isNull, not, notExists, sql } from 'drizzle-orm';
+import { isBuiltIn } from '@/lib/clients/built-in';
 import { clients } from '@/lib/clients/schema';
 import { settings } from '@/lib/config';
 import { epochSeconds } from '@/lib/config/time';
 import { db } from '@/lib/db';
 import { now } from '@/lib/db/columns';
+import { uuid } from '@/lib/http/fields';
 import { isEnabled } from '@/lib/identities/person';
 import { identities } from '@/lib/identities/schema';
 import { digest, sameSecret } from '@/lib/secrets';
 import { claimsOf } from './claims';
-import { grants, tokens } from './schema';
+import { tokens } from './schema';
 import { claimantColumns } from './tokens';
 
 const FORM = /^application\/x-www-form-urlencoded(; ?charset=utf-8)?$/i;
 const ONLY_A_TOKEN =
   /^(?:token_type_hint=access_token&)?token=([\w-]{43})$|^token=([\w-]{43})&token_type_hint=access_token$/;
 
-const isLive = and(
-  eq(tokens.hash, sql.placeholder('hash')),
-  // Given as parameters, these constants would make PostgreSQL plan the query anew each time.
-  eq(tokens.kind, 'AccessToken').inlineParams(),
-  gt(tokens.expiresAt, now),
-  gt(grants.expiresAt, now),
-  isEnabled,
-  // The built-in clients follow the settings and not their rows.
-  notInArray(grants.clientId, [FIRST_PARTY_ID, DEMO_ID]).inlineParams(),
-);
+const { payload, sessionId, identityId, terms } = tokens;
 
-const { clientId, sessionId, scope, acr, amr } = grants;
+/** Only an access token has the copies of its grant. */
+const isLive = and(eq(tokens.hash, sql.placeholder('hash')), isNotNull(identityId), gt(tokens.expiresAt, now));
 
 const withClaims = db
-  .select({ payload: tokens.payload, grant: { clientId, sessionId, scope, acr, amr }, identity: claimantColumns })
+  .select({ payload, sessionId, terms, identity: claimantColumns })
   .from(tokens)
-  .innerJoin(grants, eq(grants.id, tokens.grantId))
-  .innerJoin(identities, eq(identities.id, grants.identityId))
-  .where(isLive)
+  .innerJoin(identities, eq(identities.id, identityId))
+  .where(and(isLive, isEnabled))
   .prepare('live_token_with_claims');
 
+/** The index of the disabled is small enough to stay in memory, which the identity's row is not. */
+const disabledOwner = db
+  .select({ id: identities.id })
+  .from(identities)
+  .where(and(eq(identities.id, identityId), not(isEnabled)));
+
 const withSecret = db
-  .select({ payload: tokens.payload, secretHash: clients.secretHash })
+  .select({ payload, secretHash: clients.secretHash })
   .from(tokens)
-  .innerJoin(grants, eq(grants.id, tokens.grantId))
-  .innerJoin(identities, eq(identities.id, grants.identityId))
-  .innerJoin(clients, and(eq(clients.id, clientId), isNull(clients.jwks), isNull(clients.jwksUri)))
-  .where(isLive)
+  .innerJoin(clients, and(eq(clients.id, sql.placeholder('id')), isNull(clients.jwks), isNull(clients.jwksUri)))
+  .where(and(isLive, notExists(disabledOwner)))
   .prepare('live_token_with_secret');
 
-const isPlainBearer = ({ jkt, exp = 0 }: typeof tokens.$inferSelect.payload): boolean => !jkt && exp > epochSeconds();
+/** The built-in clients follow the settings and not their rows. */
+const isPlainBearer = ({ clientId = '', jkt, exp = 0 }: typeof tokens.$inferSelect.payload): boolean =>
+  !isBuiltIn(clientId) && !jkt && exp > epochSeconds();
 
 /** The engine checks a browser's origin, and any proof of possession. */
 const isPlainCall = ({ origin, dpop }: IncomingHttpHeaders): boolean => origin === undefined && dpop === undefined;
@@ -61,8 +59,9 @@ export async function plainUserinfo(headers: IncomingHttpHeaders): Promise<objec
   const value = /^Bearer ([\w-]+)$/.exec(headers.authorization ?? '')?.[1];
   if (!value || !isPlainCall(headers)) return undefined;
   const [token] = await withClaims.execute({ hash: digest(value) });
-  if (!token || !isPlainBearer(token.payload) || token.payload.scope !== token.grant.scope) return undefined;
-  return token.grant.scope.split(' ').includes('openid') ? claimsOf(token.identity, token.grant) : undefined;
+  if (!token?.terms || !isPlainBearer(token.payload) || token.payload.scope !== token.terms.scope) return undefined;
+  const grant = { ...token.terms, sessionId: token.sessionId };
+  return grant.scope.split(' ').includes('openid') ? claimsOf(token.identity, grant) : undefined;
 }
 
 /** For an app that asks about a bearer token of its own, and gives its secret by Basic. */
@@ -71,9 +70,9 @@ export async function plainIntrospection(headers: IncomingHttpHeaders, body: str
   const value = ONLY_A_TOKEN.exec(body)?.slice(1).join('');
   if (!basic || !value || !FORM.test(headers['content-type'] ?? '') || !isPlainCall(headers)) return undefined;
   const [id, secret, ...more] = Buffer.from(basic, 'base64').toString().split(':').map(percentDecode);
-  if (!secret || more.length > 0) return undefined;
+  if (!secret || more.length > 0 || !uuid.safeParse(id).success) return undefined;
 
-  const [token] = await withSecret.execute({ hash: digest(value) });
+  const [token] = await withSecret.execute({ hash: digest(value), id });
   if (!token?.secretHash || token.payload.clientId !== id || !isPlainBearer(token.payload)) return undefined;
   if (!sameSecret(token.secretHash, digest(secret))) return undefined;
   const { accountId, exp, iat, sid, scope } = token.payload;

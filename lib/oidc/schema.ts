@@ -28,7 +28,12 @@ export const grants = pgTable(
     keysJwe: text(),
     expiresAt: moment().notNull(),
   },
-  (table) => [index().on(table.identityId, table.clientId), index().on(table.sessionId), index().on(table.expiresAt)],
+  (table) => [
+    index().on(table.identityId, table.clientId),
+    index().on(table.clientId),
+    index().on(table.sessionId),
+    index().on(table.expiresAt),
+  ],
 );
 
 /** Authorization codes, approved device codes, access tokens and refresh tokens, by the digest of their value. */
@@ -45,6 +50,9 @@ export const tokens = pgTable(
     payload: json().$type<AdapterPayload>().notNull(),
     consumedAt: moment(),
     expiresAt: moment().notNull(),
+    /** On an access token, copies from its grant, which spare each check a read. Without them the grant is read. */
+    identityId: uuid(),
+    terms: json().$type<Pick<typeof grants.$inferSelect, 'clientId' | 'scope' | 'acr' | 'amr'>>(),
   },
   (table) => [index().on(table.grantId), index().on(table.sessionId), index().on(table.expiresAt)],
 );
@@ -73,7 +81,7 @@ export const deviceCodes = pgTable(
     denied: boolean().notNull().default(false),
     expiresAt: moment().notNull(),
   },
-  (table) => [index().on(table.expiresAt)],
+  (table) => [index().on(table.clientId), index().on(table.expiresAt)],
 );
 
 /** A back-channel logout that an app is owed. It falls due when its session's row is deleted, by whatever means. */
@@ -91,6 +99,7 @@ export const logoutNotices = pgTable(
   },
   (table) => [
     unique().on(table.sessionId, table.clientId, table.subject),
+    index().on(table.clientId),
     index('logout_notices_due').on(table.sendAt).where(isNull(table.sessionId)),
   ],
 );

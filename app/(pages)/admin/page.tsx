@@ -1,12 +1,12 @@
 import type { Metadata } from 'next';
-import { getTranslations } from 'next-intl/server';
+import { getFormatter, getTranslations } from 'next-intl/server';
 import type { ReactNode } from 'react';
 import { Heading } from '@/app/ui/heading';
 import { LinkButton } from '@/app/ui/link-button';
 import { Section } from '@/app/ui/section';
 import { listApps } from '@/lib/admin/apps/find';
 import { searchAudit } from '@/lib/admin/audit-log';
-import { countPeople } from '@/lib/admin/people/find';
+import { countPeople } from '@/lib/admin/people/totals';
 import { settings } from '@/lib/config';
 import { titled } from '../title';
 import styles from './admin.module.css';
@@ -18,13 +18,16 @@ export const generateMetadata = (): Promise<Metadata> => titled('admin.title');
 
 export default async function OverviewPage(): Promise<ReactNode> {
   await requireAdministrator();
-  const t = await getTranslations('admin.overview');
+  const [t, format] = await Promise.all([getTranslations('admin.overview'), getFormatter()]);
   const [people, apps, { events }] = await Promise.all([countPeople(), listApps(), searchAudit({ limit: 5 })]);
   const { name, url, signup, signupDomains, auditDays } = settings();
+  const active = people.estimated
+    ? `≈ ${format.number(people.active, { notation: 'compact' })}`
+    : format.number(people.active);
   const totals = [
-    ['/admin/people?status=active', people.active, t('active', { count: people.active })],
-    ['/admin/people?status=invited', people.invited, t('invited', { count: people.invited })],
-    ['/admin/apps', apps.length, t('apps', { count: apps.length })],
+    ['/admin/people?status=active', active, t('active', { count: people.active })],
+    ['/admin/people?status=invited', format.number(people.invited), t('invited', { count: people.invited })],
+    ['/admin/apps', format.number(apps.length), t('apps', { count: apps.length })],
   ] as const;
   return (
     <>

@@ -32,7 +32,7 @@ async function syncDevice({ keyward }, { path, description = '' }) {
     return path.endsWith('finish') ? { known: (await device.prove()).proof } : {};
   };
   // A proof is a guess until it is seen to be right, and each new token takes one.
-  const unlimited = () => keyward.sql`delete from limit_counters where key like 'sync-%'`.then(each);
+  const unlimited = () => keyward.sql`delete from limit_counters where key between 'sync-' and 'sync-z'`.then(each);
   return { known, each: unlimited, once: /(destroy|reset)$/.test(path) };
 }
 

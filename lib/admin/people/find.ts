@@ -1,30 +1,37 @@
-import { and, arrayContains, eq, gt, inArray, isNotNull, or, type SQL, type SQLWrapper, sql } from 'drizzle-orm';
+import { and, eq, gt, inArray, isNotNull, isNull, or, type SQL, sql } from 'drizzle-orm';
 import { db } from '@/lib/db';
 import { now } from '@/lib/db/columns';
 import { ApiError } from '@/lib/http/errors';
 import { uuid } from '@/lib/http/fields';
 import { normaliseEmail } from '@/lib/identities/email';
-import { identitiesOfAccount, peerIds, personColumns } from '@/lib/identities/person';
+import { identitiesOfAccount, isEnabled, peerIds, personColumns } from '@/lib/identities/person';
 import { identities } from '@/lib/identities/schema';
 import { appsHoldingKeys } from '@/lib/keys/delivery';
 import { sessions } from '@/lib/sessions/schema';
 import { administrators } from '../schema';
 import { retainedVaults } from './vaults';
-import type { GroupView, PeoplePage, PeopleQuery, PersonDetails, PersonView } from './wire';
+import type { PersonDetails, PersonView } from './wire';
 
-const { email, displayName, provedAt, invitedAt, disabledAt } = identities;
+const { email, provedAt, invitedAt, disabledAt } = identities;
 
 /** Anyone can type any address into the login page. That alone does not make it a person here. */
-export const isMember = or(isNotNull(provedAt), isNotNull(invitedAt));
+const isMember = or(isNotNull(provedAt), isNotNull(invitedAt));
+
+/** Each as a condition that an index can serve. */
+export const HAS_STATUS: Record<PersonView['status'], SQL | undefined> = {
+  active: and(isEnabled, isNotNull(provedAt)),
+  invited: and(isEnabled, isNull(provedAt), isNotNull(invitedAt)),
+  disabled: isNotNull(disabledAt),
+};
 
 const status = sql<PersonView['status']>`case
-  when ${disabledAt} is not null then 'disabled'
-  when ${provedAt} is null then 'invited'
+  when ${HAS_STATUS.disabled} then 'disabled'
+  when ${HAS_STATUS.invited} then 'invited'
   else 'active' end`;
 
 const administrator = sql<boolean>`${administrators.identityId} is not null`;
 
-const selectPeople = (...conditions: (SQL | undefined)[]) =>
+export const selectPeople = (...conditions: (SQL | undefined)[]) =>
   db
     .select({ ...personColumns, status, administrator })
     .from(identities)
@@ -59,33 +66,6 @@ export async function getMember(reference: string): Promise<Member> {
   return member;
 }
 
-const ACCENTS = '[\u0300-\u036f]';
-
-const folded = (text: SQLWrapper | string): SQL =>
-  sql`lower(regexp_replace(normalize(${text}::text, nfd), ${ACCENTS}, '', 'g'))`;
-
-/** Part of an address or a name, whatever its case and accents; or a whole id. */
-function matching(search: string): SQL | undefined {
-  const id = uuid.safeParse(search).data;
-  if (id) return or(eq(identities.id, id), eq(identities.accountId, id));
-  const contains = (column: SQLWrapper, text: string) => sql`strpos(${folded(column)}, ${folded(text)}) > 0`;
-  return or(contains(email, normaliseEmail(search) ?? search), contains(displayName, search));
-}
-
-export async function searchPeople(query: PeopleQuery): Promise<PeoplePage> {
-  const rows = await selectPeople(
-    query.search ? matching(query.search) : undefined,
-    query.group ? arrayContains(identities.groups, [query.group]) : undefined,
-    query.status && eq(status, query.status),
-    query.administrator === undefined ? undefined : sql`(${administrator}) = ${query.administrator}`,
-    query.after ? gt(email, query.after) : undefined,
-  )
-    .orderBy(email)
-    .limit(query.limit + 1);
-  const people = rows.slice(0, query.limit).map(viewPerson);
-  return { people, next: rows.length > query.limit ? (people.at(-1)?.email ?? null) : null };
-}
-
 export async function describePerson(reference: string): Promise<PersonDetails> {
   const member = await getMember(reference);
   const { accountId, factors } = member;
@@ -101,24 +81,4 @@ export async function describePerson(reference: string): Promise<PersonDetails> 
     apps_holding_keys: await appsHoldingKeys(member),
     retained_vaults: accountId ? await retainedVaults(accountId) : [],
   };
-}
-
-/** A group exists for as long as it has a member. */
-export function listGroups(): Promise<GroupView[]> {
-  return db
-    .select({ name: sql<string>`name`, members: sql<number>`count(*)::int` })
-    .from(sql`${identities}, unnest(${identities.groups}) as name`)
-    .groupBy(sql`name`)
-    .orderBy(sql`name`);
-}
-
-export async function countPeople(): Promise<Record<PersonView['status'], number>> {
-  const counts = { active: 0, invited: 0, disabled: 0 };
-  const rows = await db
-    .select({ status, count: sql<number>`count(*)::int` })
-    .from(identities)
-    .where(isMember)
-    .groupBy(sql`1`);
-  for (const row of rows) counts[row.status] = row.count;
-  return counts;
 }

@@ -1,8 +1,9 @@
 import { z } from 'zod';
 import { OPERATOR } from '@/lib/admin/actor';
-import { describePerson, getMember, searchPeople } from '@/lib/admin/people/find';
+import { describePerson, getMember } from '@/lib/admin/people/find';
 import { invitePerson } from '@/lib/admin/people/invite';
 import { changePerson, deletePerson, removeFactors, signOutPerson } from '@/lib/admin/people/manage';
+import { searchPeople } from '@/lib/admin/people/search';
 import { restoreVault } from '@/lib/admin/people/vaults';
 import { invitation, type PeoplePage, type PersonDetails, peopleQuery } from '@/lib/admin/people/wire';
 import { OperatorError } from '@/lib/config/operator-error';

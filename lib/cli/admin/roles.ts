@@ -1,8 +1,10 @@
 import { z } from 'zod';
 import { OPERATOR } from '@/lib/admin/actor';
-import { findMember, listGroups, searchPeople } from '@/lib/admin/people/find';
+import { findMember } from '@/lib/admin/people/find';
 import { invitePerson } from '@/lib/admin/people/invite';
 import { changePerson } from '@/lib/admin/people/manage';
+import { searchPeople } from '@/lib/admin/people/search';
+import { listGroups } from '@/lib/admin/people/totals';
 import { groupName, invitation, personChange } from '@/lib/admin/people/wire';
 import { publicUrl } from '@/lib/config';
 import { transaction } from '@/lib/db';

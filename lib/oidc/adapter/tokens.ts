@@ -56,10 +56,18 @@ async function insertRefreshToken(row: TokenRow): Promise<void> {
   await insertToken(row);
 }
 
-async function insert(model: string, row: TokenRow): Promise<void> {
+/** A grant's terms never change, and deleting it deletes its tokens. Only its expiry could make a copy wrong. */
+async function insertAccessToken(row: TokenRow): Promise<void> {
+  const grant = memo().token?.grant;
+  if (!grant) throw new Error('An access token was issued without a code or a refresh token');
+  const { identityId, sessionId, clientId, scope, acr, amr } = grant;
+  const copies = row.expiresAt <= grant.expiresAt && { identityId, terms: { clientId, scope, acr, amr } };
+  await insertToken({ ...row, sessionId, ...copies });
+}
+
+function insert(model: string, row: TokenRow): Promise<void> {
   if (model === 'AuthorizationCode') return insertCode(row);
-  if (model === 'RefreshToken') return insertRefreshToken(row);
-  await insertToken({ ...row, sessionId: memo().token?.grant.sessionId });
+  return model === 'RefreshToken' ? insertRefreshToken(row) : insertAccessToken(row);
 }
 
 /** Introspection tries one value as each kind of token, which takes a single query. */

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { administrator } from '@/lib/admin/guards';
-import { listGroups } from '@/lib/admin/people/find';
+import { listGroups } from '@/lib/admin/people/totals';
 import { groupView } from '@/lib/admin/people/wire';
 import { json } from '@/lib/http/responses';
 import { route } from '@/lib/http/route';

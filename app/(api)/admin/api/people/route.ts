@@ -1,6 +1,6 @@
 import { administrator } from '@/lib/admin/guards';
-import { searchPeople } from '@/lib/admin/people/find';
 import { invitePerson } from '@/lib/admin/people/invite';
+import { searchPeople } from '@/lib/admin/people/search';
 import { invitation, peoplePage, peopleQuery, personView } from '@/lib/admin/people/wire';
 import { created, json } from '@/lib/http/responses';
 import { route } from '@/lib/http/route';

@@ -1,0 +1,52 @@
+import { and, arrayContains, eq, gt, isNull, or, type SQL } from 'drizzle-orm';
+import { db } from '@/lib/db';
+import { isOneOf } from '@/lib/db/columns';
+import { uuid } from '@/lib/http/fields';
+import { normaliseEmail } from '@/lib/identities/email';
+import { hasGroups, identities } from '@/lib/identities/schema';
+import { administrators } from '../schema';
+import { HAS_STATUS, type Member, selectPeople, viewPerson } from './find';
+import { mentions } from './mentions';
+import type { PeoplePage, PeopleQuery } from './wire';
+
+const { id, email } = identities;
+
+/** How many addresses are read in order before an index is asked. */
+const NEARBY = 2000;
+
+function matching(search: string): SQL | undefined {
+  const wholeId = uuid.safeParse(search).data;
+  if (wholeId) return or(eq(id, wholeId), eq(identities.accountId, wholeId));
+  return or(...[...new Set([search, normaliseEmail(search) ?? search])].map(mentions));
+}
+
+function withRole(wanted: boolean): SQL {
+  const { identityId } = administrators;
+  return wanted ? isOneOf(id, db.select({ identityId }).from(administrators)) : isNull(identityId);
+}
+
+/** Up to one more than a page. Text that most people have fills it from nearby, and rare text from its index. */
+async function findPeople({ search, group, status, administrator, after, limit }: PeopleQuery): Promise<Member[]> {
+  const isLater = after ? gt(email, after) : undefined;
+  const filters = [
+    isLater,
+    group ? and(hasGroups(identities), arrayContains(identities.groups, [group])) : undefined,
+    status && HAS_STATUS[status],
+    administrator === undefined ? undefined : withRole(administrator),
+  ];
+  const read = (...more: (SQL | undefined)[]) =>
+    selectPeople(...filters, ...more)
+      .orderBy(email)
+      .limit(limit + 1);
+  if (!search) return read();
+
+  const ids = (condition: SQL | undefined) => db.select({ id }).from(identities).where(condition);
+  const nearby = await read(isOneOf(id, ids(isLater).orderBy(email).limit(NEARBY)), matching(search));
+  return nearby.length > limit ? nearby : read(isOneOf(id, ids(matching(search))));
+}
+
+export async function searchPeople(query: PeopleQuery): Promise<PeoplePage> {
+  const rows = await findPeople(query);
+  const people = rows.slice(0, query.limit).map(viewPerson);
+  return { people, next: rows.length > query.limit ? (people.at(-1)?.email ?? null) : null };
+}
