@@ -34,6 +34,16 @@ export function Dialog({
   );
 }
 
+/** The way out of a dialog that asks for something. */
+export function CancelButton({ onClick }: { onClick(): void }): ReactNode {
+  const t = useTranslations('common');
+  return (
+    <Button variant="quiet" onClick={onClick}>
+      {t('cancel')}
+    </Button>
+  );
+}
+
 interface ConfirmProps {
   label: string;
   title: string;

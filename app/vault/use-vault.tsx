@@ -2,8 +2,7 @@
 
 import { useTranslations } from 'next-intl';
 import { type ReactNode, useState } from 'react';
-import { Button } from '@/app/ui/button';
-import { Dialog } from '@/app/ui/dialog';
+import { CancelButton, Dialog } from '@/app/ui/dialog';
 import type { Vault } from '@/lib/vault/vault';
 import { fetchLocked, openFromThisBrowser } from './store';
 import type { Locked } from './unlock';
@@ -24,9 +23,7 @@ export function useVault(holder: Holder): { open(): Promise<Vault | undefined>; 
   const dialog = asking && (
     <Dialog title={t('vault.unlock.title')} onClose={() => asking.settle()}>
       <UnlockForm holder={holder} locked={asking.locked} opened={asking.settle} />
-      <Button variant="quiet" onClick={() => asking.settle()}>
-        {t('common.cancel')}
-      </Button>
+      <CancelButton onClick={() => asking.settle()} />
     </Dialog>
   );
   return { open, dialog };

@@ -1,8 +1,8 @@
 import { type ChildProcess, execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { type AddressInfo, createServer } from 'node:net';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { bindablePort } from '@/lib/db/embedded/port';
 import { send } from '../client/http';
 
 /** This code runs from bench/dist. */
@@ -10,13 +10,7 @@ export const ROOT = join(import.meta.dirname, '../..');
 
 export type Environment = Record<string, string>;
 
-export async function freePort(): Promise<number> {
-  const probe = createServer().listen(0, '127.0.0.1');
-  await once(probe, 'listening');
-  const { port } = probe.address() as AddressInfo;
-  await once(probe.close(), 'close');
-  return port;
-}
+export const freePort = (): Promise<number> => bindablePort(0);
 
 const optionsFor = (env: Environment) => ({ cwd: ROOT, env: { NODE_ENV: 'production' as const, ...env } });
 

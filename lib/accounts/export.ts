@@ -7,12 +7,12 @@ import { newestFirst } from '@/lib/db/batches';
 import type { Batches } from '@/lib/http/json-stream';
 import { listConnectedApps } from '@/lib/identities/apps';
 import { findAvatar } from '@/lib/identities/avatar';
-import { identitiesOfAccount } from '@/lib/identities/person';
+import { peersOf } from '@/lib/identities/person';
 import type { Identity } from '@/lib/identities/schema';
 import { listArchives, readArchive } from '@/lib/keys/archives';
 import { appsHoldingKeys } from '@/lib/keys/delivery';
 import { listKeyWraps, viewKeyWrap } from '@/lib/keys/wraps';
-import { exportSyncData } from '@/lib/keyserver/owner';
+import { listSyncAccounts } from '@/lib/keyserver/owner';
 import { type Limit, spend } from '@/lib/limits';
 import { listCredentials } from '@/lib/mfa/credentials';
 import { enrolled } from '@/lib/mfa/method';
@@ -96,7 +96,7 @@ export async function exportOwnData(session: Session): Promise<Record<keyof z.in
   const { accountId } = person;
   await spend([EXPORTS, accountId ?? person.id]);
   await audit('user.export', { identityId: person.id });
-  const owned = accountId ? await identitiesOfAccount(accountId) : [person];
+  const owned = await peersOf(person);
   return {
     version: 1,
     issuer: settings().url,
@@ -107,7 +107,7 @@ export async function exportOwnData(session: Session): Promise<Record<keyof z.in
     sessions: await listDevices(session),
     notifications: exportNotifications(owned),
     activity: newestFirst((limit, below) => listActivity(person, limit, below)),
-    key_server: await exportSyncData(person),
+    key_server: await listSyncAccounts(person),
     challenge_api: await exportChallengeData(person),
   };
 }

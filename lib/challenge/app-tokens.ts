@@ -1,13 +1,12 @@
-import { randomInt } from 'node:crypto';
 import { and, eq } from 'drizzle-orm';
 import { z } from 'zod';
 import { getAccount, type Holder } from '@/lib/accounts/backup';
 import { settings } from '@/lib/config';
 import { db, only, transaction } from '@/lib/db';
 import { ApiError } from '@/lib/http/errors';
-import { withoutSeparators } from '@/lib/http/fields';
+import { withoutSeparators } from '@/lib/i18n/separators';
 import { announce } from '@/lib/notifications/announce';
-import { digest } from '@/lib/secrets';
+import { digest, groupedCode } from '@/lib/secrets';
 import { findSessionByHash } from '@/lib/sessions';
 import { type AccountSession, notSignedIn } from '@/lib/sessions/guards';
 import { appTokens } from './schema';
@@ -27,12 +26,6 @@ export type AppTokenView = z.infer<typeof appTokenView>;
 
 export const newAppTokenView = appTokenView.extend({ token: z.string() });
 export type NewAppTokenView = z.infer<typeof newAppTokenView>;
-
-/** Random characters, in groups joined by hyphens. */
-export function groupedCode(alphabet: string, groups: number, size: number): string {
-  const group = (): string => Array.from({ length: size }, () => alphabet[randomInt(alphabet.length)]).join('');
-  return Array.from({ length: groups }, group).join('-');
-}
 
 /** Case, spaces and hyphens do not count. */
 export const appTokenHash = (typed: string): Buffer => digest(withoutSeparators(typed).toLowerCase());

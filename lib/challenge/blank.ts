@@ -3,7 +3,7 @@ import type { Holder } from '@/lib/accounts/backup';
 import { setVaultAside } from '@/lib/accounts/password';
 import { db, transaction } from '@/lib/db';
 import { disconnectApp, listConnectedApps } from '@/lib/identities/apps';
-import { identitiesOfAccount, peerIds } from '@/lib/identities/person';
+import { peerIds, peersOf } from '@/lib/identities/person';
 import { defaultDisplayName } from '@/lib/identities/register';
 import { avatars, type Identity, identities } from '@/lib/identities/schema';
 import { dropKeyShares } from '@/lib/keys/shares';
@@ -41,6 +41,6 @@ export function blankAccount(holder: Holder): Promise<void> {
     await db.delete(notifications).where(inArray(notifications.identityId, peerIds(holder)));
     // While the owner's choice of language still stands.
     await announce(holder, 'sync.account_reset', { mailOnly: true });
-    for (const identity of await identitiesOfAccount(accountId)) await blankIdentity(identity);
+    for (const identity of await peersOf(holder)) await blankIdentity(identity);
   });
 }

@@ -1,9 +1,11 @@
 import { eq } from 'drizzle-orm';
 import { db } from '@/lib/db';
-import type { Owner } from '@/lib/notifications/announce';
+import type { Owner } from '@/lib/identities/person';
 import { type AppTokenView, listAppTokens } from './app-tokens';
 import { type Keychains, openKeychains } from './keychains';
-import { appTokens, challenges } from './schema';
+import { appTokens } from './schema';
+import { findChallenge } from './sessions';
+import { CHALLENGE_TYPE } from './wire';
 
 // Everything of this API hangs from the account's row, and is erased with it.
 
@@ -14,17 +16,22 @@ export async function endChallengeAccess({ accountId }: Owner): Promise<void> {
 
 export interface ChallengeExport {
   app_tokens: AppTokenView[];
-  challenge: { type: 'PWDv1r1'; salts: string[]; set_at: string; keychains: Keychains } | null;
+  challenge: { type: typeof CHALLENGE_TYPE; salts: string[]; set_at: string; keychains: Keychains } | null;
 }
 
 /** The keychains are as their client encrypted them. */
 export async function exportChallengeData({ accountId }: Owner): Promise<ChallengeExport> {
   if (!accountId) return { app_tokens: [], challenge: null };
-  const [row] = await db.select().from(challenges).where(eq(challenges.accountId, accountId));
+  const row = await findChallenge(accountId);
   return {
     app_tokens: await listAppTokens(accountId),
     challenge: row
-      ? { type: 'PWDv1r1', salts: row.salts, set_at: row.setAt.toISOString(), keychains: openKeychains(row.keychains) }
+      ? {
+          type: CHALLENGE_TYPE,
+          salts: row.salts,
+          set_at: row.setAt.toISOString(),
+          keychains: openKeychains(row.keychains),
+        }
       : null,
   };
 }

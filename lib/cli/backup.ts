@@ -8,9 +8,8 @@ import { writeBackup } from '@/lib/backup/write';
 import { settings } from '@/lib/config';
 import { OperatorError } from '@/lib/config/operator-error';
 import { databaseExists, withDatabase } from '@/lib/db/connect';
-import { schemaVersion } from '@/lib/db/migrate';
+import { schemaVersion, shippedMigrations } from '@/lib/db/migrate';
 import { currentSecret } from '@/lib/secrets/keyring';
-import { shippedMigrations } from '@/lib/server/instance';
 import { type Command, command } from './command';
 
 /** Failures of the file system become one line; anything else passes. */

@@ -1,10 +1,10 @@
 import { z } from 'zod';
+import { rotateSecret } from '@/lib/admin/secret-rotation';
 import { MINUTE } from '@/lib/config/time';
 import { transaction } from '@/lib/db';
 import { validate } from '@/lib/http/validate';
 import { revokeCertificateKey } from '@/lib/keyserver/certificates';
 import { listSigningKeys, revokeSigningKeys, rotateSigningKey } from '@/lib/oidc/signing-keys';
-import { rotateSecret } from '@/lib/secrets/rotate';
 import { type Command, command, type Report } from './command';
 
 const rotation = z.object({

@@ -1,11 +1,12 @@
 import { and, eq, inArray, lte } from 'drizzle-orm';
+import { reasonOf } from '@/lib/config/reason';
 import { DAY, HOUR } from '@/lib/config/time';
 import { db, transaction } from '@/lib/db';
 import { fromNow, now } from '@/lib/db/columns';
 import type { Job } from '@/lib/db/job';
 import { digest } from '@/lib/secrets';
 import { toLogo } from './logo-image';
-import { fetchRegistered, reasonOf } from './outgoing';
+import { fetchRegistered } from './outgoing';
 import { type Client, clientLogos, clients } from './schema';
 
 const MOST_BYTES = 1024 * 1024;

@@ -17,9 +17,3 @@ export async function fetchRegistered(
   if ((await db.$count(clients, or(...uses))) === 0) throw new Error('no app has registered this address');
   return fetch(uri, { method, headers, body, redirect: 'manual', signal: AbortSignal.timeout(TIMEOUT_MS) });
 }
-
-/** `fetch` says only that it failed, and keeps the reason in its cause. */
-export function reasonOf(error: unknown): string {
-  const { message, cause } = error as Error & { cause?: NodeJS.ErrnoException };
-  return (cause?.code ?? cause?.message ?? message).slice(0, 200);
-}

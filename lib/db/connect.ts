@@ -1,6 +1,7 @@
 import postgres from 'postgres';
 import { settings } from '@/lib/config';
 import { OperatorError } from '@/lib/config/operator-error';
+import { reasonOf } from '@/lib/config/reason';
 import { openEmbeddedDatabase } from './embedded';
 import { hasCluster } from './embedded/cluster';
 import { closePool, movePool, openPool } from './pool';
@@ -21,8 +22,7 @@ async function describeServer(url: string): Promise<{ version: number; pooled: b
     // A pooler greets its clients with a process id of its own making.
     return { version: rows[0]?.major, pooled: rows[0]?.pid !== rows.state.pid };
   } catch (error) {
-    const { message, code } = error as NodeJS.ErrnoException;
-    throw new OperatorError(`Cannot reach the database (${message || code}): check DATABASE_URL.`);
+    throw new OperatorError(`Cannot reach the database (${reasonOf(error)}): check DATABASE_URL.`);
   }
 }
 

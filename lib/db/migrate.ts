@@ -1,14 +1,17 @@
+import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { sql } from 'drizzle-orm';
 import { type MigrationMeta, readMigrationFiles } from 'drizzle-orm/migrator';
 import type { TransactionSql } from 'postgres';
 import { OperatorError } from '@/lib/config/operator-error';
+import { packageRoot } from '@/lib/config/package-root';
 import { isLockedOut } from './errors';
 import { db, driver, only, transaction } from './index';
 
 export type Migration = Pick<MigrationMeta, 'sql' | 'hash'>;
 
-export const readMigrations = (migrationsFolder: string): Migration[] => readMigrationFiles({ migrationsFolder });
+export const shippedMigrations = (): Migration[] =>
+  readMigrationFiles({ migrationsFolder: join(packageRoot, 'drizzle') });
 
 /** Serialises start-up work across nodes until the open transaction ends. A session lock would not survive PgBouncer. */
 export async function lockStartUp(): Promise<void> {

@@ -1,9 +1,8 @@
 import { settings } from '@/lib/config';
 import { driver, only, poolSlot } from '@/lib/db';
-import { refuseNewerSchema, schemaVersion } from '@/lib/db/migrate';
+import { refuseNewerSchema, schemaVersion, shippedMigrations } from '@/lib/db/migrate';
 import { listSigningKeys } from '@/lib/oidc/signing-keys';
 import { refreshKeyring } from '@/lib/secrets/keyring';
-import { shippedMigrations } from '@/lib/server/instance';
 import { ok, type Verdict, warning } from './verdict';
 
 /** Throws what would stop a start. `keyIds` are the signing keys that a server on this database publishes. */

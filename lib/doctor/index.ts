@@ -1,10 +1,11 @@
 import { OperatorError } from '@/lib/config/operator-error';
+import { reasonOf } from '@/lib/config/reason';
 import { databaseExists, withDatabase } from '@/lib/db/connect';
 import { checkClock } from './clock';
 import { checkDatabase } from './database';
 import { checkMail } from './mail';
 import { checkUrl } from './url';
-import { failed, reasonOf, skipped, type Verdict, warning } from './verdict';
+import { failed, skipped, type Verdict, warning } from './verdict';
 
 export interface Finding extends Verdict {
   check: 'url' | 'database' | 'mail' | 'clock';

@@ -1,6 +1,7 @@
 import { settings } from '@/lib/config';
+import { reasonOf } from '@/lib/config/reason';
 import { sendBySmtp, smtpTransport } from '@/lib/mail/smtp';
-import { failed, ok, reasonOf, type Verdict, warning } from './verdict';
+import { failed, ok, type Verdict, warning } from './verdict';
 
 export async function checkMail(to: string | undefined): Promise<Verdict> {
   const { smtpUrl, name, url } = settings();

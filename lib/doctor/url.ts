@@ -1,6 +1,7 @@
 import { publicUrl, settings } from '@/lib/config';
+import { reasonOf } from '@/lib/config/reason';
 import { urlProblem } from '@/lib/config/url';
-import { failed, ok, reasonOf, type Verdict, warning } from './verdict';
+import { failed, ok, type Verdict, warning } from './verdict';
 
 const TIMEOUT_MS = 10_000;
 

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { withoutSeparators } from '@/lib/i18n/separators';
 
 export const uuid = z.guid('must be a UUID').toLowerCase();
 
@@ -30,8 +31,5 @@ export const base64Bytes = (min: number, max: number) =>
     const size = Buffer.byteLength(text, 'base64');
     return size >= min && size <= max;
   }, `must hold ${min} to ${max} bytes`);
-
-/** A code as people paste it: spaces, dashes and line breaks are dropped, and full-width digits become plain ones. */
-export const withoutSeparators = (text: string): string => text.normalize('NFKC').replace(/[\s\p{Pd}\p{Cf}]/gu, '');
 
 export const typedCode = z.string().max(200).overwrite(withoutSeparators);

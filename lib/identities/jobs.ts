@@ -1,8 +1,7 @@
 import { and, isNull, lt } from 'drizzle-orm';
 import { DAY } from '@/lib/config/time';
-import { ago, now } from '@/lib/db/columns';
+import { ago } from '@/lib/db/columns';
 import { type Job, sweep } from '@/lib/db/job';
-import { linkCodes } from '@/lib/linking/schema';
 import { identities } from './schema';
 
 export const identityJobs: Job[] = [
@@ -14,5 +13,4 @@ export const identityJobs: Job[] = [
       isNull(identities.disabledAt),
     ),
   ),
-  sweep(linkCodes, () => lt(linkCodes.expiresAt, now)),
 ];

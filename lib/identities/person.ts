@@ -3,6 +3,9 @@ import { publicUrl } from '@/lib/config';
 import { db } from '@/lib/db';
 import { type Identity, identities, type MfaMethod } from './schema';
 
+/** An identity, and through it its account if it has one. */
+export type Owner = Pick<Identity, 'id' | 'accountId'>;
+
 /** The second factors of an account, which any of its identities can present. */
 export interface Factors {
   /** The strongest `mfa_method` that any of its identities has switched on. */
@@ -40,16 +43,17 @@ export async function findPerson(id: string): Promise<Person | undefined> {
   return (await byId.execute({ id }))[0];
 }
 
-export function identitiesOfAccount(accountId: string): Promise<Identity[]> {
-  return db.select().from(identities).where(eq(identities.accountId, accountId)).orderBy(identities.createdAt);
+const isPeerOf = ({ id, accountId }: Owner): SQL =>
+  accountId ? eq(identities.accountId, accountId) : eq(identities.id, id);
+
+/** An identity and the others on its account, oldest first. */
+export function peersOf(owner: Owner): Promise<Identity[]> {
+  return db.select().from(identities).where(isPeerOf(owner)).orderBy(identities.createdAt);
 }
 
-/** A subquery for the ids of an identity and of the others on its account. */
-export function peerIds({ id, accountId }: Pick<Identity, 'id' | 'accountId'>) {
-  return db
-    .select({ id: identities.id })
-    .from(identities)
-    .where(accountId ? eq(identities.accountId, accountId) : eq(identities.id, id));
+/** The ids of the same, as a subquery. */
+export function peerIds(owner: Owner) {
+  return db.select({ id: identities.id }).from(identities).where(isPeerOf(owner));
 }
 
 export function avatarUrl({ avatarId }: Pick<Identity, 'avatarId'>): string | null {

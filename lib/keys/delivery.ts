@@ -3,8 +3,8 @@ import { eq, inArray } from 'drizzle-orm';
 import { z } from 'zod';
 import { clients } from '@/lib/clients/schema';
 import { db } from '@/lib/db';
+import type { Owner } from '@/lib/identities/person';
 import { peerIds } from '@/lib/identities/person';
-import type { Identity } from '@/lib/identities/schema';
 import { deliveredKeys } from './schema';
 
 const coordinate = z.string().regex(/^[\w-]{43}$/);
@@ -39,7 +39,7 @@ export async function recordDelivery(identityId: string, clientId: string): Prom
 }
 
 /** The names of the apps that were given a key of this identity or, with an `accountId`, of any on that account. */
-export async function appsHoldingKeys(owner: Pick<Identity, 'id' | 'accountId'>): Promise<string[]> {
+export async function appsHoldingKeys(owner: Owner): Promise<string[]> {
   const rows = await db
     .selectDistinct({ name: clients.name })
     .from(deliveredKeys)

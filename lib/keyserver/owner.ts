@@ -2,9 +2,9 @@ import { randomUUID } from 'node:crypto';
 import { eq, inArray } from 'drizzle-orm';
 import { z } from 'zod';
 import { db, transaction } from '@/lib/db';
+import type { Owner } from '@/lib/identities/person';
 import { peerIds } from '@/lib/identities/person';
 import { identities } from '@/lib/identities/schema';
-import type { Owner } from '@/lib/notifications/announce';
 import { syncAccounts, syncDevices, syncTokens } from './schema';
 
 // Each function here covers an identity and, with an `accountId`, every identity on that account.
@@ -43,7 +43,7 @@ export const ownedSyncAccount = z.object({
 });
 
 /** The verified key-server accounts and their devices. No key is in it: only their own password opens those. */
-export async function exportSyncData(owner: Owner): Promise<z.infer<typeof ownedSyncAccount>[]> {
+export async function listSyncAccounts(owner: Owner): Promise<z.infer<typeof ownedSyncAccount>[]> {
   const { uid, email, createdAt, identityId } = syncAccounts;
   const owned = inArray(identityId, peerIds(owner));
   const accounts = await db.select({ uid, email, createdAt }).from(syncAccounts).where(owned).orderBy(createdAt);

@@ -1,8 +1,8 @@
 import { and, eq, sql } from 'drizzle-orm';
 import type { z } from 'zod';
 import { shared } from '@/lib/config/shared';
+import { isStopping } from '@/lib/config/stopping';
 import { db } from '@/lib/db';
-import { isStopping } from '@/lib/server/shutdown';
 import { KeyServerError } from './errors';
 import { isUsable } from './lookup';
 import { type SyncAccount, syncAccounts, syncTokens } from './schema';

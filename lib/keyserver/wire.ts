@@ -1,6 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 import { z } from 'zod';
-import { line, uuid, withoutSeparators } from '@/lib/http/fields';
+import { line, uuid } from '@/lib/http/fields';
+import { withoutSeparators } from '@/lib/i18n/separators';
 import { normaliseEmail } from '@/lib/identities/email';
 import { fromHex } from './protocol/kdf';
 import { isDegenerate, SRP_TYPE, toInteger } from './protocol/srp';

@@ -2,7 +2,7 @@ import { eq } from 'drizzle-orm';
 import { z } from 'zod';
 import { getAccount } from '@/lib/accounts/backup';
 import { db, transaction } from '@/lib/db';
-import { avatarUrl, findPerson, identitiesOfAccount } from '@/lib/identities/person';
+import { avatarUrl, findPerson, peersOf } from '@/lib/identities/person';
 import { type Identity, MFA_METHODS } from '@/lib/identities/schema';
 import { moveSession, type Session } from '@/lib/sessions';
 import { type AccountSession, demand, IDENTITY_LEVEL, notSignedIn, notYours } from '@/lib/sessions/guards';
@@ -34,7 +34,7 @@ export function viewMember(identity: Identity): z.infer<typeof memberView> {
  */
 export async function holdAccount({ id, person }: AccountSession): Promise<Identity[]> {
   await getAccount(person.accountId, { lock: true });
-  const peers = await identitiesOfAccount(person.accountId);
+  const peers = await peersOf(person);
   const alive = (await db.$count(sessions, eq(sessions.id, id))) === 1;
   if (!alive || !peers.some((peer) => peer.id === person.id)) throw notSignedIn();
   return peers;

@@ -12,12 +12,12 @@ import { chooseLocale } from '@/lib/i18n/locales';
 import { limitGuesses, spend } from '@/lib/limits';
 import { queueMail } from '@/lib/mail/queue';
 import { sameSecret, sign } from '@/lib/secrets';
+import { RESEND_AFTER } from './bounds';
 import { allowances, CODE_GUESSES, CODE_MAILS } from './limits';
 import type { Login } from './state';
 
 export const CODE_SECONDS = 10 * MINUTE;
 export const CODE_TRIES = 5;
-const RESEND_AFTER = 30;
 
 export const NO_CODE: FlowChange = { codeMac: null, codeSentAt: null, codeTries: 0 };
 

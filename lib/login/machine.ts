@@ -24,9 +24,8 @@ export type Method = Exclude<Proof, 'recovery_code' | 'passkey'>;
 type Factor = 'totp' | 'webauthn';
 
 export type Decision =
-  | { next: 'step'; method: Method /** The proofs that this step takes, `method` first. */; accepts: Proof[] }
-  | { next: 'done' }
-  | { next: 'unmet' };
+  /** `accepts` are the proofs that the step takes, `method` first. */
+  { next: 'step'; method: Method; accepts: Proof[] } | { next: 'done' } | { next: 'unmet' };
 
 const step = (method: Method, ...otherWays: Proof[]): Decision => ({
   next: 'step',

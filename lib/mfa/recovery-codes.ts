@@ -1,10 +1,9 @@
-import { randomInt } from 'node:crypto';
 import { and, eq, inArray } from 'drizzle-orm';
 import { z } from 'zod';
 import { db, transaction } from '@/lib/db';
 import { type Person, peerIds } from '@/lib/identities/person';
 import { announce } from '@/lib/notifications/announce';
-import { digest } from '@/lib/secrets';
+import { digest, groupedCode } from '@/lib/secrets';
 import { recoveryCodes } from './schema';
 
 const COUNT = 10;
@@ -13,10 +12,7 @@ const ALPHABET = '0123456789abcdefghjkmnpqrstvwxyz';
 export const recoveryCodesView = z.object({ recovery_codes: z.array(z.string()) });
 
 /** Four groups of four: 80 bits, enough to be stored under a plain hash. */
-function newCode(): string {
-  const group = () => Array.from({ length: 4 }, () => ALPHABET[randomInt(ALPHABET.length)]).join('');
-  return Array.from({ length: 4 }, group).join('-');
-}
+const newCode = (): string => groupedCode(ALPHABET, 4, 4);
 
 function hashOf(typed: string): Buffer {
   return digest(typed.toLowerCase().replaceAll('-', '').replaceAll('o', '0').replace(/[il]/g, '1'));

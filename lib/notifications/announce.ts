@@ -1,4 +1,3 @@
-import { eq } from 'drizzle-orm';
 import { type AuditEntry, audit } from '@/lib/audit';
 import { type EventKind, eventText } from '@/lib/audit/events';
 import { publicUrl } from '@/lib/config';
@@ -6,15 +5,9 @@ import { db } from '@/lib/db';
 import { now } from '@/lib/db/columns';
 import { translator } from '@/lib/i18n';
 import { localeOf } from '@/lib/identities/locale';
-import { identities } from '@/lib/identities/schema';
+import { type Owner, peersOf } from '@/lib/identities/person';
 import { queueMail } from '@/lib/mail/queue';
 import { notifications } from './schema';
-
-/** An identity, and through it its account if it has one. */
-export interface Owner {
-  id: string;
-  accountId: string | null;
-}
 
 /** Adds a notification. A digest mails it later, unless it is `mailed` already or not worth a mail. */
 export async function notify(
@@ -35,11 +28,7 @@ export async function announce(
   { mailOnly, ...entry }: Omit<AuditEntry, 'identityId'> & { mailOnly?: boolean } = {},
 ): Promise<void> {
   await audit(kind, { ...entry, identityId: owner.id });
-  const recipients = await db
-    .select()
-    .from(identities)
-    .where(owner.accountId ? eq(identities.accountId, owner.accountId) : eq(identities.id, owner.id));
-  for (const recipient of recipients) {
+  for (const recipient of await peersOf(owner)) {
     if (!mailOnly) await notify(recipient.id, kind, { details: entry.details, mailed: true });
     const locale = localeOf(recipient);
     const t = translator(locale);

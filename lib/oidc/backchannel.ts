@@ -1,7 +1,7 @@
 import { and, eq, inArray, isNull, lte, sql } from 'drizzle-orm';
 import { audit } from '@/lib/audit';
-import { reasonOf } from '@/lib/clients/outgoing';
 import { log } from '@/lib/config';
+import { reasonOf } from '@/lib/config/reason';
 import { HOUR, MINUTE } from '@/lib/config/time';
 import { db } from '@/lib/db';
 import { fromNow, now } from '@/lib/db/columns';

@@ -1,4 +1,4 @@
-import { createHmac, hash, randomBytes, timingSafeEqual } from 'node:crypto';
+import { createHmac, hash, randomBytes, randomInt, timingSafeEqual } from 'node:crypto';
 import { slot } from '@/lib/config/shared';
 import { decrypt, encrypt } from './aead';
 
@@ -12,6 +12,12 @@ export interface Keyring {
 export const keyringSlot = slot<Keyring>('keyring');
 
 export const randomToken = (): string => randomBytes(32).toString('base64url');
+
+/** Random characters, in groups joined by hyphens. */
+export function groupedCode(alphabet: string, groups: number, size: number): string {
+  const group = (): string => Array.from({ length: size }, () => alphabet[randomInt(alphabet.length)]).join('');
+  return Array.from({ length: groups }, group).join('-');
+}
 
 /** How bearer secrets are stored. Only for random values: anything guessable needs `sign` or `seal`. */
 export const digest = (token: string): Buffer => hash('sha256', token, 'buffer');

@@ -1,8 +1,8 @@
 import cluster from 'node:cluster';
 import { log, settings } from '@/lib/config';
+import { stopRequested } from '@/lib/config/stopping';
 import { urlProblem } from '@/lib/config/url';
 import { checkPort } from './listen';
-import { stopRequested } from './shutdown';
 import { READY, superviseWorkers } from './workers';
 
 async function serveHere(dev: boolean, run: () => Promise<void>): Promise<void> {

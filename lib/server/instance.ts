@@ -1,18 +1,12 @@
-import { dirname, join } from 'node:path';
 import { seedBuiltInClients } from '@/lib/clients/built-in';
 import { logSlot, settings, settingsSlot } from '@/lib/config';
 import { generatedSecret } from '@/lib/config/data-folder';
 import { withEnvFile } from '@/lib/config/env-file';
 import { parseSettings } from '@/lib/config/settings';
 import { type Connection, connect } from '@/lib/db/connect';
-import { migrate, readMigrations } from '@/lib/db/migrate';
+import { migrate, shippedMigrations } from '@/lib/db/migrate';
 import { openKeyring } from '@/lib/secrets/keyring';
 import { createLogger } from './log';
-
-/** The checkout or installed package. This code runs from its `dist` folder. */
-export const packageRoot = dirname(import.meta.dirname);
-
-export const shippedMigrations = (): ReturnType<typeof readMigrations> => readMigrations(join(packageRoot, 'drizzle'));
 
 export function configure(): void {
   settingsSlot.set(parseSettings(withEnvFile(process.env)));

@@ -11,6 +11,7 @@ import { identityJobs } from '@/lib/identities/jobs';
 import { keyJobs } from '@/lib/keys/jobs';
 import { keyServerJobs } from '@/lib/keyserver/jobs';
 import { limitJobs } from '@/lib/limits/jobs';
+import { linkingJobs } from '@/lib/linking/jobs';
 import { loginJobs } from '@/lib/login/jobs';
 import { mailJobs } from '@/lib/mail/jobs';
 import { notificationJobs } from '@/lib/notifications/jobs';
@@ -27,6 +28,7 @@ const JOBS: Job[] = [
   keyJobs,
   keyServerJobs,
   limitJobs,
+  linkingJobs,
   loginJobs,
   mailJobs,
   notificationJobs,

@@ -1,9 +1,9 @@
 import type { ServerResponse } from 'node:http';
 import { join } from 'node:path';
 import { log, settings } from '@/lib/config';
+import { packageRoot } from '@/lib/config/package-root';
 import type { RequestContext } from '@/lib/http/context';
 import type { Admission } from './admission';
-import { packageRoot } from './instance';
 import { readRoutesManifest, routeNamer } from './route-names';
 
 export interface Exchange {

@@ -1,7 +1,7 @@
 import { type IncomingMessage, ServerResponse } from 'node:http';
+import { isStopping } from '@/lib/config/stopping';
 import { databaseJustFailed } from './availability';
 import { RETRY_SECONDS, wrongMethodBody } from './refusals';
-import { isStopping } from './shutdown';
 
 const DISCARD_MS = 5000;
 

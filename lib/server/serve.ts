@@ -2,6 +2,7 @@ import { createServer, type Server } from 'node:http';
 import { join } from 'node:path';
 import { DEMO_ID, demoSecret } from '@/lib/clients/built-in';
 import { publicUrl, settings } from '@/lib/config';
+import { packageRoot } from '@/lib/config/package-root';
 import { engineSlot } from '@/lib/oidc/engine';
 import { createProvider } from '@/lib/oidc/provider';
 import { followSigningKeys } from '@/lib/oidc/signing-keys';
@@ -10,14 +11,14 @@ import { refreshKeyring } from '@/lib/secrets/keyring';
 import { Admission } from './admission';
 import { watchDatabase } from './availability';
 import { withBrotli } from './brotli';
+import { drain } from './drain';
 import { createFront, type Handler } from './front';
-import { openInstance, packageRoot } from './instance';
+import { openInstance } from './instance';
 import { startJobs } from './jobs';
 import { listen } from './listen';
 import { captureConsole } from './log';
 import { createWatch } from './observe';
 import { FrontResponse } from './response';
-import { drain } from './shutdown';
 
 const SERVER_OPTIONS = {
   ServerResponse: FrontResponse as never,

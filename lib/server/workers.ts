@@ -2,8 +2,8 @@ import cluster, { type Worker } from 'node:cluster';
 import { once } from 'node:events';
 import { log, settings } from '@/lib/config';
 import { OperatorError } from '@/lib/config/operator-error';
+import { isStopping } from '@/lib/config/stopping';
 import { openInstance } from './instance';
-import { isStopping } from './shutdown';
 
 export const READY = 'keyward:ready';
 

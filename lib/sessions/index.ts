@@ -4,8 +4,9 @@ import { db, only } from '@/lib/db';
 import { now } from '@/lib/db/columns';
 import { prepared } from '@/lib/db/prepared';
 import { currentRequest } from '@/lib/http/context';
+import type { Owner } from '@/lib/identities/person';
 import { isEnabled, type Person, peerIds, personColumns } from '@/lib/identities/person';
-import { type Identity, identities } from '@/lib/identities/schema';
+import { identities } from '@/lib/identities/schema';
 import { digest, randomToken } from '@/lib/secrets';
 import { amrOf, type Level, levelOf, type Proof } from './levels';
 import { sessions } from './schema';
@@ -94,10 +95,7 @@ export async function endSession(id: string): Promise<void> {
 }
 
 /** Ends the sessions of an identity and, with an `accountId`, of every identity on that account. */
-export async function endSessionsOf(
-  owner: Pick<Identity, 'id' | 'accountId'>,
-  { except }: { except?: string } = {},
-): Promise<void> {
+export async function endSessionsOf(owner: Owner, { except }: { except?: string } = {}): Promise<void> {
   await db
     .delete(sessions)
     .where(and(inArray(sessions.identityId, peerIds(owner)), except ? ne(sessions.id, except) : undefined));

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { json } from '@/lib/http/responses';
 import { route } from '@/lib/http/route';
-import { exportSyncData, ownedSyncAccount } from '@/lib/keyserver/owner';
+import { listSyncAccounts, ownedSyncAccount } from '@/lib/keyserver/owner';
 import { ACCOUNT_LEVEL, signedIn } from '@/lib/sessions/guards';
 
 export const GET = route(
@@ -10,5 +10,5 @@ export const GET = route(
     guard: signedIn(ACCOUNT_LEVEL),
     answer: z.array(ownedSyncAccount),
   },
-  async ({ caller }) => json(await exportSyncData(caller.person)),
+  async ({ caller }) => json(await listSyncAccounts(caller.person)),
 );

@@ -4,7 +4,7 @@ import { now } from '@/lib/db/columns';
 import { ApiError } from '@/lib/http/errors';
 import { uuid } from '@/lib/http/fields';
 import { normaliseEmail } from '@/lib/identities/email';
-import { identitiesOfAccount, isEnabled, peerIds, personColumns } from '@/lib/identities/person';
+import { isEnabled, peerIds, peersOf, personColumns } from '@/lib/identities/person';
 import { identities } from '@/lib/identities/schema';
 import { appsHoldingKeys } from '@/lib/keys/delivery';
 import { sessions } from '@/lib/sessions/schema';
@@ -69,7 +69,7 @@ export async function getMember(reference: string): Promise<Member> {
 export async function describePerson(reference: string): Promise<PersonDetails> {
   const member = await getMember(reference);
   const { accountId, factors } = member;
-  const peers = accountId ? await identitiesOfAccount(accountId) : [];
+  const peers = await peersOf(member);
   return {
     ...viewPerson(member),
     other_addresses: peers.filter(({ id }) => id !== member.id).map((peer) => ({ id: peer.id, email: peer.email })),

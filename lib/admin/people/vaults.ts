@@ -2,8 +2,9 @@ import { and, desc, eq, gt } from 'drizzle-orm';
 import { db, transaction } from '@/lib/db';
 import { now } from '@/lib/db/columns';
 import { ApiError } from '@/lib/http/errors';
+import type { Owner } from '@/lib/identities/person';
 import { backupArchives } from '@/lib/keys/schema';
-import { announce, type Owner } from '@/lib/notifications/announce';
+import { announce } from '@/lib/notifications/announce';
 import type { Actor } from '../actor';
 import type { RetainedVaultView } from './wire';
 

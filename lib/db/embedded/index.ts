@@ -1,7 +1,6 @@
 import type { ChildProcess } from 'node:child_process';
 import { randomInt } from 'node:crypto';
 import { writeFileSync } from 'node:fs';
-import { type AddressInfo, createServer } from 'node:net';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import postgres, { type Sql } from 'postgres';
@@ -9,6 +8,7 @@ import { log } from '@/lib/config';
 import { generatedSecret, readOrCreate } from '@/lib/config/data-folder';
 import { OperatorError } from '@/lib/config/operator-error';
 import { createCluster, isPostgres, logFile, runningServer, SUPERUSER, startServer } from './cluster';
+import { bindablePort } from './port';
 
 export interface EmbeddedDatabase {
   url: string;
@@ -21,16 +21,6 @@ const PORT_FILE = 'postgres-port';
 const STARTS_ON_SAME_PORT = 5;
 const MOST_STARTS = 15;
 const PATIENCE_MS = 120_000;
-
-function bindablePort(wanted: number): Promise<number> {
-  return new Promise((resolve, reject) => {
-    const probe = createServer().once('error', reject);
-    probe.listen(wanted, '127.0.0.1', () => {
-      const { port } = probe.address() as AddressInfo;
-      probe.close(() => resolve(port));
-    });
-  });
-}
 
 /** Below the ports that systems give to outgoing connections, one of which would take it during a restart. */
 const newPort = (): Promise<number> => bindablePort(randomInt(16_384, 32_768)).catch(() => bindablePort(0));

@@ -5,7 +5,7 @@ import { Avatar } from '@/app/ui/avatar';
 import { Heading } from '@/app/ui/heading';
 import { Badge } from '@/app/ui/notice';
 import { Row, Section } from '@/app/ui/section';
-import { avatarUrl, identitiesOfAccount } from '@/lib/identities/person';
+import { avatarUrl, peersOf } from '@/lib/identities/person';
 import { pendingLink } from '@/lib/linking/link';
 import { IDENTITY_LEVEL } from '@/lib/sessions/guards';
 import { requireSession } from '../../session';
@@ -24,7 +24,7 @@ export default async function AddressesPage(): Promise<ReactNode> {
   const session = await requireSession(IDENTITY_LEVEL);
   const { person } = session;
   const t = await getTranslations('account.addresses');
-  const peers = person.accountId ? await identitiesOfAccount(person.accountId) : [person];
+  const peers = await peersOf(person);
   return (
     <>
       <Heading title={t('title')}>{t('lead')}</Heading>

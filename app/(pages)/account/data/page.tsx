@@ -6,7 +6,7 @@ import { LinkButton } from '@/app/ui/link-button';
 import { Notice } from '@/app/ui/notice';
 import { Section } from '@/app/ui/section';
 import { holdOn } from '@/lib/accounts/hold';
-import { identitiesOfAccount } from '@/lib/identities/person';
+import { peersOf } from '@/lib/identities/person';
 import { appsHoldingKeys } from '@/lib/keys/delivery';
 import type { Session } from '@/lib/sessions';
 import { ACCOUNT_LEVEL } from '@/lib/sessions/guards';
@@ -24,7 +24,7 @@ async function Deletion({ session }: { session: Session }): Promise<ReactNode> {
   const until = await holdOn(person);
   if (until) return <Notice tone="warning">{t('held', { until })}</Notice>;
 
-  const peers = person.accountId ? await identitiesOfAccount(person.accountId) : [person];
+  const peers = await peersOf(person);
   const apps = await appsHoldingKeys(person);
   return (
     <ConfirmItIsYou session={session} returnTo="/account/data">

@@ -5,7 +5,7 @@ import { useTranslations } from 'next-intl';
 import { type ReactNode, useState } from 'react';
 import { api, stepUp } from '@/app/ui/api';
 import { Button } from '@/app/ui/button';
-import { ConfirmButton, Dialog } from '@/app/ui/dialog';
+import { CancelButton, ConfirmButton, Dialog } from '@/app/ui/dialog';
 import { Notice } from '@/app/ui/notice';
 import { Question } from '@/app/ui/question';
 import { Row, Section } from '@/app/ui/section';
@@ -25,7 +25,6 @@ import type { KeyWrap } from '@/lib/vault/wraps';
 
 function Archive({ holder, archive, restored }: { holder: Holder; archive: ArchiveView; restored(): void }): ReactNode {
   const t = useTranslations('vault.archives');
-  const common = useTranslations('common');
   const router = useRouter();
   const explain = useExplainVault(t('wrong'));
   const vault = useVault(holder);
@@ -79,9 +78,7 @@ function Archive({ holder, archive, restored }: { holder: Holder; archive: Archi
             wraps={opening.locked.wraps}
             open={async (opener) => restore(opening.key, await openByOpener(opening.locked, opener))}
           />
-          <Button variant="quiet" onClick={() => setOpening(undefined)}>
-            {common('cancel')}
-          </Button>
+          <CancelButton onClick={() => setOpening(undefined)} />
         </Dialog>
       )}
     </Row>

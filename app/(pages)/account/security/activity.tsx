@@ -4,7 +4,7 @@ import { Row, Section } from '@/app/ui/section';
 import { Ago } from '@/app/ui/time';
 import { listActivity } from '@/lib/accounts/activity';
 import { describeAgent } from '@/lib/accounts/devices';
-import type { Owner } from '@/lib/notifications/announce';
+import type { Owner } from '@/lib/identities/person';
 import { wordingOf } from '@/lib/notifications/text';
 import { Facts } from '../facts';
 import { deviceNamer } from './device-name';

@@ -5,7 +5,7 @@ import { useTranslations } from 'next-intl';
 import { type ReactNode, useState } from 'react';
 import { stepUp } from '@/app/ui/api';
 import { Button } from '@/app/ui/button';
-import { Dialog } from '@/app/ui/dialog';
+import { CancelButton, Dialog } from '@/app/ui/dialog';
 import { Notice } from '@/app/ui/notice';
 import { Section } from '@/app/ui/section';
 import { useResumable } from '@/app/ui/use-resumable';
@@ -30,7 +30,6 @@ async function planChange(accountId: string): Promise<Plan> {
 
 export function ChangePassword({ accountId, email }: Holder): ReactNode {
   const t = useTranslations('vault.change');
-  const common = useTranslations('common');
   const router = useRouter();
   const [plan, setPlan] = useState<Plan>();
   const [changed, setChanged] = useState(false);
@@ -56,9 +55,7 @@ export function ChangePassword({ accountId, email }: Holder): ReactNode {
         <Dialog title={t('submit')} onClose={() => setPlan(undefined)}>
           <Notice tone="warning">{plan.keepBackup && t('foreign')}</Notice>
           <NewPasswordForm replacing email={email} submit={t('submit')} choose={choose}>
-            <Button variant="quiet" onClick={() => setPlan(undefined)}>
-              {common('cancel')}
-            </Button>
+            <CancelButton onClick={() => setPlan(undefined)} />
           </NewPasswordForm>
         </Dialog>
       )}

@@ -3,14 +3,14 @@ import type { ReactNode } from 'react';
 import { Row, Section } from '@/app/ui/section';
 import { Ago } from '@/app/ui/time';
 import { publicUrl } from '@/lib/config';
-import { exportSyncData } from '@/lib/keyserver/owner';
-import type { Owner } from '@/lib/notifications/announce';
+import type { Owner } from '@/lib/identities/person';
+import { listSyncAccounts } from '@/lib/keyserver/owner';
 import { ConfirmChange } from '../change-button';
 import { Facts } from '../facts';
 
 export async function SyncDevices({ owner }: { owner: Owner }): Promise<ReactNode> {
   const t = await getTranslations('sync.devices');
-  const accounts = await exportSyncData(owner);
+  const accounts = await listSyncAccounts(owner);
   const devices = accounts.flatMap(({ email, devices }) =>
     devices.map((device) => ({ ...device, email, name: device.name ?? t('unnamed') })),
   );

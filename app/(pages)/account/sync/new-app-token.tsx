@@ -6,7 +6,7 @@ import { type ReactNode, useState } from 'react';
 import { api, detailsOf, leaveFor } from '@/app/ui/api';
 import { Button } from '@/app/ui/button';
 import { CopyButton } from '@/app/ui/copy-button';
-import { Dialog } from '@/app/ui/dialog';
+import { CancelButton, Dialog } from '@/app/ui/dialog';
 import { TextField } from '@/app/ui/field';
 import { Question } from '@/app/ui/question';
 import { useResumable } from '@/app/ui/use-resumable';
@@ -58,9 +58,7 @@ export function NewAppToken({ path, server, email, lacks }: NewAppTokenProps): R
             answer={create}
             explain={explain}
           />
-          <Button variant="quiet" onClick={() => setAsking(false)}>
-            {t('common.cancel')}
-          </Button>
+          <CancelButton onClick={() => setAsking(false)} />
         </Dialog>
       )}
       {made && (

@@ -5,7 +5,7 @@ import { useTranslations } from 'next-intl';
 import { type ReactNode, useState } from 'react';
 import { api, asSession, detailsOf } from '@/app/ui/api';
 import { Button } from '@/app/ui/button';
-import { ConfirmButton, Dialog } from '@/app/ui/dialog';
+import { CancelButton, ConfirmButton, Dialog } from '@/app/ui/dialog';
 import { Notice } from '@/app/ui/notice';
 import { Question, SIX_DIGITS } from '@/app/ui/question';
 import { Section } from '@/app/ui/section';
@@ -25,7 +25,6 @@ function Enrolment({
   close(): void;
 }): ReactNode {
   const t = useTranslations('factors.totp');
-  const common = useTranslations('common');
   const explain = (error: unknown): string | undefined => {
     const { code, id } = detailsOf(error);
     return (code && t('wrong')) || (id && t('expired'));
@@ -38,9 +37,7 @@ function Enrolment({
         {offer.secret.replace(/.{4}(?=.)/g, '$& ')}
       </code>
       <Question label={t('label')} {...SIX_DIGITS} submit={t('confirm')} answer={confirm} explain={explain} />
-      <Button variant="quiet" onClick={close}>
-        {common('cancel')}
-      </Button>
+      <CancelButton onClick={close} />
     </Dialog>
   );
 }

@@ -3,7 +3,7 @@ import { useTranslations } from 'next-intl';
 import { type ReactNode, useState } from 'react';
 import { api, detailsOf, stepUp } from '@/app/ui/api';
 import { Button } from '@/app/ui/button';
-import { ConfirmButton, Dialog } from '@/app/ui/dialog';
+import { CancelButton, ConfirmButton, Dialog } from '@/app/ui/dialog';
 import { Badge, Notice } from '@/app/ui/notice';
 import { Question } from '@/app/ui/question';
 import { Row } from '@/app/ui/section';
@@ -69,9 +69,7 @@ export function PasskeyRow({
             answer={rename}
             explain={(error) => detailsOf(error).name && common('errors.required')}
           />
-          <Button variant="quiet" onClick={() => setRenaming(false)}>
-            {common('cancel')}
-          </Button>
+          <CancelButton onClick={() => setRenaming(false)} />
         </Dialog>
       )}
     </Row>

@@ -5,7 +5,7 @@ import { useTranslations } from 'next-intl';
 import { type ReactNode, useState } from 'react';
 import { api, asSession, detailsOf } from '@/app/ui/api';
 import { Button } from '@/app/ui/button';
-import { Dialog } from '@/app/ui/dialog';
+import { CancelButton, Dialog } from '@/app/ui/dialog';
 import { Notice } from '@/app/ui/notice';
 import { Question } from '@/app/ui/question';
 import { Section } from '@/app/ui/section';
@@ -71,9 +71,7 @@ export function Passkeys({ identityId, accountId, email, passkeys }: Factors): R
       {naming && (
         <Dialog title={t('add')} onClose={() => setNaming(false)}>
           <Question label={t('name')} hint={t('nameHint')} maxLength={64} answer={add} explain={explain} />
-          <Button variant="quiet" onClick={() => setNaming(false)}>
-            {common('cancel')}
-          </Button>
+          <CancelButton onClick={() => setNaming(false)} />
         </Dialog>
       )}
       {vault.dialog}

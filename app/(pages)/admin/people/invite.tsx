@@ -4,14 +4,13 @@ import { useTranslations } from 'next-intl';
 import { type ReactNode, useState } from 'react';
 import { api, detailsOf, leaveFor } from '@/app/ui/api';
 import { Button } from '@/app/ui/button';
-import { Dialog } from '@/app/ui/dialog';
+import { CancelButton, Dialog } from '@/app/ui/dialog';
 import { Question } from '@/app/ui/question';
 import type { PersonView } from '@/lib/admin/people/wire';
 import { useDraft } from '../use-draft';
 
 export function Invite(): ReactNode {
   const t = useTranslations('admin.invite');
-  const common = useTranslations('common');
   const [draft, setDraft] = useState<string>();
   const close = (): void => setDraft(undefined);
   const keeping = useDraft<string>(setDraft);
@@ -40,9 +39,7 @@ export function Invite(): ReactNode {
             answer={invite}
             explain={explain}
           />
-          <Button variant="quiet" onClick={close}>
-            {common('cancel')}
-          </Button>
+          <CancelButton onClick={close} />
         </Dialog>
       )}
     </>

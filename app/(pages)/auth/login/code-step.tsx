@@ -6,9 +6,9 @@ import { Notice } from '@/app/ui/notice';
 import { Question, SIX_DIGITS } from '@/app/ui/question';
 import { Step } from '@/app/ui/step';
 import { Explained, useAction } from '@/app/ui/use-action';
-import { Claimant, compact, type StepProps } from './shared';
-
-const RESEND_AFTER = 30;
+import { withoutSeparators } from '@/lib/i18n/separators';
+import { RESEND_AFTER } from '@/lib/login/bounds';
+import { Claimant, type StepProps } from './shared';
 
 function Resend({ login, scene }: StepProps): ReactNode {
   const t = useTranslations('login.code');
@@ -39,7 +39,7 @@ function Resend({ login, scene }: StepProps): ReactNode {
 export function CodeStep({ login, scene }: StepProps): ReactNode {
   const t = useTranslations('login.code');
   const answer = async (typed: string): Promise<void> => {
-    const code = compact(typed);
+    const code = withoutSeparators(typed);
     if (!/^\d{6}$/.test(code)) throw new Explained(t('sixDigits'));
     await login.perform(scene, 'emailed_code', { code });
   };

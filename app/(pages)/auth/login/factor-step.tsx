@@ -7,8 +7,9 @@ import { Question, SIX_DIGITS } from '@/app/ui/question';
 import { Step } from '@/app/ui/step';
 import { Explained, useAction } from '@/app/ui/use-action';
 import { presentPasskey } from '@/app/vault/passkeys';
+import { withoutSeparators } from '@/lib/i18n/separators';
 import { looksLikeRecoveryKey } from '@/lib/vault/recovery-key';
-import { Claimant, compact, type StepProps, useExplainPasskey } from './shared';
+import { Claimant, type StepProps, useExplainPasskey } from './shared';
 
 type Way = 'totp' | 'webauthn' | 'recovery_code';
 
@@ -16,7 +17,7 @@ function TypedFactor({ login, scene, way }: StepProps & { way: Exclude<Way, 'web
   const t = useTranslations('login.factor');
   // Either kind of code works in either field. Anything else is not sent: it could be the recovery key.
   const answer = async (typed: string): Promise<void> => {
-    const code = compact(typed);
+    const code = withoutSeparators(typed);
     if (/^\d{6}$/.test(code)) return login.perform(scene, 'totp', { code });
     if (/^[a-z\d]{16}$/i.test(code)) return login.perform(scene, 'totp', { recovery_code: code });
     throw new Explained(t(looksLikeRecoveryKey(typed) ? 'isRecoveryKey' : `${way}.malformed`));

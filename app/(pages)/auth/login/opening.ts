@@ -4,7 +4,7 @@ import type { Flow } from '@/lib/flows';
 import { currentRequest } from '@/lib/http/context';
 import type { HeaderSource } from '@/lib/http/cookies';
 import { normaliseEmail } from '@/lib/identities/email';
-import { avatarUrl, identitiesOfAccount } from '@/lib/identities/person';
+import { avatarUrl, peersOf } from '@/lib/identities/person';
 import { secondsUntilResend } from '@/lib/login/emailed-code';
 import { flowToken } from '@/lib/login/flow-token';
 import { demandOf } from '@/lib/login/machine';
@@ -40,7 +40,7 @@ export interface Opening {
 async function choicesOf(session: Session | undefined): Promise<Choice[]> {
   if (!session) return [];
   const { person, level } = session;
-  const identities = person.accountId && level >= 2 ? await identitiesOfAccount(person.accountId) : [person];
+  const identities = level >= 2 ? await peersOf(person) : [person];
   return identities
     .filter(({ disabledAt }) => !disabledAt)
     .map((identity) => ({

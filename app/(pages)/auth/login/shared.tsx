@@ -36,6 +36,3 @@ export function useExplainPasskey(): (error: unknown) => string | undefined {
   return (error) =>
     detailsOf(error).metadata ? t('passkeyRefused', { reason: (error as Refusal).message }) : explainVault(error);
 }
-
-/** A code without what pasting and phone keyboards add to it. */
-export const compact = (typed: string): string => typed.normalize('NFKC').replace(/[\s\p{Pd}\p{Cf}]/gu, '');

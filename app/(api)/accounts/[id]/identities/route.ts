@@ -1,7 +1,7 @@
 import { idParam } from '@/lib/http/fields';
 import { created, json } from '@/lib/http/responses';
 import { route } from '@/lib/http/route';
-import { identitiesOfAccount } from '@/lib/identities/person';
+import { peersOf } from '@/lib/identities/person';
 import { linkIdentity, linkProof } from '@/lib/linking/link';
 import { memberView, viewMember } from '@/lib/linking/membership';
 import { accountOwner, PASSWORD_LEVEL, SENSITIVE } from '@/lib/sessions/guards';
@@ -13,7 +13,7 @@ export const GET = route(
     params: idParam,
     answer: memberView.array(),
   },
-  async ({ params }) => json((await identitiesOfAccount(params.id)).map(viewMember)),
+  async ({ caller }) => json((await peersOf(caller.person)).map(viewMember)),
 );
 
 export const POST = route(

@@ -48,12 +48,7 @@ export function Groups({ id, groups }: { id: string; groups: string[] }): ReactN
       )}
       {draft !== undefined && (
         <Dialog title={t('edit')} onClose={close}>
-          <Form
-            onSubmit={(event) => {
-              event.preventDefault();
-              save.run();
-            }}
-          >
+          <Form onSubmit={() => save.run()}>
             <TextField
               label={t('title')}
               hint={t('hint')}

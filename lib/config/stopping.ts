@@ -1,7 +1,3 @@
-import type { Server } from 'node:http';
-
-const DRAIN_MS = 10_000;
-
 let stopping = false;
 
 export const isStopping = (): boolean => stopping;
@@ -15,13 +11,4 @@ export async function stopRequested(): Promise<void> {
     setInterval(() => process.ppid !== parent && resolve(undefined), 200).unref();
   });
   stopping = true;
-}
-
-/** Takes no new connections, and waits for the requests under way. */
-export async function drain(server: Server): Promise<void> {
-  const idle = setInterval(() => server.closeIdleConnections(), 50);
-  const deadline = setTimeout(() => server.closeAllConnections(), DRAIN_MS);
-  await new Promise((resolve) => server.close(resolve));
-  clearInterval(idle);
-  clearTimeout(deadline);
 }

@@ -4,9 +4,9 @@ import { eq } from 'drizzle-orm';
 import { audit } from '@/lib/audit';
 import { db, poolSlot, transaction } from '@/lib/db';
 import { lockStartUp } from '@/lib/db/migrate';
-import { keyringSlot, seal, unseal } from './index';
-import { ANNOUNCE_SECONDS, currentSecret, refreshKeyring, unwrapKey, wrapKey } from './keyring';
-import { sealingKeys } from './schema';
+import { keyringSlot, seal, unseal } from '@/lib/secrets';
+import { ANNOUNCE_SECONDS, currentSecret, refreshKeyring, unwrapKey, wrapKey } from '@/lib/secrets/keyring';
+import { sealingKeys } from '@/lib/secrets/schema';
 
 const BATCH = 200;
 /** Time for every node to start sealing with the new key, and to commit what it sealed with the old. */
