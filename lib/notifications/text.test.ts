@@ -1,3 +1,4 @@
+import * as fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { LOCALES } from '@/lib/i18n/locales';
 import { wordingOf } from './text';
@@ -16,6 +17,16 @@ test('details are quoted as they are', () => {
   );
   expect(wordingOf('en', 'box.auto_invite', { box_title: 'Plans' }).body).toBe('You are invited to join “Plans”.');
   expect(wordingOf('en', 'box.auto_invite', { box_title: 'Plans', used: true }).body).toMatch(/^You accepted/);
+});
+
+test('any JSON in the details gives a sentence, and an object counts as missing', async () => {
+  const names = fc.constantFrom('title', 'box_title', 'used');
+  const property = fc.property(fc.constantFrom(...TYPES), fc.dictionary(names, fc.jsonValue()), (type, details) => {
+    expect(wordingOf('en', type, details).body).toMatch(/^\p{Lu}.+\.$/su);
+  });
+  await fc.assert(property, { seed: 1 });
+  for (const title of [{ toString: 0 }, [{ toString: 0 }], {}])
+    expect(wordingOf('en', 'member.kick', { title })).toEqual(wordingOf('en', 'member.kick', null));
 });
 
 test('an unknown type is named', () => {

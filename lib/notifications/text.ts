@@ -18,8 +18,9 @@ export function wordingOf(locale: Locale, type: string, details: Record<string, 
   if (!key) return { title: t('notifications.unknown', { type }) };
 
   const untitled = t('notifications.untitled');
+  // A service may send any JSON, and an object need not even convert to text.
   const given = Object.entries(details ?? {}).flatMap(([name, value]) =>
-    value === null ? [] : [[name, String(value)]],
+    typeof value === 'object' ? [] : [[name, String(value)]],
   );
   const values = { title: untitled, box_title: untitled, used: 'false', ...Object.fromEntries(given) };
   return { title: t(`${key}.title`, values), body: t.has(`${key}.body`) ? t(`${key}.body`, values) : undefined };
