@@ -1,5 +1,6 @@
 import { once } from 'node:events';
 import { get } from 'node:https';
+import { AVATAR_BYTES } from '../../lib/identities/bounds';
 import {
   Agent,
   enterAddress,
@@ -9,11 +10,13 @@ import {
   heading,
   keysInBrowser,
   ok,
+  picture,
   press,
   signUp,
   signUpWithVault,
   test,
   turnOnTotp,
+  uploadAvatar,
 } from '../harness';
 
 const requestsLogged = ({ output }) =>
@@ -56,6 +59,12 @@ test('the nodes see the address that nginx saw, not one that the client claims',
   await expect
     .poll(() => requestsLogged(keyward).find(({ request_id }) => request_id === id)?.address)
     .toBe('127.0.0.2');
+});
+
+test('nginx lets through the largest avatar that Keyward takes', async ({ keyward }) => {
+  const image = await picture();
+  const padded = Buffer.concat([image, Buffer.alloc(AVATAR_BYTES - image.length)]);
+  ok(await uploadAvatar(await signUp(keyward), padded), 204);
 });
 
 test('PgBouncer loses and mixes up no answer when many sign up at once', async ({ keyward }) => {
