@@ -52,6 +52,7 @@ export function buildPages() {
   console.error('Building Keyward. This happens once, and after each update.');
   run(bundledNode(), [join(root, 'node_modules/next/dist/bin/next'), 'build'], {
     env: { ...process.env, NODE_ENV: 'production', NEXT_TELEMETRY_DISABLED: '1' },
+    stdio: ['ignore', 'pipe', 2],
   });
   replaceLinks();
   compressChunks();

@@ -7,14 +7,17 @@ export const root = dirname(import.meta.dirname);
 
 /**
  * Runs a command to its end and exits if it fails. Its output goes to stderr, which keeps `--json` output clean.
+ * Output that `options` send to a pipe is shown only on failure.
  * @param {string} command
  * @param {string[]} args
  * @param {import('node:child_process').SpawnSyncOptions} [options]
  */
 export function run(command, args, options) {
-  const { status, error } = spawnSync(command, args, { cwd: root, stdio: ['ignore', 2, 2], ...options });
+  const { status, error, stdout } = spawnSync(command, args, { cwd: root, stdio: ['ignore', 2, 2], ...options });
   if (error) console.error(`Could not run ${command}: ${error.message}`);
-  if (status !== 0) process.exit(status ?? 1);
+  if (status === 0) return;
+  if (stdout) console.error(String(stdout));
+  process.exit(status ?? 1);
 }
 
 /** The Node that Keyward runs on, which the install script of the `node` package puts in place. */
