@@ -15,7 +15,7 @@ export interface Backup {
   version: number;
 }
 
-export const fetchBackup = (accountId: string): Promise<Backup> => asSession('GET', `/accounts/${accountId}/backup`);
+const fetchBackup = (accountId: string): Promise<Backup> => asSession('GET', `/accounts/${accountId}/backup`);
 
 const fetchWraps = (accountId: string): Promise<KeyWrap[]> => asSession('GET', `/accounts/${accountId}/key-wraps`);
 

@@ -69,7 +69,7 @@ const ENCODERS = {
 };
 
 /** The server calls some of the URLs that it is given, so none may lead anywhere but to the test's own site. */
-export function confine(value, site) {
+function confine(value, site) {
   if (Array.isArray(value)) return value.map((item) => confine(item, site));
   if (value && Object.getPrototypeOf(value) === Object.prototype)
     return Object.fromEntries(Object.entries(value).map(([name, member]) => [name, confine(member, site)]));

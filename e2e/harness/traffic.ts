@@ -8,7 +8,7 @@ export function recordRequests(page) {
 }
 
 /** The spellings in which a secret could turn up, at any alignment inside a longer base64 text. */
-export function spellings(secret) {
+function spellings(secret) {
   const bytes = Buffer.from(secret);
   const aligned = [0, 1, 2].map((skip) => bytes.subarray(skip, skip + 3 * Math.floor((bytes.length - skip) / 3)));
   const texts = typeof secret === 'string' ? [secret, encodeURIComponent(secret), secret.replaceAll(' ', '+')] : [];

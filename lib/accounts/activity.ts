@@ -7,7 +7,7 @@ import { db } from '@/lib/db';
 import type { Owner } from '@/lib/identities/person';
 import { peerIds } from '@/lib/identities/person';
 
-export const activityView = z.object({
+const activityView = z.object({
   id: z.int(),
   type: z.string(),
   identity_id: z.uuid().nullable(),

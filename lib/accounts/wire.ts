@@ -23,7 +23,7 @@ export const hashParameters = z.object({
 
 export const passwordHash = z.object({ params: hashParameters, hash_base64: base64Bytes(16, 128) });
 
-export const backupData = z.string().refine((text) => Buffer.byteLength(text) <= BACKUP_BYTES, 'must be 1 MiB at most');
+const backupData = z.string().refine((text) => Buffer.byteLength(text) <= BACKUP_BYTES, 'must be 1 MiB at most');
 
 export const backupVersion = z.int32();
 

@@ -24,7 +24,7 @@ export class ChallengeError extends Error {
   }
 }
 
-export const isChallengeError = (error: unknown): error is ChallengeError =>
+const isChallengeError = (error: unknown): error is ChallengeError =>
   error instanceof Error && error.name === 'ChallengeError';
 
 /** CRC-32/BZIP2, least significant byte first. Unlike zlib's CRC-32, it is not reflected. */

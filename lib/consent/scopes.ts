@@ -1,5 +1,5 @@
 /** Scopes that stand for agreeing to the app's documents. A person must accept them, even for a trusted app. */
-export const LEGAL_SCOPES = ['tos', 'privacy_policy'] as const;
+const LEGAL_SCOPES = ['tos', 'privacy_policy'] as const;
 
 export const SCOPES = ['openid', 'email', 'profile', 'groups', 'offline_access', 'app_key', ...LEGAL_SCOPES] as const;
 export type Scope = (typeof SCOPES)[number];

@@ -8,8 +8,6 @@ function codeOf(error: unknown): string {
   return cause instanceof Error && 'code' in cause ? String(cause.code) : '';
 }
 
-export const isUniqueViolation = (error: unknown): boolean => codeOf(error) === '23505';
-
 /** A row that the statement refers to was deleted in the meantime. */
 export const isMissingReference = (error: unknown): boolean => codeOf(error) === '23503';
 

@@ -9,7 +9,7 @@ import { holdAccount, isUsable, UNVERIFIED_LIFETIME } from './lookup';
 import { type TokenKeys, type TokenType, tokenKeys } from './protocol/tokens';
 import { type SyncAccount, syncAccounts, syncTokens } from './schema';
 
-export const TOKEN_SECONDS = 15 * MINUTE;
+const TOKEN_SECONDS = 15 * MINUTE;
 
 /** An account has at most one of each of these: a new one replaces the last. */
 const ONE_AT_A_TIME: TokenType[] = ['accountResetToken', 'forgotPasswordToken'];

@@ -11,7 +11,7 @@ const hexDigits = (count: string, error: string) => z.string().regex(new RegExp(
 
 const hex = (bytes: number) => hexDigits(`${2 * bytes}`, `must be ${2 * bytes} hex digits`).toLowerCase();
 
-export const hexEmail = z
+const hexEmail = z
   .string()
   .regex(/^([0-9a-fA-F]{2}){1,512}$/, 'must be the hex of an address in UTF-8')
   .transform((digits, context) => {

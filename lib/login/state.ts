@@ -88,7 +88,7 @@ export function wantsNewSignIn(params: Flow['params'], session: Session): boolea
 }
 
 /** What a session proves about a person, who may be another identity of its account. */
-export function proofsFor(person: Person, session: Session): Proof[] {
+function proofsFor(person: Person, session: Session): Proof[] {
   if (session.identityId === person.id) return session.proofs;
   // An emailed code speaks for one mailbox only.
   return session.level >= 2 && person.accountId !== null && person.accountId === session.person.accountId

@@ -17,7 +17,7 @@ import { type Claimant, findAccessToken, findToken, spendToken } from './tokens'
 const ACCOUNT_PAGE = '/account';
 
 /** `state` names the page to come back to. Anything but one of our own signed-in pages gives the account page. */
-export function returnUrl(state: string | undefined): string {
+function returnUrl(state: string | undefined): string {
   const url = URL.parse(state ?? '', settings().url);
   const ours = url?.origin === settings().url && /^\/(account|admin)(\/|$)/.test(url.pathname);
   return ours ? url.origin + url.pathname + url.search : publicUrl(ACCOUNT_PAGE);

@@ -9,7 +9,7 @@ import { settingsOf } from './columns';
 import type { AppView } from './wire';
 
 /** The built-in clients follow the settings, and are nobody's to change. */
-export const isRegistered = notInArray(clients.id, [FIRST_PARTY_ID, DEMO_ID]);
+const isRegistered = notInArray(clients.id, [FIRST_PARTY_ID, DEMO_ID]);
 
 const noSuchApp = (id: string): ApiError =>
   new ApiError('not_found', 'path', `There is no app ${id}.`, { id: 'not_found' });

@@ -55,7 +55,7 @@ export type PersonView = z.infer<typeof personView>;
 export const peoplePage = z.object({ people: z.array(personView), next: z.string().nullable() });
 export type PeoplePage = z.infer<typeof peoplePage>;
 
-export const retainedVaultView = z.object({
+const retainedVaultView = z.object({
   id: z.uuid(),
   reason: z.enum(['overwritten', 'recovered', 'deleted']),
   created_at: z.iso.datetime(),
