@@ -1,5 +1,4 @@
 import { and, desc, eq, inArray, lt, ne, or } from 'drizzle-orm';
-import { z } from 'zod';
 import { auditEvents } from '@/lib/audit/schema';
 import { FIRST_PARTY_ID } from '@/lib/clients/built-in';
 import { clients } from '@/lib/clients/schema';
@@ -7,18 +6,17 @@ import { db } from '@/lib/db';
 import type { Owner } from '@/lib/identities/person';
 import { peerIds } from '@/lib/identities/person';
 
-const activityView = z.object({
-  id: z.int(),
-  type: z.string(),
-  identity_id: z.uuid().nullable(),
-  app_name: z.string().nullable(),
-  by_administrator: z.boolean(),
-  ip_address: z.string().nullable(),
-  user_agent: z.string().nullable(),
-  details: z.record(z.string(), z.string()).nullable(),
-  created_at: z.iso.datetime(),
-});
-export type ActivityView = z.infer<typeof activityView>;
+export interface ActivityView {
+  id: number;
+  type: string;
+  identity_id: string | null;
+  app_name: string | null;
+  by_administrator: boolean;
+  ip_address: string | null;
+  user_agent: string | null;
+  details: Record<string, string> | null;
+  created_at: string;
+}
 
 /** Keyward's own pages get their consent unasked, and "App connected" would alarm someone who connected none. */
 const isWorthShowing = or(ne(auditEvents.kind, 'user.consent'), ne(auditEvents.clientId, FIRST_PARTY_ID));
