@@ -1,9 +1,19 @@
 import { randomUUID } from 'node:crypto';
 import { once } from 'node:events';
 import { request } from 'node:http';
-import { appTokens, expect, Login, newPasswordHash, ok, signIn, signUp, test, tokenRequest, verdict } from '../harness';
-
-const backupOf = async ({ api, accountId }) => ok(await api.get(`/accounts/${accountId}/backup`));
+import {
+  appTokens,
+  backupOf,
+  expect,
+  Login,
+  newPasswordHash,
+  ok,
+  signIn,
+  signUp,
+  test,
+  tokenRequest,
+  verdict,
+} from '../harness';
 
 async function tryPassword(agent, email, password) {
   const login = await Login.begin(agent);

@@ -5,6 +5,7 @@ import {
   appTokens,
   authorizationPath,
   expect,
+  identify,
   Login,
   link,
   newEmail,
@@ -13,6 +14,7 @@ import {
   refused,
   signIn,
   signUp,
+  times,
   tokenRequest,
   turnOnTotp,
   withToken,
@@ -22,8 +24,6 @@ import { PasswordApp } from '../sync/challenge';
 import { Device } from '../sync/key-server';
 
 const pathOf = ({ id }) => `/admin/api/people/${id}`;
-
-const identify = async (keyward, email) => (await Login.begin(new Agent(keyward))).identify(email);
 
 /** A person with every kind of credential, and the status that each of them gets. */
 async function withEverything(keyward, app) {
@@ -103,7 +103,7 @@ test('signing someone out ends as much, tells them, and lets them back in', asyn
 
 test('no sign-in that races a disabling leaves a session that works', async ({ keyward, admin }) => {
   const user = await signUp(keyward);
-  const logins = await Promise.all(Array.from({ length: 8 }, () => Login.begin(new Agent(keyward))));
+  const logins = await times(8, () => Login.begin(new Agent(keyward)));
   for (const login of logins) ok(await login.identify(user.email));
   const [disabling, ...steps] = await Promise.all([
     admin.patch(pathOf(user), { disabled: true }),

@@ -1,12 +1,9 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import sharp from 'sharp';
-import { Agent, expect, Login, newEmail, ok, picture, refused, signIn, signUp } from '../harness';
+import { Agent, expect, identify, newEmail, ok, picture, refused, signIn, signUp, startPeer } from '../harness';
 import { test } from '../harness/admin';
 import { anyPassword, hex } from '../sync/key-server';
-import { startPeer } from '../sync/support';
-
-const identify = async (keyward, email) => (await Login.begin(new Agent(keyward))).identify(email);
 
 /** The same database under other settings, as after a restart. */
 async function restartedWith(startKeyward, keyward, env) {

@@ -7,6 +7,7 @@ import {
   bearer,
   expect,
   FIRST_PARTY,
+  identified,
   Login,
   newEmail,
   newPasswordHash,
@@ -16,18 +17,13 @@ import {
   signUp,
   tally,
   test,
+  times,
   tokenRequest,
 } from '../harness';
 
 const atLevel = (level) => authorizationPath(FIRST_PARTY, { acr_values: String(level) });
 const firstPassword = () => ({ prehashed_password: newPasswordHash(), backup_data: 'first' });
 const otherThan = (code, by = 1) => String((Number(code) + by) % 1e6).padStart(6, '0');
-
-async function identified(keyward, email, path, agent = new Agent(keyward)) {
-  const login = await Login.begin(agent, path);
-  ok(await login.identify(email));
-  return login;
-}
 
 test('a sign-up answers as documented at every step', async ({ keyward, agent }) => {
   const email = newEmail();
@@ -109,13 +105,13 @@ test('a code belongs to its flow, expires, and is replaced after 30 seconds', as
 
 test('mail to one address is limited, whoever asks', async ({ keyward }) => {
   const email = newEmail();
-  const logins = await Promise.all(Array.from({ length: 12 }, () => Login.begin(new Agent(keyward))));
+  const logins = await times(12, () => Login.begin(new Agent(keyward)));
   expect(await tally(logins.map((login) => login.identify(email)))).toEqual({ 200: 10, 429: 2 });
 });
 
 test("strangers' wrong passwords are limited, and do not lock the owner's browser out", async ({ keyward }) => {
   const user = await signUp(keyward);
-  const strangers = await Promise.all(Array.from({ length: 13 }, () => identified(keyward, user.email)));
+  const strangers = await times(13, () => identified(keyward, user.email));
   expect(strangers[0].offered).toMatchObject({ method_name: 'prehashed_password', metadata: user.password.params });
   const guess = (login) => login.step('prehashed_password', newPasswordHash());
   refused(await guess(strangers[0]), 403, { metadata: 'invalid' });

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { exportJWK, generateKeyPair, SignJWT } from 'jose';
 import * as oidc from 'openid-client';
-import { appTokens, consent, expect, ok, signUp, tokenRequest, withToken } from '../harness';
+import { appTokens, consent, expect, ok, signUp, times, tokenRequest, withToken } from '../harness';
 import { serviceToken, test } from '../harness/admin';
 import { relyingParty } from '../harness/relying-party';
 
@@ -80,7 +80,7 @@ test('an assertion works once, and nothing else authenticates an app with keys',
   const { privateKey, jwks } = await newKeys();
   const client = await addApp({ ...SERVICE, jwks });
   const assertion = await assertionFor(keyward, client, privateKey);
-  const answers = await Promise.all(Array.from({ length: 20 }, () => tokenRequest(keyward, client, assertion)));
+  const answers = await times(20, () => tokenRequest(keyward, client, assertion));
   expect(answers.map(({ status }) => status).sort()).toEqual([200, ...Array(19).fill(401)]);
 
   for (const params of [

@@ -1,5 +1,5 @@
 import * as oidc from 'openid-client';
-import { Agent, consent, expect, Login, newEmail, ok, signUp, tokenRequest } from '../harness';
+import { Agent, consent, expect, Login, newEmail, ok, signUp, times, tokenRequest } from '../harness';
 import { test } from '../harness/admin';
 import { relyingParty } from '../harness/relying-party';
 
@@ -52,7 +52,7 @@ test('of parallel polls after approval, at most one gets tokens', async ({ keywa
   const client = await addApp(DEVICE);
   const request = ok(await ask(keyward, client));
   await approve((await signUp(keyward)).agent, request);
-  const answers = await Promise.all(Array.from({ length: 10 }, () => poll(keyward, client, request)));
+  const answers = await times(10, () => poll(keyward, client, request));
   expect(answers.filter(({ body }) => body.error === 'invalid_grant').length).toBeGreaterThanOrEqual(9);
   expect(answers.filter(({ status }) => status >= 500)).toEqual([]);
 });

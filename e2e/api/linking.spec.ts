@@ -15,6 +15,7 @@ import {
   signUp,
   switchTo,
   test,
+  times,
   tokenRequest,
   turnOnTotp,
   verdict,
@@ -58,7 +59,7 @@ test('a code works for one session and one address, five tries and ten minutes',
   expect(verdict(await prove(await signIn(keyward, user), email, code))).toEqual([403, { code: 'expired' }]);
   expect(verdict(await prove(user, newEmail(), code))).toEqual([403, { code: 'expired' }]);
 
-  const guesses = await Promise.all(Array.from({ length: 12 }, () => prove(user, email, 'wrong')));
+  const guesses = await times(12, () => prove(user, email, 'wrong'));
   expect(guesses.filter(({ body }) => body.details.code === 'invalid')).toHaveLength(5);
   expect(verdict(await prove(user, email, code))).toEqual([403, { code: 'expired' }]);
 

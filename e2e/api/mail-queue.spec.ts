@@ -1,15 +1,9 @@
-import { Agent, expect, Login, newEmail, ok, test } from '../harness';
-
-async function askForCode(keyward) {
-  const login = await Login.begin(new Agent(keyward));
-  ok(await login.identify(newEmail()));
-  return login;
-}
+import { Agent, expect, identified, Login, newEmail, ok, test } from '../harness';
 
 test('mail waits while SMTP is down, survives kill -9, and is not sent once expired', async ({ startKeyward }) => {
   const keyward = await startKeyward();
   await keyward.mailbox.close();
-  const [patient, late] = [await askForCode(keyward), await askForCode(keyward)];
+  const [patient, late] = [await identified(keyward, newEmail()), await identified(keyward, newEmail())];
   const queue = () => keyward.sql`select recipient, attempts, content from mail_queue order by id`;
   await expect.poll(async () => (await queue()).filter(({ attempts }) => attempts >= 2)).toHaveLength(2);
   expect((await queue())[0].content).toMatch(/^v1\.1\.mail\./);

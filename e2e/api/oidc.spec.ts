@@ -11,6 +11,7 @@ import {
   ok,
   signUp,
   test,
+  times,
   tokenRequest,
   withToken,
 } from '../harness';
@@ -93,7 +94,7 @@ test('of twenty parallel redemptions of a code, at most one succeeds', async ({ 
     code: url.searchParams.get('code'),
     redirect_uri: app.redirect_uri,
   };
-  const answers = await Promise.all(Array.from({ length: 20 }, () => tokenRequest(keyward, app, params)));
+  const answers = await times(20, () => tokenRequest(keyward, app, params));
   expect(answers.filter(({ body }) => body.error === 'invalid_grant').length).toBeGreaterThanOrEqual(19);
   expect(answers.filter(({ status }) => status >= 500)).toEqual([]);
 });

@@ -1,7 +1,7 @@
 import { createHash, randomUUID } from 'node:crypto';
 import { calculateJwkThumbprint, exportJWK, SignJWT } from 'jose';
 import * as oidc from 'openid-client';
-import { authorizationPath, consent, expect, Login, newEmail, signUp, withToken } from '../harness';
+import { authorizationPath, consent, expect, Login, newEmail, signUp, times, withToken } from '../harness';
 import { test } from '../harness/admin';
 import { relyingParty } from '../harness/relying-party';
 
@@ -39,7 +39,7 @@ test('of parallel uses of a pushed request, one gets a code', async ({ keyward, 
   const { agent } = await signUp(keyward);
   const { config } = await relyingParty(keyward, client);
   const url = await oidc.buildAuthorizationUrlWithPAR(config, { redirect_uri: client.redirect_uri, scope: 'openid' });
-  const answers = await Promise.all(Array.from({ length: 10 }, () => agent.get(url)));
+  const answers = await times(10, () => agent.get(url));
   expect(answers.filter(({ location }) => location?.searchParams.has('code'))).toHaveLength(1);
 });
 
@@ -81,7 +81,7 @@ test('of parallel copies of a DPoP proof, one is accepted', async ({ keyward, ap
     .setIssuedAt()
     .sign(keys.privateKey);
   const headers = { authorization: `DPoP ${token}`, dpop };
-  const answers = await Promise.all(Array.from({ length: 20 }, () => agent.get(htu, headers)));
+  const answers = await times(20, () => agent.get(htu, headers));
   expect(answers.map(({ status }) => status).sort()).toEqual([200, ...Array(19).fill(401)]);
 });
 

@@ -9,6 +9,7 @@ import {
   FIRST_PARTY,
   Login,
   link,
+  makeStale,
   newPasswordHash,
   nextTotp,
   ok,
@@ -18,6 +19,7 @@ import {
   signUp,
   tally,
   test,
+  times,
   turnOnTotp,
 } from '../harness';
 
@@ -173,7 +175,7 @@ test.describe('there is no way around a second factor', () => {
 
   test('by replaying a TOTP code, that of the enrolment included', async ({ keyward }) => {
     const user = await withTotp(keyward);
-    const logins = await Promise.all(Array.from({ length: 4 }, () => afterPassword(keyward, user)));
+    const logins = await times(4, () => afterPassword(keyward, user));
     const [{ last_step }] = await keyward.sql`select last_step from totp_factors where identity_id = ${user.id}`;
     const enrolmentCode = await generate({ secret: user.totpSecret, epoch: last_step * 30 });
     refused(await logins[0].step('totp', { code: enrolmentCode }), 403, { code: 'invalid' });
@@ -194,7 +196,7 @@ test.describe('there is no way around a second factor', () => {
 
   test('by using one recovery code twice in parallel', async ({ keyward }) => {
     const user = await withTotp(keyward);
-    const logins = await Promise.all(Array.from({ length: 6 }, () => afterPassword(keyward, user)));
+    const logins = await times(6, () => afterPassword(keyward, user));
     const recovery_code = ` ${user.recoveryCodes[0].toUpperCase().replaceAll('-', ' ')}\n`;
     expect(await tally(logins.map((login) => login.step('totp', { code: '', recovery_code })))).toEqual({
       200: 1,
@@ -323,6 +325,6 @@ test("an app's minimum that is out of reach is explained, and reported to the ap
 
 test('a sensitive action needs a sign-in of the last ten minutes', async ({ keyward }) => {
   const user = await signUp(keyward);
-  await keyward.sql`update sessions set authenticated_at = now() - interval '11 minutes' where id = ${user.sessionId}`;
+  await makeStale(user);
   refused(await user.api.get(`/identities/${user.id}/totp/enroll`), 403, { ...needs(2), max_age: '600' });
 });

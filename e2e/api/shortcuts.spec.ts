@@ -6,6 +6,7 @@ import {
   Agent,
   appTokens,
   authorizationPath,
+  basic,
   bearer,
   expect,
   newPasswordHash,
@@ -28,11 +29,9 @@ async function bothWays(agent, method, path, body, headers, ignored = OWN_TO_EAC
   return short;
 }
 
-const basic = ({ client_id, client_secret }) => ({ authorization: `Basic ${btoa(`${client_id}:${client_secret}`)}` });
-
 const introspect = (keyward, client, form, headers = {}) =>
   bothWays(new Agent(keyward), 'POST', '/_/oauth2/introspect', new URLSearchParams(form), {
-    ...basic(client),
+    ...basic(client.client_id, client.client_secret),
     ...headers,
   });
 
@@ -134,7 +133,11 @@ test('a token that is bound to a key is no bearer token', async ({ keyward, app 
 
 test('a body that arrives after its headers is read whole', async ({ keyward, app }) => {
   const { access_token } = await appTokens(await signUp(keyward), app);
-  const headers = { ...basic(app), 'content-type': 'application/x-www-form-urlencoded', expect: '100-continue' };
+  const headers = {
+    ...basic(app.client_id, app.client_secret),
+    'content-type': 'application/x-www-form-urlencoded',
+    expect: '100-continue',
+  };
   const answer = await new Promise((resolve, reject) => {
     const call = request(`${keyward.url}/_/oauth2/introspect`, { method: 'POST', headers }, resolve);
     call.on('error', reject).on('continue', () => call.end(`token=${access_token}`));

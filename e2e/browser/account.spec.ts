@@ -30,7 +30,7 @@ import {
   turnOnTotp,
   withToken,
 } from '../harness';
-import { exampleIn } from '../sync/support';
+import { exampleIn } from '../harness/docs';
 
 const IPHONE =
   'Mozilla/5.0 (iPhone; CPU iPhone OS 18_0 like Mac OS X) AppleWebKit/605.1.15 (KHTML, like Gecko) Version/18.0 Mobile/15E148 Safari/604.1';

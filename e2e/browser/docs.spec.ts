@@ -12,7 +12,7 @@ import {
   signUpWithVault,
   test,
 } from '../harness';
-import { codeBlocks, runExample, startExample } from '../harness/docs';
+import { codeBlocks, exampleIn, runExample, startModule } from '../harness/docs';
 
 test("the docs' app signs someone in, and their scripts fetch the vault and derive an app's key", async ({
   page,
@@ -22,7 +22,7 @@ test("the docs' app signs someone in, and their scripts fetch the vault and deri
   const PORT = String(await freePort());
   const client = await keyward.addClient({ redirectUri: `http://localhost:${PORT}/callback` });
   const env = { ISSUER: keyward.url, CLIENT_ID: client.client_id, CLIENT_SECRET: client.client_secret, PORT };
-  const app = startExample('connecting-an-app.md', env);
+  const app = startModule(exampleIn('connecting-an-app.md'), env);
   const user = await signUpWithVault(keyward);
   try {
     await once(app.stdout, 'data');

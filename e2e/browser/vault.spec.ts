@@ -4,6 +4,7 @@ import { DEFAULT_COSTS } from '../../lib/vault/parameters';
 import { parseRecoveryKey } from '../../lib/vault/recovery-key';
 import {
   adoptSession,
+  backupOf,
   checkLooks,
   choosePassword,
   dumpDatabase,
@@ -40,8 +41,6 @@ const DEMO_ID = '00000000-0000-4000-8000-00000000de70';
 const NOTE = 'The spare key is under the fern';
 
 const allow = (page) => press(page, 'Allow');
-const backupOf = async ({ api, accountId }) => ok(await api.get(`/accounts/${accountId}/backup`));
-
 async function addPasskey(page) {
   await page.goto('/account/two-step');
   await press(page, 'Add a passkey');

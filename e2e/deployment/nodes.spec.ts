@@ -15,6 +15,7 @@ import {
   signUp,
   signUpWithVault,
   test,
+  times,
   turnOnTotp,
   uploadAvatar,
 } from '../harness';
@@ -68,7 +69,7 @@ test('nginx lets through the largest avatar that Keyward takes', async ({ keywar
 });
 
 test('PgBouncer loses and mixes up no answer when many sign up at once', async ({ keyward }) => {
-  const users = await Promise.all(Array.from({ length: 24 }, () => signUp(keyward)));
+  const users = await times(24, () => signUp(keyward));
   const identities = await Promise.all(users.map(async ({ api, id }) => ok(await api.get(`/identities/${id}`))));
   expect(identities.map(({ identifier_value }) => identifier_value)).toEqual(users.map(({ email }) => email));
 });

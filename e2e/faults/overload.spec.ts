@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { send } from '../generator/send';
-import { authorizationPath, bearer, expect, newAddress, signUp, test } from '../harness';
+import { authorizationPath, bearer, expect, newAddress, signUp, test, times } from '../harness';
 import { megabytesOf, watchMemory } from '../harness/processes';
 import { report } from './report';
 
@@ -35,7 +35,7 @@ async function capacityOf(next, seconds) {
   const client = async () => {
     while (performance.now() - started < seconds * 1000) answers.push(await next());
   };
-  await Promise.all(Array.from({ length: 16 }, client));
+  await times(16, client);
   expect(answers.filter((answer) => !isServed(answer))).toEqual([]);
   return Math.round((1000 * answers.length) / (performance.now() - started));
 }

@@ -1,17 +1,9 @@
 import { once } from 'node:events';
 import { createServer } from 'node:net';
-import { Agent, expect, Login, newEmail, newPasswordHash, ok, signUp, test } from '../harness';
+import { Agent, expect, identified, newEmail, newPasswordHash, ok, signUp, test, times } from '../harness';
 import { report } from './report';
 
 const PEOPLE = 20;
-
-const times = (count, make) => Promise.all(Array.from({ length: count }, make));
-
-async function askForCode(keyward) {
-  const login = await Login.begin(new Agent(keyward));
-  ok(await login.identify(newEmail()));
-  return login;
-}
 
 async function changePassword({ api, accountId, password }) {
   const passwords = { old_prehashed_password: password, new_prehashed_password: newPasswordHash() };
@@ -38,7 +30,7 @@ test('when SMTP is back, queued mail arrives once and expired codes are not sent
   mailbox.messages.length = 0;
 
   await mailbox.close();
-  const late = await times(PEOPLE, () => askForCode(keyward));
+  const late = await times(PEOPLE, () => identified(keyward, newEmail()));
   await Promise.all(owners.map(changePassword));
   await expect.poll(() => sql`select from mail_queue where attempts >= 2`).toHaveLength(2 * PEOPLE);
   // Ten minutes pass, which is the life of a code, and not that of a security notice.
@@ -46,7 +38,7 @@ test('when SMTP is back, queued mail arrives once and expired codes are not sent
 
   const sockets = [];
   const endSilence = await listenInSilence(mailbox.port, sockets);
-  const patient = await times(PEOPLE, () => askForCode(keyward));
+  const patient = await times(PEOPLE, () => identified(keyward, newEmail()));
   await expect.poll(() => sockets.some(({ destroyed }) => destroyed), { timeout: 120_000 }).toBe(true);
   ok(await new Agent(keyward).get('/readyz'));
   await endSilence();

@@ -1,3 +1,4 @@
+import { times } from '../harness';
 import { callerFor, openWorld } from './callers';
 import { listOperations } from './operations';
 import { Random } from './random';
@@ -81,7 +82,7 @@ export async function generateRequests(keyward, site, { seed, total }) {
         await visit(world, operation, { seed: `${seed}/${round}`, count }, report);
       }
     };
-    await Promise.all(Array.from({ length: LANES }, lane));
+    await times(LANES, lane);
   }
   return {
     sent: report.sent,

@@ -69,6 +69,10 @@ export class Agent {
 
 export const bearer = (token) => (token ? { authorization: `Bearer ${token}` } : {});
 
+export const basic = (name, secret) => ({
+  authorization: `Basic ${Buffer.from(`${name}:${secret}`).toString('base64')}`,
+});
+
 /** A client with a token and no cookies. */
 export function withToken(keyward, token) {
   const agent = new Agent(keyward);

@@ -12,15 +12,18 @@ export function codeBlocks(page, language) {
   return [...markdown.matchAll(new RegExp(`^\`\`\`${language}\\n(.*?)^\`\`\`$`, 'gms'))].map(([, code]) => code);
 }
 
-export function startExample(page, env) {
-  const [code] = codeBlocks(page, 'js');
-  return spawn(process.execPath, ['--input-type=module', '--eval', code], { cwd: ROOT, env });
-}
+/** The JavaScript example of a page. */
+export const exampleIn = (page) => codeBlocks(page, 'js')[0];
 
-/** Runs the JavaScript example of a page to its end, and returns what it printed. */
-export async function runExample(page, env) {
-  const child = startExample(page, env);
+/** Starts a module in the checkout. */
+export const startModule = (source, env = {}) =>
+  spawn(process.execPath, ['--input-type=module', '--eval', source], { cwd: ROOT, env });
+
+/** What a process prints until it ends. Fails if the process does. */
+export async function outputOf(child) {
   const [output, errors, [status]] = await Promise.all([text(child.stdout), text(child.stderr), once(child, 'close')]);
   expect(status, errors).toBe(0);
   return output.trim();
 }
+
+export const runExample = (page, env) => outputOf(startModule(exampleIn(page), env));

@@ -137,3 +137,15 @@ export class Keyward {
     rmSync(this.folder, { recursive: true, force: true });
   }
 }
+
+/** Another node on the same database, under the same public URL. */
+export async function startPeer(startKeyward, keyward, env = {}) {
+  const peer = await startKeyward({
+    DATABASE_URL: keyward.databaseUrl,
+    KEYWARD_SECRET: readFileSync(join(keyward.env.KEYWARD_DATA_DIR, 'secret'), 'utf8').trim(),
+    KEYWARD_URL: keyward.url,
+    SMTP_URL: keyward.mailbox.url,
+    ...env,
+  });
+  return Object.assign(peer, { direct: `http://localhost:${peer.env.PORT}` });
+}

@@ -5,7 +5,9 @@ import { Agent, bearer, withToken } from './agent';
 
 export const FIRST_PARTY = { client_id: '00000000-0000-0000-0000-000000000000' };
 
-export const newEmail = () => `user-${randomBytes(6).toString('hex')}@example.com`;
+export const randomHex = (bytes) => randomBytes(bytes).toString('hex');
+
+export const newEmail = () => `user-${randomHex(6)}@example.com`;
 
 /** The server cannot tell how a client hashed, so tests over HTTP skip Argon2. */
 export const newPasswordHash = () => ({
@@ -27,6 +29,9 @@ export function ok(response, status = 200) {
 export function refused(response, status, details) {
   expect([response.status, response.body?.details], response.text).toEqual([status, details]);
 }
+
+/** Does something `count` times at once. */
+export const times = (count, act) => Promise.all(Array.from({ length: count }, act));
 
 /** How many of the responses had each status. */
 export async function tally(requests) {
@@ -89,6 +94,16 @@ export class Login {
   resume() {
     return this.agent.follow(this.answer.redirect_to);
   }
+}
+
+/** The answer to an address, in a new flow. */
+export const identify = async (keyward, email) => (await Login.begin(new Agent(keyward))).identify(email);
+
+/** A new flow that has accepted an address. */
+export async function identified(keyward, email, path, agent = new Agent(keyward)) {
+  const login = await Login.begin(agent, path);
+  ok(await login.identify(email));
+  return login;
 }
 
 /** A TOTP code works once. Instead of waiting 30 seconds for the next, this moves the last use into the past. */

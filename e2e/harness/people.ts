@@ -29,6 +29,8 @@ export const switchTo = ({ api }, { id }) => api.put('/sessions/current/identity
 export const makeStale = ({ api, sessionId }) =>
   api.keyward.sql`update sessions set authenticated_at = now() - interval '11 minutes' where id = ${sessionId}`;
 
+export const backupOf = async ({ api, accountId }) => ok(await api.get(`/accounts/${accountId}/backup`));
+
 export const picture = (background = 'teal') =>
   sharp({ create: { width: 64, height: 48, channels: 3, background } })
     .png()

@@ -1,7 +1,19 @@
-import { Agent, expect, newEmail, newPasswordHash, ok, signIn, signUp, test, withToken } from '../harness';
-import { basic, NO_ENTRY, newChallenge, PasswordApp, rejected } from './challenge';
+import {
+  Agent,
+  basic,
+  dumpDatabase,
+  expect,
+  newEmail,
+  newPasswordHash,
+  ok,
+  signIn,
+  signUp,
+  startPeer,
+  test,
+  withToken,
+} from '../harness';
+import { NO_ENTRY, newChallenge, PasswordApp, rejected } from './challenge';
 import { anyPassword, Device, hex, refused, resetCodeFor, SYNC_PASSWORD } from './key-server';
-import { everythingStored, startPeer } from './support';
 
 /** Someone who uses all three APIs. */
 async function fullUser(keyward) {
@@ -129,7 +141,7 @@ test('an export holds the data of both APIs, and deletion erases it', async ({ k
   // The mail that confirms the deletion holds the address until it is sent.
   const traces = [user.email, hex(user.email), app.id, app.challenge.data[2], session.id];
   const rowsLeft = async () =>
-    (await everythingStored(keyward)).split('\n').filter((row) => traces.some((trace) => row.includes(trace)));
+    (await dumpDatabase(keyward)).split('\n').filter((row) => traces.some((trace) => row.includes(trace)));
   await expect.poll(rowsLeft).toEqual([]);
 
   const other = await signUp(keyward);

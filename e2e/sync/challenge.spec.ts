@@ -1,7 +1,18 @@
 import sharp from 'sharp';
-import { Agent, appTokens, expect, newEmail, ok, signUp, test, withToken } from '../harness';
-import { basic, NO_ENTRY, newChallenge, PasswordApp, rejected } from './challenge';
-import { everythingStored } from './support';
+import {
+  Agent,
+  appTokens,
+  basic,
+  dumpDatabase,
+  expect,
+  newEmail,
+  ok,
+  signUp,
+  test,
+  times,
+  withToken,
+} from '../harness';
+import { NO_ENTRY, newChallenge, PasswordApp, rejected } from './challenge';
 
 const CLOSED = 'Authorized session required';
 const WRONG = 'f'.repeat(64);
@@ -79,7 +90,7 @@ test('a challenge is set, opened and changed', async ({ keyward }) => {
   rejected(await app.afresh().open(first.secret), 401, 'Passphrase invalid');
   expect(ok(await app.afresh().open(second.secret))).toEqual(opened);
 
-  const seen = (await everythingStored(keyward)) + keyward.output;
+  const seen = (await dumpDatabase(keyward)) + keyward.output;
   expect(seen).toContain(second.data[2]);
   for (const secret of [first.secret, second.secret, app.token, app.token.replaceAll('-', ''), app.session]) {
     expect(seen).not.toContain(secret);
@@ -163,7 +174,7 @@ test('from the fifth failure on, each costs its app token, until the passphrase 
 test('parallel guesses get five tries', async ({ keyward }) => {
   const app = await PasswordApp.withKeychain(await signUp(keyward));
   const guess = () => app.post('account/challenge/set', { ...newChallenge(), oldSecret: WRONG });
-  const messages = (await Promise.all(Array.from({ length: 8 }, guess))).map(({ body }) => body.message).sort();
+  const messages = (await times(8, guess)).map(({ body }) => body.message).sort();
   expect(messages).toEqual([
     ...Array(3).fill(NO_ENTRY),
     ...Array(4).fill('Passphrase invalid'),
@@ -173,7 +184,7 @@ test('parallel guesses get five tries', async ({ keyward }) => {
 
 test('opening is limited to ten calls in thirty seconds', async ({ keyward }) => {
   const app = await PasswordApp.create(await signUp(keyward));
-  const answers = await Promise.all(Array.from({ length: 11 }, () => app.open()));
+  const answers = await times(11, () => app.open());
   const [limited, ...more] = answers.filter(({ status }) => status !== 200);
   rejected(limited, 429, 'Too many requests');
   expect([more, limited.headers.has('retry-after')]).toEqual([[], true]);

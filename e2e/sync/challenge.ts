@@ -1,15 +1,8 @@
-import { randomBytes } from 'node:crypto';
 import { errorId } from '../../lib/challenge/errors';
-import { Agent, expect, ok } from '../harness';
-
-const randomHex = (bytes) => randomBytes(bytes).toString('hex');
+import { Agent, basic, expect, ok, randomHex } from '../harness';
 
 /** The server never derives a secret, so any will do. */
 export const newChallenge = () => ({ secret: randomHex(32), data: [256, 64, 16].map(randomHex) });
-
-export const basic = (login, token) => ({
-  authorization: `Basic ${Buffer.from(`${login}:${token}`).toString('base64')}`,
-});
 
 export function rejected({ status, body, text }, code, message) {
   expect(body, text).toEqual({ status: 'error', id: errorId(message), message });

@@ -5,7 +5,8 @@ import { fromHex, xor } from '../../lib/keyserver/protocol/kdf';
 import { pad, privateKey, publicValue } from '../../lib/keyserver/protocol/srp';
 import { passwordKeys, STANDARD_COSTS } from '../../lib/keyserver/protocol/stretch';
 import { tokenKeys } from '../../lib/keyserver/protocol/tokens';
-import { Agent, expect, newEmail, ok, test } from '../harness';
+import { Agent, dumpDatabase, expect, newEmail, ok, startPeer, test, times } from '../harness';
+import { exampleIn, outputOf, startModule } from '../harness/docs';
 import { megabytesOf, watchMemory } from '../harness/processes';
 import {
   Device,
@@ -18,7 +19,6 @@ import {
   SYNC_PASSWORD,
   verificationMail,
 } from './key-server';
-import { everythingStored, exampleIn, runModule, startPeer } from './support';
 
 const keysOf = async (client, email, password) => (await client.signIn(email, password)).fetchKeys();
 
@@ -70,15 +70,12 @@ test('the four flows keep kA throughout, and kB until the password is forgotten'
 
 test('the example in the docs runs, at the standard costs', async ({ keyward }) => {
   const email = newEmail();
-  const run = runModule(exampleIn('key-server.md'), { KEYWARD_URL: keyward.url, EMAIL: email });
+  const example = startModule(exampleIn('key-server.md'), { KEYWARD_URL: keyward.url, EMAIL: email });
+  const output = outputOf(example);
   const { headers } = await verificationMail(keyward, email);
   await newClient(keyward).verifyEmail(headers.get('x-uid'), headers.get('x-verify-code'));
-  run.stdin.end(`${await resetCodeFor(keyward, email)}\n`);
-  expect((await run.finished).match(/kA \w+, kB \w+/g)).toEqual([
-    'kA same, kB same',
-    'kA same, kB same',
-    'kA same, kB new',
-  ]);
+  example.stdin.end(`${await resetCodeFor(keyward, email)}\n`);
+  expect((await output).match(/kA \w+, kB \w+/g)).toEqual(['kA same, kB same', 'kA same, kB same', 'kA same, kB new']);
 });
 
 test('a certificate verifies against /.well-known/browserid', async ({ keyward, agent }) => {
@@ -159,7 +156,7 @@ test('no key, verifier, token or code is in the database or the log', async ({ k
   const verifier = pad(publicValue(privateKey(fromHex(started.srp.salt), Buffer.from(device.email), srpPW)));
   ok(await device.agent.post('/v1/auth/password', { email: hex(device.email), password: SYNC_PASSWORD }));
 
-  const seen = (await everythingStored(keyward)) + keyward.output;
+  const seen = (await dumpDatabase(keyward)) + keyward.output;
   expect(seen).toContain(started.srp.salt);
   const secrets = [kA, kB, xor(kB, unwrapBKey), verifier, ...tokens, session.hawkKey];
   for (const secret of [...secrets, fromHex(sent.forgotPasswordToken), fromHex(device.code)]) {
@@ -208,7 +205,7 @@ test('two nodes share verifications, nonces and the certificate key', async ({ k
 test('a stream gives up its place when the client leaves, and ends with its session', async ({ keyward }) => {
   const device = await Device.create(keyward, { verified: false });
   const { session } = await device.attach();
-  const streams = await Promise.all(Array.from({ length: 10 }, () => device.listen(session)));
+  const streams = await times(10, () => device.listen(session));
   const { response } = await device.listen(session);
   expect([response.status, response.headers.get('retry-after')]).toEqual([429, '30']);
 
@@ -228,7 +225,7 @@ test('fifty calls with a password are stretched a few at a time, while other rou
   await keyward.sql.begin(async (sql) => {
     await sql`insert into limit_counters values (${`sync-guess:${device.uid}`}, 0, now() + '1 hour')`;
     const call = async () => answers.push(await device.agent.post('/v1/auth/password', body));
-    calls = Promise.all(Array.from({ length: 50 }, call));
+    calls = times(50, call);
     await expect.poll(() => answers.length).toBeGreaterThan(0);
   });
   ok(await new Agent(keyward).post('/v1/auth/start', body));

@@ -3,23 +3,11 @@ import Hawk from 'hawk';
 import { fromHex, xor } from '../../lib/keyserver/protocol/kdf';
 import { N, pad } from '../../lib/keyserver/protocol/srp';
 import { tokenKeys } from '../../lib/keyserver/protocol/tokens';
-import { Agent, expect, newEmail, ok, test } from '../harness';
-import {
-  anyPassword,
-  CHEAP,
-  Device,
-  hex,
-  PUBLIC_KEY,
-  randomHex,
-  refused,
-  resetCodeFor,
-  SYNC_PASSWORD,
-} from './key-server';
+import { Agent, expect, newEmail, ok, randomHex, test, times } from '../harness';
+import { anyPassword, CHEAP, Device, hex, PUBLIC_KEY, refused, resetCodeFor, SYNC_PASSWORD } from './key-server';
 
 const JSON_TYPE = { 'content-type': 'application/json' };
 const statuses = (responses) => responses.map(({ status }) => status).sort();
-const times = (count, call) => Promise.all(Array.from({ length: count }, call));
-
 test('a replayed request is refused, in parallel too', async ({ keyward }) => {
   const device = await Device.create(keyward);
   const headers = device.sign((await device.attach()).session, 'GET', '/v1/account/devices');

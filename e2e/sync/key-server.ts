@@ -6,7 +6,7 @@ import { fromHex, split } from '../../lib/keyserver/protocol/kdf';
 import { clientAgreement, pad, privateKey, publicValue, toInteger } from '../../lib/keyserver/protocol/srp';
 import { passwordKeys } from '../../lib/keyserver/protocol/stretch';
 import { tokenKeys } from '../../lib/keyserver/protocol/tokens';
-import { Agent, expect, newAddress, newEmail, ok } from '../harness';
+import { Agent, expect, newAddress, newEmail, ok, randomHex } from '../harness';
 
 /** The server cannot tell how hard a client stretched, so most tests barely do. */
 export const CHEAP = { PBKDF2_rounds_1: 2, scrypt_N: 16, scrypt_r: 1, scrypt_p: 1, PBKDF2_rounds_2: 2 };
@@ -16,8 +16,6 @@ export const SYNC_PASSWORD = 'pässwörd for sync';
 export const PUBLIC_KEY = { algorithm: 'RS', n: (2n ** 511n + 111n).toString(), e: '65537' };
 
 export const hex = (value) => Buffer.from(value).toString('hex');
-
-export const randomHex = (bytes) => randomBytes(bytes).toString('hex');
 
 export const newClient = (keyward, costs = CHEAP) =>
   new KeyServerClient(keyward.url, { costs, headers: { 'x-forwarded-for': newAddress() } });

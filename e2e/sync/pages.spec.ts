@@ -1,7 +1,7 @@
-import { adoptSession, checkLooks, expect, ok, signUp, test } from '../harness';
+import { adoptSession, checkLooks, expect, ok, randomHex, signUp, test } from '../harness';
 import { enterPassword, heading, press, signUpInBrowser } from '../harness/journeys';
 import { NO_ENTRY, newChallenge, PasswordApp, rejected } from './challenge';
-import { Device, linkIn, newClient, randomHex, refused, verificationMail } from './key-server';
+import { Device, linkIn, newClient, refused, verificationMail } from './key-server';
 
 test('the mailed link verifies the address at a press, and the waiting device goes on', async ({ keyward, page }) => {
   const [client, email] = [newClient(keyward), `link-${randomHex(6)}@example.com`];

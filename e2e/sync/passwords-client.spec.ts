@@ -1,11 +1,12 @@
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { build } from 'esbuild';
-import { Agent, expect, freePort, ok, ROOT, signUp, test } from '../harness';
-import { basic, PasswordApp, rejected } from './challenge';
+import { Agent, basic, expect, freePort, ok, ROOT, signUp, test } from '../harness';
+import { exampleIn, outputOf, runExample, startModule } from '../harness/docs';
+import { startTlsProxy } from '../harness/tls-proxy';
+import { PasswordApp, rejected } from './challenge';
 import vector from './challenge-vector.json' with { type: 'json' };
 import { Device } from './key-server';
-import { exampleIn, runModule, startTlsProxy } from './support';
 
 /** The package's imports have no file extensions, so Node cannot load it as it is. */
 async function loadPasswordsClient(folder) {
@@ -75,14 +76,14 @@ test('the example in the docs runs', async ({ keyward }) => {
   const { user, token } = await PasswordApp.create(await signUp(keyward));
   const env = { KEYWARD_URL: keyward.url, EMAIL: user.email, APP_TOKEN: token };
   for (const _run of ['sets the challenge', 'finds it set']) {
-    expect(await runModule(exampleIn('challenge-api.md'), env).finished).toBe("{ example: 'c0ffee' }\n");
+    expect(await runExample('challenge-api.md', env)).toBe("{ example: 'c0ffee' }");
   }
 });
 
 test("the docs' derivation reproduces the vector", async () => {
   const [imports, derivation] = exampleIn('challenge-api.md').split('\n\n');
   const call = `console.log(JSON.stringify(await derive(${JSON.stringify(vector.password)}, ${JSON.stringify(vector.salts)})))`;
-  const derived = JSON.parse(await runModule([imports, derivation, call].join('\n'), {}).finished);
+  const derived = JSON.parse(await outputOf(startModule([imports, derivation, call].join('\n'))));
   expect(derived).toEqual({ genericHash: vector.genericHash, secret: vector.secret });
   expect(Buffer.from(vector.password).toString('hex')).toBe(vector.passwordUtf8Hex);
 });

@@ -1,4 +1,4 @@
-import { newEmail, ok, signUp } from '../../harness';
+import { basic, newEmail, ok, signUp } from '../../harness';
 import { anyPassword, Device, hex, SYNC_PASSWORD } from '../../sync/key-server';
 import { asPerson } from './people';
 
@@ -46,7 +46,7 @@ async function deviceOwner({ keyward }) {
 async function passwordsApp({ keyward }, { path }) {
   const { api, accountId, email } = await signUp(keyward);
   const { token } = ok(await api.post(`/accounts/${accountId}/app-tokens`, { name: 'Phone' }), 201);
-  const headers = { authorization: `Basic ${btoa(`${email}:${token}`)}` };
+  const headers = basic(email, token);
   const secret = 'ab'.repeat(32);
   const challenge = { secret, data: [256, 64, 16].map((size) => 'cd'.repeat(size)) };
   const set = await api.post('/api/1.0/account/challenge/set', challenge, headers);
