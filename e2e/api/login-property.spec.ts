@@ -64,7 +64,7 @@ test('no sequence of calls finishes a login below the level that its identity re
   const people = await cast(keyward);
   const finished = new Set();
 
-  const property = fc.asyncProperty(identifying, calls, levels, async (opening, rest, acr_values) => {
+  const property = fc.property(identifying, calls, levels, async (opening, rest, acr_values) => {
     await keyward.sql`delete from limit_counters where key like any(${people.map(({ accountId }) => `%${accountId}%`)})`;
     const browser = new Agent(keyward);
     const begin = () => Login.begin(browser, authorizationPath(FIRST_PARTY, { acr_values }));

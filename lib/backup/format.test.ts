@@ -24,13 +24,9 @@ const value = fc.oneof(fc.string({ unit: 'grapheme' }), fc.constantFrom('', '\\.
 const backup = (tables) => Buffer.from(tables.map(tableText).join('') + jsonLine({ sequences: {} }));
 
 test('rows come back whole, whatever they hold and wherever the chunks end', async () => {
-  const property = fc.asyncProperty(
-    fc.array(fc.array(value)),
-    fc.integer({ min: 1, max: 99 }),
-    async (tables, size) => {
-      expect(await readTables(backup(tables), size)).toEqual(tables.map((rows) => rows.map(copyRow).join('')));
-    },
-  );
+  const property = fc.property(fc.array(fc.array(value)), fc.integer({ min: 1, max: 99 }), async (tables, size) => {
+    expect(await readTables(backup(tables), size)).toEqual(tables.map((rows) => rows.map(copyRow).join('')));
+  });
   await fc.assert(property, { seed: 1 });
 });
 

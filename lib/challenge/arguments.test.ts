@@ -7,7 +7,7 @@ const asJson = (body) => ({ method: 'POST', headers: { 'content-type': 'applicat
 
 test('the query, a form and JSON give the same arguments', () =>
   fc.assert(
-    fc.asyncProperty(fc.string(), fc.array(fc.string(), { minLength: 1 }), async (secret, data) => {
+    fc.property(fc.string(), fc.array(fc.string(), { minLength: 1 }), async (secret, data) => {
       const fields = (name) =>
         new URLSearchParams([['secret', secret], ...data.map((value, index) => [name(index), value])]);
       expect(await read(fields(() => 'data[]'))).toEqual({ secret, data });

@@ -66,7 +66,7 @@ test.each([
   expect(() => parseSettings(env)).toThrow(message);
 });
 
-test('any value is either taken, or refused in one line that names the setting', () => {
+test('any value is either taken, or refused in one line that names the setting', async () => {
   const values = fc.oneof(fc.string({ unit: 'binary' }), fc.webUrl(), fc.ipV6(), fc.integer().map(String));
   const property = fc.property(fc.constantFrom(...Object.keys(environment.shape)), values, (name, value) => {
     try {
@@ -75,7 +75,7 @@ test('any value is either taken, or refused in one line that names the setting',
       expect(error).toMatchObject({ name: 'OperatorError', message: expect.stringMatching(`^.*${name}.*$`) });
     }
   });
-  fc.assert(property, { seed: 1, numRuns: 2000 });
+  await fc.assert(property, { seed: 1, numRuns: 2000 });
 });
 
 test('the environment wins over the settings file', () => {

@@ -13,8 +13,8 @@ test.each([
   expect(chooseLocale(...sources)).toBe(locale);
 });
 
-test('any text gives a language that Keyward speaks', () => {
-  fc.assert(
+test('any text gives a language that Keyward speaks', async () => {
+  await fc.assert(
     fc.property(fc.string({ unit: 'binary' }), (text) => LOCALES.includes(chooseLocale(text))),
     { seed: 1 },
   );

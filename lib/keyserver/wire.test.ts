@@ -13,8 +13,8 @@ test('an address keeps its bytes beside its normal form', () => {
   expect(byEmail.safeParse({ email: `ff${Buffer.from('a@example.com').toString('hex')}` }).success).toBe(false);
 });
 
-test('any bytes before a domain are refused or kept exactly', () => {
-  fc.assert(
+test('any bytes before a domain are refused or kept exactly', async () => {
+  await fc.assert(
     fc.property(fc.uint8Array({ maxLength: 4 }), (bytes) => {
       const spelling = Buffer.concat([bytes, Buffer.from('@example.com')]);
       const { data } = byEmail.safeParse({ email: spelling.toString('hex') });
@@ -24,8 +24,8 @@ test('any bytes before a domain are refused or kept exactly', () => {
   );
 });
 
-test('a code of any shape reaches the comparison, as text', () => {
-  fc.assert(
+test('a code of any shape reaches the comparison, as text', async () => {
+  await fc.assert(
     fc.property(fc.jsonValue(), (code) => typeof resetCode.parse({ code }).code === 'string'),
     runs,
   );

@@ -66,7 +66,7 @@ const demands = fc.record({
 });
 const sessions = fc.constantFrom([], ['emailed_code'], [PASSWORD], [PASSWORD, 'recovery_code'], ['passkey']);
 
-test('every login ends, repeats no step, and is never done below what its identity and its app require', () => {
+test('every login ends, repeats no step, and is never done below what its identity and its app require', async () => {
   const subjects = fc.oneof(fc.constant(NEWCOMER), members, members, members);
   const property = fc.property(subjects, demands, sessions, fc.nat(), (subject, demand, session, pick) => {
     const resets = demand.reset && subject.accountId !== null;
@@ -87,5 +87,5 @@ test('every login ends, repeats no step, and is never done below what its identi
     }
     expect(levelOf(proofs) >= demand.minimum).toBe(end === 'done');
   });
-  fc.assert(property, { seed: 1, numRuns: 5000 });
+  await fc.assert(property, { seed: 1, numRuns: 5000 });
 });

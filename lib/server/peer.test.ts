@@ -16,9 +16,9 @@ test.each([
   expect(clientAddress(peer, header, trustedProxies)).toBe(client);
 });
 
-test('nothing that a client writes into the header changes its address', () => {
+test('nothing that a client writes into the header changes its address', async () => {
   const property = fc.property(fc.oneof(fc.string(), fc.ipV4(), fc.ipV6()), (claim) => {
     expect(clientAddress('10.0.0.1', `${claim}, 203.0.113.7`, trustedProxies)).toBe('203.0.113.7');
   });
-  fc.assert(property, { seed: 1 });
+  await fc.assert(property, { seed: 1 });
 });

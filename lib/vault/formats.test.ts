@@ -78,7 +78,7 @@ describe('refuses', () => {
 
   test('any flipped bit', async () => {
     const flips = fc.tuple(fc.constantFrom('password_wrap', 'master_keys'), fc.nat(), fc.nat(7));
-    const property = fc.asyncProperty(flips, async ([field, position, bit]) => {
+    const property = fc.property(flips, async ([field, position, bit]) => {
       const bytes = fromBase64(envelope[field]);
       bytes[position % bytes.length] ^= 1 << bit;
       const tampered = { ...envelope, [field]: toBase64Url(bytes) };

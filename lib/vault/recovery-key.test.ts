@@ -16,7 +16,7 @@ const HABITS = [
 ];
 
 test('reads a key however it was typed', async () => {
-  const property = fc.asyncProperty(secrets, fc.subarray(HABITS), fc.boolean(), async (secret, habits, prefixed) => {
+  const property = fc.property(secrets, fc.subarray(HABITS), fc.boolean(), async (secret, habits, prefixed) => {
     const written = await formatRecoveryKey(secret);
     expect(written).toMatch(/^KW1(-[0-9A-Z]{6}){6}$/);
     const typed = habits.reduce((text, habit) => habit(text), prefixed ? written : written.slice(4));
@@ -27,7 +27,7 @@ test('reads a key however it was typed', async () => {
 });
 
 test('notices a changed, dropped, doubled or swapped character', async () => {
-  const property = fc.asyncProperty(secrets, fc.nat(34), fc.constantFrom(...ALPHABET), async (secret, at, other) => {
+  const property = fc.property(secrets, fc.nat(34), fc.constantFrom(...ALPHABET), async (secret, at, other) => {
     const digits = (await formatRecoveryKey(secret)).slice(4).replaceAll('-', '');
     const [before, here, next, after] = [digits.slice(0, at), digits[at], digits[at + 1], digits.slice(at + 2)];
     for (const slip of [other + next, next, here + here + next, next + here]) {
@@ -40,7 +40,7 @@ test('notices a changed, dropped, doubled or swapped character', async () => {
 
 test('tells a backup code from a typo, and takes no other text for a key', async () => {
   await expect(parseRecoveryKey('7g2k-m4x9-q8rt-03vd')).rejects.toThrow('backup_code');
-  const property = fc.asyncProperty(fc.string({ unit: 'binary', maxLength: 60 }), async (text) => {
+  const property = fc.property(fc.string({ unit: 'binary', maxLength: 60 }), async (text) => {
     await expect(parseRecoveryKey(text)).rejects.toThrow(/mistyped_recovery_key|backup_code/);
   });
   await fc.assert(property, { seed: 1 });

@@ -11,15 +11,15 @@ function slowPower(base, exponent) {
   return [...exponent.toString(2)].reduce((result, bit) => (result * result * (bit === '1' ? base : 1n)) % N, 1n);
 }
 
-test('OpenSSL exponentiates as the textbook does', () => {
-  fc.assert(
+test('OpenSSL exponentiates as the textbook does', async () => {
+  await fc.assert(
     fc.property(secret, (x) => publicValue(x) === slowPower(2n, x)),
     runs,
   );
 });
 
-test('both sides agree on a key with the right password, and only then', () => {
-  fc.assert(
+test('both sides agree on a key with the right password, and only then', async () => {
+  await fc.assert(
     fc.property(secret, secret, secret, (x, a, b) => {
       const verifier = publicValue(x);
       const B = serverValue(verifier, b);
