@@ -9,13 +9,15 @@ test('deleting a row finds the rows that refer to it by an index', async ({ keyw
   expect(keys.filter(({ indexed }) => !indexed)).toEqual([]);
 });
 
-test('the search for people uses its trigram index', async ({ startKeyward }) => {
+test('the search for people and the list of groups use their indexes', async ({ startKeyward }) => {
   const keyward = await startKeyward();
   await keyward.sql`
     insert into identities (email, display_name) select md5(n::text) || '@crowd.example', 'Someone'
     from generate_series(1, 5000) n`;
   await keyward.sql`vacuum analyze identities`;
   await keyward.json('person', 'list', '--search', 'Nobódy');
-  const scans = () => keyward.sql`select idx_scan from pg_stat_user_indexes where indexrelname = 'identities_search'`;
-  await expect.poll(async () => Number((await scans())[0].idx_scan)).toBeGreaterThan(0);
+  await keyward.json('group', 'list');
+  const used = async () =>
+    (await keyward.sql`select indexrelname from pg_stat_user_indexes where idx_scan > 0`.values()).flat();
+  await expect.poll(used).toEqual(expect.arrayContaining(['identities_search', 'identities_grouped']));
 });

@@ -41,6 +41,8 @@ export const identities = pgTable(
     index('identities_unproved').on(table.createdAt).where(isNull(table.provedAt)),
     index('identities_disabled').on(table.id).where(isNotNull(table.disabledAt)),
     index('identities_in_groups').using('gin', table.groups).where(hasGroups(table)),
+    // To find the members of all groups, PostgreSQL would rather read the table than the whole of a GIN index.
+    index('identities_grouped').on(table.id).where(hasGroups(table)),
   ],
 );
 

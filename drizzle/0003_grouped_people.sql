@@ -1,0 +1,1 @@
+CREATE INDEX "identities_grouped" ON "identities" USING btree ("id") WHERE "identities"."groups" <> '{}';
