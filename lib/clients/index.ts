@@ -11,8 +11,11 @@ const byId = db
   .where(eq(clients.id, sql.placeholder('id')))
   .prepare('client_by_id');
 
+/** An id has one spelling, although PostgreSQL would take others. */
+export const isClientId = (id: string): boolean => uuid.safeParse(id).data === id;
+
 export async function findClient(id: string): Promise<Client | undefined> {
-  if (uuid.safeParse(id).data !== id) return undefined;
+  if (!isClientId(id)) return undefined;
   const [client] = await byId.execute({ id });
   return client && withSettings(client);
 }

@@ -1,18 +1,29 @@
-import { and, eq, sql } from 'drizzle-orm';
+import { and, eq, getTableColumns, sql } from 'drizzle-orm';
 import { audit } from '@/lib/audit';
+import { isClientId } from '@/lib/clients';
+import { withSettings } from '@/lib/clients/built-in';
+import { type Client, clients } from '@/lib/clients/schema';
 import { db, transaction } from '@/lib/db';
 import { consents } from './schema';
 
-const granted = db
-  .select({ scopes: consents.scopes })
-  .from(consents)
-  .where(
-    and(eq(consents.identityId, sql.placeholder('identityId')), eq(consents.clientId, sql.placeholder('clientId'))),
-  )
-  .prepare('granted_scopes');
+const withConsent = db
+  .select({ client: getTableColumns(clients), scopes: consents.scopes })
+  .from(clients)
+  .leftJoin(consents, and(eq(consents.clientId, clients.id), eq(consents.identityId, sql.placeholder('identityId'))))
+  .where(eq(clients.id, sql.placeholder('clientId')))
+  .prepare('client_with_consent');
+
+/** An app, and the scopes that an identity has granted to it. */
+export async function findConsent(
+  identityId: string,
+  clientId: string,
+): Promise<{ client: Client | undefined; granted: string[] }> {
+  const [row] = isClientId(clientId) ? await withConsent.execute({ identityId, clientId }) : [];
+  return { client: row && withSettings(row.client), granted: row?.scopes ?? [] };
+}
 
 export async function grantedScopes(identityId: string, clientId: string): Promise<string[]> {
-  return (await granted.execute({ identityId, clientId }))[0]?.scopes ?? [];
+  return (await findConsent(identityId, clientId)).granted;
 }
 
 /** Adds to what was granted before. */

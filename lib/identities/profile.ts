@@ -1,7 +1,7 @@
 import { eq } from 'drizzle-orm';
 import { z } from 'zod';
-import { findClient, isPublic } from '@/lib/clients';
-import { grantedScopes } from '@/lib/consent/store';
+import { isPublic } from '@/lib/clients';
+import { findConsent } from '@/lib/consent/store';
 import { db } from '@/lib/db';
 import { findAccessToken } from '@/lib/oidc/tokens';
 import { avatarUrl, findPerson } from './person';
@@ -22,10 +22,11 @@ export const profileConfig = z.object({ email: z.boolean().describe('Whether the
 
 async function appMaySeeAddress(accessToken: string, identityId: string): Promise<boolean> {
   const token = await findAccessToken(accessToken);
-  const client = token && (await findClient(token.grant.clientId));
+  if (!token) return false;
+  const { client, granted } = await findConsent(identityId, token.grant.clientId);
   // A public client's tokens are in its users' hands, and they must not read one another's addresses.
   if (!client || (isPublic(client) && token.identity.id !== identityId)) return false;
-  return (await grantedScopes(identityId, client.id)).includes('email');
+  return granted.includes('email');
 }
 
 /** Undefined for an identity that is disabled, or never proved its address. */

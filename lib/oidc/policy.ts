@@ -63,7 +63,7 @@ export async function newGrant(ctx: KoaContextWithOIDC): Promise<Grant | undefin
   if (!session || !client) return undefined;
 
   const requested = parseScopes(paramsOf(ctx).scope);
-  const granted = await grantedScopes(session.identityId, client.id);
+  const granted = request.granted ?? (await grantedScopes(session.identityId, client.id));
   const missing = requested.filter((scope) => !granted.includes(scope));
   request.ungranted = needAsking(client, requested, granted);
   // A trusted app is not asked about, but still belongs on the person's list of connected apps.

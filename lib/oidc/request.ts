@@ -4,7 +4,7 @@ import type { Flow } from '@/lib/flows';
 import type { Outcome } from '@/lib/flows/schema';
 import type { HeaderSource } from '@/lib/http/cookies';
 import type { Session } from '@/lib/sessions';
-import type { StoredToken } from './tokens';
+import { findToken, type StoredToken } from './tokens';
 
 /** What one request to the engine has read so far, so that its separate hooks share a query. It dies with the request. */
 export interface Memo {
@@ -12,6 +12,8 @@ export interface Memo {
   session?: Session;
   /** The flow that this request resumes. */
   flow?: Flow;
+  /** What the session's identity has granted to the client, if it was read with the client. */
+  granted?: string[];
   /** Requested scopes that still need the person's consent. */
   ungranted?: string[];
   lookups: Map<string, Promise<StoredToken | undefined>>;
@@ -30,6 +32,14 @@ export function memoOf(ctx: object): Memo {
 
 /** Outside a request to the engine, nothing is remembered. */
 export const memo = (): Memo => memoOf(Provider.ctx ?? {});
+
+/** One query, however many hooks ask. Introspection, for one, tries a value as each kind of token. */
+export function lookUpToken(value: string): Promise<StoredToken | undefined> {
+  const { lookups } = memo();
+  const lookup = lookups.get(value) ?? findToken(value);
+  lookups.set(value, lookup);
+  return lookup;
+}
 
 export function engineContext(): KoaContextWithOIDC {
   if (!Provider.ctx) throw new Error('This runs only inside a request to the engine');

@@ -1,4 +1,5 @@
 import { and, eq, getTableColumns, gt, isNotNull, isNull, or, sql } from 'drizzle-orm';
+import { type Client, clients } from '@/lib/clients/schema';
 import { db } from '@/lib/db';
 import { ago, now } from '@/lib/db/columns';
 import { isEnabled } from '@/lib/identities/person';
@@ -16,6 +17,8 @@ export type StoredToken = Pick<typeof tokens.$inferSelect, 'payload'> & {
   spent: boolean;
   grant: Grant;
   identity: Claimant;
+  /** As stored, before `withSettings`. */
+  client: Client;
 };
 
 const { id, email, accountId, displayName, avatarId, groups } = identities;
@@ -31,10 +34,12 @@ const byHash = db
     spent: sql<boolean>`not ${isUnspent}`,
     grant: getTableColumns(grants),
     identity: claimantColumns,
+    client: getTableColumns(clients),
   })
   .from(tokens)
   .innerJoin(grants, eq(grants.id, tokens.grantId))
   .innerJoin(identities, eq(identities.id, grants.identityId))
+  .innerJoin(clients, eq(clients.id, grants.clientId))
   .where(and(hasHash, gt(tokens.expiresAt, now), isEnabled))
   .prepare('token_by_hash');
 

@@ -1,7 +1,9 @@
-import type { Adapter, ClientMetadata } from 'oidc-provider';
+import Provider, { type Adapter, type ClientMetadata } from 'oidc-provider';
 import { findClient, hasKeys, isPublic, isWebUri, suitsNativeApp } from '@/lib/clients';
+import { withSettings } from '@/lib/clients/built-in';
 import type { Client } from '@/lib/clients/schema';
-import { memo } from '../request';
+import { findConsent } from '@/lib/consent/store';
+import { lookUpToken, type Memo, memo } from '../request';
 
 function grantTypesOf({ redirectUris, deviceFlow, serviceScopes }: Client): string[] {
   const forPeople = [
@@ -42,10 +44,20 @@ function metadataOf(client: Client): ClientMetadata {
   };
 }
 
+/** The engine asks for the client first. The same query brings the consent or the token that it will ask for next. */
+async function readClient(id: string): Promise<Pick<Memo, 'client' | 'granted'>> {
+  const { route, params } = Provider.ctx?.oidc ?? {};
+  const { session } = memo();
+  if (route === 'authorization' && session) return findConsent(session.identityId, id);
+  const presented = route === 'token' && (params?.code ?? params?.refresh_token);
+  const token = typeof presented === 'string' ? await lookUpToken(presented) : memo().token;
+  return { client: token?.client.id === id ? withSettings(token.client) : await findClient(id) };
+}
+
 export const clientAdapter: Partial<Adapter> = {
   async find(id) {
     const request = memo();
-    if (request.client?.id !== id) request.client = await findClient(id);
+    if (request.client?.id !== id) Object.assign(request, await readClient(id));
     return request.client && metadataOf(request.client);
   },
 };

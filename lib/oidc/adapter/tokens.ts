@@ -7,9 +7,9 @@ import { prepared } from '@/lib/db/prepared';
 import { digest } from '@/lib/secrets';
 import { promiseLogout } from '../backchannel';
 import { LIFETIMES } from '../lifetimes';
-import { engineContext, memo, outcomeOf } from '../request';
+import { engineContext, lookUpToken, memo, outcomeOf } from '../request';
 import { grants, tokens } from '../schema';
-import { findToken, revokeGrant, type StoredToken, spendToken } from '../tokens';
+import { revokeGrant, spendToken } from '../tokens';
 
 type TokenRow = typeof tokens.$inferInsert;
 type GrantTerms = Omit<typeof grants.$inferInsert, 'id' | 'expiresAt'> & { grantExpiresAt: Date };
@@ -70,14 +70,6 @@ function insert(model: string, row: TokenRow): Promise<void> {
   return model === 'RefreshToken' ? insertRefreshToken(row) : insertAccessToken(row);
 }
 
-/** Introspection tries one value as each kind of token, which takes a single query. */
-function lookUp(value: string): Promise<StoredToken | undefined> {
-  const { lookups } = memo();
-  const lookup = lookups.get(value) ?? findToken(value);
-  lookups.set(value, lookup);
-  return lookup;
-}
-
 export function tokenAdapter(model: string): Partial<Adapter> {
   return {
     // The engine's token ids are the tokens themselves, so the id is kept out of the payload and stored as a digest.
@@ -93,7 +85,7 @@ export function tokenAdapter(model: string): Partial<Adapter> {
     },
 
     async find(value) {
-      const token = await lookUp(value);
+      const token = await lookUpToken(value);
       if (token?.payload.kind !== model) return undefined;
       memo().token = token;
       return { ...token.payload, jti: value, consumed: token.spent || undefined };
