@@ -41,6 +41,7 @@ const DEMO_ID = '00000000-0000-4000-8000-00000000de70';
 const NOTE = 'The spare key is under the fern';
 
 const allow = (page) => press(page, 'Allow');
+
 async function addPasskey(page) {
   await page.goto('/account/two-step');
   await press(page, 'Add a passkey');

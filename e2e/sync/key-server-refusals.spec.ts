@@ -8,6 +8,7 @@ import { anyPassword, CHEAP, Device, hex, PUBLIC_KEY, refused, resetCodeFor, SYN
 
 const JSON_TYPE = { 'content-type': 'application/json' };
 const statuses = (responses) => responses.map(({ status }) => status).sort();
+
 test('a replayed request is refused, in parallel too', async ({ keyward }) => {
   const device = await Device.create(keyward);
   const headers = device.sign((await device.attach()).session, 'GET', '/v1/account/devices');

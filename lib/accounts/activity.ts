@@ -3,8 +3,7 @@ import { auditEvents } from '@/lib/audit/schema';
 import { FIRST_PARTY_ID } from '@/lib/clients/built-in';
 import { clients } from '@/lib/clients/schema';
 import { db } from '@/lib/db';
-import type { Owner } from '@/lib/identities/person';
-import { peerIds } from '@/lib/identities/person';
+import { type Owner, peerIds } from '@/lib/identities/person';
 
 export interface ActivityView {
   id: number;

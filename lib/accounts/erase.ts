@@ -1,8 +1,7 @@
 import { eq, inArray } from 'drizzle-orm';
 import { db, transaction } from '@/lib/db';
 import { flows } from '@/lib/flows/schema';
-import type { Owner } from '@/lib/identities/person';
-import { peerIds } from '@/lib/identities/person';
+import { type Owner, peerIds } from '@/lib/identities/person';
 import { type Identity, identities } from '@/lib/identities/schema';
 import { eraseSyncData } from '@/lib/keyserver/owner';
 import { countedParty, limitCounters } from '@/lib/limits/schema';

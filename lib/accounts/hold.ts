@@ -4,8 +4,7 @@ import { and, eq, gt, inArray, max, type SQL } from 'drizzle-orm';
 import { db, only } from '@/lib/db';
 import { fromNow, now } from '@/lib/db/columns';
 import { ApiError } from '@/lib/http/errors';
-import type { Owner } from '@/lib/identities/person';
-import { peerIds } from '@/lib/identities/person';
+import { type Owner, peerIds } from '@/lib/identities/person';
 import { identities } from '@/lib/identities/schema';
 import { RETENTION } from '@/lib/keys/archives';
 

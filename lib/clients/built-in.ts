@@ -5,8 +5,7 @@ import { type Client, clients } from './schema';
 
 export const FIRST_PARTY_ID = '00000000-0000-0000-0000-000000000000';
 export const DEMO_ID = '00000000-0000-4000-8000-00000000de70';
-
-export const isBuiltIn = (id: string): boolean => id === FIRST_PARTY_ID || id === DEMO_ID;
+export const BUILT_IN_IDS = [FIRST_PARTY_ID, DEMO_ID];
 
 export const demoSecret = (): string => sign('demo-client');
 

@@ -3,8 +3,7 @@ import { eq, inArray } from 'drizzle-orm';
 import { z } from 'zod';
 import { clients } from '@/lib/clients/schema';
 import { db } from '@/lib/db';
-import type { Owner } from '@/lib/identities/person';
-import { peerIds } from '@/lib/identities/person';
+import { type Owner, peerIds } from '@/lib/identities/person';
 import { deliveredKeys } from './schema';
 
 const coordinate = z.string().regex(/^[\w-]{43}$/);

@@ -2,8 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { eq, inArray } from 'drizzle-orm';
 import { z } from 'zod';
 import { db, transaction } from '@/lib/db';
-import type { Owner } from '@/lib/identities/person';
-import { peerIds } from '@/lib/identities/person';
+import { type Owner, peerIds } from '@/lib/identities/person';
 import { identities } from '@/lib/identities/schema';
 import { syncAccounts, syncDevices, syncTokens } from './schema';
 

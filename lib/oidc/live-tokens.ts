@@ -4,13 +4,13 @@
 import type { IncomingHttpHeaders } from 'node:http';
 import { unescape as percentDecode } from 'node:querystring';
 import { and, eq, gt, isNotNull, isNull, not, notExists, sql } from 'drizzle-orm';
-import { isBuiltIn } from '@/lib/clients/built-in';
+import { isClientId } from '@/lib/clients';
+import { BUILT_IN_IDS } from '@/lib/clients/built-in';
 import { clients } from '@/lib/clients/schema';
 import { settings } from '@/lib/config';
 import { epochSeconds } from '@/lib/config/time';
 import { db } from '@/lib/db';
 import { now } from '@/lib/db/columns';
-import { uuid } from '@/lib/http/fields';
 import { isEnabled } from '@/lib/identities/person';
 import { identities } from '@/lib/identities/schema';
 import { digest, sameSecret } from '@/lib/secrets';
@@ -49,7 +49,7 @@ const withSecret = db
 
 /** The built-in clients follow the settings and not their rows. */
 const isPlainBearer = ({ clientId = '', jkt, exp = 0 }: typeof tokens.$inferSelect.payload): boolean =>
-  !isBuiltIn(clientId) && !jkt && exp > epochSeconds();
+  !BUILT_IN_IDS.includes(clientId) && !jkt && exp > epochSeconds();
 
 /** The engine checks a browser's origin, and any proof of possession. */
 const isPlainCall = ({ origin, dpop }: IncomingHttpHeaders): boolean => origin === undefined && dpop === undefined;
@@ -69,8 +69,8 @@ export async function plainIntrospection(headers: IncomingHttpHeaders, body: str
   const basic = /^Basic ([A-Za-z0-9+/]+={0,2})$/.exec(headers.authorization ?? '')?.[1];
   const value = ONLY_A_TOKEN.exec(body)?.slice(1).join('');
   if (!basic || !value || !FORM.test(headers['content-type'] ?? '') || !isPlainCall(headers)) return undefined;
-  const [id, secret, ...more] = Buffer.from(basic, 'base64').toString().split(':').map(percentDecode);
-  if (!secret || more.length > 0 || !uuid.safeParse(id).success) return undefined;
+  const [id = '', secret, ...more] = Buffer.from(basic, 'base64').toString().split(':').map(percentDecode);
+  if (!secret || more.length > 0 || !isClientId(id)) return undefined;
 
   const [token] = await withSecret.execute({ hash: digest(value), id });
   if (!token?.secretHash || token.payload.clientId !== id || !isPlainBearer(token.payload)) return undefined;

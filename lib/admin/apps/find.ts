@@ -1,6 +1,6 @@
 import { and, eq, notInArray, type SQL, sql } from 'drizzle-orm';
 import { hasKeys, isPublic } from '@/lib/clients';
-import { DEMO_ID, FIRST_PARTY_ID } from '@/lib/clients/built-in';
+import { BUILT_IN_IDS } from '@/lib/clients/built-in';
 import { type Client, clientLogos, clients } from '@/lib/clients/schema';
 import { db } from '@/lib/db';
 import { ApiError } from '@/lib/http/errors';
@@ -9,7 +9,7 @@ import { settingsOf } from './columns';
 import type { AppView } from './wire';
 
 /** The built-in clients follow the settings, and are nobody's to change. */
-const isRegistered = notInArray(clients.id, [FIRST_PARTY_ID, DEMO_ID]);
+const isRegistered = notInArray(clients.id, BUILT_IN_IDS);
 
 const noSuchApp = (id: string): ApiError =>
   new ApiError('not_found', 'path', `There is no app ${id}.`, { id: 'not_found' });

@@ -41,8 +41,9 @@ async function findPeople({ search, group, status, administrator, after, limit }
   if (!search) return read();
 
   const ids = (condition: SQL | undefined) => db.select({ id }).from(identities).where(condition);
-  const nearby = await read(isOneOf(id, ids(isLater).orderBy(email).limit(NEARBY)), matching(search));
-  return nearby.length > limit ? nearby : read(isOneOf(id, ids(matching(search))));
+  const matches = matching(search);
+  const nearby = await read(isOneOf(id, ids(isLater).orderBy(email).limit(NEARBY)), matches);
+  return nearby.length > limit ? nearby : read(isOneOf(id, ids(matches)));
 }
 
 export async function searchPeople(query: PeopleQuery): Promise<PeoplePage> {
