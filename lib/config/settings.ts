@@ -4,6 +4,7 @@ import ipaddr from 'ipaddr.js';
 import { z } from 'zod';
 import type { Environment } from './env-file';
 import { OperatorError } from './operator-error';
+import { DAY, HOUR, MINUTE } from './time';
 import { isLoopback } from './url';
 
 export type AddressRange = ReturnType<typeof ipaddr.parseCIDR>;
@@ -32,6 +33,25 @@ const addressRange = z
     return [address, address.kind() === 'ipv4' ? 32 : 128];
   });
 
+const UNITS = { s: 1, m: MINUTE, h: HOUR, d: DAY };
+const DURATION = /^(\d+) ?(s|secs?|seconds?|m|mins?|minutes?|h|hours?|d|days?)$/;
+
+function secondsOf(text: string): number {
+  const [, count, unit = 's'] = DURATION.exec(text.toLowerCase()) ?? [];
+  return Number(count) * UNITS[unit[0] as keyof typeof UNITS];
+}
+
+/** In seconds. A bare number is refused, since other servers read one as seconds, minutes or days. */
+const duration = (usual: string, least: string, most: string) =>
+  z
+    .string()
+    .refine(
+      (text) => secondsOf(text) >= secondsOf(least) && secondsOf(text) <= secondsOf(most),
+      `must be a time from ${least} to ${most}, with its unit: s, m, h or d`,
+    )
+    .transform(secondsOf)
+    .prefault(usual);
+
 const secret = z.string().min(32, 'must have 32 characters or more: try `openssl rand -base64 32`');
 
 /** Of the embedded database's 300, less a few for the CLI. */
@@ -56,6 +76,7 @@ export const environment = z.object({
     .regex(/^[^\r\n]+@[^\r\n]+$/, 'must be an address such as "Keyward <id@example.com>"')
     .optional(),
   KEYWARD_TRUSTED_PROXIES: list.pipe(z.array(addressRange)).default([]),
+  KEYWARD_TRUSTED_NETWORKS: list.pipe(z.array(addressRange)).default([]),
   KEYWARD_WORKERS: integer(1, 64).default(1),
   KEYWARD_MAX_REQUESTS: integer(1, 100_000).default(512),
   KEYWARD_METRICS_PORT: integer(1, 65535).optional(),
@@ -68,6 +89,9 @@ export const environment = z.object({
   KEYWARD_SIGNUP: z.enum(['open', 'domains', 'invite'], { error: 'must be open, domains or invite' }).default('open'),
   KEYWARD_SIGNUP_DOMAINS: list.default([]),
   KEYWARD_AUDIT_DAYS: integer(1, 36500).default(365),
+  KEYWARD_SESSION_LIFETIME: duration('30d', '15m', '365d'),
+  KEYWARD_ACCESS_TOKEN_LIFETIME: duration('1h', '1m', '24h'),
+  KEYWARD_REFRESH_TOKEN_LIFETIME: duration('30d', '1h', '365d'),
   KEYWARD_KEYSERVER: toggle.default(true),
   KEYWARD_KEYSERVER_PASSWORD_AUTH: toggle.default(true),
   KEYWARD_CHALLENGE_API: toggle.default(true),
@@ -123,6 +147,7 @@ export function parseSettings(env: Environment) {
     smtpUrl: given.SMTP_URL,
     mailFrom: given.KEYWARD_MAIL_FROM ?? 'keyward@localhost',
     trustedProxies: given.KEYWARD_TRUSTED_PROXIES,
+    trustedNetworks: given.KEYWARD_TRUSTED_NETWORKS,
     workers: given.KEYWARD_WORKERS,
     maxRequests: given.KEYWARD_MAX_REQUESTS,
     metricsPort: given.KEYWARD_METRICS_PORT,
@@ -133,6 +158,9 @@ export function parseSettings(env: Environment) {
     signup: given.KEYWARD_SIGNUP,
     signupDomains: given.KEYWARD_SIGNUP_DOMAINS.map((domain) => domainToASCII(domain.replace(/^@/, ''))),
     auditDays: given.KEYWARD_AUDIT_DAYS,
+    sessionSeconds: given.KEYWARD_SESSION_LIFETIME,
+    accessTokenSeconds: given.KEYWARD_ACCESS_TOKEN_LIFETIME,
+    refreshTokenSeconds: given.KEYWARD_REFRESH_TOKEN_LIFETIME,
     keyServer: given.KEYWARD_KEYSERVER,
     keyServerPasswordAuth: given.KEYWARD_KEYSERVER_PASSWORD_AUTH,
     challengeApi: given.KEYWARD_CHALLENGE_API,
