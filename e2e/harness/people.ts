@@ -50,4 +50,6 @@ export const addNotifications = ({ api, id }, count, age = '0 seconds') => api.k
 
 /** Records that an app was given this person's key. */
 export const holdsKeys = (keyward, { id }, { client_id }) =>
-  keyward.sql`insert into delivered_keys (identity_id, client_id) values (${id}, ${client_id})`;
+  keyward.sql`
+    insert into key_deliveries (identity_id, key_group, client_id, origin, app_name)
+    select ${id}, coalesce(key_group, id), id, 'https://app.example', name from clients where id = ${client_id}`;

@@ -11,7 +11,7 @@ export const auditEvents = pgTable(
     id: bigint({ mode: 'number' }).primaryKey().generatedAlwaysAsIdentity(),
     kind: text().notNull(),
     identityId: uuid().references(() => identities.id, { onDelete: 'cascade' }),
-    clientId: uuid(),
+    clientId: text(),
     /** Who acted, when it was not the identity itself. */
     actor: text(),
     address: text(),

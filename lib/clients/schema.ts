@@ -1,43 +1,47 @@
 import { sql } from 'drizzle-orm';
-import { boolean, json, pgTable, smallint, text, uuid } from 'drizzle-orm/pg-core';
-import { bytes, createdAt, moment, randomId } from '@/lib/db/columns';
+import { boolean, index, json, pgTable, smallint, text } from 'drizzle-orm/pg-core';
+import { bytes, createdAt, moment } from '@/lib/db/columns';
 import type { Level } from '@/lib/sessions/levels';
 
 /** The apps that people sign in to, and the services that act on their own behalf. */
-export const clients = pgTable('clients', {
-  id: randomId(),
-  name: text().notNull(),
-  /** Null for a public client, and for one that authenticates with its keys. */
-  secretHash: bytes(),
-  jwks: json().$type<{ keys: Record<string, unknown>[] }>(),
-  jwksUri: text(),
-  redirectUris: text().array().notNull(),
-  /** When empty, the redirect URIs and their origins are allowed. */
-  postLogoutRedirectUris: text().array().notNull().default(sql`'{}'`),
-  backchannelLogoutUri: text(),
-  logoUri: text(),
-  /** Names the stored copy of the logo. Null while there is none. */
-  logoVersion: text(),
-  tosUri: text(),
-  policyUri: text(),
-  /** Skips consent, except for the legal scopes. */
-  trusted: boolean().notNull().default(false),
-  minAcr: smallint().$type<Level>().notNull().default(1),
-  /** Apps of one group get the same key. Null stands for the client's own id. */
-  keyGroup: text(),
-  deviceFlow: boolean().notNull().default(false),
-  /** What it may ask for with client credentials. Without any, it may not use that grant. */
-  serviceScopes: text().array().notNull().default(sql`'{}'`),
-  requirePar: boolean().notNull().default(false),
-  requireDpop: boolean().notNull().default(false),
-  createdAt: createdAt(),
-});
+export const clients = pgTable(
+  'clients',
+  {
+    id: text().primaryKey().default(sql`gen_random_uuid()::text`),
+    name: text().notNull(),
+    /** Null for a public client, and for one that authenticates with its keys. */
+    secretHash: bytes(),
+    jwks: json().$type<{ keys: Record<string, unknown>[] }>(),
+    jwksUri: text(),
+    redirectUris: text().array().notNull(),
+    /** When empty, the redirect URIs and their origins are allowed. */
+    postLogoutRedirectUris: text().array().notNull().default(sql`'{}'`),
+    backchannelLogoutUri: text(),
+    logoUri: text(),
+    /** Names the stored copy of the logo. Null while there is none. */
+    logoVersion: text(),
+    tosUri: text(),
+    policyUri: text(),
+    /** Skips consent, except for the legal scopes. */
+    trusted: boolean().notNull().default(false),
+    minAcr: smallint().$type<Level>().notNull().default(1),
+    /** Apps of one group get the same key. Null stands for the client's own id. */
+    keyGroup: text(),
+    deviceFlow: boolean().notNull().default(false),
+    /** What it may ask for with client credentials. Without any, it may not use that grant. */
+    serviceScopes: text().array().notNull().default(sql`'{}'`),
+    requirePar: boolean().notNull().default(false),
+    requireDpop: boolean().notNull().default(false),
+    createdAt: createdAt(),
+  },
+  (table) => [index().on(table.keyGroup)],
+);
 
 export type Client = typeof clients.$inferSelect;
 
 /** A copy of what a client's `logoUri` points to. */
 export const clientLogos = pgTable('client_logos', {
-  clientId: uuid()
+  clientId: text()
     .primaryKey()
     .references(() => clients.id, { onDelete: 'cascade' }),
   image: bytes(),

@@ -4,7 +4,8 @@ import { challenge, type Flow, finishFlow, flowSession, openFlow, ownsFlow, wron
 import type { HeaderSource } from '@/lib/http/cookies';
 import { ApiError } from '@/lib/http/errors';
 import { uuid } from '@/lib/http/fields';
-import { compactJwe, recordDelivery } from '@/lib/keys/delivery';
+import { recordDelivery } from '@/lib/keys/delivery';
+import { compactJwe } from '@/lib/keys/jwe';
 import type { Session } from '@/lib/sessions';
 import { ACCOUNT_LEVEL, demand } from '@/lib/sessions/guards';
 import { REUSED_SESSION_AMR } from '@/lib/sessions/levels';
@@ -43,7 +44,7 @@ export const consentView = z.object({
   acr: z.string(),
   scope: z.array(z.string()),
   context: z.object({ amr: z.string(), mid: z.uuid() }),
-  client: z.object({ id: z.uuid(), name: z.string(), logo_uri: z.string().nullable() }),
+  client: z.object({ id: z.string(), name: z.string(), logo_uri: z.string().nullable() }),
 });
 
 export function viewConsent({ flow, session }: Consent): z.infer<typeof consentView> {
@@ -87,7 +88,7 @@ export async function acceptConsent(
   }
   return transaction(async () => {
     await grantScopes(session.identityId, flow.clientId, requested);
-    if (deliversKey) await recordDelivery(session.identityId, flow.clientId);
+    if (deliversKey) await recordDelivery(session.person, flow.client, flow.params.redirect_uri ?? '');
     const consented = { identityId: session.identityId, keysJwe: deliversKey ? input.keys_jwe : undefined };
     return finishFlow(flow, { ...flow.interaction.lastSubmission, consented });
   });

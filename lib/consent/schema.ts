@@ -10,7 +10,7 @@ export const consents = pgTable(
     identityId: uuid()
       .notNull()
       .references(() => identities.id, { onDelete: 'cascade' }),
-    clientId: uuid()
+    clientId: text()
       .notNull()
       .references(() => clients.id, { onDelete: 'cascade' }),
     scopes: text().array().notNull(),

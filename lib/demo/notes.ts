@@ -1,7 +1,7 @@
 import { and, desc, eq } from 'drizzle-orm';
 import { db } from '@/lib/db';
 import { uuid } from '@/lib/http/fields';
-import { compactJwe } from '@/lib/keys/delivery';
+import { compactJwe } from '@/lib/keys/jwe';
 import { demoNotes } from './schema';
 
 export interface StoredNote {

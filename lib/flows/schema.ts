@@ -26,7 +26,7 @@ export const flows = pgTable(
   {
     id: text().primaryKey(),
     kind: text({ enum: ['login', 'consent'] }).notNull(),
-    clientId: uuid()
+    clientId: text()
       .notNull()
       .references(() => clients.id, { onDelete: 'cascade' }),
     browserHash: bytes().notNull(),

@@ -12,7 +12,7 @@ import { ApiError } from '@/lib/http/errors';
 import { grants } from '@/lib/oidc/schema';
 
 export const connectedAppView = z.object({
-  client_id: z.uuid(),
+  client_id: z.string(),
   name: z.string(),
   logo_url: z.url().nullable(),
   scopes: z.array(z.enum(SCOPES)),

@@ -1,7 +1,6 @@
 import { isNotNull } from 'drizzle-orm';
 import { boolean, date, index, jsonb, pgTable, primaryKey, text, unique, uuid } from 'drizzle-orm/pg-core';
 import { accounts } from '@/lib/accounts/schema';
-import { clients } from '@/lib/clients/schema';
 import { createdAt, exactText, moment, randomId, sealed } from '@/lib/db/columns';
 import { identities } from '@/lib/identities/schema';
 import { webauthnCredentials } from '@/lib/mfa/schema';
@@ -60,16 +59,25 @@ export const backupArchives = pgTable(
   (table) => [unique().on(table.accountId, table.day), index().on(table.eraseAt).where(isNotNull(table.eraseAt))],
 );
 
-/** Which apps hold data under a key of this identity. It outlives the consent, as that data does. */
-export const deliveredKeys = pgTable(
-  'delivered_keys',
+/** Where an identity's keys have gone. A row outlives the consent and the app, as the key does. */
+export const keyDeliveries = pgTable(
+  'key_deliveries',
   {
     identityId: uuid()
       .notNull()
       .references(() => identities.id, { onDelete: 'cascade' }),
-    clientId: uuid()
-      .notNull()
-      .references(() => clients.id, { onDelete: 'cascade' }),
+    keyGroup: text().notNull(),
+    clientId: text().notNull(),
+    origin: text().notNull(),
+    /** As it was then, for when the app is gone. */
+    appName: text().notNull(),
+    createdAt: createdAt(),
   },
-  (table) => [primaryKey({ columns: [table.identityId, table.clientId] }), index().on(table.clientId)],
+  (table) => [
+    primaryKey({
+      name: 'key_deliveries_pk',
+      columns: [table.identityId, table.keyGroup, table.clientId, table.origin],
+    }),
+    index().on(table.keyGroup, table.clientId, table.identityId),
+  ],
 );

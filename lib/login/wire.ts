@@ -70,7 +70,7 @@ const nullableText = z.string().nullable();
 
 export const loginInfo = z.object({
   client: z.object({
-    id: z.uuid(),
+    id: z.string(),
     name: z.string(),
     logo_uri: nullableText,
     tos_uri: nullableText,

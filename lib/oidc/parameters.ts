@@ -1,7 +1,7 @@
 import { decodeJwt } from 'jose';
 import { errors, type KoaContextWithOIDC } from 'oidc-provider';
 import { parseScopes } from '@/lib/consent/scopes';
-import { parseKeysJwk } from '@/lib/keys/delivery';
+import { parseKeysJwk } from '@/lib/keys/jwe';
 import { paramsOf } from './request';
 
 function checkKeyRequest(ctx: KoaContextWithOIDC): void {

@@ -7,7 +7,7 @@ import { identities } from '@/lib/identities/schema';
 import { sessions } from '@/lib/sessions/schema';
 
 const clientId = () =>
-  uuid()
+  text()
     .notNull()
     .references(() => clients.id, { onDelete: 'cascade' });
 

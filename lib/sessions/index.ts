@@ -1,5 +1,6 @@
 import { and, eq, getTableColumns, gt, inArray, ne, sql } from 'drizzle-orm';
-import { DAY, HOUR, inSeconds, MINUTE, secondsSince } from '@/lib/config/time';
+import { settings } from '@/lib/config';
+import { HOUR, inSeconds, MINUTE, secondsSince } from '@/lib/config/time';
 import { db, only } from '@/lib/db';
 import { now } from '@/lib/db/columns';
 import { prepared } from '@/lib/db/prepared';
@@ -46,7 +47,7 @@ export interface IssuedSession {
 }
 
 function provedColumns(proofs: Proof[]) {
-  const lifetime = levelOf(proofs) >= 2 ? 30 * DAY : HOUR;
+  const lifetime = Math.min(settings().sessionSeconds, levelOf(proofs) >= 2 ? Number.POSITIVE_INFINITY : HOUR);
   return { lifetime, columns: { proofs, amr: amrOf(proofs), expiresAt: inSeconds(lifetime) } };
 }
 

@@ -1,10 +1,10 @@
-import { and, eq, notInArray, type SQL, sql } from 'drizzle-orm';
+import { and, countDistinct, eq, notInArray, type SQL, sql } from 'drizzle-orm';
 import { hasKeys, isPublic } from '@/lib/clients';
 import { BUILT_IN_IDS } from '@/lib/clients/built-in';
 import { type Client, clientLogos, clients } from '@/lib/clients/schema';
 import { db } from '@/lib/db';
 import { ApiError } from '@/lib/http/errors';
-import { deliveredKeys } from '@/lib/keys/schema';
+import { keyDeliveries } from '@/lib/keys/schema';
 import { settingsOf } from './columns';
 import type { AppView } from './wire';
 
@@ -20,7 +20,13 @@ export interface App {
 }
 
 async function selectApps(condition?: SQL): Promise<App[]> {
-  const keyHolders = db.$count(deliveredKeys, eq(deliveredKeys.clientId, clients.id));
+  const { identityId, keyGroup, clientId } = keyDeliveries;
+  const keyHolders = sql`(${db
+    .select({ people: countDistinct(identityId) })
+    .from(keyDeliveries)
+    .where(and(eq(keyGroup, sql`coalesce(${clients.keyGroup}, ${clients.id})`), eq(clientId, clients.id)))})`.mapWith(
+    Number,
+  );
   const rows = await db
     .select({ client: clients, logoError: clientLogos.error, keyHolders })
     .from(clients)

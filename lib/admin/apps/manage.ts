@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
-import { eq } from 'drizzle-orm';
+import { and, eq, lt } from 'drizzle-orm';
 import { audit } from '@/lib/audit';
 import { isPublic, keyGroupOf } from '@/lib/clients';
 import { dropLogo, refreshLogo } from '@/lib/clients/logos';
@@ -7,6 +7,8 @@ import { type Client, clients } from '@/lib/clients/schema';
 import { db, only, transaction } from '@/lib/db';
 import { flows } from '@/lib/flows/schema';
 import { ApiError } from '@/lib/http/errors';
+import { hasDeliveredKeys } from '@/lib/keys/delivery';
+import { grants } from '@/lib/oidc/schema';
 import { revokeServiceTokens } from '@/lib/oidc/service-tokens';
 import { digest, randomToken } from '@/lib/secrets';
 import { type Actor, ADMIN_SCOPE, isOperator } from '../actor';
@@ -36,6 +38,24 @@ function checkSettings(settings: AppSettings, isPublicApp: boolean, actor: Actor
   if (field) throw new ApiError('bad_request', 'body', `${field}: ${reason}`, { [field]: 'conflict' });
 }
 
+/** An app that joins such a group can ask people for the key that their data is under. */
+async function checkJoining(keyGroup: string, actor: Actor): Promise<void> {
+  if (isOperator(actor) || !(await hasDeliveredKeys(keyGroup))) return;
+  throw new ApiError('forbidden', 'body', 'This key group has delivered keys, so only the CLI can add an app to it.', {
+    key_group: 'forbidden',
+  });
+}
+
+/** For the audit log: the settings that differ, each with its value and, unless the app is new, its last one. */
+function valuesOf(after: AppSettings, before?: AppSettings): Record<string, string> {
+  const text = (value: unknown): string => (typeof value === 'string' ? value : JSON.stringify(value));
+  const unchanged: Partial<AppSettings> = before ?? DEFAULT_SETTINGS;
+  const changed = SETTING_NAMES.filter((name) => !isDeepStrictEqual(after[name], unchanged[name]));
+  return Object.fromEntries(
+    changed.flatMap((name) => [[name, text(after[name])], ...(before ? [[`${name}_before`, text(before[name])]] : [])]),
+  );
+}
+
 function withChange<Base extends object>(base: Base, change: AppChange): Base {
   return { ...base, ...Object.fromEntries(Object.entries(change).filter(([, value]) => value !== undefined)) };
 }
@@ -51,7 +71,8 @@ export async function addApp({ public: isPublicApp = false, ...input }: NewApp, 
   const client = await transaction(async () => {
     const values = { ...columnsOf(settings), secretHash: hashOf(secret) };
     const added = only(await db.insert(clients).values(values).returning());
-    await audit('admin.app_added', { clientId: added.id, actor: actor.name, details: { name: added.name } });
+    await checkJoining(keyGroupOf(added), actor);
+    await audit('admin.app_added', { clientId: added.id, actor: actor.name, details: valuesOf(settings) });
     return added;
   });
   await refreshLogo(client);
@@ -65,6 +86,9 @@ async function endOutdated(before: Client, after: Client): Promise<void> {
   if (lostUri || keyGroupOf(before) !== keyGroupOf(after)) await db.delete(flows).where(eq(flows.clientId, after.id));
   const powers = ({ jwks, jwksUri, serviceScopes }: Client) => [jwks, jwksUri, serviceScopes];
   if (!isDeepStrictEqual(powers(before), powers(after))) await revokeServiceTokens(after.id);
+  if (after.minAcr > before.minAcr) {
+    await db.delete(grants).where(and(eq(grants.clientId, after.id), lt(grants.acr, String(after.minAcr))));
+  }
   if (before.logoUri !== after.logoUri) await dropLogo(after.id);
 }
 
@@ -87,8 +111,9 @@ export async function editApp(id: string, change: AppChange, actor: Actor): Prom
     const secretHash = usesKeys(settings) ? null : (before.secretHash ?? hashOf(secret));
     const values = { ...columnsOf(settings), secretHash };
     const after = only(await db.update(clients).set(values).where(eq(clients.id, id)).returning());
+    if (keyGroupOf(after) !== keyGroupOf(before)) await checkJoining(keyGroupOf(after), actor);
     await endOutdated(before, after);
-    const details = { name: after.name, changed: changed.join(' ') };
+    const details = { name: after.name, changed: changed.join(' '), ...valuesOf(settings, settingsOf(before)) };
     await audit('admin.app_changed', { clientId: id, actor: actor.name, details });
     return { client: after, secret };
   });
@@ -122,7 +147,7 @@ export function removeApp(id: string, { force = false }: { force?: boolean }, ac
     if (view.key_holders > 0 && !force) {
       const warning =
         `${client.name} holds data encrypted under keys from this server (people: ${view.key_holders}). Only an app ` +
-        `with the key group "${details.key_group}" can get those keys again. Note it down, then repeat with ` +
+        `that the CLI adds with the key group "${details.key_group}" can get those keys again. Note it down, then repeat with ` +
         `${isOperator(actor) ? '--force' : 'force=true'}.`;
       throw new ApiError('conflict', 'query', warning, { force: 'required', key_group: details.key_group });
     }

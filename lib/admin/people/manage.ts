@@ -22,6 +22,7 @@ import { endSessionsOf } from '@/lib/sessions';
 import type { Actor } from '../actor';
 import { setAdministrator } from '../administrators';
 import { describePerson, getMember, type Member } from './find';
+import { setGroups } from './groups';
 import type { PersonChange, PersonDetails } from './wire';
 
 /** One change to a person at a time. The account's lock also waits out a sign-in that is about to finish. */
@@ -62,11 +63,6 @@ async function setDisabled(member: Member, disabled: boolean, actor: Actor): Pro
   for (const { identityId } of changed) {
     await audit(disabled ? 'admin.person_disabled' : 'admin.person_enabled', { identityId, actor: actor.name });
   }
-}
-
-async function setGroups({ id }: Member, groups: string[], actor: Actor): Promise<void> {
-  await db.update(identities).set({ groups }).where(eq(identities.id, id));
-  await audit('admin.groups_changed', { identityId: id, actor: actor.name, details: { groups: groups.join(', ') } });
 }
 
 /** `change` may be worked out from the person as they stand, without racing another change. */

@@ -3,11 +3,12 @@ import { redirect } from 'next/navigation';
 import type { ReactNode } from 'react';
 import { Messages } from '@/app/ui/messages';
 import { Screen } from '@/app/ui/screen';
-import { badgeOf, keyGroupOf } from '@/lib/clients';
+import { badgeOf } from '@/lib/clients';
 import { needAsking, parseScopes } from '@/lib/consent/scopes';
 import { grantedScopes } from '@/lib/consent/store';
 import { restartUrl } from '@/lib/flows';
-import { parseKeysJwk } from '@/lib/keys/delivery';
+import { planDelivery } from '@/lib/keys/delivery';
+import { parseKeysJwk } from '@/lib/keys/jwe';
 import { ACCOUNT_LEVEL, shortfall } from '@/lib/sessions/guards';
 import { type PageProps, queryOf } from '../../../query';
 import { currentSession } from '../../../session';
@@ -35,8 +36,10 @@ export default async function ConsentPage(props: PageProps): Promise<ReactNode> 
 
   const { id: identityId, accountId, email } = session.person;
   const granted = await grantedScopes(identityId, client.id);
-  const mustAsk = params.prompt?.split(' ').includes('consent') || needAsking(client, scopes, granted).length > 0;
-  const delivery = recipient && accountId ? { accountId, keyGroup: keyGroupOf(client), recipient } : undefined;
+  const plan = recipient && (await planDelivery(identityId, client, params.redirect_uri ?? ''));
+  const mustAsk =
+    plan?.mustAsk || params.prompt?.split(' ').includes('consent') || needAsking(client, scopes, granted).length > 0;
+  const delivery = plan && accountId ? { accountId, keyGroup: plan.keyGroup, recipient } : undefined;
   return (
     <Screen app={badgeOf(client)}>
       <Messages only={['login', 'vault']}>
@@ -45,7 +48,7 @@ export default async function ConsentPage(props: PageProps): Promise<ReactNode> 
           switchUrl={restartUrl(flow, { prompt: 'select_account' })}
           forgotUrl={restartUrl(flow, { prompt: 'login', login_hint: email })}
         >
-          <Permissions client={client} scopes={scopes} person={session.person} />
+          <Permissions client={client} scopes={scopes} person={session.person} delivery={plan} />
         </ConsentFlow>
       </Messages>
     </Screen>

@@ -1,19 +1,24 @@
-import { getTranslations } from 'next-intl/server';
+import { getFormatter, getTranslations } from 'next-intl/server';
 import type { ReactNode } from 'react';
+import { Notice } from '@/app/ui/notice';
 import { Row } from '@/app/ui/section';
 import type { Client } from '@/lib/clients/schema';
 import { SCOPES, type Scope } from '@/lib/consent/scopes';
 import type { Person } from '@/lib/identities/person';
+import type { Delivery } from '@/lib/keys/delivery';
 
 interface PermissionsProps {
   client: Client;
   scopes: Scope[];
   person: Person;
+  delivery?: Delivery;
 }
 
 /** What the app would get, with the very values where there are any. */
-export async function Permissions({ client, scopes, person }: PermissionsProps): Promise<ReactNode> {
+export async function Permissions({ client, scopes, person, delivery }: PermissionsProps): Promise<ReactNode> {
   const t = await getTranslations('login.consent');
+  const format = await getFormatter();
+  const { origin = '', sharedWith = [], earlierOrigins = [], anyProgram } = delivery ?? {};
   const read = (uri: string | null, label: string): ReactNode =>
     uri && (
       <a href={uri} target="_blank" rel="noreferrer">
@@ -24,17 +29,29 @@ export async function Permissions({ client, scopes, person }: PermissionsProps):
     email: person.email,
     profile: person.displayName,
     groups: person.groups.join(', '),
-    app_key: t('keyPurpose'),
+    app_key: t(sharedWith.length > 0 ? 'sharedKeyPurpose' : 'keyPurpose', { origin }),
     tos: read(client.tosUri, t('readTerms')),
     privacy_policy: read(client.policyUri, t('readPolicy')),
   };
   // Recognising the person goes without saying, once the app learns who they are.
   const shown = SCOPES.filter((scope) => scopes.includes(scope) && (scope !== 'openid' || !scopes.includes('email')));
+  const titleOf = (scope: Scope): string =>
+    scope === 'app_key' && sharedWith.length > 0
+      ? t('sharedKey', { apps: format.list(sharedWith) })
+      : t(`scopes.${scope}`);
   return (
-    <ul className="rows">
-      {shown.map((scope) => (
-        <Row key={scope} title={t(`scopes.${scope}`)} detail={details[scope]} />
-      ))}
-    </ul>
+    <>
+      <ul className="rows">
+        {shown.map((scope) => (
+          <Row key={scope} title={titleOf(scope)} detail={details[scope]} />
+        ))}
+      </ul>
+      {earlierOrigins.length > 0 && (
+        <Notice tone="warning">
+          {t('furtherPlace', { origin, earlier: format.list(earlierOrigins.filter(Boolean)) })}
+        </Notice>
+      )}
+      {anyProgram && <Notice tone="warning">{t('anyProgram', { app: client.name })}</Notice>}
+    </>
   );
 }
