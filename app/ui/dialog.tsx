@@ -24,8 +24,14 @@ export function Dialog({
     ref.current?.showModal();
     return () => opener?.focus();
   }, []);
+  // React passes on the closing of a dialog that is open inside this one.
   return (
-    <dialog ref={ref} className="card" aria-labelledby={id} onClose={onClose}>
+    <dialog
+      ref={ref}
+      className="card"
+      aria-labelledby={id}
+      onClose={({ target }) => target === ref.current && onClose()}
+    >
       <div className="stack">
         <h2 id={id}>{title}</h2>
         {children}

@@ -4,6 +4,7 @@ import type { AppBadge } from '@/lib/clients';
 import { settings } from '@/lib/config';
 import { Avatar } from './avatar';
 import { brandLogo } from './brand';
+import { NeedsHttps } from './needs-https';
 import { Notice } from './notice';
 
 /** A page that asks one question, on a card under the name of the app that wants to know. */
@@ -21,6 +22,7 @@ export async function Screen({ app, children }: { app?: AppBadge; children: Reac
         <noscript>
           <Notice tone="warning">{t('noScript')}</Notice>
         </noscript>
+        <NeedsHttps />
         {children}
       </div>
       {shown === app && <p className="muted small">{t('securedBy', { name })}</p>}

@@ -9,9 +9,10 @@ import { Form } from '@/app/ui/form';
 import { Notice } from '@/app/ui/notice';
 import { Username } from '@/app/ui/question';
 import { useExplain } from '@/app/ui/use-action';
-import { type Password, typedPassword } from './password';
+import type { Password } from './password';
 import type { Strength } from './strength';
 import { useExplainVault } from './use-explain-vault';
+import { usePassword } from './use-password';
 import styles from './vault.module.css';
 
 const TYPING_PAUSE_MS = 120;
@@ -51,6 +52,7 @@ export function NewPasswordForm({ email, submit, replacing, choose, children }: 
   const wrongCurrent = t('wrongCurrent');
   const explainVault = useExplainVault(wrongCurrent);
   const explainAny = useExplain();
+  const { typed, dialog } = usePassword();
   const form = useForm<{ current?: string; password: string; again: string }>({ reValidateMode: 'onSubmit' });
   const { errors, isSubmitting } = form.formState;
 
@@ -63,7 +65,7 @@ export function NewPasswordForm({ email, submit, replacing, choose, children }: 
     }
   };
   const send = form.handleSubmit(({ password, current = '' }) =>
-    choose(typedPassword(password), typedPassword(current)).catch((error: unknown) => {
+    choose(typed(password), typed(current)).catch((error: unknown) => {
       const message = explainVault(error) ?? explainAny(error);
       form.setError(message === wrongCurrent ? 'current' : 'root', { message }, { shouldFocus: true });
     }),
@@ -75,24 +77,29 @@ export function NewPasswordForm({ email, submit, replacing, choose, children }: 
   });
 
   return (
-    <Form onSubmit={send}>
-      <Username email={email} />
-      {replacing && <PasswordField autoFocus label={t('current')} {...field('current', { required: wrongCurrent })} />}
-      <PasswordField
-        autoFocus={!replacing}
-        label={t('new')}
-        hint={<StrengthMeter password={form.watch('password') ?? ''} email={email} />}
-        {...field('password', { validate: (password = '') => checkStrength(password) })}
-      />
-      <PasswordField
-        label={t('again')}
-        {...field('again', { validate: (again, { password }) => again === password || t('differs') })}
-      />
-      <Notice tone="danger">{errors.root?.message}</Notice>
-      <Button type="submit" variant="primary" busy={isSubmitting}>
-        {isSubmitting ? t('working') : submit}
-      </Button>
-      {children}
-    </Form>
+    <>
+      <Form onSubmit={send}>
+        <Username email={email} />
+        {replacing && (
+          <PasswordField autoFocus label={t('current')} {...field('current', { required: wrongCurrent })} />
+        )}
+        <PasswordField
+          autoFocus={!replacing}
+          label={t('new')}
+          hint={<StrengthMeter password={form.watch('password') ?? ''} email={email} />}
+          {...field('password', { validate: (password = '') => checkStrength(password) })}
+        />
+        <PasswordField
+          label={t('again')}
+          {...field('again', { validate: (again, { password }) => again === password || t('differs') })}
+        />
+        <Notice tone="danger">{errors.root?.message}</Notice>
+        <Button type="submit" variant="primary" busy={isSubmitting}>
+          {isSubmitting ? t('working') : submit}
+        </Button>
+        {children}
+      </Form>
+      {dialog}
+    </>
   );
 }

@@ -5,8 +5,8 @@ import type { ReactNode } from 'react';
 import { Button } from '@/app/ui/button';
 import { Notice } from '@/app/ui/notice';
 import { useAction } from '@/app/ui/use-action';
-import type { KeyWrap, Opener } from '@/lib/vault/wraps';
-import { evaluatePrf } from './passkeys';
+import type { KeyWrap } from '@/lib/vault/wraps';
+import { evaluatePrf, type PasskeyOpener } from './passkeys';
 import { useExplainVault } from './use-explain-vault';
 
 /** Offers the passkeys that have a wrap, if any do. */
@@ -15,11 +15,11 @@ export function PasskeyButton({
   open,
 }: {
   wraps: KeyWrap[];
-  open(opener: Opener): Promise<unknown>;
+  open(opener: PasskeyOpener): Promise<unknown>;
 }): ReactNode {
   const t = useTranslations('vault');
   const ids = wraps.flatMap(({ credential_id }) => credential_id ?? []);
-  const touch = useAction(async () => open(await evaluatePrf(ids)), useExplainVault(t('errors.no_prf')));
+  const touch = useAction(async () => open(await evaluatePrf(ids, 'open')), useExplainVault(t('errors.no_prf')));
   if (ids.length === 0) return null;
   return (
     <>

@@ -4,20 +4,29 @@ import type {
   PublicKeyCredentialRequestOptionsJSON,
   RegistrationResponseJSON,
 } from '@simplewebauthn/browser';
-import { randomBytes, toBase64Url } from '@/lib/vault/bytes';
+import { fromBase64, randomBytes, toBase64Url } from '@/lib/vault/bytes';
 import { VaultError } from '@/lib/vault/errors';
 import { type Opener, PRF_INPUT } from '@/lib/vault/wraps';
 
 export type RequestOptions = PublicKeyCredentialRequestOptionsJSON;
 export type CreationOptions = PublicKeyCredentialCreationOptionsJSON;
 
+export interface PasskeyOpener extends Opener {
+  /** A key has one secret for when it verified its user and another for when not. Only the first may wrap. */
+  verified: boolean;
+}
+
 export interface Ceremony {
   /** Safe to send. */
   credential: { id: string };
-  /** Absent when the passkey has no PRF, or did not evaluate it this time. */
-  opener?: Opener;
+  /** Absent when the passkey has no PRF, did not evaluate it this time, or was only just made. */
+  opener?: PasskeyOpener;
   hasPrf: boolean;
 }
+
+/** WebAuthn, section 6.1. */
+const FLAGS_AT = 32;
+const USER_VERIFIED = 0b100;
 
 const library = () => import('@simplewebauthn/browser');
 
@@ -32,8 +41,14 @@ function split(response: AuthenticationResponseJSON | RegistrationResponseJSON):
   const { prf } = clientExtensionResults as AuthenticationExtensionsClientOutputs;
   const output = prf?.results?.first as ArrayBuffer | undefined;
   const secret = output && new Uint8Array(output);
-  const opener = secret?.length === 32 ? { credentialId: credential.id, secret } : undefined;
-  return { credential, opener, hasPrf: Boolean(opener ?? prf?.enabled) };
+  // What a key gives as it is made, it may never give again.
+  const flags =
+    'signature' in response.response ? fromBase64(response.response.authenticatorData)[FLAGS_AT] : undefined;
+  const opener =
+    secret?.length === 32 && flags !== undefined
+      ? { credentialId: credential.id, secret, verified: (flags & USER_VERIFIED) !== 0 }
+      : undefined;
+  return { credential, opener, hasPrf: Boolean(secret ?? prf?.enabled) };
 }
 
 export async function createPasskey(options: CreationOptions): Promise<Ceremony> {
@@ -53,12 +68,13 @@ export const offersAutofill = async (): Promise<boolean> =>
   (await globalThis.PublicKeyCredential?.isConditionalMediationAvailable?.()) ?? false;
 
 /** Asks one of these passkeys for its PRF output alone. The server takes no part, so the challenge can be anything. */
-export async function evaluatePrf(credentialIds: string[]): Promise<Opener> {
+export async function evaluatePrf(credentialIds: string[], purpose: 'open' | 'wrap'): Promise<PasskeyOpener> {
   const { opener } = await presentPasskey({
     challenge: toBase64Url(randomBytes(32)),
     allowCredentials: credentialIds.map((id) => ({ id, type: 'public-key' })),
-    userVerification: 'preferred',
+    // The first release also wrapped for keys that cannot verify their user, and those wraps must go on opening.
+    userVerification: purpose === 'wrap' ? 'required' : 'preferred',
   });
-  if (!opener) throw new VaultError('no_prf');
+  if (!opener || (purpose === 'wrap' && !opener.verified)) throw new VaultError('no_prf');
   return opener;
 }

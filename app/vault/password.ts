@@ -1,19 +1,33 @@
 import { sealEnvelope } from '@/lib/vault/envelope';
-import type { HashParameters, PasswordHash } from '@/lib/vault/parameters';
+import { VaultError } from '@/lib/vault/errors';
+import { type HashParameters, isWeaklyProtected, type PasswordHash } from '@/lib/vault/parameters';
 import { derivePasswordKeys, newParameters, type PasswordKeys } from '@/lib/vault/password';
 import { sealKeyring, type Vault } from '@/lib/vault/vault';
 import { stretchInWorker } from '@/lib/vault/worker';
 
 /** A typed password. It is stretched once for each set of parameters, however often it is asked. */
-export type Password = (params: HashParameters) => Promise<PasswordKeys>;
+export interface Password {
+  /** For use in this page. */
+  keys(params: HashParameters): Promise<PasswordKeys>;
+  /** For the server. A weakly protected one is made only with the person's consent. */
+  hash(params: HashParameters): Promise<PasswordHash>;
+}
 
-export function typedPassword(text: string): Password {
+export function typedPassword(text: string, acceptsWeak?: (params: HashParameters) => Promise<boolean>): Password {
   const derived = new Map<string, Promise<PasswordKeys>>();
-  return (params) => {
+  const keys = async (params: HashParameters): Promise<PasswordKeys> => {
+    if (!isSecureContext) throw new VaultError('insecure_page');
     const name = [params.scheme, params.memory, params.iterations, params.parallelism, params.salt_base64].join();
-    const keys = derived.get(name) ?? derivePasswordKeys(text, params, stretchInWorker);
-    derived.set(name, keys);
-    return keys;
+    const result = derived.get(name) ?? derivePasswordKeys(text, params, stretchInWorker);
+    derived.set(name, result);
+    return result;
+  };
+  return {
+    keys,
+    async hash(params) {
+      if (isWeaklyProtected(params) && !(await acceptsWeak?.(params))) throw new VaultError('weak_costs');
+      return (await keys(params)).hash;
+    },
   };
 }
 
@@ -25,7 +39,7 @@ export interface Sealed {
 
 /** What the server is sent whenever a password is set: its hash, and the vault that it opens. */
 export async function sealUnder(password: Password, vault: Vault, params = newParameters()): Promise<Sealed> {
-  const keys = await password(params);
+  const keys = await password.keys(params);
   return {
     prehashed_password: keys.hash,
     backup_data: await sealEnvelope(vault, keys),

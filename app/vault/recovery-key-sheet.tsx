@@ -5,27 +5,39 @@ import { type ReactNode, useState } from 'react';
 import { Button } from '@/app/ui/button';
 import { Checkbox } from '@/app/ui/field';
 import { Keepsake } from '@/app/ui/keepsake';
+import { Notice } from '@/app/ui/notice';
+import { useAction } from '@/app/ui/use-action';
 import type { Bytes } from '@/lib/vault/bytes';
-import { formatRecoveryKey, newRecoveryKey } from '@/lib/vault/recovery-key';
+import { formatRecoveryKey } from '@/lib/vault/recovery-key';
+import { draftRecoveryKey, dropDraft } from './recovery-draft';
 import { addOpener } from './store';
+import { useExplainVault } from './use-explain-vault';
 import styles from './vault.module.css';
 
-/** Stores a new recovery key's wrap before returning the key, so that one which is shown always works. */
-export async function makeRecoveryKey(accountId: string, key: Bytes): Promise<string> {
-  const recoveryKey = newRecoveryKey();
-  await addOpener(accountId, key, recoveryKey);
-  return formatRecoveryKey(recoveryKey.secret);
+/** A recovery key to show. Until `store`, it opens nothing and any earlier one still works. */
+export interface Offered {
+  text: string;
+  store(): Promise<void>;
+}
+
+export async function offerRecoveryKey(accountId: string, key: Bytes): Promise<Offered> {
+  const draft = await draftRecoveryKey(accountId, key);
+  return {
+    text: await formatRecoveryKey(draft.secret),
+    store: () => addOpener(accountId, key, draft).then(() => dropDraft(accountId)),
+  };
 }
 
 interface SheetProps {
   text: string;
   email: string;
-  done(): void;
+  confirm(): Promise<unknown>;
 }
 
-export function RecoveryKeySheet({ text, email, done }: SheetProps): ReactNode {
+export function RecoveryKeySheet({ text, email, confirm }: SheetProps): ReactNode {
   const t = useTranslations();
   const [saved, setSaved] = useState(false);
+  const store = useAction(confirm, useExplainVault());
   const groups = text.split(/(?<=-)/).map((group, position) => ({ group, position }));
   return (
     <div className="stack">
@@ -41,7 +53,8 @@ export function RecoveryKeySheet({ text, email, done }: SheetProps): ReactNode {
         </code>
       </Keepsake>
       <Checkbox label={t('vault.recoveryKey.saved')} checked={saved} onChange={() => setSaved(!saved)} />
-      <Button variant="primary" disabled={!saved} onClick={done}>
+      <Notice tone="danger">{store.error && t('vault.recoveryKey.notStored', { reason: store.error })}</Notice>
+      <Button variant="primary" disabled={!saved} busy={store.busy} onClick={() => store.run()}>
         {t('common.continue')}
       </Button>
     </div>

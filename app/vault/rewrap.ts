@@ -20,7 +20,7 @@ const fetchParameters = (accountId: string): Promise<HashParameters> =>
 export function fillEmptyBackup(accountId: string, password: Password, vault = newVault()): Promise<Vault> {
   return onLatestBackup(accountId, async ({ data, version }) => {
     if (data !== '') return openByPassword(data, password);
-    const { hash } = await password(await fetchParameters(accountId));
+    const hash = await password.hash(await fetchParameters(accountId));
     const { backup_data, keyring } = await sealUnder(password, vault);
     await asSession('PUT', `/accounts/${accountId}/password`, {
       old_prehashed_password: hash,
@@ -67,8 +67,8 @@ export async function changePassword(
     await onLatestBackup(accountId, async ({ data, version }) =>
       asSession('PUT', `/accounts/${accountId}/password`, {
         ...(await rewrap(data)),
-        old_prehashed_password: (await old(before)).hash,
-        new_prehashed_password: (await next(login)).hash,
+        old_prehashed_password: await old.hash(before),
+        new_prehashed_password: await next.hash(login),
         backup_version: version + 1,
         costs_only: costsOnly,
       }),

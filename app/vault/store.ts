@@ -3,8 +3,9 @@ import type { Bytes } from '@/lib/vault/bytes';
 import { openEnvelope, parseEnvelope, resealEnvelope } from '@/lib/vault/envelope';
 import { isVaultError } from '@/lib/vault/errors';
 import { sealKeyring, type Vault, withKeysOf } from '@/lib/vault/vault';
-import { type KeyWrap, type Opener, wrapVaultKey } from '@/lib/vault/wraps';
+import { type KeyWrap, type Opener, unwrapVaultKey, wrapVaultKey } from '@/lib/vault/wraps';
 import { fetchSetAside } from './archives';
+import type { PasskeyOpener } from './passkeys';
 import { recallKey } from './this-browser';
 import type { Locked } from './unlock';
 
@@ -70,9 +71,19 @@ export function addOpener(accountId: string, key: Bytes, opener: Opener): Promis
     const wrap = await wrapVaultKey(key, opener);
     const path = `/accounts/${accountId}/key-wraps`;
     await asSession('PUT', path, { ...wrap, backup_version: version }).catch(async (error: unknown) => {
-      // If it arrived, the old recovery key is dead, and the new one must be shown.
       const stored = isUnanswered(error) ? await fetchWraps(accountId) : [];
       if (!stored.some(({ data }) => data === wrap.data)) throw error;
     });
   });
+}
+
+/** Gives a passkey that was just used a wrap, if it has none or one that no longer opens. It can wait for another time. */
+export async function mendWrap(
+  accountId: string,
+  { wraps }: Locked,
+  key: Bytes,
+  passkey?: PasskeyOpener,
+): Promise<void> {
+  if (!passkey?.verified || (await unwrapVaultKey(wraps, passkey).catch(() => undefined))) return;
+  await addOpener(accountId, key, passkey).catch((error: unknown) => console.warn('The passkey got no wrap.', error));
 }

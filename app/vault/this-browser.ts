@@ -25,6 +25,7 @@ export async function rememberKey(accountId: string, key: Bytes): Promise<void> 
   }
 }
 
+/** Undefined only where this browser cannot open the vault. A request that fails says nothing of that, and throws. */
 export async function recallKey(accountId: string): Promise<Bytes | undefined> {
   const local = localShare(accountId);
   if (!local?.match(/^[\w+/]{43}=$/)) return undefined;

@@ -1,17 +1,19 @@
 'use client';
 
 import { useTranslations } from 'next-intl';
-import { type ReactNode, useState } from 'react';
+import { type ReactNode, useRef, useState } from 'react';
 import { Checkbox } from '@/app/ui/field';
 import { Notice } from '@/app/ui/notice';
 import { Question, Username } from '@/app/ui/question';
 import type { Vault } from '@/lib/vault/vault';
 import { PasskeyButton } from './passkey-button';
-import { typedPassword } from './password';
+import type { PasskeyOpener } from './passkeys';
 import { fillEmptyBackup, restoreSetAside } from './rewrap';
+import { mendWrap } from './store';
 import { rememberKey } from './this-browser';
 import { type Locked, openByOpener, openByTyping } from './unlock';
 import { useExplainVault } from './use-explain-vault';
+import { usePassword } from './use-password';
 
 export interface Holder {
   accountId: string;
@@ -28,14 +30,21 @@ interface UnlockProps {
 export function UnlockForm({ holder: { accountId, email }, locked, opened }: UnlockProps): ReactNode {
   const t = useTranslations('vault.unlock');
   const [restore, setRestore] = useState(true);
+  const password = usePassword();
+  const tried = useRef<PasskeyOpener>(undefined);
   const remember = async (vault: Vault): Promise<unknown> => {
     await rememberKey(accountId, vault.key);
+    await mendWrap(accountId, locked, vault.key, tried.current);
     return opened(vault);
   };
   const open = (typed: string): Promise<Vault> => {
     if (locked.data !== '') return openByTyping(locked, typed);
-    if (locked.setAside && restore) return restoreSetAside(accountId, typedPassword(typed), locked.setAside);
-    return fillEmptyBackup(accountId, typedPassword(typed));
+    if (locked.setAside && restore) return restoreSetAside(accountId, password.typed(typed), locked.setAside);
+    return fillEmptyBackup(accountId, password.typed(typed));
+  };
+  const touch = (opener: PasskeyOpener): Promise<unknown> => {
+    tried.current = opener;
+    return openByOpener(locked, opener).then(remember);
   };
   return (
     <div className="stack">
@@ -56,7 +65,8 @@ export function UnlockForm({ holder: { accountId, email }, locked, opened }: Unl
         )}
         <Username email={email} />
       </Question>
-      <PasskeyButton wraps={locked.wraps} open={(opener) => openByOpener(locked, opener).then(remember)} />
+      <PasskeyButton wraps={locked.wraps} open={touch} />
+      {password.dialog}
     </div>
   );
 }

@@ -16,7 +16,7 @@ export interface Locked {
 
 export async function openByPassword(data: string, password: Password): Promise<Vault> {
   const envelope = parseEnvelope(data);
-  return openEnvelope(envelope, await unwrapByPassword(envelope, await password(envelope.params)));
+  return openEnvelope(envelope, await unwrapByPassword(envelope, await password.keys(envelope.params)));
 }
 
 export async function openByOpener({ data, wraps }: Locked, opener: Opener): Promise<Vault> {

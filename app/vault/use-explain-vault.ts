@@ -12,8 +12,12 @@ const CEREMONY_ERRORS = {
 /** Words for what goes wrong with the vault or a passkey. `wrongSecret` names the secret that was asked for. */
 export function useExplainVault(wrongSecret?: string): (error: unknown) => string | undefined {
   const t = useTranslations('vault.errors');
+  const common = useTranslations('common');
   return (error) => {
-    if (error instanceof VaultError) return (error.code === 'wrong_secret' && wrongSecret) || t(error.code);
+    if (error instanceof VaultError) {
+      if (error.code === 'insecure_page') return common('needsHttps');
+      return (error.code === 'wrong_secret' && wrongSecret) || t(error.code);
+    }
     if (detailsOf(error).old_password) return wrongSecret;
     const ceremony = error instanceof Error && CEREMONY_ERRORS[error.name as keyof typeof CEREMONY_ERRORS];
     return ceremony ? t(ceremony, { origin: location.origin }) : undefined;

@@ -5,7 +5,7 @@ import { formatRecoveryKey, newRecoveryKey } from '../../lib/vault/recovery-key'
 import { newVault, sealKeyring } from '../../lib/vault/vault';
 import { wrapVaultKey } from '../../lib/vault/wraps';
 import { PASSWORD } from './journeys';
-import { newEmail, ok, signIn, signUp } from './login';
+import { identify, newEmail, ok, signIn, signUp } from './login';
 
 const stretch = (input, { salt_base64, memory, iterations, parallelism }) =>
   argon2.hash(Buffer.from(input), {
@@ -51,8 +51,7 @@ export async function openWith(data, password) {
 
 /** Signs in as a new device would, with the first of the passwords that is right, and opens the vault with it. */
 export async function openAccount(keyward, email, ...passwords) {
-  const [{ params }] = await keyward.sql`
-    select password_params as params from accounts join identities on account_id = accounts.id where email = ${email}`;
+  const params = ok(await identify(keyward, email)).authn_step.metadata;
   for (const typed of passwords) {
     const { hash } = await passwordKeys(typed, { scheme: undefined, ...params });
     const user = await signIn(keyward, { email, password: hash }).catch(() => undefined);

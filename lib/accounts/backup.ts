@@ -1,11 +1,10 @@
-import { and, eq, type SQL, sql } from 'drizzle-orm';
-import type { PgUpdateSetSource } from 'drizzle-orm/pg-core';
+import { eq } from 'drizzle-orm';
 import type { z } from 'zod';
 import { db, transaction } from '@/lib/db';
 import { ApiError } from '@/lib/http/errors';
 import { retainDailyCopy } from '@/lib/keys/archives';
 import { announce } from '@/lib/notifications/announce';
-import { digest } from '@/lib/secrets';
+import { digest, sameSecret } from '@/lib/secrets';
 import { type Account, accounts } from './schema';
 import type { backupUpdate, KeyringInput } from './wire';
 
@@ -38,30 +37,33 @@ export function versionConflict({ backupVersion }: Account): ApiError {
   });
 }
 
-const outdatedBy = (data: string): SQL =>
-  sql`${accounts.keyringOutdated} or ${accounts.backup} <> ${sql.param(data, accounts.backup)}`;
+export const hasProof = ({ keyringProof }: Account, keyring: KeyringInput | undefined): boolean =>
+  keyring !== undefined && keyringProof !== null && sameSecret(digest(keyring.proof), keyringProof);
 
 /**
- * Writes the next version of the backup, and `alongside` in the same statement, or refuses if someone else was first.
- * Returns whether the overwritten backup was the day's first, and so was retained.
+ * Writes the next version of the backup, or refuses if someone else was first. A `password` goes in with it, once the
+ * caller has checked the old one. Returns whether the overwritten backup was retained.
  */
 export function writeBackup(
   accountId: string,
   { data, version, keyring }: z.infer<typeof backupUpdate>,
-  alongside: PgUpdateSetSource<typeof accounts> = {},
+  password?: Pick<Account, 'hashParams' | 'passwordVerifier'>,
 ): Promise<boolean> {
   return transaction(async () => {
     const before = await getAccount(accountId, { lock: true });
-    const { count } = await db
+    if (version !== before.backupVersion + 1) throw versionConflict(before);
+    // The proof lets a reset close the archive, so a token alone must not replace it.
+    const takesKeyring = keyring && (password || before.keyringProof === null || hasProof(before, keyring));
+    const keyringOutdated = before.keyringOutdated || keyring !== undefined || data !== before.backup;
+    await db
       .update(accounts)
       .set({
         backup: data,
         backupVersion: version,
-        ...(keyring ? keyringColumns(keyring) : { keyringOutdated: outdatedBy(data) }),
-        ...alongside,
+        ...(takesKeyring ? keyringColumns(keyring) : { keyringOutdated }),
+        ...password,
       })
-      .where(and(eq(accounts.id, accountId), eq(sql`${accounts.backupVersion} + 1`, version)));
-    if (count === 0) throw versionConflict(before);
+      .where(eq(accounts.id, accountId));
     return retainDailyCopy(before);
   });
 }

@@ -8,6 +8,7 @@ import { localeOf } from '@/lib/identities/locale';
 import { type Identity, identities } from '@/lib/identities/schema';
 import { holdAccount } from '@/lib/linking/membership';
 import { queueMail } from '@/lib/mail/queue';
+import { retainPerson } from '@/lib/retention/person';
 import type { Session } from '@/lib/sessions';
 import { hasAccount } from '@/lib/sessions/guards';
 import { erasePerson } from './erase';
@@ -35,12 +36,12 @@ async function sayGoodbye(identity: Identity): Promise<void> {
     to: identity.email,
     locale,
     subject: t('account.deletedMail.subject', { name }),
-    paragraphs: [t('account.deletedMail.body', { name, address: identity.email })],
+    paragraphs: [t('account.deletedMail.body', { name, address: identity.email }), t('account.deletedMail.retained')],
     footnote: t('account.deletedMail.footnote', { name }),
   });
 }
 
-/** Deletes the session's account with all its identities or, where there is no account, its identity. */
+/** Deletes the session's account with all its identities or, where there is no account, its identity. A copy is retained. */
 export function deleteOwnData(session: Session): Promise<void> {
   return transaction(async () => {
     // Deleting a disabled identity would let its address sign up again.
@@ -50,6 +51,7 @@ export function deleteOwnData(session: Session): Promise<void> {
       });
     }
     await refuseIfHeld(session.person);
+    await retainPerson(session.person, 'deleted');
     for (const identity of await erasePerson(session.person)) await sayGoodbye(identity);
     // Not through `audit`, which would keep the network address and browser of the person who has just left.
     await db.insert(auditEvents).values({ kind: 'user.delete_account' });

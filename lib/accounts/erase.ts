@@ -1,4 +1,5 @@
 import { eq, inArray } from 'drizzle-orm';
+import { endAccess } from '@/lib/access/end';
 import { db, transaction } from '@/lib/db';
 import { flows } from '@/lib/flows/schema';
 import { type Owner, peerIds } from '@/lib/identities/person';
@@ -6,8 +7,6 @@ import { type Identity, identities } from '@/lib/identities/schema';
 import { eraseSyncData } from '@/lib/keyserver/owner';
 import { countedParty, limitCounters } from '@/lib/limits/schema';
 import { mailQueue } from '@/lib/mail/schema';
-import { endSessionsOf } from '@/lib/sessions';
-import { getAccount } from './backup';
 import { accounts } from './schema';
 
 /**
@@ -16,8 +15,7 @@ import { accounts } from './schema';
  */
 export function erasePerson(owner: Owner): Promise<Identity[]> {
   return transaction(async () => {
-    if (owner.accountId) await getAccount(owner.accountId, { lock: true });
-    await endSessionsOf(owner);
+    await endAccess(owner, 'credentialChanged');
     await eraseSyncData(owner);
     await db.delete(flows).where(inArray(flows.identityId, peerIds(owner)));
     const erased = await db

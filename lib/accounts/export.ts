@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { listDevices } from '@/lib/access/devices';
 import { audit } from '@/lib/audit';
 import { exportChallengeData } from '@/lib/challenge/owner';
 import { settings } from '@/lib/config';
@@ -20,7 +21,6 @@ import { streamNotifications } from '@/lib/notifications/inbox';
 import type { Session } from '@/lib/sessions';
 import { listActivity } from './activity';
 import { getAccount } from './backup';
-import { listDevices } from './devices';
 
 const EXPORTS: Limit = { name: 'export', max: 20, seconds: HOUR };
 
@@ -45,7 +45,7 @@ async function exportAccount(accountId: string): Promise<object> {
   return {
     id: account.id,
     created_at: account.createdAt,
-    password_params: account.passwordParams,
+    password_params: account.hashParams,
     backup: { data: account.backup, version: account.backupVersion },
     keyring: account.keyring,
     key_wraps: await listKeyWraps(accountId),

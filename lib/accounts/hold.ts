@@ -6,7 +6,7 @@ import { fromNow, now } from '@/lib/db/columns';
 import { ApiError } from '@/lib/http/errors';
 import { type Owner, peerIds } from '@/lib/identities/person';
 import { identities } from '@/lib/identities/schema';
-import { RETENTION } from '@/lib/keys/archives';
+import { RETENTION } from '@/lib/retention/copies';
 
 const isHeld = gt(identities.heldUntil, now);
 

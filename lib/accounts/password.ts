@@ -1,23 +1,18 @@
-import { randomUUID } from 'node:crypto';
-import { and, eq, inArray, isNull } from 'drizzle-orm';
+import { and, eq, isNull } from 'drizzle-orm';
 import type { z } from 'zod';
-import { audit } from '@/lib/audit';
+import { endAccess } from '@/lib/access/end';
+import { audit, auditLockOut } from '@/lib/audit';
 import type { EventKind } from '@/lib/audit/events';
-import { endChallengeAccess } from '@/lib/challenge/owner';
 import { MINUTE } from '@/lib/config/time';
 import { db, only, transaction } from '@/lib/db';
 import { ApiError } from '@/lib/http/errors';
-import { peerIds } from '@/lib/identities/person';
 import { identities } from '@/lib/identities/schema';
-import { archiveVault } from '@/lib/keys/archives';
+import { archiveVault, outdateDailyCopy } from '@/lib/keys/archives';
 import { dropKeyWraps } from '@/lib/keys/wraps';
 import { type Limit, limitGuesses } from '@/lib/limits';
 import { announce, notify } from '@/lib/notifications/announce';
-import { grants } from '@/lib/oidc/schema';
-import { digest, sameSecret } from '@/lib/secrets';
-import { endSessionsOf } from '@/lib/sessions';
 import { isWeakerThanDefault, type PasswordHash } from '@/lib/vault/parameters';
-import { getAccount, type Holder, keyringColumns, versionConflict, writeBackup } from './backup';
+import { getAccount, type Holder, hasProof, keyringColumns, versionConflict, writeBackup } from './backup';
 import { startHold } from './hold';
 import { type Account, accounts } from './schema';
 import { makeVerifier, matchesVerifier } from './verifier';
@@ -35,7 +30,7 @@ export function isPassword(
 }
 
 function passwordColumns(hash: PasswordHash) {
-  return { passwordParams: hash.params, passwordVerifier: makeVerifier(hashBytes(hash)), credentialsId: randomUUID() };
+  return { hashParams: hash.params, passwordVerifier: makeVerifier(hashBytes(hash)) };
 }
 
 export function createAccount(identityId: string, input: z.infer<typeof newAccount>): Promise<Account> {
@@ -66,7 +61,7 @@ export function createAccount(identityId: string, input: z.infer<typeof newAccou
 function kindOfChange(before: Account, change: z.infer<typeof passwordChange>): EventKind {
   const hash = change.new_prehashed_password;
   if (before.backup === '' && change.backup_data !== '' && isPassword(before, hash)) return 'vault.created';
-  const costsRose = isWeakerThanDefault(before.passwordParams) && !isWeakerThanDefault(hash.params);
+  const costsRose = isWeakerThanDefault(before.hashParams) && !isWeakerThanDefault(hash.params);
   return change.costs_only && costsRose ? 'user.strengthen_password' : 'user.change_password';
 }
 
@@ -76,24 +71,28 @@ export async function changePassword(
   sessionId: string,
   input: z.infer<typeof passwordChange>,
 ): Promise<void> {
-  await limitGuesses([[OLD_PASSWORD_GUESSES, holder.accountId]], () =>
-    transaction(async () => {
-      const before = await getAccount(holder.accountId, { lock: true });
-      if (!isPassword(before, input.old_prehashed_password)) {
-        throw new ApiError('forbidden', 'body', 'The old password is wrong.', { old_password: 'invalid' });
-      }
-      const backup = { data: input.backup_data, version: input.backup_version, keyring: input.keyring };
-      await writeBackup(holder.accountId, backup, passwordColumns(input.new_prehashed_password));
-      await endSessionsOf(holder, { except: sessionId });
-      await announce(holder, kindOfChange(before, input));
-    }),
+  await limitGuesses(
+    [[OLD_PASSWORD_GUESSES, holder.accountId]],
+    () =>
+      transaction(async () => {
+        const before = await getAccount(holder.accountId, { lock: true });
+        if (!isPassword(before, input.old_prehashed_password)) {
+          throw new ApiError('forbidden', 'body', 'The old password is wrong.', { old_password: 'invalid' });
+        }
+        const backup = { data: input.backup_data, version: input.backup_version, keyring: input.keyring };
+        await writeBackup(holder.accountId, backup, passwordColumns(input.new_prehashed_password));
+        await outdateDailyCopy(holder.accountId);
+        await endAccess(holder, 'credentialChanged', { sessionId });
+        await announce(holder, kindOfChange(before, input));
+      }),
+    auditLockOut(holder.id),
   );
 }
 
 /** Someone who only holds the mailbox must not pass for having the keys: that would let the archive be erased. */
 function checkKeysAreKept(account: Account, { keep_keys, keyring }: z.infer<typeof passwordReset>): void {
   if (keep_keys?.backup_version !== account.backupVersion + 1) throw versionConflict(account);
-  if (!keyring || !account.keyringProof || !sameSecret(digest(keyring.proof), account.keyringProof)) {
+  if (!hasProof(account, keyring)) {
     throw new ApiError('forbidden', 'body', 'The proof does not come from this vault.', { proof: 'invalid' });
   }
 }
@@ -107,6 +106,7 @@ export function resetPassword(holder: Holder, input: z.infer<typeof passwordRese
     await archiveVault(before, { recovered: nothingLost });
     if (!nothingLost) await startHold(holder.accountId);
     if (!input.keep_keys) await dropKeyWraps(holder.accountId);
+    await endAccess(holder, 'passwordVoid');
     const after = await db
       .update(accounts)
       .set({
@@ -117,9 +117,6 @@ export function resetPassword(holder: Holder, input: z.infer<typeof passwordRese
       })
       .where(eq(accounts.id, holder.accountId))
       .returning();
-    await endSessionsOf(holder);
-    await endChallengeAccess(holder);
-    await db.delete(grants).where(inArray(grants.identityId, peerIds(holder)));
     await announce(holder, 'user.reset_password');
     return only(after);
   });

@@ -1,23 +1,32 @@
-import { boolean, integer, jsonb, pgTable, text, uuid } from 'drizzle-orm/pg-core';
-import { bytes, createdAt, exactText, randomId, sealed } from '@/lib/db/columns';
+import { type Column, type SQL, sql } from 'drizzle-orm';
+import { boolean, index, integer, pgTable, text, uuid } from 'drizzle-orm/pg-core';
+import { bytes, createdAt, randomId, sealed } from '@/lib/db/columns';
+import { isUnsealed, sealedJson } from '@/lib/secrets/column';
 import type { HashParameters } from '@/lib/vault/parameters';
 
-export const accounts = pgTable('accounts', {
-  id: randomId(),
-  passwordParams: jsonb().$type<HashParameters>().notNull(),
-  passwordVerifier: sealed().notNull(),
-  /** Replaced with the password. A sign-in that began under another value cannot finish. */
-  credentialsId: uuid().notNull().defaultRandom(),
-  /** The vault, opaque to the server. Empty when the account has none. */
-  backup: exactText().notNull(),
-  backupVersion: integer().notNull().default(1),
-  /** The vault without its password wrap: what a recovery key or a passkey opens. */
-  keyring: text(),
-  /** The digest of a value that only someone who has opened the vault can derive. */
-  keyringProof: bytes(),
-  /** Another client has since written a backup that the keyring may not cover. */
-  keyringOutdated: boolean().notNull().default(false),
-  createdAt: createdAt(),
-});
+export const awaitsSealing = ({ hashParams, backup }: Record<'hashParams' | 'backup', Column>): SQL =>
+  sql`(${isUnsealed(hashParams)} or ${isUnsealed(backup)})`;
+
+export const accounts = pgTable(
+  'accounts',
+  {
+    id: randomId(),
+    hashParams: sealedJson<HashParameters>('hash-parameters').notNull(),
+    passwordVerifier: sealed().notNull(),
+    /** Replaced whenever open sign-ins must end. One that began under another value cannot finish. */
+    credentialsId: uuid().notNull().defaultRandom(),
+    /** The vault, opaque to the server. Empty when the account has none. */
+    backup: sealedJson<string>('vault').notNull(),
+    backupVersion: integer().notNull().default(1),
+    /** The vault without its password wrap: what a recovery key or a passkey opens. */
+    keyring: text(),
+    /** The digest of a value that only someone who has opened the vault can derive. */
+    keyringProof: bytes(),
+    /** Another client has since written a backup that the keyring may not cover. */
+    keyringOutdated: boolean().notNull().default(false),
+    createdAt: createdAt(),
+  },
+  (table) => [index('accounts_unsealed').on(table.id).where(awaitsSealing(table))],
+);
 
 export type Account = typeof accounts.$inferSelect;

@@ -70,6 +70,6 @@ export const accountView = z.object({
   backup_version: z.int(),
 });
 
-export function viewAccount({ id, passwordParams, backup, backupVersion }: Account): z.infer<typeof accountView> {
-  return { id, prehashed_password: { params: passwordParams }, backup_data: backup, backup_version: backupVersion };
+export function viewAccount({ id, hashParams, backup, backupVersion }: Account): z.infer<typeof accountView> {
+  return { id, prehashed_password: { params: hashParams }, backup_data: backup, backup_version: backupVersion };
 }

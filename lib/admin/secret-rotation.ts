@@ -1,11 +1,21 @@
 import { randomBytes } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { eq } from 'drizzle-orm';
+import { eq, max, sql } from 'drizzle-orm';
 import { audit } from '@/lib/audit';
-import { db, poolSlot, transaction } from '@/lib/db';
+import { settings } from '@/lib/config';
+import { OperatorError } from '@/lib/config/operator-error';
+import { db, only, poolSlot, transaction } from '@/lib/db';
 import { lockStartUp } from '@/lib/db/migrate';
-import { keyringSlot, seal, unseal } from '@/lib/secrets';
-import { ANNOUNCE_SECONDS, currentSecret, refreshKeyring, unwrapKey, wrapKey } from '@/lib/secrets/keyring';
+import { sealOldVaults } from '@/lib/keys/sealing';
+import { keyringSlot, reseal } from '@/lib/secrets';
+import {
+  ANNOUNCE_SECONDS,
+  currentSecret,
+  needsPreviousSecret,
+  refreshKeyring,
+  unwrapKey,
+  wrapKey,
+} from '@/lib/secrets/keyring';
 import { sealingKeys } from '@/lib/secrets/schema';
 
 const BATCH = 200;
@@ -29,16 +39,6 @@ function addKeyAndRewrap(): Promise<void> {
   });
 }
 
-function resealed(value: string): string | undefined {
-  const [, , purpose = ''] = value.split('.');
-  try {
-    return seal(purpose, unseal(purpose, value));
-  } catch {
-    // Someone's text that only looks sealed.
-    return undefined;
-  }
-}
-
 /** One pass over a column. A row that changes meanwhile is left as its writer wants it. */
 async function resealColumn(table: string, column: string): Promise<number> {
   const sql = poolSlot.get();
@@ -48,7 +48,7 @@ async function resealColumn(table: string, column: string): Promise<number> {
     where ${sql(column)} like 'v1.%' and ${sql(column)} ~ ${stale}`;
   let changed = 0;
   for await (const batch of rows.cursor(BATCH)) {
-    const changes = batch.map(({ place, value }) => ({ place, value, fresh: resealed(value) }));
+    const changes = batch.map(({ place, value }) => ({ place, value, fresh: reseal(value) }));
     const { count } = await sql`
       update ${sql(table)} as target set ${sql(column)} = change.fresh
       from json_to_recordset(${JSON.stringify(changes)}::text::json) as change (place tid, value text, fresh text)
@@ -74,13 +74,25 @@ async function resealEverything(): Promise<number> {
   return total;
 }
 
+const nothingToRotate = (): OperatorError =>
+  new OperatorError(
+    `Nothing was rotated: the database is already sealed with ${settings().secret ? 'this KEYWARD_SECRET' : 'the secret in the data folder'}. Put that secret in KEYWARD_PREVIOUS_SECRET and a new one in KEYWARD_SECRET, on every node and for this command.`,
+  );
+
 /**
  * Moves the database to the current secret while nodes serve. The previous secret and an old dump together give the
  * old keys, so every value is sealed again under a new one. Returns how many were.
  */
 export async function rotateSecret(): Promise<number> {
-  await addKeyAndRewrap();
-  await sleep((ANNOUNCE_SECONDS + SETTLE_SECONDS) * 1000);
+  const isResumed = !(await needsPreviousSecret());
+  if (!isResumed) await addKeyAndRewrap();
+  const age = sql`extract(epoch from now() - ${max(sealingKeys.createdAt)})`.mapWith(Number);
+  const newest = only(await db.select({ age, id: max(sealingKeys.id) }).from(sealingKeys));
+  if (newest.id === 1) throw nothingToRotate();
+  await sleep(Math.max(0, ANNOUNCE_SECONDS + SETTLE_SECONDS - newest.age) * 1000);
   await refreshKeyring();
-  return resealEverything();
+  await sealOldVaults();
+  const resealed = await resealEverything();
+  if (isResumed && resealed === 0) throw nothingToRotate();
+  return resealed;
 }

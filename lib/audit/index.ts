@@ -1,6 +1,7 @@
 import { db } from '@/lib/db';
 import { prepared } from '@/lib/db/prepared';
 import { currentRequest } from '@/lib/http/context';
+import type { Limit } from '@/lib/limits';
 import type { EventKind } from './events';
 import { auditEvents } from './schema';
 
@@ -19,3 +20,9 @@ export async function audit(kind: EventKind, entry: AuditEntry): Promise<void> {
   const request = currentRequest();
   await insertEvent({ kind, ...entry, address: request?.address, userAgent: request?.userAgent });
 }
+
+/** For `limitGuesses`. */
+export const auditLockOut =
+  (identityId: string | undefined) =>
+  ({ name }: Limit): Promise<void> =>
+    audit('user.locked_out', { identityId, details: { limit: name } });

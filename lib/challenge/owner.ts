@@ -1,18 +1,10 @@
-import { eq } from 'drizzle-orm';
-import { db } from '@/lib/db';
 import type { Owner } from '@/lib/identities/person';
 import { type AppTokenView, listAppTokens } from './app-tokens';
 import { type Keychains, openKeychains } from './keychains';
-import { appTokens } from './schema';
 import { findChallenge } from './sessions';
 import { CHALLENGE_TYPE } from './wire';
 
 // Everything of this API hangs from the account's row, and is erased with it.
-
-/** Revokes the account's app tokens, and with them their sessions. The challenge and the keychains stay. */
-export async function endChallengeAccess({ accountId }: Owner): Promise<void> {
-  if (accountId) await db.delete(appTokens).where(eq(appTokens.accountId, accountId));
-}
 
 export interface ChallengeExport {
   app_tokens: AppTokenView[];

@@ -12,13 +12,6 @@ export const bytes = customType<{ data: Buffer }>({ dataType: () => 'bytea' });
 /** Text made by `seal()`. */
 export const sealed = customType<{ data: string }>({ dataType: () => 'text' });
 
-/** Any JavaScript string. It is stored JSON-encoded, because `text` cannot hold NUL or a lone surrogate. */
-export const exactText = customType<{ data: string; driverData: string }>({
-  dataType: () => 'text',
-  toDriver: (value) => JSON.stringify(value),
-  fromDriver: (value) => JSON.parse(value),
-});
-
 export const now: SQL = sql`now()`;
 
 /** A moment by the database's clock, which all nodes share. */

@@ -23,20 +23,27 @@ export const identityChange = z
   })
   .partial();
 
-/** Applies every field or none. Others encrypt to the public keys, so a mailbox alone cannot replace them. */
+/**
+ * Applies every field or none, and asks more of the session only for a value that differs. Others encrypt to the public
+ * keys, so a mailbox alone cannot replace them.
+ */
 export async function updateIdentity(session: Session, change: z.infer<typeof identityChange>): Promise<void> {
   const { person } = session;
-  const { display_name: displayName, non_identified_pubkey: nonIdentifiedPubkey, mfa_method, ...sameName } = change;
-  const changesKeys = change.pubkey !== undefined || nonIdentifiedPubkey !== undefined;
-  if (mfa_method) demand(session, SENSITIVE);
+  const ifNew = <T>(given: T | undefined, stored: T): T | undefined => (given === stored ? undefined : given);
+  const method = ifNew(change.mfa_method, person.mfaMethod);
+  const pubkey = ifNew(change.pubkey, person.pubkey);
+  const nonIdentifiedPubkey = ifNew(change.non_identified_pubkey, person.nonIdentifiedPubkey);
+  const changesKeys = pubkey !== undefined || nonIdentifiedPubkey !== undefined;
+  if (method) demand(session, SENSITIVE);
   if (changesKeys) demand(session, IDENTITY_LEVEL);
 
-  const columns = { displayName, nonIdentifiedPubkey, ...sameName };
+  const { display_name: displayName, notifications, locale } = change;
+  const columns = { displayName, notifications, locale, pubkey, nonIdentifiedPubkey };
   await transaction(async () => {
+    if (method) await setMfaMethod(session, method, 'identity');
     if (Object.values(columns).some((value) => value !== undefined)) {
       await db.update(identities).set(columns).where(eq(identities.id, person.id));
     }
     if (changesKeys) await audit('user.change_public_key', { identityId: person.id });
-    if (mfa_method) await setMfaMethod(person, mfa_method);
   });
 }

@@ -1,16 +1,13 @@
-import { and, desc, eq, isNull, sql } from 'drizzle-orm';
+import { and, desc, eq, isNotNull, isNull, sql } from 'drizzle-orm';
 import { z } from 'zod';
 import type { Holder } from '@/lib/accounts/backup';
 import type { Account } from '@/lib/accounts/schema';
-import { DAY } from '@/lib/config/time';
 import { db, transaction } from '@/lib/db';
 import { fromNow, now } from '@/lib/db/columns';
 import { ApiError } from '@/lib/http/errors';
 import { announce } from '@/lib/notifications/announce';
+import { RETENTION } from '@/lib/retention/copies';
 import { backupArchives, keyWraps } from './schema';
-
-/** How long an administrator can undo anything that would destroy keys. */
-export const RETENTION = 30 * DAY;
 
 export const archiveView = z.object({
   id: z.uuid(),
@@ -29,9 +26,16 @@ async function snapshot({ id, backup }: Account) {
   return { accountId: id, data: backup, wraps };
 }
 
+/** Call it when the vault gets other keys or a new way in. The day's copy lacks those, so the next change makes another. */
+export async function outdateDailyCopy(accountId: string): Promise<void> {
+  await db
+    .update(backupArchives)
+    .set({ day: null })
+    .where(and(eq(backupArchives.accountId, accountId), isNotNull(backupArchives.day)));
+}
+
 export async function archiveVault(account: Account, { recovered }: { recovered: boolean }): Promise<void> {
-  // The vault that follows may hold other keys, and needs a daily copy of its own.
-  await db.update(backupArchives).set({ day: null }).where(eq(backupArchives.accountId, account.id));
+  await outdateDailyCopy(account.id);
   if (account.backup === '') return;
   const closed = recovered && { recoveredAt: now, eraseAt: fromNow(RETENTION) };
   await db.insert(backupArchives).values({ ...(await snapshot(account)), listed: true, ...closed });

@@ -1,13 +1,15 @@
 import { and, lt, not } from 'drizzle-orm';
-import { HOUR } from '@/lib/config/time';
+import { HOUR, MINUTE } from '@/lib/config/time';
 import { db } from '@/lib/db';
 import { now } from '@/lib/db/columns';
 import { type Job, sweep } from '@/lib/db/job';
 import { backupArchives } from './schema';
+import { sealOldVaults } from './sealing';
 
 const isDue = lt(backupArchives.eraseAt, now);
 
 export const keyJobs: Job[] = [
+  { name: 'seal old vaults', everySeconds: 5 * MINUTE, run: () => sealOldVaults() },
   sweep(backupArchives, () => and(isDue, not(backupArchives.listed))),
   {
     name: 'erase closed archives',

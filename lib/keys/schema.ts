@@ -1,9 +1,10 @@
 import { isNotNull } from 'drizzle-orm';
 import { boolean, date, index, jsonb, pgTable, primaryKey, text, unique, uuid } from 'drizzle-orm/pg-core';
 import { accounts } from '@/lib/accounts/schema';
-import { createdAt, exactText, moment, randomId, sealed } from '@/lib/db/columns';
+import { createdAt, moment, randomId, sealed } from '@/lib/db/columns';
 import { identities } from '@/lib/identities/schema';
 import { webauthnCredentials } from '@/lib/mfa/schema';
+import { isUnsealed, sealedJson } from '@/lib/secrets/column';
 import { sessions } from '@/lib/sessions/schema';
 
 const accountId = () =>
@@ -48,7 +49,7 @@ export const backupArchives = pgTable(
     /** The UTC day that a daily copy stands for. */
     day: date(),
     /** Null once erased. */
-    data: exactText(),
+    data: sealedJson<string>('vault'),
     wraps: jsonb().$type<{ credentialId: string | null; data: string }[]>(),
     createdAt: createdAt(),
     recoveredAt: moment(),
@@ -56,7 +57,11 @@ export const backupArchives = pgTable(
     /** Set while the data is out of the API's reach and can still be restored. */
     eraseAt: moment(),
   },
-  (table) => [unique().on(table.accountId, table.day), index().on(table.eraseAt).where(isNotNull(table.eraseAt))],
+  (table) => [
+    unique().on(table.accountId, table.day),
+    index().on(table.eraseAt).where(isNotNull(table.eraseAt)),
+    index('backup_archives_unsealed').on(table.id).where(isUnsealed(table.data)),
+  ],
 );
 
 /** Where an identity's keys have gone. A row outlives the consent and the app, as the key does. */

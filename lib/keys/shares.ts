@@ -8,6 +8,7 @@ import { seal, unseal } from '@/lib/secrets';
 import type { Session } from '@/lib/sessions';
 import { sessions } from '@/lib/sessions/schema';
 import { keyShares } from './schema';
+import { lacksSecondWay } from './wraps';
 
 /** Past this many shares on one account, the oldest go. */
 const SHARES_KEPT = 50;
@@ -51,18 +52,16 @@ export async function storeKeyShare(session: Session, share: KeyShare): Promise<
   await db.delete(keyShares).where(and(ofAccount, notInArray(otherShareHash, newest)));
 }
 
+const isLive = inArray(
+  keyShares.sessionId,
+  db.select({ id: sessions.id }).from(sessions).where(gt(sessions.expiresAt, now)),
+);
+
 export async function getKeyShare(accountId: string, hash: string): Promise<KeyShare> {
-  const liveSession = db.select({ id: sessions.id }).from(sessions).where(gt(sessions.expiresAt, now));
   const [row] = await db
     .select()
     .from(keyShares)
-    .where(
-      and(
-        eq(keyShares.accountId, accountId),
-        eq(keyShares.otherShareHash, hash),
-        inArray(keyShares.sessionId, liveSession),
-      ),
-    );
+    .where(and(eq(keyShares.accountId, accountId), eq(keyShares.otherShareHash, hash), isLive));
   if (!row) throw new ApiError('not_found', 'path', 'There is no such share.', { other_share_hash: 'not_found' });
   return {
     account_id: accountId,
@@ -74,4 +73,14 @@ export async function getKeyShare(accountId: string, hash: string): Promise<KeyS
 
 export async function dropKeyShares(accountId: string): Promise<void> {
   await db.delete(keyShares).where(eq(keyShares.accountId, accountId));
+}
+
+/** Once this session ends, a forgotten password would lose the keys. */
+export async function isLastWayIn({ id, person: { accountId } }: Session): Promise<boolean> {
+  if (!accountId || !(await lacksSecondWay(accountId))) return false;
+  const unlocked = await db
+    .selectDistinct({ sessionId: keyShares.sessionId })
+    .from(keyShares)
+    .where(and(eq(keyShares.accountId, accountId), isLive));
+  return unlocked.length === 1 && unlocked[0]?.sessionId === id;
 }

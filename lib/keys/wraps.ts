@@ -1,16 +1,24 @@
-import { and, eq, inArray } from 'drizzle-orm';
+import { and, eq, inArray, isNotNull, notExists } from 'drizzle-orm';
 import { z } from 'zod';
 import { getAccount, type Holder, versionConflict } from '@/lib/accounts/backup';
+import { accounts } from '@/lib/accounts/schema';
 import { backupVersion, opaqueText } from '@/lib/accounts/wire';
+import { HOUR } from '@/lib/config/time';
 import { db, transaction } from '@/lib/db';
 import { now } from '@/lib/db/columns';
 import { ApiError } from '@/lib/http/errors';
 import { base64Text } from '@/lib/http/fields';
 import { peerIds } from '@/lib/identities/person';
+import { type Limit, spend } from '@/lib/limits';
+import { holdAccount } from '@/lib/linking/membership';
 import { webauthnCredentials } from '@/lib/mfa/schema';
 import { announce } from '@/lib/notifications/announce';
-import { retainDailyCopy } from './archives';
+import type { AccountSession } from '@/lib/sessions/guards';
+import { outdateDailyCopy, retainDailyCopy } from './archives';
 import { keyWraps } from './schema';
+
+/** Each write can leave a retained copy of the whole vault behind. */
+const WRITES: Limit = { name: 'key-wrap', max: 60, seconds: HOUR };
 
 /** `credential_id` names the passkey that opens it, and is null for the recovery key. */
 export const keyWrapView = z.object({ credential_id: z.string().nullable(), data: z.string() });
@@ -47,12 +55,15 @@ async function passkeyName(holder: Holder, credentialId: string): Promise<string
 }
 
 /** Stores or replaces the wrap for the recovery key or for one passkey. */
-export function putKeyWrap(
-  holder: Holder,
+export async function putKeyWrap(
+  session: AccountSession,
   { credential_id, data, backup_version }: z.infer<typeof newKeyWrap>,
 ): Promise<void> {
+  const holder = session.person;
+  await spend([WRITES, holder.accountId]);
   return transaction(async () => {
-    const account = await getAccount(holder.accountId, { lock: true });
+    await holdAccount(session);
+    const account = await getAccount(holder.accountId);
     if (account.backupVersion !== backup_version) throw versionConflict(account);
     const name = credential_id && (await passkeyName(holder, credential_id));
     if ((await listKeyWraps(account.id)).some((wrap) => wrap.credential_id === credential_id))
@@ -61,7 +72,16 @@ export function putKeyWrap(
       .insert(keyWraps)
       .values({ accountId: account.id, credentialId: credential_id, data })
       .onConflictDoUpdate({ target: [keyWraps.accountId, keyWraps.credentialId], set: { data, createdAt: now } });
+    await outdateDailyCopy(account.id);
     if (name) await announce(holder, 'vault.passkey_unlocks', { details: { name } });
     else await announce(holder, 'vault.recovery_key_set', { mailOnly: true });
   });
+}
+
+/** The account has a vault of ours, and nothing but the password would open it in a new browser. */
+export async function lacksSecondWay(accountId: string): Promise<boolean> {
+  const wraps = db.select({ data: keyWraps.data }).from(keyWraps).where(eq(keyWraps.accountId, accountId));
+  return (
+    (await db.$count(accounts, and(eq(accounts.id, accountId), isNotNull(accounts.keyring), notExists(wraps)))) > 0
+  );
 }

@@ -12,6 +12,7 @@ import { lookup, mailAllowances } from './limits';
 import { holdAccount, isExpired, requireVerified } from './lookup';
 import { bundleKeys, makeBundle } from './protocol/bundles';
 import { fromHex, split, xor } from './protocol/kdf';
+import { retainSyncAccount } from './retention';
 import { type SyncAccount, syncAccounts, syncTokens } from './schema';
 import { type HeldToken, issueToken } from './tokens';
 import { mailVerificationLink, newVerifyCode } from './verification';
@@ -84,6 +85,7 @@ export function resetAccount(held: HeldToken, input: z.infer<typeof accountReset
   const forgotten = wrapKb.every((byte) => byte === 0);
   return transaction(async () => {
     const account = await holdAccount(held.account);
+    await retainSyncAccount(account);
     await db
       .update(syncAccounts)
       .set(passwordColumns(input, verifier, forgotten ? randomBytes(32) : wrapKb))
@@ -97,6 +99,7 @@ export function resetAccount(held: HeldToken, input: z.infer<typeof accountReset
 export function destroyAccount(seen: SyncAccount): Promise<void> {
   return transaction(async () => {
     const account = await holdAccount(seen);
+    await retainSyncAccount(account);
     await db.delete(syncAccounts).where(eq(syncAccounts.uid, account.uid));
     await record(account, 'sync.account_deleted', 'mail');
   });

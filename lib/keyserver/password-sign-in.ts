@@ -1,10 +1,10 @@
 import type { z } from 'zod';
 import { shared } from '@/lib/config/shared';
-import { limitGuesses, spend } from '@/lib/limits';
+import { spend } from '@/lib/limits';
 import { sameSecret } from '@/lib/secrets';
 import { addDevice } from './devices';
 import { KeyServerError } from './errors';
-import { guessAllowances, lookup } from './limits';
+import { guessPassword, lookup } from './limits';
 import { accountOf } from './lookup';
 import { pad, privateKey, publicValue } from './protocol/srp';
 import { type Costs, isWithin, passwordKeys, STANDARD_COSTS } from './protocol/stretch';
@@ -40,9 +40,7 @@ export async function signInByPassword({ email, password, device }: z.infer<type
     throw new KeyServerError('invalidParameter', "This account's password costs too much to stretch here: use SRP");
   }
   // A guess is counted only once it has its turn, so that a call which is turned away costs the account nothing.
-  const turn = stretches.admit(() =>
-    limitGuesses(guessAllowances(account.uid), () => checkPassword(account, password)),
-  );
+  const turn = stretches.admit(() => guessPassword(account, () => checkPassword(account, password)));
   if (!turn) throw new KeyServerError('unavailable', undefined, { retryAfter: RETRY_SECONDS });
   await turn;
   return (await addDevice(account, device)).token.toString('hex');

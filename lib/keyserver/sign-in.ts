@@ -4,10 +4,10 @@ import type { z } from 'zod';
 import { MINUTE } from '@/lib/config/time';
 import { db } from '@/lib/db';
 import { fromNow, now } from '@/lib/db/columns';
-import { limitGuesses, spend } from '@/lib/limits';
+import { spend } from '@/lib/limits';
 import { digest, sameSecret, seal, unseal } from '@/lib/secrets';
 import { KeyServerError } from './errors';
-import { guessAllowances, lookup } from './limits';
+import { guessPassword, lookup } from './limits';
 import { accountOf, accountWhere } from './lookup';
 import { bundleKeys, makeBundle } from './protocol/bundles';
 import { N, pad, SRP_TYPE, serverAgreement, serverValue, toInteger } from './protocol/srp';
@@ -49,7 +49,7 @@ export async function finishExchange({ srpToken, A, M }: z.infer<typeof srpProof
   const account = exchange && (await accountWhere(eq(syncAccounts.uid, exchange.uid)));
   if (!exchange || account?.credentialsId !== exchange.credentialsId) throw new KeyServerError('invalidToken');
 
-  const key = await limitGuesses(guessAllowances(account.uid), () => {
+  const key = await guessPassword(account, () => {
     const agreement = serverAgreement(verifierOf(account), toInteger(unseal('srp-secret', exchange.secret)), A);
     if (!agreement) throw new KeyServerError('invalidParameter', 'A: must not be 0, 1 or -1 modulo N');
     if (!sameSecret(agreement.M1, M)) throw new KeyServerError('incorrectPassword');

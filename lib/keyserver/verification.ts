@@ -4,12 +4,12 @@ import { publicUrl, settings } from '@/lib/config';
 import { db, transaction } from '@/lib/db';
 import { translator } from '@/lib/i18n';
 import { markProved, requireIdentity } from '@/lib/identities/register';
-import { spend } from '@/lib/limits';
+import { giveBack, spend } from '@/lib/limits';
 import { queueMail } from '@/lib/mail/queue';
 import { sameSecret, seal, unseal } from '@/lib/secrets';
 import { KeyServerError } from './errors';
 import { record } from './events';
-import { lookup, mailAllowances } from './limits';
+import { lookup, mailAllowances, mailFromNetwork } from './limits';
 import { accountWhere, UNVERIFIED_LIFETIME } from './lookup';
 import { type SyncAccount, syncAccounts } from './schema';
 
@@ -60,4 +60,6 @@ export async function verifyEmail(uid: string, code: string): Promise<void> {
       .returning();
     if (verified) await record(verified, 'sync.account_verified', 'notification');
   });
+  // This call's lookup, and the lookup and the mail of the account's creation.
+  if (!account.identityId) await giveBack(lookup(), lookup(), mailFromNetwork());
 }

@@ -7,6 +7,12 @@ export const countedParty = ({ key }: { key: Column }): SQL => sql`split_part(${
 
 export const limitCounters = pgTable(
   'limit_counters',
-  { key: text().primaryKey(), used: integer().notNull(), resetsAt: moment().notNull() },
+  {
+    key: text().primaryKey(),
+    used: integer().notNull(),
+    resetsAt: moment().notNull(),
+    /** Uses that succeeded, and are no longer in `used`. */
+    givenBack: integer().notNull().default(0),
+  },
   (table) => [index('limit_counters_party').on(countedParty(table)), index().on(table.resetsAt)],
 );

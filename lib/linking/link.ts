@@ -1,5 +1,7 @@
 import { and, eq, gt, isNull, lt, sql } from 'drizzle-orm';
 import { z } from 'zod';
+import { endAccess } from '@/lib/access/end';
+import { auditLockOut } from '@/lib/audit';
 import { settings } from '@/lib/config';
 import { HOUR } from '@/lib/config/time';
 import { db, transaction } from '@/lib/db';
@@ -9,16 +11,15 @@ import { typedCode } from '@/lib/http/fields';
 import { translator } from '@/lib/i18n';
 import { emailAddress } from '@/lib/identities/email';
 import { localeOf } from '@/lib/identities/locale';
+import { findPerson } from '@/lib/identities/person';
 import { checkAdmission, markProved, requireIdentity } from '@/lib/identities/register';
 import { type Identity, identities } from '@/lib/identities/schema';
-import { type Allowance, callerNetwork, type Limit, limitGuesses, spend } from '@/lib/limits';
+import { type Allowance, callerNetwork, giveBack, type Limit, limitGuesses, spend } from '@/lib/limits';
 import { CODE_SECONDS, CODE_TRIES, newCode } from '@/lib/login/emailed-code';
 import { CODE_GUESSES, CODE_MAILS } from '@/lib/login/limits';
 import { queueMail } from '@/lib/mail/queue';
-import { removeAllFactors } from '@/lib/mfa/method';
 import { announce } from '@/lib/notifications/announce';
 import { sameSecret, sign } from '@/lib/secrets';
-import { endSessionsOf } from '@/lib/sessions';
 import type { AccountSession } from '@/lib/sessions/guards';
 import { holdAccount } from './membership';
 import { linkCodes } from './schema';
@@ -109,15 +110,20 @@ async function checkLinkCode(session: AccountSession, email: string, code: strin
     .returning();
   const target = pending && (await checkAdmission(email));
   if (!target) throw noLiveCode();
-  await limitGuesses(allowancesFor(CODE_GUESSES, target), () => {
-    if (!sameSecret(pending.mac, macOf(session, email, code))) {
-      throw new ApiError('forbidden', 'body', 'The code is wrong.', { code: 'invalid' });
-    }
-  });
+  await limitGuesses(
+    allowancesFor(CODE_GUESSES, target),
+    () => {
+      if (!sameSecret(pending.mac, macOf(session, email, code))) {
+        throw new ApiError('forbidden', 'body', 'The code is wrong.', { code: 'invalid' });
+      }
+    },
+    auditLockOut(target.id),
+  );
+  await giveBack([CODE_MAILS.perNetwork, callerNetwork()]);
   return target;
 }
 
-/** Puts an address on the session's account. It brings along no session and no factor from before. */
+/** Puts an address on the session's account. It brings along no session, and takes on the account's second factor. */
 export async function linkIdentity(
   session: AccountSession,
   { identifier_value: email, code }: z.infer<typeof linkProof>,
@@ -131,14 +137,14 @@ export async function linkIdentity(
     if (count === 0) throw noLiveCode();
     checkLinkable(target, peers);
 
+    const mfaMethod = (await findPerson(session.identityId))?.factors.required;
     const [linked] = await db
       .update(identities)
-      .set({ accountId: session.person.accountId, locale: target.locale ?? session.person.locale })
+      .set({ accountId: session.person.accountId, mfaMethod, locale: target.locale ?? session.person.locale })
       .where(and(eq(identities.id, target.id), isNull(identities.accountId)))
       .returning();
     if (!linked) throw hasOwnAccount();
-    await endSessionsOf({ id: linked.id, accountId: null });
-    await removeAllFactors(linked.id);
+    await endAccess({ id: linked.id, accountId: null }, 'credentialChanged');
     await markProved(linked.id);
     await announce(session.person, 'user.link_identity', { details: { address: email } });
     return linked;

@@ -1,17 +1,16 @@
-import { randomUUID } from 'node:crypto';
 import { eq } from 'drizzle-orm';
+import { endAccess } from '@/lib/access/end';
+import { removeAllFactors } from '@/lib/access/factors';
 import { refuseIfHeld } from '@/lib/accounts/hold';
-import { accounts } from '@/lib/accounts/schema';
 import { setAdministrator } from '@/lib/admin/administrators';
-import { db, transaction } from '@/lib/db';
+import { db } from '@/lib/db';
 import { ApiError } from '@/lib/http/errors';
+import { peersOf } from '@/lib/identities/person';
 import { type Identity, identities } from '@/lib/identities/schema';
-import { removeAllFactors } from '@/lib/mfa/method';
+import { changeFactors } from '@/lib/mfa/method';
 import { announce } from '@/lib/notifications/announce';
-import { grants } from '@/lib/oidc/schema';
-import { endSessionsOf } from '@/lib/sessions';
+import { retainPerson } from '@/lib/retention/person';
 import { type AccountSession, notYours } from '@/lib/sessions/guards';
-import { holdAccount } from './membership';
 
 /** Without this identity, the account's password alone would open what now needs a second step. */
 function guardsAccountAlone(identity: Identity, peers: Identity[]): boolean {
@@ -41,12 +40,14 @@ function checkUnlinkable(session: AccountSession, target: Identity, peers: Ident
  */
 export function unlinkIdentity(session: AccountSession, identityId: string): Promise<void> {
   const { person } = session;
-  return transaction(async () => {
-    const peers = await holdAccount(session);
+  const alone = { id: identityId, accountId: null };
+  return changeFactors(session, async () => {
+    const peers = await peersOf(person);
     const target = peers.find(({ id }) => id === identityId);
     if (!target) throw notYours('identity_id');
     checkUnlinkable(session, target, peers);
-    await refuseIfHeld({ id: identityId, accountId: null });
+    await refuseIfHeld(alone);
+    await retainPerson(person, 'unlinked', target.email);
 
     // First, so that the address that leaves is told too.
     await announce(person, 'user.unlink_identity', { details: { address: target.email } });
@@ -55,10 +56,8 @@ export function unlinkIdentity(session: AccountSession, identityId: string): Pro
       .update(identities)
       .set({ accountId: null, pubkey: null, nonIdentifiedPubkey: null })
       .where(eq(identities.id, identityId));
-    await removeAllFactors(identityId);
-    await endSessionsOf({ id: identityId, accountId: null });
-    await db.delete(grants).where(eq(grants.identityId, identityId));
-    // A sign-in that has passed the password as this identity must not finish.
-    await db.update(accounts).set({ credentialsId: randomUUID() }).where(eq(accounts.id, person.accountId));
+    await removeAllFactors(alone);
+    await endAccess(person, 'addressUnlinked');
+    await endAccess(alone, 'passwordVoid');
   });
 }

@@ -9,11 +9,11 @@ import { currentRequest } from '@/lib/http/context';
 import { ApiError } from '@/lib/http/errors';
 import { translator } from '@/lib/i18n';
 import { chooseLocale } from '@/lib/i18n/locales';
-import { limitGuesses, spend } from '@/lib/limits';
+import { giveBack, spend } from '@/lib/limits';
 import { queueMail } from '@/lib/mail/queue';
 import { sameSecret, sign } from '@/lib/secrets';
 import { RESEND_AFTER } from './bounds';
-import { allowances, CODE_GUESSES, CODE_MAILS } from './limits';
+import { allowances, CODE_GUESSES, CODE_MAILS, guess, ofNetwork } from './limits';
 import type { Login } from './state';
 
 export const CODE_SECONDS = 10 * MINUTE;
@@ -77,11 +77,12 @@ export async function checkCode(login: Login, code: string): Promise<void> {
       wait,
     );
   }
-  await limitGuesses(allowances(CODE_GUESSES, login), () => {
+  await guess(CODE_GUESSES, login, () => {
     if (!sameSecret(current.mac ?? '', macOf(login, code))) {
       throw new ApiError('forbidden', 'body', 'The code is wrong.', { code: 'invalid' });
     }
   });
   if (ageOfCode(login.flow) >= CODE_SECONDS)
     throw new ApiError('forbidden', 'body', 'The code has expired.', { code: 'expired' });
+  await giveBack(ofNetwork(CODE_MAILS.perNetwork, login));
 }

@@ -55,7 +55,9 @@ async function signIn(login: Login): Promise<IssuedSession> {
   const samePerson = previous?.identityId === person.id || inherited.length > 0;
   if (previous && !samePerson) await endSession(previous.id);
 
-  const issued = await issueSession(person.id, proofs, samePerson ? previous : undefined);
+  // A session is as old as the oldest proof that its level rests on.
+  const provedAt = base && levelOf(flow.passed) < levelOf(proofs) ? base.authenticatedAt : new Date();
+  const issued = await issueSession(person.id, proofs, provedAt, samePerson ? previous : undefined);
   if (!issued) throw flowMovedOn(flow);
   const isNewBrowser = !login.knownBrowser && ownsFlow(flow, headers);
   const details = { acr: String(levelOf(proofs)), amr: amrOf(proofs).join(' ') };

@@ -2,20 +2,29 @@ import type { z } from 'zod';
 import { type Flow, type FlowChange, flowMovedOn, ownsFlow, updateFlow, wrongBrowser } from '@/lib/flows';
 import { currentRequest } from '@/lib/http/context';
 import type { HeaderSource } from '@/lib/http/cookies';
-import { ApiError } from '@/lib/http/errors';
+import { ApiError, isApiError } from '@/lib/http/errors';
 import { chooseLocale } from '@/lib/i18n/locales';
 import { avatarUrl } from '@/lib/identities/person';
 import { requireIdentity } from '@/lib/identities/register';
-import { callerNetwork, spend } from '@/lib/limits';
+import { giveBack, spend } from '@/lib/limits';
 import type { Session } from '@/lib/sessions';
 import { browserSession } from '@/lib/sessions/cookies';
 import { notSignedIn, notYours } from '@/lib/sessions/guards';
 import { hasLiveCode, NO_CODE, secondsUntilResend, sendCode } from './emailed-code';
 import type { Progress } from './finish';
 import { flowToken } from './flow-token';
-import { LOOKUPS } from './limits';
+import { LOOKUPS, ofNetwork } from './limits';
 import { offerStep, type StepDecision } from './offer';
-import { currentLogin, decide, type Login, loginFor, loginForAddress, openLoginFlow, requireLogin } from './state';
+import {
+  currentLogin,
+  decide,
+  type Login,
+  loginFor,
+  loginForAddress,
+  mayPresent,
+  openLoginFlow,
+  requireLogin,
+} from './state';
 import { advance, notOffered, withChange } from './steps';
 import type { IdentifyAnswer, identifyRequest, initRequest, OfferedStep } from './wire';
 
@@ -65,7 +74,7 @@ async function firstOffer(login: Login, reset: boolean): Promise<OfferedStep> {
 /** The login for an address, whose identity is created if it is new. */
 async function admit(flow: Flow, headers: HeaderSource, email: string): Promise<Login> {
   const found = await loginForAddress(flow, headers, email);
-  if (!found?.knownBrowser) await spend([LOOKUPS, callerNetwork()]);
+  await spend(ofNetwork(LOOKUPS, found ?? { knownBrowser: false }));
   if (found?.person.provedAt) return found;
   const { id } = await requireIdentity(email, chooseLocale(flow.params.ui_locales, currentRequest()?.acceptLanguage));
   const login = await loginFor(flow, headers, id);
@@ -78,11 +87,18 @@ export async function identify(headers: HeaderSource, input: z.infer<typeof iden
   const login = await admit(flow, headers, input.identifier_value);
   const { person } = login;
   const reset = input.password_reset ?? false;
-  const repeated = flow.identityId === person.id && flow.reset === reset ? await repeatOffer(flow, headers) : undefined;
-  return {
-    identity: { display_name: person.displayName, avatar_url: avatarUrl(person), account_id: person.accountId },
-    authn_step: repeated ?? (await firstOffer(login, reset)),
-  };
+  try {
+    const repeated =
+      flow.identityId === person.id && flow.reset === reset ? await repeatOffer(flow, headers) : undefined;
+    return {
+      identity: { display_name: person.displayName, avatar_url: avatarUrl(person), account_id: person.accountId },
+      authn_step: repeated ?? (await firstOffer(login, reset)),
+    };
+  } catch (error) {
+    // Someone who is refused more mail and keeps asking must not use up their colleagues' lookups.
+    if (isApiError(error) && error.code === 'too_many_requests') await giveBack(ofNetwork(LOOKUPS, login));
+    throw error;
+  }
 }
 
 /** Goes on from the browser's session, as its identity or another of its account, asking only for what is missing. */
@@ -118,9 +134,8 @@ export async function initStep(
       account_id: 'required',
     });
   }
-  const decision = decide(login);
-  if (decision.next !== 'step' || decision.method !== authn_step.method_name) throw notOffered();
-  if (decision.method !== 'emailed_code') return;
+  if (!mayPresent(login, authn_step.method_name)) throw notOffered();
+  if (authn_step.method_name !== 'emailed_code') return;
   if (secondsUntilResend(login.flow) > 0) {
     throw new ApiError('conflict', 'body', 'A code was sent less than 30 seconds ago.', {
       identity_id: 'conflict',

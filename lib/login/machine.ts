@@ -65,6 +65,13 @@ export function nextStep(subject: Subject, demand: Demand, { inherited, passed }
   return factorStep(subject, demand, proofs, passed) ?? { next: level >= demand.minimum ? 'done' : 'unmet' };
 }
 
+/** A step takes what it offers. Outside a reset it also takes a code or the password, each for what that proves. */
+export function takes(subject: Subject, demand: Demand, decision: Decision, proof: Proof): boolean {
+  if (decision.next !== 'step') return false;
+  const standsIn = proof === 'emailed_code' || (proof === 'prehashed_password' && subject.accountId !== null);
+  return decision.accepts.includes(proof) || (standsIn && !demand.reset);
+}
+
 function factorStep(
   subject: Subject,
   demand: Demand,

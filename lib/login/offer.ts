@@ -33,7 +33,7 @@ export function describeStep({ person, credentials }: Login, { method, accepts }
   return {
     identity_id: person.id,
     method_name: method,
-    metadata: method === 'prehashed_password' && credentials ? { ...credentials.passwordParams } : null,
+    metadata: method === 'prehashed_password' && credentials ? { ...credentials.hashParams } : null,
     ...(accepts.length > 1 && { other_ways: accepts.slice(1) }),
   };
 }

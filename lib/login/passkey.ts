@@ -1,6 +1,6 @@
 import type { z } from 'zod';
 import type { HeaderSource } from '@/lib/http/cookies';
-import { type Assertion, ceremonyFailed, verifyAssertion } from '@/lib/mfa/webauthn';
+import { type Assertion, ceremonyFailed, isRegistered, verifyAssertion } from '@/lib/mfa/webauthn';
 import type { Progress } from './finish';
 import { checkFlowToken } from './flow-token';
 import { restart } from './identify';
@@ -33,6 +33,8 @@ export async function signInWithPasskey(
   const identityId = await verifyAssertion(credential, await spendCeremony(flow));
   const chosen = await loginFor(flow, headers, identityId);
   if (!chosen?.credentials) throw ceremonyFailed('its account is disabled');
+  // Its removal would void this login only from now on.
+  if (!(await isRegistered(credential.id))) throw ceremonyFailed('it is not registered here');
   const [login, change] = restart(chosen, {});
   return advance(login, { ...change, passed: ['passkey'] });
 }

@@ -9,10 +9,10 @@ import { isEnabled, type Person, personColumns } from '@/lib/identities/person';
 import { identities } from '@/lib/identities/schema';
 import { findSessionByHash, isRecent, type Session } from '@/lib/sessions';
 import type { Proof } from '@/lib/sessions/levels';
-import { type Decision, demandOf, nextStep } from './machine';
+import { type Decision, type Demand, demandOf, nextStep, takes } from './machine';
 import { knownBrowsers } from './schema';
 
-export type Credentials = Pick<Account, 'credentialsId' | 'passwordParams' | 'passwordVerifier'>;
+export type Credentials = Pick<Account, 'credentialsId' | 'hashParams' | 'passwordVerifier'>;
 
 /** A login flow for which an identity was chosen, as one request sees it. */
 export interface Login {
@@ -26,13 +26,13 @@ export interface Login {
   base?: Session;
 }
 
-const { credentialsId, passwordParams, passwordVerifier } = accounts;
+const { credentialsId, hashParams, passwordVerifier } = accounts;
 
 function loginBy(column: 'id' | 'email') {
   const claimant = db
     .select({
       person: personColumns,
-      credentials: { credentialsId, passwordParams, passwordVerifier },
+      credentials: { credentialsId, hashParams, passwordVerifier },
       seenAt: knownBrowsers.createdAt,
     })
     .from(identities)
@@ -102,10 +102,10 @@ export function inheritedProofs({ flow, person, base }: Login): Proof[] {
   return person.accountId === null && !isRecent(base) ? [] : proofsFor(person, base);
 }
 
-export function decide(login: Login): Decision {
-  const { flow, person } = login;
-  return nextStep(person, demandOf(flow.params, flow.client.minAcr, flow.reset), {
-    inherited: inheritedProofs(login),
-    passed: flow.passed,
-  });
-}
+const demandIn = ({ params, client, reset }: Flow): Demand => demandOf(params, client.minAcr, reset);
+
+export const decide = (login: Login): Decision =>
+  nextStep(login.person, demandIn(login.flow), { inherited: inheritedProofs(login), passed: login.flow.passed });
+
+export const mayPresent = (login: Login, proof: Proof): boolean =>
+  takes(login.person, demandIn(login.flow), decide(login), proof);

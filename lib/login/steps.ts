@@ -6,17 +6,18 @@ import { type FlowChange, flowMovedOn, updateFlow } from '@/lib/flows';
 import type { HeaderSource } from '@/lib/http/cookies';
 import { ApiError } from '@/lib/http/errors';
 import { markProved } from '@/lib/identities/register';
-import { limitGuesses } from '@/lib/limits';
+import { giveBack } from '@/lib/limits';
 import { spendRecoveryCode } from '@/lib/mfa/recovery-codes';
 import { spendTotpCode } from '@/lib/mfa/totp';
 import { verifyAssertion } from '@/lib/mfa/webauthn';
 import type { Proof } from '@/lib/sessions/levels';
+import { noteWrongFactor } from './alarm';
 import { checkCode, NO_CODE } from './emailed-code';
 import { finishLogin, type Progress } from './finish';
 import { checkFlowToken, flowToken } from './flow-token';
-import { allowances, FACTOR_GUESSES, PASSWORD_GUESSES } from './limits';
+import { FACTOR_GUESSES, guess, LOOKUPS, ofNetwork, PASSWORD_GUESSES } from './limits';
 import { offerStep, spendCeremony } from './offer';
-import { decide, type Login, openLoginFlow, requireLogin } from './state';
+import { decide, type Login, mayPresent, openLoginFlow, requireLogin } from './state';
 import type { StepInput } from './wire';
 
 const wrong = (field: string, desc: string): ApiError =>
@@ -35,16 +36,18 @@ async function verify(login: Login, step: StepInput): Promise<void> {
     case 'emailed_code':
       return checkCode(login, step.metadata.code);
     case 'prehashed_password':
-      return limitGuesses(allowances(PASSWORD_GUESSES, login), () => {
+      return guess(PASSWORD_GUESSES, login, () => {
         if (!credentials || !isPassword(credentials, step.metadata)) throw wrong('metadata', 'The password is wrong.');
       });
     case 'totp':
-      return limitGuesses(allowances(FACTOR_GUESSES, login), async () => {
+      return guess(FACTOR_GUESSES, login, async () => {
         const { code, recovery_code } = step.metadata;
         const spent = recovery_code
           ? await spendRecoveryCode(person, recovery_code)
           : await spendTotpCode(person, code ?? '');
-        if (!spent) throw wrong(recovery_code ? 'recovery_code' : 'code', 'The code is wrong, or was already used.');
+        if (spent) return;
+        await noteWrongFactor(login);
+        throw wrong(recovery_code ? 'recovery_code' : 'code', 'The code is wrong, or was already used.');
       });
     case 'webauthn':
       await verifyAssertion(step.metadata, await spendCeremony(login.flow), person);
@@ -87,20 +90,20 @@ export async function performStep(headers: HeaderSource, challenge: string, step
   const flow = await openLoginFlow(headers, challenge);
   checkFlowToken(flow, headers);
   const login = await requireLogin(flow, headers, step.identity_id);
-  const decision = decide(login);
   const proof = proofOf(step);
-  if (decision.next !== 'step' || !decision.accepts.includes(proof)) throw notOffered();
+  if (!mayPresent(login, proof)) throw notOffered();
 
   await verify(login, step);
+  if (flow.passed.length === 0 && !login.base) await giveBack(ofNetwork(LOOKUPS, login));
   return transaction(async () => {
     const account = await apply(login, step);
-    const change = { ...NO_CODE, passed: [...flow.passed, proof] };
+    const change = { ...NO_CODE, passed: [...new Set([...flow.passed, proof])] };
     if (!account) return advance(login, change);
     const person = { ...login.person, accountId: account.id };
-    // A reset has just ended every session, the one that this login built on too.
-    const base = proof === 'reset_password' ? undefined : login.base;
+    // A reset has just ended every session and forgotten every browser, those of this login too.
+    const ended = proof === 'reset_password' && { base: undefined, knownBrowser: false };
     return advance(
-      { ...login, person, base, credentials: account },
+      { ...login, ...ended, person, credentials: account },
       { ...change, credentialsId: account.credentialsId },
     );
   });

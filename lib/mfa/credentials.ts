@@ -6,7 +6,6 @@ import { line } from '@/lib/http/fields';
 import type { Person } from '@/lib/identities/person';
 import { announce } from '@/lib/notifications/announce';
 import { notYours } from '@/lib/sessions/guards';
-import { changeFactors } from './method';
 import { webauthnCredentials } from './schema';
 
 type Credential = typeof webauthnCredentials.$inferSelect;
@@ -41,7 +40,7 @@ export async function listCredentials(identityId: string): Promise<CredentialVie
   return rows.map(viewCredential);
 }
 
-async function ownCredential(person: Person, id: string): Promise<Credential> {
+export async function ownCredential(person: Person, id: string): Promise<Credential> {
   const [credential] = await db.select().from(webauthnCredentials).where(eq(webauthnCredentials.id, id));
   if (!credential) throw new ApiError('not_found', 'path', 'There is no such credential.', { id: 'not_found' });
   if (credential.identityId !== person.id) throw notYours();
@@ -54,13 +53,5 @@ export function renameCredential(person: Person, id: string, name: string): Prom
     if (name === before) return;
     await db.update(webauthnCredentials).set({ name }).where(eq(webauthnCredentials.id, id));
     await announce(person, 'factors.passkey_renamed', { details: { before, name } });
-  });
-}
-
-export function removeCredential(person: Person, id: string): Promise<void> {
-  return changeFactors(person.id, async () => {
-    const { name } = await ownCredential(person, id);
-    await db.delete(webauthnCredentials).where(eq(webauthnCredentials.id, id));
-    await announce(person, 'factors.passkey_removed', { details: { name } });
   });
 }

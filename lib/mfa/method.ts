@@ -1,11 +1,17 @@
-import { eq } from 'drizzle-orm';
-import { db, only, transaction } from '@/lib/db';
+import { and, eq, ne } from 'drizzle-orm';
+import { z } from 'zod';
+import { db, transaction } from '@/lib/db';
 import { ApiError } from '@/lib/http/errors';
-import type { Person } from '@/lib/identities/person';
-import { identities, type MfaMethod } from '@/lib/identities/schema';
+import { type Owner, peersOf, personColumns } from '@/lib/identities/person';
+import { type Identity, identities, MFA_METHODS, type MfaMethod } from '@/lib/identities/schema';
+import { holdAccount } from '@/lib/linking/membership';
 import { announce } from '@/lib/notifications/announce';
+import type { Session } from '@/lib/sessions';
+import { hasAccount } from '@/lib/sessions/guards';
 import { dropRecoveryCodes, issueRecoveryCodes } from './recovery-codes';
 import { totpFactors, webauthnCredentials } from './schema';
+
+export const methodChoice = z.object({ mfa_method: z.enum(MFA_METHODS) });
 
 /** How many factors of each kind the identity itself has enrolled. */
 export async function enrolled(identityId: string): Promise<{ totp: number; webauthn: number }> {
@@ -15,41 +21,59 @@ export async function enrolled(identityId: string): Promise<{ totp: number; weba
   };
 }
 
+/** The addresses that sign in without the second factor that the rest of their account has turned on. */
+export async function unguardedPeers(owner: Owner): Promise<Identity[]> {
+  const peers = await peersOf(owner);
+  const unguarded = peers.filter(({ mfaMethod }) => mfaMethod === 'disabled');
+  return unguarded.length < peers.length ? unguarded : [];
+}
+
+const nothingEnrolled = (method: MfaMethod): ApiError =>
+  new ApiError('conflict', 'body', `The method ${method} cannot be on with nothing enrolled.`, {
+    mfa_method: 'conflict',
+  });
+
 /**
- * Every change of an identity's factors goes through here, one at a time. It is undone if it leaves a
- * method switched on with nothing enrolled, which would lock the owner out.
+ * Every change that people make to their factors goes through here, one at a time. It is undone if it leaves any
+ * address with a method for which the account has nothing enrolled, since that would lock the owner out.
  */
-export function changeFactors<T>(identityId: string, change: () => Promise<T>): Promise<T> {
+export function changeFactors<T>(session: Session, change: () => Promise<T>): Promise<T> {
   return transaction(async () => {
-    const method = db
-      .select({ method: identities.mfaMethod })
-      .from(identities)
-      .where(eq(identities.id, identityId))
-      .for('no key update');
-    await method;
-    const result = await change();
-    const after = { ...only(await method), ...(await enrolled(identityId)) };
-    if (after.method !== 'disabled' && after[after.method] === 0) {
-      throw new ApiError('conflict', 'body', `The method ${after.method} cannot be on with nothing enrolled.`, {
-        mfa_method: 'conflict',
-      });
+    if (!hasAccount(session)) {
+      throw new ApiError('conflict', 'body', 'A second factor adds to a password.', { mfa_method: 'conflict' });
     }
-    if (after.totp + after.webauthn === 0) await dropRecoveryCodes(identityId);
+    await holdAccount(session);
+    const result = await change();
+    const peers = await db
+      .select(personColumns)
+      .from(identities)
+      .where(eq(identities.accountId, session.person.accountId));
+    for (const { mfaMethod, factors } of peers) {
+      if (mfaMethod !== 'disabled' && !factors[mfaMethod]) throw nothingEnrolled(mfaMethod);
+    }
+    const { totp, webauthn } = await enrolled(session.identityId);
+    if (totp + webauthn === 0) await dropRecoveryCodes(session.identityId);
     return result;
   });
 }
 
-/** The caller has checked that the session may take a sensitive action. */
-export async function setMfaMethod(person: Person, method: MfaMethod): Promise<void> {
-  if (method === person.mfaMethod) return;
-  await changeFactors(person.id, async () => {
-    await db.update(identities).set({ mfaMethod: method }).where(eq(identities.id, person.id));
-    await announce(person, 'factors.method_changed', { details: { method } });
+/** For the session's identity, or all of its account. The caller has checked that it may take a sensitive action. */
+export function setMfaMethod(session: Session, method: MfaMethod, scope: 'identity' | 'account'): Promise<void> {
+  const { person } = session;
+  const chosen =
+    scope === 'account' && person.accountId ? eq(identities.accountId, person.accountId) : eq(identities.id, person.id);
+  return changeFactors(session, async () => {
+    const { count } = await db
+      .update(identities)
+      .set({ mfaMethod: method })
+      .where(and(chosen, ne(identities.mfaMethod, method)));
+    if (count > 0) await announce(person, 'factors.method_changed', { details: { method } });
   });
 }
 
-export function renewRecoveryCodes(person: Person): Promise<string[]> {
-  return changeFactors(person.id, async () => {
+export function renewRecoveryCodes(session: Session): Promise<string[]> {
+  const { person } = session;
+  return changeFactors(session, async () => {
     const { totp, webauthn } = await enrolled(person.id);
     if (totp + webauthn === 0) {
       throw new ApiError('conflict', 'path', 'Recovery codes stand in for a factor: enrol one first.', {
@@ -58,14 +82,5 @@ export function renewRecoveryCodes(person: Person): Promise<string[]> {
     }
     await announce(person, 'factors.recovery_codes_renewed');
     return issueRecoveryCodes(person.id);
-  });
-}
-
-/** Removes every second factor of an identity. The caller announces why. */
-export function removeAllFactors(identityId: string): Promise<void> {
-  return changeFactors(identityId, async () => {
-    await db.update(identities).set({ mfaMethod: 'disabled' }).where(eq(identities.id, identityId));
-    await db.delete(totpFactors).where(eq(totpFactors.identityId, identityId));
-    await db.delete(webauthnCredentials).where(eq(webauthnCredentials.identityId, identityId));
   });
 }

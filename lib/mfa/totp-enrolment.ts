@@ -8,11 +8,9 @@ import { db } from '@/lib/db';
 import { fromNow, now } from '@/lib/db/columns';
 import { ApiError } from '@/lib/http/errors';
 import { typedCode, uuid } from '@/lib/http/fields';
-import type { Person } from '@/lib/identities/person';
 import { announce } from '@/lib/notifications/announce';
 import { seal, unseal } from '@/lib/secrets';
 import type { Session } from '@/lib/sessions';
-import { changeFactors } from './method';
 import { issueRecoveryCodes } from './recovery-codes';
 import { totpEnrolments, totpFactors } from './schema';
 import { matchingStep } from './totp';
@@ -44,36 +42,24 @@ export async function offerTotp({ id: sessionId, person }: Session): Promise<Tot
   return { id: pending.id, base64_image: image.toString('base64'), secret, uri };
 }
 
-/** Enrols the offered secret in place of any earlier one, and returns new recovery codes. */
-export function confirmTotp(session: Session, { id, code }: z.infer<typeof totpConfirmation>): Promise<string[]> {
+/** Enrols the offered secret in place of any earlier one, and returns new recovery codes. Call it in `changeFactors`. */
+export async function confirmTotp(session: Session, { id, code }: z.infer<typeof totpConfirmation>): Promise<string[]> {
   const { person } = session;
-  return changeFactors(person.id, async () => {
-    const [pending] = await db
-      .delete(totpEnrolments)
-      .where(
-        and(eq(totpEnrolments.sessionId, session.id), eq(totpEnrolments.id, id), gt(totpEnrolments.expiresAt, now)),
-      )
-      .returning();
-    if (!pending) {
-      throw new ApiError('not_found', 'body', 'This enrolment has expired or was replaced.', { id: 'not_found' });
-    }
-    const lastStep = await matchingStep(unseal('totp', pending.secret).toString(), code);
-    if (lastStep === undefined) throw new ApiError('forbidden', 'body', 'The code is wrong.', { code: 'invalid' });
+  const [pending] = await db
+    .delete(totpEnrolments)
+    .where(and(eq(totpEnrolments.sessionId, session.id), eq(totpEnrolments.id, id), gt(totpEnrolments.expiresAt, now)))
+    .returning();
+  if (!pending) {
+    throw new ApiError('not_found', 'body', 'This enrolment has expired or was replaced.', { id: 'not_found' });
+  }
+  const lastStep = await matchingStep(unseal('totp', pending.secret).toString(), code);
+  if (lastStep === undefined) throw new ApiError('forbidden', 'body', 'The code is wrong.', { code: 'invalid' });
 
-    const factor = { secret: pending.secret, lastStep, createdAt: now };
-    await db
-      .insert(totpFactors)
-      .values({ identityId: person.id, ...factor })
-      .onConflictDoUpdate({ target: totpFactors.identityId, set: factor });
-    await announce(person, 'factors.totp_added');
-    return issueRecoveryCodes(person.id);
-  });
-}
-
-export function removeTotp(person: Person): Promise<void> {
-  return changeFactors(person.id, async () => {
-    const { count } = await db.delete(totpFactors).where(eq(totpFactors.identityId, person.id));
-    if (count === 0) throw new ApiError('not_found', 'path', 'No authenticator app is enrolled.', { id: 'not_found' });
-    await announce(person, 'factors.totp_removed');
-  });
+  const factor = { secret: pending.secret, lastStep, createdAt: now };
+  await db
+    .insert(totpFactors)
+    .values({ identityId: person.id, ...factor })
+    .onConflictDoUpdate({ target: totpFactors.identityId, set: factor });
+  await announce(person, 'factors.totp_added');
+  return issueRecoveryCodes(person.id);
 }

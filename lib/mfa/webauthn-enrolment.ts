@@ -100,11 +100,12 @@ async function verifyAttestation(sessionId: string, { response, ...rest }: Attes
 }
 
 export async function enrolCredential(
-  { id: sessionId, person }: Session,
+  session: Session,
   { name, credential }: z.infer<typeof newCredential>,
 ): Promise<EnrolledCredential> {
-  const { id, publicKey, counter, transports = [] } = await verifyAttestation(sessionId, credential);
-  return changeFactors(person.id, async () => {
+  const { person } = session;
+  const { id, publicKey, counter, transports = [] } = await verifyAttestation(session.id, credential);
+  return changeFactors(session, async () => {
     if ((await enrolled(person.id)).webauthn >= MOST_CREDENTIALS) {
       throw new ApiError('conflict', 'body', `An identity can have ${MOST_CREDENTIALS} credentials at most.`, {
         credential: 'too_many',

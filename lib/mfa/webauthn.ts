@@ -103,3 +103,6 @@ export async function verifyAssertion(response: Assertion, challenge: string, pe
   if (count === 0) throw ceremonyFailed('its counter did not rise');
   return credential.identityId;
 }
+
+export const isRegistered = async (id: string): Promise<boolean> =>
+  (await db.$count(webauthnCredentials, eq(webauthnCredentials.id, id))) > 0;

@@ -51,3 +51,13 @@ export function unseal(purpose: string, stored: string): Buffer {
   if (version !== 'v1') throw new Error('Unknown format of a sealed value');
   return decrypt(sealingKey(Number(keyId)), `v1.${keyId}.${purpose}`, Buffer.from(box, 'base64url'));
 }
+
+/** The same value under the current key. Undefined for text that only looks sealed. */
+export function reseal(stored: string): string | undefined {
+  const [, , purpose = ''] = stored.split('.');
+  try {
+    return seal(purpose, unseal(purpose, stored));
+  } catch {
+    return undefined;
+  }
+}

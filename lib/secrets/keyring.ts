@@ -20,16 +20,25 @@ export const wrapKey = (secret: string, key: Buffer): Buffer => encrypt(deriveKe
 /** The secret that the operator set, or else the one that the first start put in the data folder. */
 export const currentSecret = (): string | undefined => settings().secret ?? readIfPresent(settings().dataDir, 'secret');
 
-export function unwrapKey(wrapped: Buffer): Buffer {
-  const secrets = [currentSecret(), settings().previousSecret].filter((secret) => secret !== undefined);
-  for (const secret of secrets) {
-    try {
-      return decrypt(deriveKey(secret, WRAP), WRAP, wrapped);
-    } catch {}
+function unwrapWith(secret: string | undefined, wrapped: Buffer): Buffer | undefined {
+  try {
+    return secret === undefined ? undefined : decrypt(deriveKey(secret, WRAP), WRAP, wrapped);
+  } catch {
+    return undefined;
   }
+}
+
+export function unwrapKey(wrapped: Buffer): Buffer {
+  const key = unwrapWith(currentSecret(), wrapped) ?? unwrapWith(settings().previousSecret, wrapped);
+  if (key) return key;
   throw new OperatorError(
     'KEYWARD_SECRET is not the secret that this database was sealed with: set it to the original one.',
   );
+}
+
+/** True between the first step of a rotation and the second. */
+export async function needsPreviousSecret(): Promise<boolean> {
+  return (await db.select().from(sealingKeys)).some(({ wrapped }) => !unwrapWith(currentSecret(), wrapped));
 }
 
 const storedKeys = db

@@ -5,6 +5,7 @@ import { withEnvFile } from '@/lib/config/env-file';
 import { parseSettings } from '@/lib/config/settings';
 import { type Connection, connect } from '@/lib/db/connect';
 import { migrate, shippedMigrations } from '@/lib/db/migrate';
+import { sealOldVaults } from '@/lib/keys/sealing';
 import { openKeyring } from '@/lib/secrets/keyring';
 import { createLogger } from './log';
 
@@ -20,6 +21,8 @@ export async function openInstance(): Promise<Connection> {
     await migrate(shippedMigrations());
     await openKeyring(() => generatedSecret(settings().dataDir, 'secret'));
     await seedBuiltInClients();
+    // Enough for a small instance. A job does the rest of a large one.
+    await sealOldVaults(1);
     return connection;
   } catch (error) {
     await connection.close();

@@ -17,6 +17,7 @@ import { mailJobs } from '@/lib/mail/jobs';
 import { notificationJobs } from '@/lib/notifications/jobs';
 import { oidcJobs } from '@/lib/oidc/jobs';
 import { signingKeyJobs } from '@/lib/oidc/signing-keys';
+import { retentionJobs } from '@/lib/retention/copies';
 import { sessionJobs } from '@/lib/sessions/jobs';
 import { databaseIsAvailable } from './availability';
 
@@ -33,6 +34,7 @@ const JOBS: Job[] = [
   mailJobs,
   notificationJobs,
   oidcJobs,
+  retentionJobs,
   sessionJobs,
   signingKeyJobs,
 ].flat();

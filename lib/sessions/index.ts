@@ -1,4 +1,4 @@
-import { and, eq, getTableColumns, gt, inArray, ne, sql } from 'drizzle-orm';
+import { and, eq, getTableColumns, gt, inArray, sql } from 'drizzle-orm';
 import { settings } from '@/lib/config';
 import { HOUR, inSeconds, MINUTE, secondsSince } from '@/lib/config/time';
 import { db, only } from '@/lib/db';
@@ -46,9 +46,10 @@ export interface IssuedSession {
   lifetime: number;
 }
 
-function provedColumns(proofs: Proof[]) {
-  const lifetime = Math.min(settings().sessionSeconds, levelOf(proofs) >= 2 ? Number.POSITIVE_INFINITY : HOUR);
-  return { lifetime, columns: { proofs, amr: amrOf(proofs), expiresAt: inSeconds(lifetime) } };
+function provedColumns(proofs: Proof[], authenticatedAt: Date) {
+  const whole = Math.min(settings().sessionSeconds, levelOf(proofs) >= 2 ? Number.POSITIVE_INFINITY : HOUR);
+  const lifetime = whole - Math.floor(secondsSince(authenticatedAt));
+  return { lifetime, columns: { proofs, amr: amrOf(proofs), authenticatedAt, expiresAt: inSeconds(lifetime) } };
 }
 
 const insertSession = prepared((row: typeof sessions.$inferInsert) =>
@@ -62,12 +63,13 @@ const insertSession = prepared((row: typeof sessions.$inferInsert) =>
 export async function issueSession(
   identityId: string,
   proofs: Proof[],
+  provedAt: Date,
   renewing?: Session,
 ): Promise<IssuedSession | undefined> {
   const token = randomToken();
-  const { lifetime, columns } = provedColumns(proofs);
+  const { lifetime, columns } = provedColumns(proofs, provedAt);
   const { userAgent = '', address = '' } = currentRequest() ?? {};
-  const values = { ...columns, identityId, tokenHash: digest(token), userAgent, address, authenticatedAt: new Date() };
+  const values = { ...columns, identityId, tokenHash: digest(token), userAgent, address };
   const [row] = renewing
     ? await db
         .update(sessions)
@@ -80,7 +82,7 @@ export async function issueSession(
 
 /** Adds a proof that was given outside a login flow. The token stays. Returns the session's new lifetime. */
 export async function raiseSession(session: Session, proof: Proof): Promise<number> {
-  const { lifetime, columns } = provedColumns([...session.proofs, proof]);
+  const { lifetime, columns } = provedColumns([...session.proofs, proof], session.authenticatedAt);
   only(await db.update(sessions).set(columns).where(eq(sessions.id, session.id)).returning({ id: sessions.id }));
   return lifetime;
 }
@@ -94,9 +96,6 @@ export async function endSession(id: string): Promise<void> {
   await db.delete(sessions).where(eq(sessions.id, id));
 }
 
-/** Ends the sessions of an identity and, with an `accountId`, of every identity on that account. */
-export async function endSessionsOf(owner: Owner, { except }: { except?: string } = {}): Promise<void> {
-  await db
-    .delete(sessions)
-    .where(and(inArray(sessions.identityId, peerIds(owner)), except ? ne(sessions.id, except) : undefined));
+export async function endSessionsOf(owner: Owner): Promise<void> {
+  await db.delete(sessions).where(inArray(sessions.identityId, peerIds(owner)));
 }

@@ -12,6 +12,10 @@ export type VaultErrorCode =
   | 'backup_code'
   /** The hash parameters are unknown or past the ceiling. */
   | 'unsupported_costs'
+  /** The person declined to send a weakly protected hash. */
+  | 'weak_costs'
+  /** The page is not on https, so the browser has no WebCrypto. */
+  | 'insecure_page'
   /** Argon2 could not run, which is most often for want of memory. */
   | 'cannot_stretch';
 

@@ -24,6 +24,9 @@ export function isSupported(params: HashParameters): boolean {
   return (params.scheme ?? SCHEME) === SCHEME && costs.every((cost) => params[cost] <= COST_CEILING[cost]);
 }
 
+/** Whoever names the parameters could name ones whose hash gives the password away. */
+export const isWeaklyProtected = (params: HashParameters): boolean => !params.scheme || isWeakerThanDefault(params);
+
 export function isWeakerThanDefault({ memory, iterations }: HashParameters): boolean {
   return memory < DEFAULT_COSTS.memory || memory * iterations < DEFAULT_COSTS.memory * DEFAULT_COSTS.iterations;
 }

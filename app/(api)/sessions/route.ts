@@ -1,4 +1,6 @@
-import { deviceView, listDevices, signOutOtherDevices } from '@/lib/accounts/devices';
+import { deviceView, listDevices } from '@/lib/access/devices';
+import { signOutOthers } from '@/lib/access/sign-out';
+import { browserHashes } from '@/lib/flows/browser';
 import { json, noContent } from '@/lib/http/responses';
 import { route } from '@/lib/http/route';
 import { ACCOUNT_LEVEL, signedIn } from '@/lib/sessions/guards';
@@ -10,7 +12,7 @@ export const GET = route(
   async ({ caller }) => json(await listDevices(caller)),
 );
 
-export const DELETE = route({ summary: 'End every session but this one', guard }, async ({ caller }) => {
-  await signOutOtherDevices(caller);
+export const DELETE = route({ summary: "End all access but this session's", guard }, async ({ request, caller }) => {
+  await signOutOthers(caller, browserHashes(request.headers));
   return noContent();
 });

@@ -12,14 +12,15 @@ import { useChange } from './use-change';
 interface ChangeProps {
   method: 'PUT' | 'DELETE';
   path: string;
+  body?: object;
   label: string;
   variant?: Variant;
 }
 
 /** A button that makes one call, for pages that are otherwise rendered on the server. */
-export function ChangeButton({ method, path, label, variant }: ChangeProps): ReactNode {
+export function ChangeButton({ method, path, body, label, variant }: ChangeProps): ReactNode {
   const change = useChange();
-  const { run, busy, error } = useAction(() => change(method, path));
+  const { run, busy, error } = useAction(() => change(method, path, body));
   return (
     <>
       <Button variant={variant} busy={busy} onClick={() => run()}>
@@ -30,7 +31,7 @@ export function ChangeButton({ method, path, label, variant }: ChangeProps): Rea
   );
 }
 
-interface ConfirmChangeProps extends ChangeProps {
+interface ConfirmChangeProps extends Omit<ChangeProps, 'body'> {
   title: string;
   /** Words for a refusal, by the field that it names. */
   refusals?: Record<string, string>;

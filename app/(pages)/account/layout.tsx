@@ -6,8 +6,11 @@ import { Badge } from '@/app/ui/notice';
 import { Shell } from '@/app/ui/shell';
 import { isAdministrator } from '@/lib/admin/administrators';
 import { avatarUrl } from '@/lib/identities/person';
+import { isLastWayIn } from '@/lib/keys/shares';
+import { LastWayIn } from '../last-way-in';
 import { currentSession } from '../session';
 import styles from './account.module.css';
+import { Attention } from './attention';
 import { SignOut } from './sign-out';
 import { unreadOf } from './unread';
 
@@ -15,8 +18,9 @@ const MOST_UNREAD_SHOWN = 99;
 
 /** Guards nothing: each page asks for the level that it needs, so that a visitor signs in only once. */
 export default async function AccountLayout({ children }: { children: ReactNode }): Promise<ReactNode> {
-  const person = (await currentSession())?.person;
-  if (!person) return children;
+  const session = await currentSession();
+  if (!session) return children;
+  const { person } = session;
   const t = await getTranslations('account');
   const unread = await unreadOf(person.id);
   const notifications = (
@@ -48,12 +52,13 @@ export default async function AccountLayout({ children }: { children: ReactNode 
         <Avatar name={person.displayName} src={avatarUrl(person)} />
         <span className={styles.address}>{person.email}</span>
       </a>
-      <SignOut />
+      <SignOut warning={(await isLastWayIn(session)) && <LastWayIn />} />
     </div>
   );
   return (
     <Messages only={['account']}>
       <Shell label={t('title')} links={links} corner={corner}>
+        <Attention session={session} />
         {children}
       </Shell>
     </Messages>

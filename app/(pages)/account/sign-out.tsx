@@ -4,6 +4,7 @@ import { useTranslations } from 'next-intl';
 import type { ReactNode } from 'react';
 import { asSession, leaveFor, Refusal } from '@/app/ui/api';
 import { Button } from '@/app/ui/button';
+import { ConfirmButton } from '@/app/ui/dialog';
 import { Notice } from '@/app/ui/notice';
 import { useAction } from '@/app/ui/use-action';
 
@@ -15,9 +16,17 @@ async function signOut(): Promise<never> {
   return leaveFor('/auth/signed-out');
 }
 
-export function SignOut(): ReactNode {
+/** With a `warning`, it asks first. */
+export function SignOut({ warning }: { warning?: ReactNode }): ReactNode {
   const t = useTranslations('account');
   const { run, busy, error } = useAction(signOut);
+  if (warning) {
+    return (
+      <ConfirmButton variant="quiet" label={t('signOut')} title={t('lastWayIn.title')} action={signOut}>
+        {warning}
+      </ConfirmButton>
+    );
+  }
   return (
     <>
       <Notice tone="danger">{error}</Notice>

@@ -7,6 +7,7 @@ import { normaliseEmail } from '@/lib/identities/email';
 import { isEnabled, peerIds, peersOf, personColumns } from '@/lib/identities/person';
 import { identities } from '@/lib/identities/schema';
 import { appsHoldingKeys } from '@/lib/keys/delivery';
+import { unguardedPeers } from '@/lib/mfa/method';
 import { sessions } from '@/lib/sessions/schema';
 import { administrators } from '../schema';
 import { retainedVaults } from './vaults';
@@ -49,7 +50,7 @@ export function viewPerson(member: Member): PersonView {
     status: member.status,
     administrator: member.administrator,
     groups: member.groups,
-    mfa_method: member.factors.required,
+    mfa_method: member.mfaMethod,
     created_at: member.createdAt.toISOString(),
   };
 }
@@ -73,6 +74,7 @@ export async function describePerson(reference: string): Promise<PersonDetails> 
   return {
     ...viewPerson(member),
     other_addresses: peers.filter(({ id }) => id !== member.id).map((peer) => ({ id: peer.id, email: peer.email })),
+    unguarded_addresses: (await unguardedPeers(member)).map((peer) => peer.email),
     factors: (['totp', 'webauthn'] as const).filter((kind) => factors[kind]),
     sessions: await db.$count(
       sessions,

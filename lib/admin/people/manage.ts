@@ -1,25 +1,22 @@
 import { isDeepStrictEqual } from 'node:util';
 import { eq, inArray } from 'drizzle-orm';
+import { endAccess } from '@/lib/access/end';
+import { removeAllFactors } from '@/lib/access/factors';
 import { getAccount } from '@/lib/accounts/backup';
 import { erasePerson } from '@/lib/accounts/erase';
 import { audit } from '@/lib/audit';
-import { endChallengeAccess } from '@/lib/challenge/owner';
 import { settings } from '@/lib/config';
 import { db, transaction } from '@/lib/db';
 import { now } from '@/lib/db/columns';
-import { flows } from '@/lib/flows/schema';
 import { ApiError } from '@/lib/http/errors';
 import { translator } from '@/lib/i18n';
 import { localeOf } from '@/lib/identities/locale';
 import { peerIds } from '@/lib/identities/person';
 import { identities } from '@/lib/identities/schema';
-import { endSyncAccess } from '@/lib/keyserver/owner';
 import { queueMail } from '@/lib/mail/queue';
-import { removeAllFactors } from '@/lib/mfa/method';
 import { announce } from '@/lib/notifications/announce';
-import { grants } from '@/lib/oidc/schema';
-import { endSessionsOf } from '@/lib/sessions';
-import type { Actor } from '../actor';
+import { retainPerson } from '@/lib/retention/person';
+import { type Actor, isOperator } from '../actor';
 import { setAdministrator } from '../administrators';
 import { describePerson, getMember, type Member } from './find';
 import { setGroups } from './groups';
@@ -41,15 +38,6 @@ function refuseSelf(member: Member, actor: Actor): void {
   throw new ApiError('forbidden', 'path', 'Administrators cannot do this to their own account.', { id: 'forbidden' });
 }
 
-/** Ends every session, token and open sign-in of every address of the account, on all three APIs. */
-async function endAllAccess(member: Member): Promise<void> {
-  await db.delete(flows).where(inArray(flows.identityId, peerIds(member)));
-  await endSessionsOf(member);
-  await db.delete(grants).where(inArray(grants.identityId, peerIds(member)));
-  await endSyncAccess(member);
-  await endChallengeAccess(member);
-}
-
 /** One password opens every address of an account, so they are disabled and enabled together. */
 async function setDisabled(member: Member, disabled: boolean, actor: Actor): Promise<void> {
   refuseSelf(member, actor);
@@ -59,7 +47,7 @@ async function setDisabled(member: Member, disabled: boolean, actor: Actor): Pro
     .where(inArray(identities.id, peerIds(member)))
     .returning({ identityId: identities.id });
   // On enabling too: a request that raced the disabling may have left a token, which must not come back to life.
-  await endAllAccess(member);
+  await endAccess(member, 'everything');
   for (const { identityId } of changed) {
     await audit(disabled ? 'admin.person_disabled' : 'admin.person_enabled', { identityId, actor: actor.name });
   }
@@ -85,7 +73,7 @@ export function changePerson(
 
 export function signOutPerson(reference: string, actor: Actor): Promise<void> {
   return changing(reference, async (member) => {
-    await endAllAccess(member);
+    await endAccess(member, 'everything');
     await announce(member, 'admin.signed_out', { actor: actor.name });
   });
 }
@@ -94,19 +82,22 @@ export function signOutPerson(reference: string, actor: Actor): Promise<void> {
 export function removeFactors(reference: string, actor: Actor): Promise<void> {
   return changing(reference, async (member) => {
     refuseSelf(member, actor);
-    if (!member.factors.totp && !member.factors.webauthn) {
+    if (!member.factors.totp && !member.factors.webauthn && member.factors.required === 'disabled') {
       throw new ApiError('conflict', 'path', `${member.email} has no second factor.`, { id: 'conflict' });
     }
-    for (const { id } of await peerIds(member)) await removeAllFactors(id);
-    await endAllAccess(member);
+    await removeAllFactors(member);
+    await endAccess(member, 'everything');
     await announce(member, 'admin.factors_removed', { actor: actor.name });
   });
 }
 
+/** Only the CLI erases at once: a token or an administrator's session can be stolen. */
 export function deletePerson(reference: string, actor: Actor): Promise<void> {
   return changing(reference, async (member) => {
     refuseSelf(member, actor);
     const { name } = settings();
+    const isRetained = !isOperator(actor) && member.provedAt !== null;
+    if (isRetained) await retainPerson(member, 'deleted');
     for (const identity of await erasePerson(member)) {
       // The person's own rows go with them, so this one names them only by an id that now leads nowhere.
       await audit('admin.person_deleted', { actor: actor.name, details: { identity_id: identity.id } });
@@ -114,7 +105,12 @@ export function deletePerson(reference: string, actor: Actor): Promise<void> {
       const locale = localeOf(identity);
       const t = translator(locale);
       const [subject, body] = [t('admin.mail.deleted.subject', { name }), t('admin.mail.deleted.body', { name })];
-      await queueMail({ to: identity.email, locale, subject, paragraphs: [body] });
+      await queueMail({
+        to: identity.email,
+        locale,
+        subject,
+        paragraphs: isRetained ? [body, t('account.deletedMail.retained')] : [body],
+      });
     }
   });
 }

@@ -46,7 +46,7 @@ export const personView = z.object({
   status: z.enum(STATUSES),
   administrator: z.boolean(),
   groups: z.array(z.string()),
-  /** The strongest that any address of the account has turned on. */
+  /** What this address is asked for when it signs in. */
   mfa_method: z.enum(MFA_METHODS),
   created_at: z.iso.datetime(),
 });
@@ -65,6 +65,8 @@ export type RetainedVaultView = z.infer<typeof retainedVaultView>;
 
 export const personDetails = personView.extend({
   other_addresses: z.array(z.object({ id: z.uuid(), email: z.string() })),
+  /** Those that sign in without the second factor that another address of the account has turned on. */
+  unguarded_addresses: z.array(z.string()),
   factors: z.array(z.enum(['totp', 'webauthn'])),
   sessions: z.int(),
   apps_holding_keys: z.array(z.string()),

@@ -2,14 +2,14 @@ import { z } from 'zod';
 import { OPERATOR } from '@/lib/admin/actor';
 import { describePerson, getMember } from '@/lib/admin/people/find';
 import { invitePerson } from '@/lib/admin/people/invite';
-import { changePerson, deletePerson, removeFactors, signOutPerson } from '@/lib/admin/people/manage';
+import { changePerson, removeFactors, signOutPerson } from '@/lib/admin/people/manage';
 import { searchPeople } from '@/lib/admin/people/search';
 import { restoreVault } from '@/lib/admin/people/vaults';
 import { invitation, type PeoplePage, type PersonDetails, peopleQuery } from '@/lib/admin/people/wire';
-import { OperatorError } from '@/lib/config/operator-error';
 import { uuid } from '@/lib/http/fields';
 import { validate } from '@/lib/http/validate';
 import { type Command, command, type Report } from '../command';
+import { retentionCommands } from './retention';
 import { fields, table } from './text';
 
 export function peopleReport(data: PeoplePage): Report {
@@ -115,20 +115,5 @@ export const personCommands: Command[] = [
       return { data: await describePerson(member.id), text: `${member.email} can now open it at /account/keys.` };
     },
   }),
-  command({
-    name: 'person delete',
-    summary: 'Delete a person for good, with their keys and every address of their account',
-    args: ['person'],
-    flags: { force: { type: 'boolean', help: 'Do it. Without this, only say what would be lost' } },
-    async run({ flags, args: [person = ''] }) {
-      const { id, email, other_addresses: others, apps_holding_keys: apps } = await describePerson(person);
-      const addresses = [email, ...others.map((other) => other.email)].join(', ');
-      if (!flags.force) {
-        const loss = apps.length > 0 ? `, and the keys to their data in ${apps.join(', ')}` : '';
-        throw new OperatorError(`This would delete ${addresses} for good${loss}. Repeat with --force.`);
-      }
-      await deletePerson(id, OPERATOR);
-      return { data: { id }, text: `Deleted ${addresses}.` };
-    },
-  }),
+  ...retentionCommands,
 ];

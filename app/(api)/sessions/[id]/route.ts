@@ -1,4 +1,4 @@
-import { signOutDevice } from '@/lib/accounts/devices';
+import { signOutDevice } from '@/lib/access/sign-out';
 import { idParam } from '@/lib/http/fields';
 import { noContent } from '@/lib/http/responses';
 import { route } from '@/lib/http/route';

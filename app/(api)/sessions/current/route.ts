@@ -1,4 +1,4 @@
-import { signOut } from '@/lib/accounts/devices';
+import { signOut } from '@/lib/access/sign-out';
 import { noContent, withCookies } from '@/lib/http/responses';
 import { route } from '@/lib/http/route';
 import { clearedSessionCookies } from '@/lib/sessions/cookies';

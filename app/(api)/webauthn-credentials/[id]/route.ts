@@ -1,7 +1,8 @@
 import { z } from 'zod';
+import { removeCredential } from '@/lib/access/factors';
 import { noContent } from '@/lib/http/responses';
 import { route } from '@/lib/http/route';
-import { credentialName, removeCredential, renameCredential } from '@/lib/mfa/credentials';
+import { credentialName, renameCredential } from '@/lib/mfa/credentials';
 import { credentialId } from '@/lib/mfa/webauthn';
 import { SENSITIVE_WITH_PASSWORD, signedIn } from '@/lib/sessions/guards';
 
@@ -16,6 +17,6 @@ export const PATCH = route(
 );
 
 export const DELETE = route({ summary: 'Remove a passkey or security key', ...owner }, async ({ caller, params }) => {
-  await removeCredential(caller.person, params.id);
+  await removeCredential(caller, params.id);
   return noContent();
 });

@@ -2,14 +2,15 @@
 
 import { useRouter } from 'next/navigation';
 import { useTranslations } from 'next-intl';
-import { type ReactNode, useState } from 'react';
+import { type ReactNode, useEffect, useEffectEvent, useState } from 'react';
 import { stepUp } from '@/app/ui/api';
 import { Button } from '@/app/ui/button';
-import { ConfirmButton, Dialog } from '@/app/ui/dialog';
+import { CancelButton, ConfirmButton, Dialog } from '@/app/ui/dialog';
 import { Notice } from '@/app/ui/notice';
 import { Section } from '@/app/ui/section';
 import { useAction } from '@/app/ui/use-action';
-import { makeRecoveryKey, RecoveryKeySheet } from '@/app/vault/recovery-key-sheet';
+import { dropDraft, hasDraft } from '@/app/vault/recovery-draft';
+import { type Offered, offerRecoveryKey, RecoveryKeySheet } from '@/app/vault/recovery-key-sheet';
 import type { Holder } from '@/app/vault/unlock-form';
 import { useExplainVault } from '@/app/vault/use-explain-vault';
 import { useVault } from '@/app/vault/use-vault';
@@ -19,15 +20,20 @@ export function RecoveryKey({ holder, exists }: { holder: Holder; exists: boolea
   const router = useRouter();
   const explain = useExplainVault();
   const vault = useVault(holder);
-  const [text, setText] = useState<string>();
+  const [offered, setOffered] = useState<Offered>();
 
   const make = async (): Promise<void> => {
     const key = (await vault.open().catch(stepUp))?.key;
-    if (key) setText(await makeRecoveryKey(holder.accountId, key).catch(stepUp));
+    if (key) setOffered(await offerRecoveryKey(holder.accountId, key));
   };
   const create = useAction(make, explain);
+  const resume = useEffectEvent(() => hasDraft(holder.accountId) && create.run());
+  useEffect(() => {
+    resume();
+  }, []);
   const close = (): void => {
-    setText(undefined);
+    dropDraft(holder.accountId);
+    setOffered(undefined);
     router.refresh();
   };
   const button = exists ? (
@@ -43,10 +49,15 @@ export function RecoveryKey({ holder, exists }: { holder: Holder; exists: boolea
     <Section title={t('title')} lead={t(exists ? 'present' : 'why')} aside={button}>
       <Notice tone="danger">{create.error}</Notice>
       {vault.dialog}
-      {text && (
+      {offered && (
         <Dialog title={t('save')} onClose={close}>
           <p className="muted">{t('saveLead')}</p>
-          <RecoveryKeySheet text={text} email={holder.email} done={close} />
+          <RecoveryKeySheet
+            text={offered.text}
+            email={holder.email}
+            confirm={() => offered.store().then(close, stepUp)}
+          />
+          <CancelButton onClick={close} />
         </Dialog>
       )}
     </Section>

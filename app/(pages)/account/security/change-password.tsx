@@ -9,6 +9,7 @@ import { CancelButton, Dialog } from '@/app/ui/dialog';
 import { Notice } from '@/app/ui/notice';
 import { Section } from '@/app/ui/section';
 import { useResumable } from '@/app/ui/use-resumable';
+import { ForgotLink } from '@/app/vault/forgot-link';
 import { NewPasswordForm } from '@/app/vault/new-password-form';
 import type { Password } from '@/app/vault/password';
 import { changePassword } from '@/app/vault/rewrap';
@@ -55,6 +56,7 @@ export function ChangePassword({ accountId, email }: Holder): ReactNode {
         <Dialog title={t('submit')} onClose={() => setPlan(undefined)}>
           <Notice tone="warning">{plan.keepBackup && t('foreign')}</Notice>
           <NewPasswordForm replacing email={email} submit={t('submit')} choose={choose}>
+            <ForgotLink />
             <CancelButton onClick={() => setPlan(undefined)} />
           </NewPasswordForm>
         </Dialog>

@@ -3,7 +3,7 @@ import type { ReactNode } from 'react';
 import { Badge } from '@/app/ui/notice';
 import { Row, Section } from '@/app/ui/section';
 import { Ago } from '@/app/ui/time';
-import { listDevices } from '@/lib/accounts/devices';
+import { type AccessView, listAccess } from '@/lib/access/list';
 import type { Session } from '@/lib/sessions';
 import { ChangeButton, ConfirmChange } from '../change-button';
 import { Facts } from '../facts';
@@ -14,8 +14,9 @@ const MOST_SHOWN = 50;
 export async function Devices({ session }: { session: Session }): Promise<ReactNode> {
   const t = await getTranslations('account.devices');
   const nameOf = await deviceNamer();
-  const devices = await listDevices(session);
-  const others = devices.length - 1;
+  const devices = await listAccess(session);
+  const others = devices.filter(({ current }) => !current).length;
+  const isThisOne = ({ id }: AccessView): boolean => id === session.id;
   const signOutOthers = others > 0 && (
     <ConfirmChange
       method="DELETE"
@@ -32,20 +33,21 @@ export async function Devices({ session }: { session: Session }): Promise<ReactN
         {devices.slice(0, MOST_SHOWN).map((device) => (
           <Row
             key={device.id}
-            title={nameOf(device) ?? t('unknown')}
+            title={device.name ?? nameOf(device) ?? t('unknown')}
             detail={
               <Facts>
-                {device.current
+                {device.kind !== 'session' && t(`kinds.${device.current ? 'appHere' : device.kind}`)}
+                {isThisOne(device)
                   ? t('activeNow')
-                  : t.rich('lastUsed', { when: () => <Ago date={device.last_used_at} /> })}
+                  : device.last_used_at && t.rich('lastUsed', { when: () => <Ago date={device.last_used_at ?? ''} /> })}
                 {device.ip_address}
               </Facts>
             }
           >
-            {device.current ? (
+            {isThisOne(device) ? (
               <Badge tone="success">{t('current')}</Badge>
             ) : (
-              <ChangeButton method="DELETE" path={`/sessions/${device.id}`} label={t('signOut')} />
+              <ChangeButton method="DELETE" path={`/access/${device.id}`} label={t('signOut')} />
             )}
           </Row>
         ))}

@@ -42,7 +42,7 @@ function Enrolment({
   );
 }
 
-export function Authenticator({ identityId, email, method, hasTotp }: Factors): ReactNode {
+export function Authenticator({ identityId, accountId, email, method, hasTotp }: Factors): ReactNode {
   const t = useTranslations('factors.totp');
   const router = useRouter();
   const path = `/identities/${identityId}/totp`;
@@ -60,7 +60,7 @@ export function Authenticator({ identityId, email, method, hasTotp }: Factors): 
     router.refresh();
   };
   // Last of all, so that nobody is asked for a second step before they hold the codes that stand in for it.
-  const turnOn = method === 'disabled' ? { label: t('turnOn'), run: () => setMethod(identityId, 'totp') } : undefined;
+  const turnOn = method === 'disabled' ? { label: t('turnOn'), run: () => setMethod(accountId, 'totp') } : undefined;
 
   const buttons = (
     <div className="actions">

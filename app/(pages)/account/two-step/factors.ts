@@ -10,10 +10,12 @@ export interface Factors {
   accountId: string;
   email: string;
   method: MfaMethod;
+  /** Which kinds any address of the account has enrolled. The fields below are this address's own. */
+  usable: { totp: boolean; webauthn: boolean };
   hasTotp: boolean;
   passkeys: Passkey[];
   codesLeft: number;
 }
 
-export const setMethod = (identityId: string, method: MfaMethod): Promise<void> =>
-  api('PATCH', `/identities/${identityId}`, { mfa_method: method });
+export const setMethod = (accountId: string, method: MfaMethod): Promise<void> =>
+  api('PUT', `/accounts/${accountId}/mfa-method`, { mfa_method: method });

@@ -11,14 +11,13 @@ import { useAction } from '@/app/ui/use-action';
 import type { MfaMethod } from '@/lib/identities/schema';
 import { type Factors, setMethod } from './factors';
 
-export function Method({ identityId, method, hasTotp, passkeys }: Factors): ReactNode {
+export function Method({ accountId, method, usable }: Factors): ReactNode {
   const t = useTranslations('factors.method');
   const router = useRouter();
-  const choose = (next: MfaMethod): Promise<void> => setMethod(identityId, next).then(router.refresh);
+  const choose = (next: MfaMethod): Promise<void> => setMethod(accountId, next).then(router.refresh);
   const change = useAction(choose);
   const isOn = method !== 'disabled';
-  const enrolled = { webauthn: passkeys.length > 0, totp: hasTotp };
-  const others = (['webauthn', 'totp'] as const).filter((other) => enrolled[other] && other !== method);
+  const others = (['webauthn', 'totp'] as const).filter((other) => usable[other] && other !== method);
   return (
     <Section
       title={t('title')}

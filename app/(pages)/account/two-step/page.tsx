@@ -20,7 +20,13 @@ import { Passkeys } from './passkeys';
 export const generateMetadata = (): Promise<Metadata> => titled('factors.title');
 
 export default async function TwoStepPage(): Promise<ReactNode> {
-  const { id: identityId, accountId, email, mfaMethod: method } = (await requireSession(OWN_LEVEL)).person;
+  const {
+    id: identityId,
+    accountId,
+    email,
+    mfaMethod: method,
+    factors: usable,
+  } = (await requireSession(OWN_LEVEL)).person;
   const t = await getTranslations('factors');
   const heading = <Heading title={t('title')}>{t('lead')}</Heading>;
   if (!accountId) {
@@ -42,7 +48,7 @@ export default async function TwoStepPage(): Promise<ReactNode> {
     ...credential,
     unlocks: wraps.some(({ credential_id }) => credential_id === credential.id),
   }));
-  const factors: Factors = { identityId, accountId, email, method, hasTotp: totp > 0, passkeys, codesLeft };
+  const factors: Factors = { identityId, accountId, email, method, usable, hasTotp: totp > 0, passkeys, codesLeft };
   return (
     <Messages only={['factors', 'vault']}>
       {heading}

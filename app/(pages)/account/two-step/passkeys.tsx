@@ -15,7 +15,6 @@ import { addOpener } from '@/app/vault/store';
 import { useExplainVault } from '@/app/vault/use-explain-vault';
 import { useVault } from '@/app/vault/use-vault';
 import type { EnrolledCredential } from '@/lib/mfa/webauthn-enrolment';
-import type { Opener } from '@/lib/vault/wraps';
 import { CodesDialog } from './backup-codes';
 import type { Factors } from './factors';
 import { PasskeyRow } from './passkey-row';
@@ -33,17 +32,17 @@ export function Passkeys({ identityId, accountId, email, passkeys }: Factors): R
   // Asking now brings any step-up before the name is typed.
   const begin = useResumable('passkey', () => asSession('GET', path).then(() => setNaming(true)));
 
-  const letUnlock = async (id: string, known?: Opener): Promise<void> => {
-    const opener = known ?? (await evaluatePrf([id]));
+  const letUnlock = async (id: string): Promise<void> => {
+    const opener = await evaluatePrf([id], 'wrap');
     const key = (await vault.open())?.key;
     if (key) await addOpener(accountId, key, opener);
   };
   const add = async (name: string): Promise<void> => {
     const { publicKey } = await api<{ publicKey: CreationOptions }>('GET', path);
-    const { credential, opener, hasPrf } = await createPasskey(publicKey);
+    const { credential, hasPrf } = await createPasskey(publicKey);
     const { id, recovery_codes } = await api<EnrolledCredential>('POST', path, { name, credential });
     // It signs in either way. Its row says whether it also unlocks, and offers another try.
-    if (hasPrf) await letUnlock(id, opener).catch(() => {});
+    if (hasPrf) await letUnlock(id).catch(() => {});
     setNaming(false);
     setCodes(recovery_codes);
     router.refresh();

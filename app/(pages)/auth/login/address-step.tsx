@@ -7,6 +7,7 @@ import { Notice } from '@/app/ui/notice';
 import { Question } from '@/app/ui/question';
 import { Step, Waiting } from '@/app/ui/step';
 import { useAction } from '@/app/ui/use-action';
+import { RESET_FRAGMENT } from '@/app/vault/forgot-link';
 import { type Ceremony, cancelCeremony, offersAutofill, presentPasskey } from '@/app/vault/passkeys';
 import styles from './login.module.css';
 import type { Choice } from './opening';
@@ -111,7 +112,11 @@ export function AddressStep({ login, typed }: { login: Login; typed: string }): 
 /** A GET must send no mail, so the step from an existing session is taken here and not while rendering. */
 export function Continuing({ login, choice }: { login: Login; choice: Choice }): ReactNode {
   const t = useTranslations('login');
-  const start = useEffectEvent(() => login.continueAs(choice).catch(() => login.changeAddress()));
+  const start = useEffectEvent(() => {
+    const begun =
+      location.hash === RESET_FRAGMENT ? login.identify(choice.email, { reset: true }) : login.continueAs(choice);
+    begun.catch(() => login.changeAddress());
+  });
   useEffect(() => {
     start();
   }, []);

@@ -1,43 +1,37 @@
+import type { PasskeyOpener } from '@/app/vault/passkeys';
 import type { Password } from '@/app/vault/password';
 import { changePassword } from '@/app/vault/rewrap';
-import { addOpener, fetchLocked, openFromThisBrowser } from '@/app/vault/store';
+import { fetchLocked, mendWrap, openFromThisBrowser } from '@/app/vault/store';
 import { rememberKey } from '@/app/vault/this-browser';
 import { type Locked, openByOpener, openByPassword } from '@/app/vault/unlock';
 import { type HashParameters, isWeakerThanDefault, SCHEME } from '@/lib/vault/parameters';
 import type { Vault } from '@/lib/vault/vault';
-import type { Opener } from '@/lib/vault/wraps';
 
 /** What the steps of a login came across that opens the vault. It lives in the page's memory alone. */
 export interface Secrets {
   password?: { typed: Password; params: HashParameters };
-  passkey?: Opener;
+  passkey?: PasskeyOpener;
   /** Just made, or recovered for a reset. */
   vault?: Vault;
+  /** The reset kept the keys, and with them any recovery key. */
+  kept?: boolean;
   /** Opened on request, after the sign-in. */
   unlocked?: Vault;
 }
-
-const hasWrap = ({ wraps }: Locked, { credentialId }: Opener): boolean =>
-  wraps.some(({ credential_id }) => credential_id === credentialId);
 
 async function open(accountId: string, locked: Locked, secrets: Secrets): Promise<Vault | undefined> {
   const { password, passkey, unlocked, vault = unlocked } = secrets;
   if (vault) return vault;
   if (password) return openByPassword(locked.data, password.typed);
-  return passkey && hasWrap(locked, passkey) ? openByOpener(locked, passkey) : openFromThisBrowser(accountId);
+  return (await (passkey && openByOpener(locked, passkey).catch(() => undefined))) ?? openFromThisBrowser(accountId);
 }
 
-/** Neither is needed to sign in, so a failure only puts it off until the next time. */
-async function improve(accountId: string, locked: Locked, { key }: Vault, secrets: Secrets): Promise<void> {
-  const { password, passkey } = secrets;
-  try {
-    if (passkey && !hasWrap(locked, passkey)) await addOpener(accountId, key, passkey);
-    if (password?.params.scheme === SCHEME && isWeakerThanDefault(password.params)) {
-      await changePassword(accountId, password.typed, password.typed, { key, costsOnly: true });
-    }
-  } catch (error) {
-    console.warn('The vault stays as it was.', error);
-  }
+/** It is not needed to sign in, so a failure only puts it off until the next time. */
+async function raiseCosts(accountId: string, { key }: Vault, { password }: Secrets): Promise<void> {
+  if (password?.params.scheme !== SCHEME || !isWeakerThanDefault(password.params)) return;
+  await changePassword(accountId, password.typed, password.typed, { key, costsOnly: true }).catch((error: unknown) =>
+    console.warn('The vault stays as it was.', error),
+  );
 }
 
 /**
@@ -50,9 +44,11 @@ export async function unlockAfterSignIn(
 ): Promise<{ locked?: Locked; vault?: Vault }> {
   const locked = await fetchLocked(accountId).catch(() => undefined);
   const vault = locked && (await open(accountId, locked, secrets).catch(() => undefined));
+  const key = (vault ?? secrets.vault)?.key;
+  if (key) await rememberKey(accountId, key);
   if (locked && vault) {
-    await rememberKey(accountId, vault.key);
-    await improve(accountId, locked, vault, secrets);
+    await mendWrap(accountId, locked, vault.key, secrets.passkey);
+    await raiseCosts(accountId, vault, secrets);
   }
   return { locked, vault };
 }

@@ -1,14 +1,17 @@
 import { useTranslations } from 'next-intl';
-import { type ReactNode, useState } from 'react';
-import { asSession, detailsOf } from '@/app/ui/api';
+import { type ReactNode, useEffect, useEffectEvent, useState } from 'react';
+import { asSession, detailsOf, leaveFor } from '@/app/ui/api';
 import { Button } from '@/app/ui/button';
 import { Notice } from '@/app/ui/notice';
 import { Step } from '@/app/ui/step';
 import { useAction } from '@/app/ui/use-action';
 import { NewPasswordForm } from '@/app/vault/new-password-form';
 import { type Password, sealUnder } from '@/app/vault/password';
-import { makeRecoveryKey, RecoveryKeySheet } from '@/app/vault/recovery-key-sheet';
+import { hasDraft } from '@/app/vault/recovery-draft';
+import { type Offered, offerRecoveryKey, RecoveryKeySheet } from '@/app/vault/recovery-key-sheet';
 import { UnlockForm } from '@/app/vault/unlock-form';
+import { useExplainVault } from '@/app/vault/use-explain-vault';
+import { useVault } from '@/app/vault/use-vault';
 import { newVault } from '@/lib/vault/vault';
 import type { Login, Scene } from './use-login';
 
@@ -49,12 +52,28 @@ export function OfferPassword({ login, identityId, email }: Props<'offer-passwor
 
 export function OfferRecoveryKey({ login, holder, vault }: Props<'offer-recovery-key'>): ReactNode {
   const t = useTranslations('vault.recoveryKey');
-  const [text, setText] = useState<string>();
-  const make = useAction(async () => setText(await makeRecoveryKey(holder.accountId, vault.key)));
-  if (text) {
+  const [offered, setOffered] = useState<Offered>();
+  const afterReload = useVault(holder);
+  const make = useAction(async () => {
+    const key = (vault ?? (await afterReload.open()))?.key;
+    if (key) setOffered(await offerRecoveryKey(holder.accountId, key));
+  }, useExplainVault());
+  const resume = useEffectEvent(() => hasDraft(holder.accountId) && make.run());
+  useEffect(() => {
+    resume();
+  }, []);
+
+  if (offered) {
+    // Whoever took over ten minutes to save it signs in again, and comes back to the same key.
+    const confirm = (): Promise<never> =>
+      offered
+        .store()
+        .then(login.leave, (error: unknown) =>
+          detailsOf(error).required_acr ? leaveFor(login.opening.againUrl) : Promise.reject(error),
+        );
     return (
       <Step title={t('save')} lead={t('saveLead')}>
-        <RecoveryKeySheet text={text} email={holder.email} done={login.leave} />
+        <RecoveryKeySheet text={offered.text} email={holder.email} confirm={confirm} />
       </Step>
     );
   }
@@ -65,6 +84,7 @@ export function OfferRecoveryKey({ login, holder, vault }: Props<'offer-recovery
           {t('create')}
         </Button>
         <Notice tone="danger">{make.error}</Notice>
+        {afterReload.dialog}
         <NotNow login={login} />
       </div>
     </Step>

@@ -1,10 +1,11 @@
 import { FIRST_PARTY_ID } from '@/lib/clients/built-in';
 import { settings } from '@/lib/config';
-import type { Flow } from '@/lib/flows';
+import { type Flow, restartUrl } from '@/lib/flows';
 import { currentRequest } from '@/lib/http/context';
 import type { HeaderSource } from '@/lib/http/cookies';
 import { normaliseEmail } from '@/lib/identities/email';
 import { avatarUrl, peersOf } from '@/lib/identities/person';
+import { listKeyWraps } from '@/lib/keys/wraps';
 import { secondsUntilResend } from '@/lib/login/emailed-code';
 import { flowToken } from '@/lib/login/flow-token';
 import { demandOf } from '@/lib/login/machine';
@@ -30,6 +31,10 @@ export interface Opening {
   hint: string;
   wantsKey: boolean;
   hasInbox: boolean;
+  /** The same request, with a new sign-in. */
+  againUrl: string;
+  /** The sign-in is done, and the page was reloaded while it offered a recovery key. */
+  finished?: { holder: { accountId: string; email: string }; destination: string };
   /** The identities that this browser's session can go on as. */
   choices: Choice[];
   /** The choice that the request has already made. */
@@ -71,14 +76,26 @@ async function stepUnderway(flow: Flow, headers: HeaderSource): Promise<Opening[
   };
 }
 
+/** The page marks its URL when it offers a recovery key, so that a reload comes back to that. */
+export async function isOffering(flow: Flow, { person }: Session, query: { offer?: string }): Promise<boolean> {
+  if (!query.offer || flow.resumed || !person.accountId) return false;
+  return (await listKeyWraps(person.accountId)).every(({ credential_id }) => credential_id !== null);
+}
+
 export async function openingOf(flow: Flow, session: Session | undefined, headers: HeaderSource): Promise<Opening> {
   const choices = await choicesOf(session);
   const email = chosenEmail(flow, session);
+  const { accountId, email: own = '' } = session?.person ?? {};
   return {
     challenge: flow.id,
     hint: flow.params.login_hint ?? '',
     wantsKey: demandOf(flow.params, flow.client.minAcr).appKey,
     hasInbox: !settings().smtpUrl && Boolean(currentRequest()?.local),
+    againUrl: restartUrl(flow, { prompt: 'login' }),
+    finished:
+      flow.outcome && accountId
+        ? { holder: { accountId, email: own }, destination: flow.interaction.returnTo }
+        : undefined,
     choices,
     // Only the first time: after a refusal the page reloads, and must not ask the same again.
     chosen: flow.attempt === 0 ? choices.find((choice) => choice.email === email) : undefined,

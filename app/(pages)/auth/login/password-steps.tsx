@@ -7,8 +7,9 @@ import { Question, Username } from '@/app/ui/question';
 import { Step } from '@/app/ui/step';
 import { useAction } from '@/app/ui/use-action';
 import { NewPasswordForm } from '@/app/vault/new-password-form';
-import { type Password, sealUnder, typedPassword } from '@/app/vault/password';
+import { type Password, sealUnder } from '@/app/vault/password';
 import { useExplainVault } from '@/app/vault/use-explain-vault';
+import { usePassword } from '@/app/vault/use-password';
 import type { HashParameters } from '@/lib/vault/parameters';
 import { newVault } from '@/lib/vault/vault';
 import { Claimant, type StepProps } from './shared';
@@ -16,10 +17,11 @@ import { Claimant, type StepProps } from './shared';
 export function PasswordStep({ login, scene }: StepProps): ReactNode {
   const t = useTranslations('login.password');
   const explainVault = useExplainVault();
+  const { typed, dialog } = usePassword();
   const forgot = useAction(() => login.identify(scene.who.email, { reset: true }));
   const answer = async (text: string): Promise<void> => {
-    const password = { typed: typedPassword(text), params: scene.step.metadata as unknown as HashParameters };
-    const { hash } = await password.typed(password.params);
+    const password = { typed: typed(text), params: scene.step.metadata as unknown as HashParameters };
+    const hash = await password.typed.hash(password.params);
     await login.perform(scene, 'prehashed_password', hash, { password });
   };
   return (
@@ -41,6 +43,7 @@ export function PasswordStep({ login, scene }: StepProps): ReactNode {
           {t('forgot')}
         </Button>
         <Notice tone="danger">{forgot.error}</Notice>
+        {dialog}
       </div>
     </Step>
   );

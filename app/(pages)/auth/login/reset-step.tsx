@@ -1,6 +1,6 @@
 import { useFormatter, useTranslations } from 'next-intl';
 import { type ReactNode, useEffect, useEffectEvent, useState } from 'react';
-import { detailsOf } from '@/app/ui/api';
+import { detailsOf, Refusal } from '@/app/ui/api';
 import { Button } from '@/app/ui/button';
 import { Checkbox } from '@/app/ui/field';
 import { Notice } from '@/app/ui/notice';
@@ -29,8 +29,11 @@ async function recoverKey({ keyring, key_wraps }: RecoveryView, opener: Opener):
 async function keyAtHand(material: RecoveryView, passkey: Opener | undefined): Promise<Bytes | undefined> {
   const byPasskey = passkey && (await recoverKey(material, passkey).catch(() => undefined));
   if (byPasskey) return byPasskey;
-  const key = await recallKey(material.account_id).catch(() => undefined);
-  return key && (await openKeyring(material.keyring ?? '', key).catch(() => undefined))?.key;
+  const key = await recallKey(material.account_id).catch((error: unknown) => {
+    const isSignedOut = error instanceof Refusal && [401, 403].includes(error.status);
+    if (!isSignedOut) throw error;
+  });
+  return key ? (await openKeyring(material.keyring ?? '', key).catch(() => undefined))?.key : undefined;
 }
 
 interface KeepProps {
@@ -96,7 +99,7 @@ async function reset({ login, scene }: StepProps, password: Password, key: Bytes
     const keep_keys = material && { backup_version: material.backup_version + 1 };
     try {
       const metadata = { ...(await sealUnder(password, vault)), keep_keys };
-      return await login.perform(scene, 'reset_password', metadata, { vault });
+      return await login.perform(scene, 'reset_password', metadata, { vault, kept: key !== undefined });
     } catch (error) {
       if (detailsOf(error).version !== 'conflict' || attempt === MOST_ATTEMPTS) throw error;
     }

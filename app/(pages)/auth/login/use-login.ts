@@ -1,6 +1,7 @@
 import { useRef, useState } from 'react';
 import { leaveFor, request } from '@/app/ui/api';
 import type { Ceremony } from '@/app/vault/passkeys';
+import { hasDraft } from '@/app/vault/recovery-draft';
 import type { Locked } from '@/app/vault/unlock';
 import type { Holder } from '@/app/vault/unlock-form';
 import type { OfferedStep, StepAnswer } from '@/lib/login/wire';
@@ -16,7 +17,7 @@ export type Scene =
   | { name: 'continuing'; choice: Choice }
   | StepScene
   | { name: 'offer-password'; identityId: string; email: string }
-  | { name: 'offer-recovery-key'; holder: Holder; vault: Vault }
+  | { name: 'offer-recovery-key'; holder: Holder; vault?: Vault }
   | { name: 'unlock'; holder: Holder; locked: Locked };
 
 export interface Login {
@@ -34,7 +35,8 @@ export interface Login {
   leave(): Promise<never>;
 }
 
-function firstScene({ underway, chosen, hint }: Opening): Scene {
+function firstScene({ finished, underway, chosen, hint }: Opening): Scene {
+  if (finished) return { name: 'offer-recovery-key', holder: finished.holder };
   if (underway) return { name: 'step', ...underway };
   return chosen ? { name: 'continuing', choice: chosen } : { name: 'address', typed: hint };
 }
@@ -44,22 +46,30 @@ export function useLogin(opening: Opening): Login {
   const [api] = useState(() => new LoginApi(opening.challenge, opening.underway?.token));
   const [scene, show] = useState(() => firstScene(opening));
   const secrets = useRef<Secrets>({});
-  const destination = useRef('');
+  const destination = useRef(opening.finished?.destination ?? '');
 
   const leave = (): Promise<never> => leaveFor(destination.current, { replace: true });
 
   async function wrapUp(found: Secrets): Promise<void> {
     secrets.current = { ...secrets.current, ...found };
-    const { vault: fresh, passkey } = secrets.current;
+    const { vault: fresh, kept, passkey } = secrets.current;
     const claims = await request<{ aid?: string; email: string }>('GET', '/auth/userinfo').catch(() => undefined);
     if (!claims?.aid) return leave();
 
     const holder = { accountId: claims.aid, email: claims.email };
     const { locked, vault } = await unlockAfterSignIn(holder.accountId, secrets.current);
-    const hasRecoveryKey = locked?.wraps.some(({ credential_id }) => credential_id === null);
-    if (fresh && !hasRecoveryKey) return show({ name: 'offer-recovery-key', holder, vault: fresh });
+    const hasRecoveryKey = locked ? locked.wraps.some(({ credential_id }) => credential_id === null) : kept;
+    if ((fresh || hasDraft(holder.accountId)) && !hasRecoveryKey) {
+      history.replaceState(
+        null,
+        '',
+        `?${new URLSearchParams({ login_challenge: opening.challenge, offer: 'recovery-key' })}`,
+      );
+      return show({ name: 'offer-recovery-key', holder, vault: fresh ?? vault });
+    }
     // The consent page could ask as well, but only this one still has the PRF output to wrap the key with.
-    if (!vault && locked?.data && passkey && opening.wantsKey) return show({ name: 'unlock', holder, locked });
+    if (!vault && locked?.data && passkey?.verified && opening.wantsKey)
+      return show({ name: 'unlock', holder, locked });
     return leave();
   }
 

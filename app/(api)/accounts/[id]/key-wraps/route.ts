@@ -23,7 +23,7 @@ export const PUT = route(
     body: newKeyWrap,
   },
   async ({ caller, body }) => {
-    await putKeyWrap(caller.person, body);
+    await putKeyWrap(caller, body);
     return noContent();
   },
 );

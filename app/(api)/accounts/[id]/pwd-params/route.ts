@@ -7,5 +7,5 @@ import { route } from '@/lib/http/route';
 
 export const GET = route(
   { summary: 'Get the parameters that hash the password', guard: anyone, params: idParam, answer: hashParameters },
-  async ({ params }) => json((await getAccount(params.id)).passwordParams),
+  async ({ params }) => json((await getAccount(params.id)).hashParams),
 );

@@ -22,6 +22,7 @@ export const generateMetadata = (): Promise<Metadata> => titled('admin.people.ti
 export default async function PersonPage(props: IdProps): Promise<ReactNode> {
   const session = await requireAdministrator();
   const [t, format] = await Promise.all([getTranslations('admin.person'), getFormatter()]);
+  const twoStep = await getTranslations('factors');
   const person = await loadOrNotFound(props, describePerson);
   const others = person.other_addresses.map(({ id, email }) => (
     <a key={id} href={`/admin/people/${id}`}>
@@ -50,6 +51,7 @@ export default async function PersonPage(props: IdProps): Promise<ReactNode> {
             { label: t('created'), value: <Ago date={person.created_at} /> },
             { label: t('signsIn'), value: t(`methods.${person.account_id ? person.mfa_method : 'code'}`) },
             { label: t('otherAddresses'), value: others.length > 0 && others },
+            { label: twoStep('unguarded'), value: format.list(person.unguarded_addresses) },
             { label: t('keys'), value: format.list(person.apps_holding_keys) },
           ]}
         />

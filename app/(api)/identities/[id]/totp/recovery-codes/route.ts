@@ -12,5 +12,5 @@ export const POST = route(
     params: idParam,
     answer: recoveryCodesView,
   },
-  async ({ caller }) => json({ recovery_codes: await renewRecoveryCodes(caller.person) }),
+  async ({ caller }) => json({ recovery_codes: await renewRecoveryCodes(caller) }),
 );

@@ -1,0 +1,37 @@
+import { getFormatter, getTranslations } from 'next-intl/server';
+import type { ReactNode } from 'react';
+import { Notice } from '@/app/ui/notice';
+import { lacksSecondWay } from '@/lib/keys/wraps';
+import { unguardedPeers } from '@/lib/mfa/method';
+import type { Session } from '@/lib/sessions';
+import { ChangeButton } from './change-button';
+
+/** What leaves the account open to a thief, or its keys to a forgotten password. */
+export async function Attention({ session: { person, level } }: { session: Session }): Promise<ReactNode> {
+  const { accountId, factors } = person;
+  if (!accountId || level < 2) return null;
+  const [t, format] = await Promise.all([getTranslations('account.attention'), getFormatter()]);
+  const [unguarded, passwordOnly] = await Promise.all([unguardedPeers(person), lacksSecondWay(accountId)]);
+  return (
+    <>
+      {unguarded.length > 0 && (
+        <Notice tone="warning">
+          <div className="stack">
+            <p>{t('unguarded', { addresses: format.list(unguarded.map(({ email }) => email)) })}</p>
+            <div className="actions">
+              <ChangeButton
+                method="PUT"
+                path={`/accounts/${accountId}/mfa-method`}
+                body={{ mfa_method: factors.required }}
+                label={t('guardAll')}
+              />
+            </div>
+          </div>
+        </Notice>
+      )}
+      <Notice tone="warning">
+        {passwordOnly && t.rich('passwordOnly', { keys: (text) => <a href="/account/keys">{text}</a> })}
+      </Notice>
+    </>
+  );
+}

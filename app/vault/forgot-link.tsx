@@ -1,0 +1,17 @@
+import { useTranslations } from 'next-intl';
+import type { ReactNode } from 'react';
+import { LinkButton } from '@/app/ui/link-button';
+import { signInPath } from '@/lib/clients/sign-in-url';
+
+/** Has the login page begin a reset for whoever is signed in. Browsers carry a fragment through redirects. */
+export const RESET_FRAGMENT = '#reset';
+
+/** From a browser that is signed in and unlocked, a reset keeps the keys. */
+export function ForgotLink(): ReactNode {
+  const t = useTranslations('vault.change');
+  return (
+    <LinkButton variant="quiet" href={signInPath({ returnTo: '/account/security', maxAge: 0 }) + RESET_FRAGMENT}>
+      {t('forgot')}
+    </LinkButton>
+  );
+}

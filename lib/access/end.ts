@@ -1,0 +1,72 @@
+import { randomUUID } from 'node:crypto';
+import { and, eq, inArray, ne, notInArray, or, sql } from 'drizzle-orm';
+import { accounts } from '@/lib/accounts/schema';
+import { appTokens } from '@/lib/challenge/schema';
+import { db, transaction } from '@/lib/db';
+import { flows } from '@/lib/flows/schema';
+import { type Owner, peerIds } from '@/lib/identities/person';
+import { endSyncAccess } from '@/lib/keyserver/owner';
+import { knownBrowsers } from '@/lib/login/schema';
+import { grants } from '@/lib/oidc/schema';
+import { sessions } from '@/lib/sessions/schema';
+import { isDeviceGrant } from './list';
+
+/** The browser that asks keeps its session, its apps' tokens and its standing as a known browser. */
+export interface Spared {
+  sessionId?: string;
+  browserHashes?: Buffer[];
+}
+
+/**
+ * All that can act for a person without proving anything more, in the order in which it ends. Each comes after those
+ * that could make another of it, so a request that races this one leaves nothing behind.
+ */
+const MEANS = {
+  /** Those that are under way. The account's lock also waits out one that is about to finish. */
+  signIns: (owner) =>
+    owner.accountId
+      ? db.update(accounts).set({ credentialsId: randomUUID() }).where(eq(accounts.id, owner.accountId))
+      : db.delete(flows).where(eq(flows.identityId, owner.id)),
+  /** With their access tokens, key shares and pending enrolments. */
+  sessions: (owner, { sessionId }) =>
+    db
+      .delete(sessions)
+      .where(and(inArray(sessions.identityId, peerIds(owner)), sessionId ? ne(sessions.id, sessionId) : undefined)),
+  /** Apps' codes and refresh tokens. A device that the spared session approved is another device all the same. */
+  grants(owner, { sessionId }) {
+    const isElsewhere = sessionId
+      ? or(sql`${grants.sessionId} is distinct from ${sessionId}`, isDeviceGrant)
+      : undefined;
+    return db.delete(grants).where(and(inArray(grants.identityId, peerIds(owner)), isElsewhere));
+  },
+  appTokens: ({ accountId }) => accountId && db.delete(appTokens).where(eq(appTokens.accountId, accountId)),
+  syncDevices: endSyncAccess,
+  /** They sign nobody in, but get guesses of their own. */
+  knownBrowsers: (owner, { browserHashes = [] }) =>
+    db
+      .delete(knownBrowsers)
+      .where(
+        and(inArray(knownBrowsers.identityId, peerIds(owner)), notInArray(knownBrowsers.browserHash, browserHashes)),
+      ),
+} satisfies Record<string, (owner: Owner, spared: Spared) => unknown>;
+
+type Means = keyof typeof MEANS;
+
+const EVERYTHING = Object.keys(MEANS) as Means[];
+
+/** How far each occasion reaches. docs/account-api.md has the same table. */
+const REACH = {
+  logout: ['sessions'],
+  addressUnlinked: ['signIns'],
+  credentialChanged: ['signIns', 'sessions'],
+  // The key server has a password of its own.
+  passwordVoid: EVERYTHING.filter((means) => means !== 'syncDevices'),
+  everything: EVERYTHING,
+} satisfies Record<string, Means[]>;
+
+/** The one way to end access: of an identity and, with an `accountId`, of every identity on that account. */
+export function endAccess(owner: Owner, reach: keyof typeof REACH, spared: Spared = {}): Promise<void> {
+  return transaction(async () => {
+    for (const means of REACH[reach]) await MEANS[means](owner, spared);
+  });
+}

@@ -1,0 +1,69 @@
+import { audit } from '@/lib/audit';
+import { transaction } from '@/lib/db';
+import { lockStartUp } from '@/lib/db/migrate';
+import { ApiError } from '@/lib/http/errors';
+import { normaliseEmail } from '@/lib/identities/email';
+import { peersOf } from '@/lib/identities/person';
+import type { Identity } from '@/lib/identities/schema';
+import { announce } from '@/lib/notifications/announce';
+import { eraseCopies, findCopies } from '@/lib/retention/copies';
+import { restoreCopy } from '@/lib/retention/restore';
+import type { Copy } from '@/lib/retention/schema';
+import type { Actor } from '../actor';
+import { setAdministrator } from '../administrators';
+
+export interface CopyView {
+  id: string;
+  reason: Copy['label']['reason'];
+  addresses: string[];
+  has_password: boolean;
+  created_at: string;
+  erase_at: string;
+}
+
+const viewCopy = ({ id, label, createdAt, eraseAt }: Copy): CopyView => ({
+  id,
+  reason: label.reason,
+  addresses: label.identities.map(({ email }) => email),
+  has_password: label.account !== null,
+  created_at: createdAt.toISOString(),
+  erase_at: eraseAt.toISOString(),
+});
+
+/** The identities in a copy that an address or a `sub` names. */
+function namedIn({ label }: Copy, reference: string): Copy['label']['identities'] {
+  const wanted = normaliseEmail(reference) ?? reference.trim().toLowerCase();
+  return label.identities.filter(({ id, email }) => id === wanted || email === wanted);
+}
+
+/** By an address, its `sub`, or the copy's own id. */
+export async function listCopies(reference: string): Promise<CopyView[]> {
+  const isFiledUnder = (copy: Copy): boolean =>
+    namedIn(copy, reference).some(({ email }) => copy.label.addresses.includes(email));
+  return (await findCopies((copy) => copy.id === reference.trim().toLowerCase() || isFiledUnder(copy))).map(viewCopy);
+}
+
+export function restoreRetained(copyId: string, options: { force: boolean }, actor: Actor): Promise<Identity> {
+  return transaction(async () => {
+    // One restore at a time, and none while the secret is being rotated.
+    await lockStartUp();
+    const [copy] = await findCopies(({ id }) => id === copyId);
+    if (!copy) throw new ApiError('not_found', 'path', `There is no retained copy ${copyId}.`, { id: 'not_found' });
+    const identity = await restoreCopy(copy, options);
+    const isWhole = copy.label.reason !== 'key_server';
+    if (isWhole) for (const peer of await peersOf(identity)) await setAdministrator(peer, false, actor);
+    await announce(identity, isWhole ? 'user.restored' : 'user.key_server_restored', { actor: actor.name });
+    return identity;
+  });
+}
+
+/** Every copy that holds anything of these addresses, also those that are filed under another. */
+export const copiesHolding = (references: string[]): Promise<Copy[]> =>
+  findCopies((copy) => references.some((reference) => namedIn(copy, reference).length > 0));
+
+export function eraseRetained(copies: Copy[], actor: Actor): Promise<void> {
+  return transaction(async () => {
+    await eraseCopies(copies);
+    for (const { id } of copies) await audit('user.retained_erased', { actor: actor.name, details: { copy_id: id } });
+  });
+}

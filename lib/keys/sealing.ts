@@ -1,0 +1,42 @@
+// A migration cannot seal what the first release stored, since SQL does not have the secret.
+import { type Column, type SQL, sql } from 'drizzle-orm';
+import type { PgTable } from 'drizzle-orm/pg-core';
+import { accounts, awaitsSealing } from '@/lib/accounts/schema';
+import { db, transaction } from '@/lib/db';
+import { isUnsealed } from '@/lib/secrets/column';
+import { backupArchives } from './schema';
+
+const BATCH = 100;
+
+const OLD_ROWS: [table: PgTable & { id: Column }, awaits: SQL, columns: Record<string, Column>][] = [
+  [accounts, awaitsSealing(accounts), { hash_params: accounts.hashParams, backup: accounts.backup }],
+  [backupArchives, isUnsealed(backupArchives.data), { data: backupArchives.data }],
+];
+
+/** Reads some rows and writes them back, which seals them. Returns how many. */
+function sealBatch([table, awaits, columns]: (typeof OLD_ROWS)[number]): Promise<number> {
+  const names = Object.keys(columns).map(sql.identifier);
+  return transaction(async () => {
+    const rows = await db.execute<Record<string, string>>(sql`
+      select id, ${sql.join(names, sql`, `)} from ${table} where ${awaits}
+      order by id limit ${BATCH} for no key update skip locked`);
+    if (rows.length === 0) return 0;
+    for (const row of rows) {
+      for (const [name, column] of Object.entries(columns)) {
+        row[name] = String(column.mapToDriverValue(column.mapFromDriverValue(row[name])));
+      }
+    }
+    const assignments = names.map((name) => sql`${name} = sealed.${name}`);
+    await db.execute(sql`
+      update ${table} set ${sql.join(assignments, sql`, `)}
+      from json_populate_recordset(null::${table}, ${JSON.stringify(rows)}::text::json) as sealed
+      where ${table.id} = sealed.id`);
+    return rows.length;
+  });
+}
+
+/** Each batch is whole or undone, and a row opens sealed or not, so this may be cut short at any moment. */
+export async function sealOldVaults(seconds = Number.POSITIVE_INFINITY): Promise<void> {
+  const deadline = Date.now() + seconds * 1000;
+  for (const rows of OLD_ROWS) while (Date.now() < deadline && (await sealBatch(rows)) > 0);
+}
