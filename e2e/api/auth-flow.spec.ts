@@ -127,9 +127,35 @@ test('a step that was not offered is refused', async ({ keyward }) => {
   const forbidden = { method_name: 'forbidden' };
   refused(await member.step('reset_password', firstPassword()), 403, forbidden);
   refused(await member.step('account_creation', firstPassword()), 403, forbidden);
-  refused(await member.step('emailed_code', { code: '000000' }), 403, forbidden);
+  refused(await member.step('totp', { code: '000000' }), 403, forbidden);
+  refused(await newcomer.step('prehashed_password', user.password), 403, forbidden);
   refused(await newcomer.step('account_creation', firstPassword()), 403, forbidden);
   expect((await member.agent.follow(`/_/oauth2/auth/${member.challenge}`)).pathname).toBe('/auth/login');
+});
+
+test('a code or the password is taken unoffered, for its own level, and never in a reset', async ({ keyward }) => {
+  const user = await signUp(keyward);
+  const askForCode = ({ agent, challenge }) =>
+    agent.post('/authn-steps', {
+      login_challenge: challenge,
+      authn_step: { identity_id: user.id, method_name: 'emailed_code' },
+    });
+
+  const byCode = await identified(keyward, user.email);
+  refused(await byCode.step('emailed_code', { code: '000000' }), 403, { code: 'invalid' });
+  ok(await askForCode(byCode), 204);
+  expect((await byCode.passCode()).authn_step.method_name).toBe('prehashed_password');
+
+  const byPassword = await identified(keyward, user.email, atLevel(1));
+  await keyward.mailbox.code(user.email);
+  const { access_token } = ok(await byPassword.step('prehashed_password', user.password));
+  expect(ok(await byPassword.agent.get('/auth/userinfo', bearer(access_token))).acr).toBe('2');
+
+  const reset = await Login.begin(new Agent(keyward));
+  ok(await reset.identify(user.email, { password_reset: true }));
+  refused(await reset.step('prehashed_password', user.password), 403, { method_name: 'forbidden' });
+  await reset.passCode();
+  refused(await askForCode(reset), 403, { method_name: 'forbidden' });
 });
 
 test("after the first step the flow's own token is needed, as a header or a cookie", async ({ keyward }) => {

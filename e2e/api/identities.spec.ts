@@ -69,16 +69,19 @@ test('public keys need the full level, and the second factor a recent sign-in to
   const user = await signUp(keyward);
   const path = `/identities/${user.id}`;
   const byCode = await signIn(keyward, user, { acr_values: '1' });
-  for (const change of [
-    { pubkey: 'AA' },
-    { pubkey: null },
-    { non_identified_pubkey: 'AA' },
-    { mfa_method: 'disabled' },
-  ])
+  for (const change of [{ pubkey: 'AA' }, { pubkey: null }, { non_identified_pubkey: 'AA' }, { mfa_method: 'totp' }])
     expect(verdict(await byCode.api.patch(path, change))).toEqual([403, { acr: 'forbidden', required_acr: '2' }]);
   await makeStale(user);
-  expect((await user.api.patch(path, { mfa_method: 'disabled' })).body.details.max_age).toBe('600');
+  expect((await user.api.patch(path, { mfa_method: 'totp' })).body.details.max_age).toBe('600');
   ok(await user.api.patch(path, { pubkey: 'AA' }), 204);
+});
+
+test('a form that sends unchanged fields back needs only what its change does', async ({ keyward }) => {
+  const user = await signIn(keyward, await signUp(keyward), { acr_values: '1' });
+  await makeStale(user);
+  const form = { display_name: 'Night owl', mfa_method: 'disabled', pubkey: null };
+  ok(await user.api.patch(`/identities/${user.id}`, form), 204);
+  expect(ok(await user.api.get(`/identities/${user.id}`))).toMatchObject(form);
 });
 
 test('public keys are found by address, however it is typed', async ({ keyward }) => {

@@ -114,10 +114,12 @@ test("the vault that follows a reset is retained too, although the day's copy wa
   const user = await signUp(keyward, { backup: 'first' });
   await overwrite(user);
   ok(await (await reachReset(keyward, user)).reset());
-  const second = await overwrite(await signIn(keyward, user));
-  const kept = await keyward.sql`
-    select data from backup_archives where account_id = ${user.accountId} and not listed order by created_at`;
-  expect(kept.map(({ data }) => JSON.parse(data))).toEqual(['first', second]);
+  const after = await signIn(keyward, user);
+  const second = await overwrite(after);
+  const copies = await keyward.sql`
+    update backup_archives set listed = true where account_id = ${user.accountId} and not listed returning id`;
+  const kept = await Promise.all(copies.map(async ({ id }) => ok(await after.api.get(`/backup-archives/${id}/data`))));
+  expect(new Set(kept)).toEqual(new Set(['first', second]));
 });
 
 test('a reset keeps the keys only with proof of them, and never hands out the password wrap', async ({ keyward }) => {

@@ -1,4 +1,5 @@
 import {
+  acceptWeakPassword,
   adoptSession,
   choosePassword,
   enterPassword,
@@ -51,6 +52,7 @@ async function changePassword(page, user) {
   await press(page, 'Change password');
   await page.getByLabel('Current password').fill(user.typed);
   await choosePassword(page.getByRole('dialog'), NEW_PASSWORD, 'Change password');
+  await acceptWeakPassword(page);
   await expect(page.getByRole('status')).toHaveText('Your password was changed.');
 }
 

@@ -3,6 +3,7 @@ import { deriveAppKey } from '../../lib/vault/app-key';
 import { DEFAULT_COSTS } from '../../lib/vault/parameters';
 import { parseRecoveryKey } from '../../lib/vault/recovery-key';
 import {
+  acceptWeakPassword,
   adoptSession,
   backupOf,
   checkLooks,
@@ -201,7 +202,7 @@ test('keys differ by app and by identity, and are the same within a key group', 
   expect(own).toEqual({ app_key: expected, previous_keys: [] });
 
   const shared = await keysInBrowser(page, keyward, writer);
-  expect(await keysInBrowser(page, keyward, sheets)).toEqual(shared);
+  expect(await keysInBrowser(page, keyward, sheets, () => allow(page))).toEqual(shared);
   const asOther = await keysInBrowser(page, keyward, writer, undefined, { login_hint: otherEmail });
   expect(new Set([own, shared, asOther].map(({ app_key }) => app_key.k)).size).toBe(3);
 });
@@ -288,6 +289,7 @@ for (const restore of [true, false]) {
       await page.getByLabel('Restore my keys').setChecked(restore);
       if (restore) await checkLooks(page, 'unlock-set-aside');
       await enterPassword(page, user.typed, 'Unlock');
+      await acceptWeakPassword(page);
     });
     const { vault, api } = await openAccount(keyward, user.email, user.typed);
     expect(vault.masterKeys[0].key === user.vault.masterKeys[0].key).toBe(restore);
@@ -296,7 +298,7 @@ for (const restore of [true, false]) {
   });
 }
 
-test('a new recovery key is shown though its answer is lost, prints alone, and ends the old', async ({
+test('a new recovery key is stored though its answer is lost, prints alone, and ends the old', async ({
   page,
   keyward,
   site,
@@ -315,6 +317,7 @@ test('a new recovery key is shown though its answer is lost, prints alone, and e
   expect(await page.locator('body').innerText()).toMatch(/^Recovery key of \S+ at .*\s+KW1[\w-]+\s*$/);
   await page.emulateMedia({ media: 'screen' });
   const recoveryKey = await saveRecoveryKey(page);
+  await expect(page.getByRole('dialog')).toBeHidden();
 
   await page.evaluate(() => localStorage.clear());
   await keysInBrowser(page, keyward, site, async () => {
@@ -341,7 +344,7 @@ test.describe("another client's account", () => {
   test('signs in with plain Argon2id, and its backup is never overwritten', async ({ page, keyward, site }) => {
     const user = await signUp(keyward, { password: await plainHash(PASSWORD), backup: '{"their":"format"}' });
     await page.goto((await keyRequest(keyward, site)).path);
-    await signInInBrowser(page, keyward, { ...user, password: PASSWORD });
+    await signInInBrowser(page, keyward, { ...user, password: PASSWORD, isWeak: true });
     await allow(page);
     await expect(page.getByText('Another app manages the keys of this account')).toBeVisible();
     expect(await backupOf(user)).toEqual({ data: user.backup, version: 1 });
@@ -351,6 +354,7 @@ test.describe("another client's account", () => {
     await expect(page.getByRole('dialog')).toContainText('They will stay as they are');
     await page.getByLabel('Current password').fill(PASSWORD);
     await choosePassword(page.getByRole('dialog'), 'violet anchor mutton radio', 'Change password');
+    await acceptWeakPassword(page);
     await expect(page.getByRole('status')).toHaveText('Your password was changed.');
     const get = async (what) => (await page.request.get(`/accounts/${user.accountId}/${what}`)).json();
     expect(await get('pwd-params')).not.toHaveProperty('scheme');
@@ -363,6 +367,7 @@ test.describe("another client's account", () => {
     const { app_key } = await keysInBrowser(page, keyward, site, async () => {
       await allow(page);
       await enterPassword(page, 'not the password', 'Unlock');
+      await acceptWeakPassword(page);
       await expect(page.getByText('does not unlock your keys')).toBeVisible();
       await enterPassword(page, PASSWORD, 'Unlock');
     });
@@ -380,6 +385,7 @@ test('an altered envelope is refused and left untouched', async ({ page, keyward
   await page.goto((await keyRequest(keyward, site)).path);
   await enterAddress(page, user.email);
   await enterPassword(page, user.typed);
+  await acceptWeakPassword(page);
   await allow(page);
   await enterPassword(page, user.typed, 'Unlock');
   await expect(page.getByText('Your stored keys were altered')).toBeVisible();

@@ -22,6 +22,9 @@ export async function enterPassword(page, password, submit = 'Sign in') {
   await press(page, submit);
 }
 
+/** For a person whose password has `LOW_COSTS`, or no scheme. */
+export const acceptWeakPassword = (page) => press(page, 'Continue anyway');
+
 export async function enterTotp(page, keyward, user) {
   await page.getByLabel('Authenticator code').fill(await nextTotp(keyward, user));
   await press(page, 'Continue');
@@ -58,6 +61,7 @@ export async function signUpInBrowser(page, keyward, { email = newEmail(), passw
 export async function signInInBrowser(page, keyward, user) {
   await enterAddress(page, user.email);
   await enterPassword(page, user.password);
+  if (user.isWeak) await acceptWeakPassword(page);
   if (user.totpSecret) await enterTotp(page, keyward, user);
   await leftLogin(page);
 }

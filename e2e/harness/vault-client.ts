@@ -1,5 +1,6 @@
 import argon2 from 'argon2';
 import { openEnvelope, parseEnvelope, sealEnvelope, unwrapByPassword } from '../../lib/vault/envelope';
+import { isWeaklyProtected } from '../../lib/vault/parameters';
 import { derivePasswordKeys, newParameters } from '../../lib/vault/password';
 import { formatRecoveryKey, newRecoveryKey } from '../../lib/vault/recovery-key';
 import { newVault, sealKeyring } from '../../lib/vault/vault';
@@ -41,7 +42,13 @@ export async function signUpWithVault(keyward, { typed = PASSWORD, costs = LOW_C
   ok(await user.api.put(`${account}/backup`, { data: backup, version, keyring: await sealKeyring(vault) }), 204);
   const wrap = await wrapVaultKey(vault.key, opener);
   ok(await user.api.put(`${account}/key-wraps`, { ...wrap, backup_version: version }), 204);
-  return { ...user, typed, vault, recoveryKey: await formatRecoveryKey(opener.secret) };
+  return {
+    ...user,
+    typed,
+    isWeak: isWeaklyProtected(password.params),
+    vault,
+    recoveryKey: await formatRecoveryKey(opener.secret),
+  };
 }
 
 export async function openWith(data, password) {

@@ -23,10 +23,13 @@ export interface Spared {
  */
 const MEANS = {
   /** Those that are under way. The account's lock also waits out one that is about to finish. */
-  signIns: (owner) =>
-    owner.accountId
-      ? db.update(accounts).set({ credentialsId: randomUUID() }).where(eq(accounts.id, owner.accountId))
-      : db.delete(flows).where(eq(flows.identityId, owner.id)),
+  signIns: ({ accountId }) =>
+    accountId && db.update(accounts).set({ credentialsId: randomUUID() }).where(eq(accounts.id, accountId)),
+  /** Also consent pages, and sign-ups of an identity that has no account. */
+  flows: (owner, { browserHashes = [] }) =>
+    db
+      .delete(flows)
+      .where(and(inArray(flows.identityId, peerIds(owner)), notInArray(flows.browserHash, browserHashes))),
   /** With their access tokens, key shares and pending enrolments. */
   sessions: (owner, { sessionId }) =>
     db
@@ -52,16 +55,14 @@ const MEANS = {
 
 type Means = keyof typeof MEANS;
 
-const EVERYTHING = Object.keys(MEANS) as Means[];
-
 /** How far each occasion reaches. docs/account-api.md has the same table. */
 const REACH = {
   logout: ['sessions'],
   addressUnlinked: ['signIns'],
   credentialChanged: ['signIns', 'sessions'],
   // The key server has a password of its own.
-  passwordVoid: EVERYTHING.filter((means) => means !== 'syncDevices'),
-  everything: EVERYTHING,
+  passwordVoid: ['signIns', 'sessions', 'grants', 'appTokens', 'knownBrowsers'],
+  everything: Object.keys(MEANS) as Means[],
 } satisfies Record<string, Means[]>;
 
 /** The one way to end access: of an identity and, with an `accountId`, of every identity on that account. */

@@ -1,7 +1,6 @@
 import { eq, inArray } from 'drizzle-orm';
 import { endAccess } from '@/lib/access/end';
 import { db, transaction } from '@/lib/db';
-import { flows } from '@/lib/flows/schema';
 import { type Owner, peerIds } from '@/lib/identities/person';
 import { type Identity, identities } from '@/lib/identities/schema';
 import { eraseSyncData } from '@/lib/keyserver/owner';
@@ -15,9 +14,8 @@ import { accounts } from './schema';
  */
 export function erasePerson(owner: Owner): Promise<Identity[]> {
   return transaction(async () => {
-    await endAccess(owner, 'credentialChanged');
+    await endAccess(owner, 'everything');
     await eraseSyncData(owner);
-    await db.delete(flows).where(inArray(flows.identityId, peerIds(owner)));
     const erased = await db
       .delete(identities)
       .where(inArray(identities.id, peerIds(owner)))

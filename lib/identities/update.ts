@@ -24,7 +24,7 @@ export const identityChange = z
   .partial();
 
 /**
- * Applies every field or none, and asks more of the session only for a value that differs. Others encrypt to the public
+ * Applies every field or none. A value that a form merely sends back asks nothing more of the session. Others encrypt to the public
  * keys, so a mailbox alone cannot replace them.
  */
 export async function updateIdentity(session: Session, change: z.infer<typeof identityChange>): Promise<void> {
@@ -35,7 +35,8 @@ export async function updateIdentity(session: Session, change: z.infer<typeof id
   const nonIdentifiedPubkey = ifNew(change.non_identified_pubkey, person.nonIdentifiedPubkey);
   const changesKeys = pubkey !== undefined || nonIdentifiedPubkey !== undefined;
   if (method) demand(session, SENSITIVE);
-  if (changesKeys) demand(session, IDENTITY_LEVEL);
+  const isAboutKeys = Object.keys(change).length > 0 && Object.keys(change).every((field) => field.endsWith('pubkey'));
+  if (changesKeys || isAboutKeys) demand(session, IDENTITY_LEVEL);
 
   const { display_name: displayName, notifications, locale } = change;
   const columns = { displayName, notifications, locale, pubkey, nonIdentifiedPubkey };

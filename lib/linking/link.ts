@@ -144,7 +144,7 @@ export async function linkIdentity(
       .where(and(eq(identities.id, target.id), isNull(identities.accountId)))
       .returning();
     if (!linked) throw hasOwnAccount();
-    await endAccess({ id: linked.id, accountId: null }, 'credentialChanged');
+    await endAccess({ id: linked.id, accountId: null }, 'logout');
     await markProved(linked.id);
     await announce(session.person, 'user.link_identity', { details: { address: email } });
     return linked;

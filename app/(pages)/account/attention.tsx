@@ -1,6 +1,5 @@
 import { getFormatter, getTranslations } from 'next-intl/server';
 import type { ReactNode } from 'react';
-import { Notice } from '@/app/ui/notice';
 import { lacksSecondWay } from '@/lib/keys/wraps';
 import { unguardedPeers } from '@/lib/mfa/method';
 import type { Session } from '@/lib/sessions';
@@ -15,23 +14,23 @@ export async function Attention({ session: { person, level } }: { session: Sessi
   return (
     <>
       {unguarded.length > 0 && (
-        <Notice tone="warning">
-          <div className="stack">
-            <p>{t('unguarded', { addresses: format.list(unguarded.map(({ email }) => email)) })}</p>
-            <div className="actions">
-              <ChangeButton
-                method="PUT"
-                path={`/accounts/${accountId}/mfa-method`}
-                body={{ mfa_method: factors.required }}
-                label={t('guardAll')}
-              />
-            </div>
+        <div className="notice tone-warning stack">
+          <p>{t('unguarded', { addresses: format.list(unguarded.map(({ email }) => email)) })}</p>
+          <div className="actions">
+            <ChangeButton
+              method="PUT"
+              path={`/accounts/${accountId}/mfa-method`}
+              body={{ mfa_method: factors.required }}
+              label={t('guardAll')}
+            />
           </div>
-        </Notice>
+        </div>
       )}
-      <Notice tone="warning">
-        {passwordOnly && t.rich('passwordOnly', { keys: (text) => <a href="/account/keys">{text}</a> })}
-      </Notice>
+      {passwordOnly && (
+        <p className="notice tone-warning">
+          {t.rich('passwordOnly', { keys: (text) => <a href="/account/keys">{text}</a> })}
+        </p>
+      )}
     </>
   );
 }

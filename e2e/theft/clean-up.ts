@@ -1,0 +1,67 @@
+// The steps of "After a theft" in docs/threat-model.md, in their order.
+import { openEnvelope, parseEnvelope } from '../../lib/vault/envelope';
+import { unwrapVaultKey } from '../../lib/vault/wraps';
+import { expect, ok, openWith } from '../harness';
+import { firstOf } from './actor';
+import { changePassword, replaceRecoveryKey, signOutOthers, turnOnTotp } from './moves';
+
+async function restoreAccount({ keyward, email }) {
+  const { stdout } = await keyward.cli('person', 'restore', email, '--list', '--json');
+  const oldest = JSON.parse(stdout || '{"copies": []}').copies.findLast(({ has_password }) => has_password);
+  if (oldest) await keyward.json('person', 'restore', oldest.id, '--force');
+}
+
+/** In a new session, with the password or else by a reset, and at the account's full level. */
+async function signInAfresh(owner, { email }) {
+  for (const { api } of owner.sessions.splice(0)) await api.delete('/sessions/current');
+  const session = (await owner.signIn(email, { acr_values: '3' })) ?? (await owner.signIn(email, { reset: true }));
+  return session && (await session.api.get('/sessions')).status === 200 ? session : undefined;
+}
+
+async function removeOthersWaysIn({ api, account, id: own }) {
+  ok(await api.put(`${account}/mfa-method`, { mfa_method: 'disabled' }), 204);
+  const others = ok(await api.get(`${account}/identities`)).filter(({ id }) => id !== own);
+  for (const id of [...others.map((other) => other.id), own]) {
+    ok(await api.put('/sessions/current/identity', { identity_id: id }), 204);
+    for (const passkey of ok(await api.get(`/webauthn-credentials?identity_id=${id}`)))
+      ok(await api.delete(`/webauthn-credentials/${passkey.id}`), 204);
+    await api.delete(`/identities/${id}/totp`);
+  }
+  // An address that a reset holds on the account stays, and the second factor keeps it out.
+  for (const { id } of others) expect([204, 409]).toContain((await api.delete(`${account}/identities/${id}`)).status);
+}
+
+export async function cleanUp(owner, world) {
+  if (world.isEvicted) await restoreAccount(world);
+  let session = await signInAfresh(owner, world);
+  if (!session) {
+    ok(await world.admin.delete(`/admin/api/people/${world.sub}/factors`), 204);
+    session = await signInAfresh(owner, world);
+  }
+  expect(session.id, 'the owner is the same person to their apps').toBe(world.sub);
+
+  await removeOthersWaysIn(session);
+  if (!(await changePassword(owner))) expect(await owner.signIn(world.email, { reset: true })).toBeTruthy();
+  expect(await replaceRecoveryKey(owner)).toBe(true);
+  expect(await turnOnTotp(owner)).toBe(true);
+  expect(await signInAfresh(owner, world)).toBeTruthy();
+  expect(await signOutOthers(owner)).toBe(true);
+}
+
+/** The master keys that the owner can reach once an administrator has restored every retained vault. */
+export async function reachableKeys(owner, { admin, sub }, { passwords = [], recoveryKeys = [] }) {
+  for (const { id } of ok(await admin.get(`/admin/api/people/${sub}`)).retained_vaults)
+    ok(await admin.post(`/admin/api/people/${sub}/vaults/${id}/restore`), 204);
+  const { api, account } = await owner.session();
+  const { data } = ok(await api.get(`${account}/backup`));
+  const keys = [...(await firstOf(owner.passwords, (typed) => openWith(data, typed))).masterKeys];
+  for (const { id } of ok(await api.get('/backup-archives'))) {
+    const data = ok(await api.get(`/backup-archives/${id}/data`));
+    const wraps = ok(await api.get(`/backup-archives/${id}/key-wraps`));
+    const byRecoveryKey = async (opener) => openEnvelope(parseEnvelope(data), await unwrapVaultKey(wraps, opener));
+    const vault =
+      (await firstOf(passwords, (typed) => openWith(data, typed))) ?? (await firstOf(recoveryKeys, byRecoveryKey));
+    keys.push(...(vault?.masterKeys ?? []));
+  }
+  return keys;
+}
