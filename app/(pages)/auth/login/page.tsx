@@ -11,7 +11,7 @@ import { titled } from '../../title';
 import { DeadEnd } from '../dead-end';
 import { openFlowPage } from '../flow-page';
 import { LoginFlow } from './login-flow';
-import { openingOf } from './opening';
+import { isOffering, openingOf } from './opening';
 import { Unmet } from './unmet';
 
 export const generateMetadata = (): Promise<Metadata> => titled('login.title');
@@ -24,7 +24,8 @@ export default async function LoginPage(props: PageProps): Promise<ReactNode> {
   const session = await currentSession();
   if (flow.outcome) {
     if (query.stale || session?.identityId !== flow.identityId) return <DeadEnd flow={flow} reason="expired" />;
-    return flow.outcome.error ? <Unmet flow={flow} /> : redirect(flow.interaction.returnTo);
+    if (flow.outcome.error) return <Unmet flow={flow} />;
+    if (!(await isOffering(flow, session, query))) redirect(flow.interaction.returnTo);
   }
   return (
     <Screen app={badgeOf(flow.client)}>
