@@ -1,17 +1,45 @@
-import { readFileSync } from 'node:fs';
-import { parseEnv } from 'node:util';
+import { type Assignment, readAssignments } from './env-syntax';
 import { OperatorError } from './operator-error';
+import { readTextFile } from './text-file';
 
 export type Environment = Record<string, string | undefined>;
 
+/** Each can be given as the path of a file instead, under its name followed by `_FILE`. */
+export const SECRET_SETTINGS = ['KEYWARD_SECRET', 'KEYWARD_PREVIOUS_SECRET', 'DATABASE_URL', 'SMTP_URL'];
+
+/** An empty value counts as unset, so it hides no other. */
+export const withoutBlanks = (entries: [string, string | undefined][]): Environment =>
+  Object.fromEntries(entries.flatMap(([name, value]) => (value?.trim() ? [[name, value.trim()]] : [])));
+
+export const valuesOf = (assignments: Assignment[]): Environment =>
+  withoutBlanks(assignments.map(({ name, value }) => [name, value]));
+
+function namedBy<T>(setting: string, read: () => T): T {
+  try {
+    return read();
+  } catch (error) {
+    throw new OperatorError(`${(error as Error).message} Mend that, or set ${setting} to another file.`);
+  }
+}
+
+export function envFileOf(env: Environment): Assignment[] {
+  const path = env.KEYWARD_ENV_FILE?.trim();
+  return path ? namedBy('KEYWARD_ENV_FILE', () => readAssignments(path)) : [];
+}
+
+function withSecretFiles(given: Environment): Environment {
+  const secrets = SECRET_SETTINGS.flatMap((name) => {
+    const path = given[`${name}_FILE`];
+    if (!path) return [];
+    const value = namedBy(`${name}_FILE`, () => readTextFile(path)).trim();
+    if (!value) throw new OperatorError(`${name}_FILE names ${path}, which is empty.`);
+    if ((given[name] ?? value) !== value) throw new OperatorError(`${name} and ${name}_FILE differ: set only one.`);
+    return [[name, value]];
+  });
+  return { ...given, ...Object.fromEntries(secrets) };
+}
+
 /** Adds the settings of KEYWARD_ENV_FILE, which lets the service and the CLI share them. The environment wins. */
 export function withEnvFile(env: Environment): Environment {
-  const path = env.KEYWARD_ENV_FILE?.trim();
-  if (!path) return env;
-  try {
-    return { ...parseEnv(readFileSync(path, 'utf8')), ...env };
-  } catch (error) {
-    const { code } = error as NodeJS.ErrnoException;
-    throw new OperatorError(`Cannot read ${path} (${code}): set KEYWARD_ENV_FILE to a file that this user may read.`);
-  }
+  return { ...withSecretFiles(valuesOf(envFileOf(env))), ...withSecretFiles(withoutBlanks(Object.entries(env))) };
 }

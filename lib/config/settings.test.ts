@@ -1,12 +1,11 @@
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parseEnv } from 'node:util';
 import * as fc from 'fast-check';
-import { describe, expect, onTestFinished, test } from 'vitest';
-import { withEnvFile } from './env-file';
+import { describe, expect, test } from 'vitest';
+import { SETTING_NAMES } from './names';
 import { environment, parseSettings } from './settings';
-import { urlProblem } from './url';
+import { smtpProblem, urlProblem } from './url';
 
 const page = (name) => readFileSync(join(import.meta.dirname, '../../docs', name), 'utf8');
 const MAIL = { SMTP_URL: 'smtp://127.0.0.1', KEYWARD_MAIL_FROM: 'id@example.com' };
@@ -15,7 +14,7 @@ describe('the documentation', () => {
   const rows = [...page('settings.md').matchAll(/^\| `([A-Z_]+)` +\| (.+?) +\|/gm)];
 
   test('lists every setting, once', () => {
-    expect(rows.map(([, name]) => name).sort()).toEqual([...Object.keys(environment.shape), 'KEYWARD_ENV_FILE'].sort());
+    expect(rows.map(([, name]) => name).sort()).toEqual(SETTING_NAMES.toSorted());
   });
 
   test('states the real defaults', () => {
@@ -56,6 +55,8 @@ test.each([
   [{ DATABASE_URL: 'mysql://localhost/keyward' }, /^DATABASE_URL must be a URL such as postgres/],
   [{ DATABASE_URL: 'postgres://localhost/keyward' }, /^KEYWARD_SECRET is required with DATABASE_URL/],
   [{ KEYWARD_SECRET: 'short' }, /^KEYWARD_SECRET must have 32 characters/],
+  [{ KEYWARD_SECRET: '$(cat /etc/keyward/a-rather-long-name)' }, /^KEYWARD_SECRET holds shell.*KEYWARD_SECRET_FILE/],
+  [{ KEYWARD_SECRET: '$SECRET' }, /^KEYWARD_SECRET holds shell/],
   [{ SMTP_URL: 'mail.example.com:25' }, /^SMTP_URL must be a URL such as/],
   [{ KEYWARD_TRUSTED_PROXIES: '10.0.0.0/8, proxy' }, /^KEYWARD_TRUSTED_PROXIES must list ranges/],
   [{ KEYWARD_KEYSERVER: 'maybe' }, /^KEYWARD_KEYSERVER must be "on" or "off"/],
@@ -78,12 +79,19 @@ test('any value is either taken, or refused in one line that names the setting',
   await fc.assert(property, { seed: 1, numRuns: 2000 });
 });
 
-test('the environment wins over the settings file', () => {
-  const folder = mkdtempSync(join(tmpdir(), 'keyward-'));
-  onTestFinished(() => rmSync(folder, { recursive: true }));
-  const KEYWARD_ENV_FILE = join(folder, 'keyward.env');
-  writeFileSync(KEYWARD_ENV_FILE, '# A comment\nPORT=4000\nKEYWARD_NAME="Team #1"\n');
-  expect(parseSettings(withEnvFile({ KEYWARD_ENV_FILE, PORT: '5000' }))).toMatchObject({ port: 5000, name: 'Team #1' });
+test('the compose file passes on all of .env, and overrules none of it', () => {
+  const [service] = page('../deploy/compose.yaml').split(/^ {2}database:/m);
+  expect(service).toMatch(/^ {4}env_file: \.env$/m);
+  const fixed = [...service.matchAll(/^ {6}([A-Z_]+): (.*)/gm)];
+  expect(fixed.length).toBeGreaterThan(0);
+  for (const [, name, value] of fixed) expect(value).toMatch(new RegExp(`^\\$\\{${name}:[-?]`));
+});
+
+test('an SMTP password that could cross a network in clear is pointed out', () => {
+  expect(smtpProblem('smtp://user:hunter2@mail.example.com:587')).toMatch(/^(?!.*hunter2).*requireTLS=true/);
+  expect(smtpProblem('smtp://user:hunter2@mail.example.com?requireTLS=false')).toBeDefined();
+  const safe = ['smtps://u:p@mail.example.com', 'smtp://u:p@mail.example.com?requireTLS=true', 'smtp://u:p@[::1]'];
+  for (const url of [...safe, 'smtp://mail.example.com']) expect(smtpProblem(url)).toBeUndefined();
 });
 
 test('URLs at which browsers withhold cryptography or passkeys are pointed out', () => {

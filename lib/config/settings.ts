@@ -2,7 +2,7 @@ import { resolve } from 'node:path';
 import { domainToASCII } from 'node:url';
 import ipaddr from 'ipaddr.js';
 import { z } from 'zod';
-import type { Environment } from './env-file';
+import { type Environment, withoutBlanks } from './env-file';
 import { OperatorError } from './operator-error';
 import { DAY, HOUR, MINUTE } from './time';
 import { isLoopback } from './url';
@@ -54,6 +54,17 @@ const duration = (usual: string, least: string, most: string) =>
 
 const secret = z.string().min(32, 'must have 32 characters or more: try `openssl rand -base64 32`');
 
+/** What only a shell would have replaced. As it stands it is easy to guess. */
+const UNEXPANDED = /^(\$\(.*\)|\$\{.*\}|`.*`|\$[A-Z_]+)$/s;
+
+const currentSecret = z
+  .string()
+  .refine(
+    (text) => !UNEXPANDED.test(text),
+    'holds shell syntax, which nothing runs: give the secret itself, or its path as KEYWARD_SECRET_FILE. If an instance already uses this very text, move it to KEYWARD_PREVIOUS_SECRET and rotate the secret',
+  )
+  .pipe(secret);
+
 /** Of the embedded database's 300, less a few for the CLI. */
 const EMBEDDED_CONNECTIONS = 280;
 
@@ -68,7 +79,7 @@ export const environment = z.object({
     .optional(),
   KEYWARD_DATABASE_POOL: integer(2, 500).default(10),
   KEYWARD_PREPARED_STATEMENTS: toggle.optional(),
-  KEYWARD_SECRET: secret.optional(),
+  KEYWARD_SECRET: currentSecret.optional(),
   KEYWARD_PREVIOUS_SECRET: secret.optional(),
   SMTP_URL: urlWith(/^smtps?$/, 'smtps://user:password@mail.example.com').optional(),
   KEYWARD_MAIL_FROM: z
@@ -99,8 +110,7 @@ export const environment = z.object({
 });
 
 function parseEnvironment(env: Environment): z.infer<typeof environment> {
-  const given = Object.entries(env).flatMap(([name, value]) => (value?.trim() ? [[name, value.trim()]] : []));
-  const result = environment.safeParse(Object.fromEntries(given));
+  const result = environment.safeParse(withoutBlanks(Object.entries(env)));
   if (result.success) return result.data;
   const [issue] = result.error.issues;
   throw new OperatorError(`${String(issue?.path[0])} ${issue?.message}.`);

@@ -18,3 +18,12 @@ export function urlProblem(url: string): string | undefined {
   }
   return undefined;
 }
+
+/** Why the password in SMTP_URL could be read on its way, if it could. */
+export function smtpProblem(smtpUrl: string | undefined): string | undefined {
+  if (!smtpUrl) return undefined;
+  const { protocol, password, hostname, searchParams } = new URL(smtpUrl);
+  const alwaysEncrypted = protocol === 'smtps:' || ['true', '1'].includes(searchParams.get('requireTLS') ?? '');
+  if (!password || alwaysEncrypted || isLoopback(hostname)) return undefined;
+  return `The SMTP password goes to ${hostname} in clear unless it offers STARTTLS: use smtps:// in SMTP_URL, or add ?requireTLS=true.`;
+}

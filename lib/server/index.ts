@@ -1,7 +1,8 @@
 import cluster from 'node:cluster';
 import { log, settings } from '@/lib/config';
+import { whoMaySignUp } from '@/lib/config/sign-up';
 import { stopRequested } from '@/lib/config/stopping';
-import { urlProblem } from '@/lib/config/url';
+import { smtpProblem, urlProblem } from '@/lib/config/url';
 import { checkPort } from './listen';
 import { READY, superviseWorkers } from './workers';
 
@@ -12,7 +13,7 @@ async function serveHere(dev: boolean, run: () => Promise<void>): Promise<void> 
 /** Serves until asked to stop: in this process, or in several that it supervises. */
 export async function start({ dev }: { dev: boolean }): Promise<void> {
   const stopping = stopRequested();
-  const { name, url, workers, metricsPort } = settings();
+  const { name, url, workers, metricsPort, smtpUrl } = settings();
   if (cluster.isWorker) {
     return serveHere(dev, () => {
       process.send?.(READY);
@@ -23,9 +24,8 @@ export async function start({ dev }: { dev: boolean }): Promise<void> {
   await checkPort(settings());
   if (metricsPort) await (await import('./metrics')).serveMetrics(metricsPort);
   const run = async (): Promise<void> => {
-    const problem = urlProblem(url);
-    if (problem) log().warn(problem);
-    process.stdout.write(`${name} is ready at ${url}\n`);
+    for (const problem of [urlProblem(url), smtpProblem(smtpUrl)]) if (problem) log().warn(problem);
+    process.stdout.write(`${name} is ready at ${url}\n${whoMaySignUp(settings())}\n`);
     await stopping;
     log().info('Stopping');
   };

@@ -1,0 +1,80 @@
+import { existsSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { type Environment, envFileOf, SECRET_SETTINGS, valuesOf, withoutBlanks } from './env-file';
+import { type Assignment, readAssignments } from './env-syntax';
+import { likelySetting, SETTING_NAMES, seemsOurs } from './names';
+import { environment } from './settings';
+
+const isSetting = (name: string): boolean => SETTING_NAMES.includes(name);
+
+function unknown(name: string): string {
+  const likely = likelySetting(name);
+  return `${name} is not a setting of Keyward, and is ignored.${likely ? ` Did you mean ${likely}?` : ''}`;
+}
+
+function aboutLine({ name, value, cutShort, line }: Assignment, file: Assignment[], env: Environment) {
+  if (name === 'KEYWARD_ENV_FILE') return `${name} works only in the environment.`;
+  // The same file may also have been loaded into the environment, for Node or another program.
+  if (!isSetting(name)) return env[name] === undefined ? unknown(name) : undefined;
+  if (cutShort) return `${name} ends at the #, which begins a comment. Quote the value if that is part of it.`;
+  const later = file.find((other) => other.name === name && other.line > line && other.value);
+  return later && value && later.value !== value
+    ? `${name} is ignored, as line ${later.line} sets it again.`
+    : undefined;
+}
+
+function withoutEffect(given: Environment): string[] {
+  const isOff = (name: 'KEYWARD_KEYSERVER' | 'KEYWARD_CHALLENGE_API') =>
+    environment.shape[name].safeParse(given[name]).data === false;
+  const needs: [string, boolean, string][] = [
+    ['KEYWARD_SIGNUP_DOMAINS', given.KEYWARD_SIGNUP !== 'domains', 'KEYWARD_SIGNUP=domains'],
+    ['KEYWARD_METRICS_HOST', !given.KEYWARD_METRICS_PORT, 'KEYWARD_METRICS_PORT'],
+    ['KEYWARD_MAIL_FROM', !given.SMTP_URL && !given.SMTP_URL_FILE, 'SMTP_URL'],
+    ['KEYWARD_KEYSERVER_PASSWORD_AUTH', isOff('KEYWARD_KEYSERVER'), 'KEYWARD_KEYSERVER=on'],
+    ['KEYWARD_CLIENT_SIDE_ENCRYPTION', isOff('KEYWARD_CHALLENGE_API'), 'KEYWARD_CHALLENGE_API=on'],
+  ];
+  return needs.flatMap(([name, unmet, need]) =>
+    given[name] && unmet ? [`${name} has no effect without ${need}.`] : [],
+  );
+}
+
+function aboutValue(name: string, value = ''): string | undefined {
+  if (/\$\(.+\)|\$\{\w.*\}|^\$[A-Z_]+(\/|$)|^~\//.test(value)) {
+    const cure = SECRET_SETTINGS.includes(name) ? `, or use ${name}_FILE` : '';
+    return `${name} holds shell syntax, which is taken as it stands. Give the value itself${cure}.`;
+  }
+  if (name === 'KEYWARD_LOGO' && !existsSync(value))
+    return `${name} is ignored, as there is no file ${resolve(value)}.`;
+  if (name === 'KEYWARD_SIGNUP_DOMAINS' && /[*/;:"']/.test(value)) {
+    return `${name} matches whole domains only. List them as in example.com,mail.example.com.`;
+  }
+  return undefined;
+}
+
+/** Many programs read `.env` unasked, so people expect this one to. */
+function aboutDotEnv(given: Environment): string | undefined {
+  const path = resolve('.env');
+  if (path === resolve(given.KEYWARD_ENV_FILE ?? '') || !existsSync(path)) return undefined;
+  const warning = `${path} is not read. To use it, set KEYWARD_ENV_FILE=${path}.`;
+  try {
+    const names = Object.keys(valuesOf(readAssignments(path)));
+    return names.some((name) => (isSetting(name) || seemsOurs(name)) && !given[name]) ? warning : undefined;
+  } catch {
+    return warning;
+  }
+}
+
+/** What the operator seems to have asked for, and does not get. No warning quotes a secret. */
+export function settingWarnings(variables: Environment): string[] {
+  const env = withoutBlanks(Object.entries(variables));
+  const file = envFileOf(env);
+  const given = { ...valuesOf(file), ...env };
+  return [
+    ...file.map((one) => aboutLine(one, file, env)?.replace(/^/, () => `${env.KEYWARD_ENV_FILE}, line ${one.line}: `)),
+    ...Object.keys(env).map((name) => !isSetting(name) && seemsOurs(name, env[name]) && unknown(name)),
+    ...SETTING_NAMES.map((name) => given[name] && aboutValue(name, given[name])),
+    env.KEYWARD_ENV_FILE && file.length === 0 && `${env.KEYWARD_ENV_FILE} holds no setting.`,
+    ...withoutEffect(given),
+    aboutDotEnv(given),
+  ].filter((warning): warning is string => Boolean(warning));
+}
