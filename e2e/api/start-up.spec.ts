@@ -1,5 +1,6 @@
+import { execFileSync } from 'node:child_process';
 import { once } from 'node:events';
-import { readFileSync, rmSync, statSync } from 'node:fs';
+import { chmodSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { Agent, expect, Keyward, ok, runCli, signIn, signUp, test } from '../harness';
@@ -63,6 +64,13 @@ test('Ctrl-C leaves no process, and a start after kill -9 recovers by itself', a
     expect(postgresPid(keyward)).toBeUndefined();
   });
 
+  await test.step('a folder that PostgreSQL would refuse is named, with the command that mends it', async () => {
+    chmodSync(join(keyward.env.KEYWARD_DATA_DIR, 'postgres'), 0o755);
+    const refusal = await keyward.cli('start');
+    expectOneLine(refusal, /has mode 755/);
+    execFileSync('sh', ['-c', refusal.stderr.match(/`(.*)`/)[1]]);
+  });
+
   await test.step('a wrong or lost secret stops start-up', async () => {
     expectOneLine(await runCli(['start'], { ...keyward.env, KEYWARD_SECRET: OTHER_SECRET }), /is not the secret/);
     const file = join(keyward.env.KEYWARD_DATA_DIR, 'secret');
@@ -71,6 +79,27 @@ test('Ctrl-C leaves no process, and a start after kill -9 recovers by itself', a
     expect(() => readFileSync(file)).toThrow('ENOENT');
     expect(postgresPid(keyward)).toBeUndefined();
   });
+});
+
+test('a copy of a running data folder never reaches the original, and runs beside it', async ({ startKeyward }) => {
+  const original = await startKeyward();
+  const user = await signUp(original);
+  const KEYWARD_DATA_DIR = join(original.folder, 'copy');
+  execFileSync('cp', ['-a', original.env.KEYWARD_DATA_DIR, KEYWARD_DATA_DIR]);
+  const database = postgresPid(original);
+
+  const deletion = await runCli(['person', 'delete', user.email, '--force'], { KEYWARD_DATA_DIR });
+  expect(deletion.status, deletion.stderr).toBe(0);
+  await signIn(original, user);
+
+  const KEYWARD_ENV_FILE = join(original.folder, 'keyward.env');
+  writeFileSync(KEYWARD_ENV_FILE, '\uFEFFKEYWARD_SIGNUP=invite\r\nKEYWARD_NAEM=Copy\r\n', 'utf16le');
+  const copy = await startKeyward({ KEYWARD_DATA_DIR, KEYWARD_ENV_FILE, KEYWARD_SIGNUP: '' });
+  expect(await copy.sql`select from identities`).toHaveLength(0);
+  expect(copy.output).toContain('Only invited people may sign up');
+  expect(copy.output).toMatch(/Warning: .*line 2: KEYWARD_NAEM is not a setting.*Did you mean KEYWARD_NAME\?/);
+  await copy.stop();
+  expect([postgresPid(copy), postgresPid(original), isAlive(database)]).toEqual([undefined, database, true]);
 });
 
 test('a taken port or a bad setting gives one line that says what to change', async () => {

@@ -1,22 +1,19 @@
 import { randomBytes } from 'node:crypto';
 import { existsSync, linkSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { OperatorError } from './operator-error';
+import { folderFault } from './folder-faults';
 
 /** Reads a private file of the data folder, creating it first if need be. Of two racing processes, one value wins. */
 export function readOrCreate(dataDir: string, name: string, create: () => string): string {
   const path = join(dataDir, name);
-  const draft = `${path}.${process.pid}`;
   try {
     if (!existsSync(path)) {
       mkdirSync(dataDir, { recursive: true, mode: 0o700 });
-      writeFileSync(draft, `${create()}\n`, { mode: 0o600, flush: true });
-      linkUnlessPresent(draft, path);
-      rmSync(draft);
+      createOnce(path, `${create()}\n`);
     }
     return readFileSync(path, 'utf8').trim();
   } catch (error) {
-    throw unusable(path, error);
+    throw folderFault(error, dataDir);
   }
 }
 
@@ -26,20 +23,19 @@ export function readIfPresent(dataDir: string, name: string): string | undefined
     return readFileSync(path, 'utf8').trim();
   } catch (error) {
     if ((error as NodeJS.ErrnoException).code === 'ENOENT') return undefined;
-    throw unusable(path, error);
+    throw folderFault(error, dataDir);
   }
 }
 
-function unusable(path: string, error: unknown): OperatorError {
-  const { code } = error as NodeJS.ErrnoException;
-  return new OperatorError(`Cannot use ${path} (${code}): set KEYWARD_DATA_DIR to a folder that you can write to.`);
-}
-
-function linkUnlessPresent(from: string, to: string): void {
+function createOnce(path: string, content: string): void {
+  const draft = `${path}.${process.pid}`;
   try {
-    linkSync(from, to);
+    writeFileSync(draft, content, { mode: 0o600, flush: true });
+    linkSync(draft, path);
   } catch (error) {
     if ((error as NodeJS.ErrnoException).code !== 'EEXIST') throw error;
+  } finally {
+    if (existsSync(draft)) rmSync(draft);
   }
 }
 

@@ -2,7 +2,6 @@ import { type ChildProcess, execFileSync, type SpawnOptions, spawn } from 'node:
 import {
   chownSync,
   closeSync,
-  existsSync,
   mkdirSync,
   mkdtempSync,
   openSync,
@@ -13,17 +12,26 @@ import {
   writeFileSync,
 } from 'node:fs';
 import { join } from 'node:path';
+import { folderCure, folderFault } from '@/lib/config/folder-faults';
 import { OperatorError } from '@/lib/config/operator-error';
 import { binariesFolder } from './binaries';
 
 export const SUPERUSER = 'keyward';
-const NOBODY = 65534;
-const asRoot = process.getuid?.() === 0;
+export const NOBODY = 65534;
+export const asRoot = process.getuid?.() === 0;
 
-const clusterFolder = (dataDir: string): string => join(dataDir, 'postgres');
+export const clusterFolder = (dataDir: string): string => join(dataDir, 'postgres');
 const pidFile = (dataDir: string): string => join(clusterFolder(dataDir), 'postmaster.pid');
-export const hasCluster = (dataDir: string): boolean => existsSync(clusterFolder(dataDir));
 export const logFile = (dataDir: string): string => join(dataDir, 'postgres.log');
+
+/** A folder that this user may not look into is not an empty one. */
+export function hasCluster(dataDir: string): boolean {
+  try {
+    return statSync(clusterFolder(dataDir), { throwIfNoEntry: false }) !== undefined;
+  } catch (error) {
+    throw folderFault(error, dataDir);
+  }
+}
 
 /**
  * PostgreSQL refuses to run as root, and another user may not be allowed to walk down to its folder. So the process
@@ -53,9 +61,13 @@ export function createCluster(dataDir: string, password: string): void {
     renameSync(draft, clusterFolder(dataDir));
   } catch (error) {
     if (hasCluster(dataDir)) return;
-    if (error instanceof OperatorError) throw error;
-    const reason = (error as Error).message.trim().split('\n').at(-1);
-    throw new OperatorError(`Cannot create the embedded database in ${dataDir} (${reason}): set DATABASE_URL instead.`);
+    const { message, stderr } = error as Error & { stderr?: Buffer };
+    if (!stderr) throw error;
+    const cure = folderCure(message, dataDir, dataDir);
+    const reason = message.match(/(?<=(FATAL|PANIC|error): +)\S.*/)?.[0] ?? message.trim().split('\n').at(-1);
+    throw new OperatorError(
+      `Cannot create the embedded database in ${dataDir} (${reason}): ${cure ?? 'set DATABASE_URL instead'}.`,
+    );
   } finally {
     rmSync(scratch, { recursive: true, force: true });
   }
@@ -71,7 +83,7 @@ export function isPostgres(pid: number): boolean {
   }
 }
 
-/** The server now running on this data folder, whoever started it. */
+/** The server that the folder's lock file names, whoever started it. In a copied folder it is the original's. */
 export function runningServer(dataDir: string): { pid: number; port: number } | undefined {
   try {
     const [pid = 0, , , port = 0] = readFileSync(pidFile(dataDir), 'utf8').split('\n').map(Number);
@@ -82,6 +94,11 @@ export function runningServer(dataDir: string): { pid: number; port: number } | 
     if ((error as NodeJS.ErrnoException).code !== 'ENOENT') throw error;
   }
   return undefined;
+}
+
+/** Removes a lock file that came with a copy, unless another process has started the copy's own server meanwhile. */
+export function disown(dataDir: string, pid: number): void {
+  if (runningServer(dataDir)?.pid === pid) rmSync(pidFile(dataDir), { force: true });
 }
 
 /** Starts a server in a process group of its own, so that Ctrl-C lets Keyward finish its requests first. */

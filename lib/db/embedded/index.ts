@@ -1,13 +1,15 @@
 import type { ChildProcess } from 'node:child_process';
-import { randomInt } from 'node:crypto';
-import { writeFileSync } from 'node:fs';
+import { randomInt, randomUUID } from 'node:crypto';
+import { rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import postgres, { type Sql } from 'postgres';
 import { log } from '@/lib/config';
 import { generatedSecret, readOrCreate } from '@/lib/config/data-folder';
+import { folderFault } from '@/lib/config/folder-faults';
 import { OperatorError } from '@/lib/config/operator-error';
-import { createCluster, isPostgres, logFile, runningServer, SUPERUSER, startServer } from './cluster';
+import { clusterFolder, createCluster, disown, isPostgres, runningServer, SUPERUSER, startServer } from './cluster';
+import { checkOwnership, failedStart } from './faults';
 import { bindablePort } from './port';
 
 export interface EmbeddedDatabase {
@@ -34,17 +36,36 @@ async function choosePort(dataDir: string, failedStarts: number): Promise<number
   return port;
 }
 
+/**
+ * A copy of a folder has the original's process number, port and password. What tells them apart is a new file, which
+ * only this folder's server can see.
+ */
+async function servesFolder(sql: Sql, dataDir: string): Promise<boolean> {
+  const name = `keyward-${randomUUID()}`;
+  const path = join(clusterFolder(dataDir), name);
+  try {
+    writeFileSync(path, '', { mode: 0o600 });
+  } catch (error) {
+    throw folderFault(error, dataDir);
+  }
+  const seen = sql`select from pg_stat_file(${name}::text, true) where size is not null`;
+  return (await seen.finally(() => rmSync(path, { force: true }))).length > 0;
+}
+
 /** Every process that uses the database holds a shared lock in it. The lock ends with the process, however it dies. */
-async function holdLease(url: string, onLost: () => void): Promise<Sql | undefined> {
+async function holdLease(url: string, dataDir: string, onLost: () => void): Promise<Sql | 'stranger' | 'not ready'> {
   let held = false;
   const lease = postgres(url, { max: 1, max_lifetime: null, connect_timeout: 1, onclose: () => held && onLost() });
   try {
+    if (!(await servesFolder(lease, dataDir))) return 'stranger';
     await lease`select pg_advisory_lock_shared(${USERS_LOCK})`;
     held = true;
     return lease;
-  } catch {
-    await lease.end({ timeout: 0 });
-    return undefined;
+  } catch (error) {
+    if (error instanceof OperatorError) throw error;
+    return 'not ready';
+  } finally {
+    if (!held) await lease.end({ timeout: 0 });
   }
 }
 
@@ -55,16 +76,21 @@ async function attach(dataDir: string, password: string, onLost: () => void): Pr
     const server = runningServer(dataDir);
     if (server) {
       const url = `postgres://${SUPERUSER}:${password}@127.0.0.1:${server.port}/postgres`;
-      const lease = await holdLease(url, onLost);
-      if (lease) return { url, lease };
+      const lease = await holdLease(url, dataDir, onLost);
+      if (typeof lease !== 'string') return { url, lease };
+      if (lease === 'stranger') {
+        disown(dataDir, server.pid);
+        starts = Math.max(starts, STARTS_ON_SAME_PORT);
+      }
     } else if (!child || child.exitCode !== null || child.signalCode !== null) {
       // After a crash the old server's backends take a moment to notice, and block a new one until they have.
       if (starts === MOST_STARTS) break;
+      checkOwnership(dataDir);
       await sleep(starts * 50);
       child = startServer(dataDir, await choosePort(dataDir, starts++));
     }
   }
-  throw new OperatorError(`The embedded database did not start: the reason is at the end of ${logFile(dataDir)}.`);
+  throw failedStart(dataDir);
 }
 
 async function stopIfLast(dataDir: string, lease: Sql): Promise<void> {
@@ -85,7 +111,6 @@ export async function openEmbeddedDatabase(
   onRestart?: (port: number) => void,
 ): Promise<EmbeddedDatabase> {
   const password = generatedSecret(dataDir, 'postgres-password');
-  createCluster(dataDir, password);
 
   let released = false;
   const reattach = (): void => {
@@ -97,7 +122,10 @@ export async function openEmbeddedDatabase(
       (error) => log().error({ err: error }, 'The embedded database is down'),
     );
   };
-  let attached = attach(dataDir, password, reattach);
+  let attached = (async () => {
+    createCluster(dataDir, password);
+    return attach(dataDir, password, reattach);
+  })().catch((error: unknown) => Promise.reject(folderFault(error, dataDir)));
 
   return {
     url: (await attached).url,
