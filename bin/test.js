@@ -9,7 +9,8 @@ import { prepare } from './prepare.js';
 
 /** @type {Record<string, string[]>} The Debian packages that a suite needs. */
 const PACKAGES = {
-  deployment: 'apache2-bin git libapache2-mod-auth-openidc nginx openssl pgbouncer postgresql systemd'.split(' '),
+  deployment: 'apache2-bin caddy git libapache2-mod-auth-openidc nginx openssl pgbouncer postgresql systemd'.split(' '),
+  faults: ['postgresql'],
 };
 
 const mayInstall = process.getuid?.() === 0 && existsSync('/etc/debian_version');

@@ -49,10 +49,24 @@ test('a node answers 503 while its database is away or it is full, recovers, and
     ok(await user.api.get('/auth/userinfo'));
   });
 
-  await test.step('a database that goes silent counts as away', async () => {
+  await test.step('a database that goes silent counts as away, until new connections work', async () => {
     cable.stall();
     await readiness().toBe(503);
-    cable.mend();
+    cable.abandon();
+    await readiness().toBe(200);
+    ok(await user.api.get('/auth/userinfo'));
+  });
+
+  await test.step('a database that takes no writes counts as away, and the log and doctor say why', async () => {
+    const name = new URL(database.DATABASE_URL).pathname.slice(1);
+    await host.sql.unsafe(`alter database ${name} set default_transaction_read_only = on`);
+    await host.sql`select pg_terminate_backend(pid, 5000) from pg_stat_activity where datname = ${name}`;
+    busy(await agent.get(authorizationPath()));
+    await expect.poll(() => keyward.output).toMatch(/"cause":"The database is read-only/);
+    busy(await agent.get('/readyz'));
+    const { status, stdout } = await keyward.cli('doctor');
+    expect([status, stdout]).toEqual([1, expect.stringMatching(/failed +database +The database is read-only/)]);
+    await host.sql.unsafe(`alter database ${name} reset default_transaction_read_only`);
     await readiness().toBe(200);
   });
 
@@ -67,7 +81,7 @@ test('a node answers 503 while its database is away or it is full, recovers, and
     expect(await stopped).toBe(0);
   });
 
-  const lines = keyward.output.trim().split('\n').slice(1);
+  const lines = keyward.output.trim().split('\n').slice(2);
   expect(lines.map((line) => JSON.parse(line).msg)).toContain('The database is back');
   expect(keyward.output).not.toMatch(/Failed query|params:/);
 

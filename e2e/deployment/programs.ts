@@ -28,13 +28,14 @@ async function isListening(port) {
 }
 
 /** Starts a server as an ordinary user, and waits for its port. */
-export async function startServer([file, ...args], { folder, port, stopSignal = 'SIGTERM' }) {
+export async function startServer([file, ...args], { folder, port, env, stopSignal = 'SIGTERM' }) {
   // Apache signals its whole process group when it stops, so each server gets its own.
-  const child = spawn(file, args, { cwd: folder, detached: true, ...ORDINARY_USER });
+  const child = spawn(file, args, { cwd: folder, env, detached: true, ...ORDINARY_USER });
   const ended = once(child, 'close');
   const kill = () => child.kill(stopSignal);
   process.on('exit', kill);
   const server = {
+    pid: child.pid,
     output: '',
     async stop() {
       process.off('exit', kill);

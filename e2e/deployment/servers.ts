@@ -22,19 +22,38 @@ export async function makeCertificate(folder) {
   return { certificate, key };
 }
 
-/** The oldest PostgreSQL that Debian has installed here. `sql` is its superuser. */
-export async function startPostgres(folder) {
-  const version = Math.min(...readdirSync('/usr/lib/postgresql').map(Number));
-  const [bin, data, port] = [`/usr/lib/postgresql/${version}/bin`, join(folder, 'postgres'), await freePort()];
-  const password = crypto.randomUUID();
-  const superuser = ['-U', 'postgres', '--pwfile', write(folder, 'password', password), '--auth', 'scram-sha-256'];
-  const options = { cwd: folder, ...ORDINARY_USER };
-  await run(`${bin}/initdb`, ['-D', data, ...superuser, '--encoding=UTF8', '--locale=C', '--no-sync'], options);
-  const command = [`${bin}/postgres`, '-D', data, '-h', '127.0.0.1', '-p', port, '-k', ''];
+/** Of the oldest PostgreSQL that Debian has installed here. */
+const postgresProgram = (name) =>
+  `/usr/lib/postgresql/${Math.min(...readdirSync('/usr/lib/postgresql').map(Number))}/bin/${name}`;
+
+async function serveCluster(folder, data, password, flags = []) {
+  const port = await freePort();
+  const command = [postgresProgram('postgres'), '-D', data, '-h', '127.0.0.1', '-p', port, '-k', '', ...flags];
   const server = await startServer(command, { folder, port, stopSignal: 'SIGINT' });
-  await expect.poll(() => server.output).toContain('ready to accept connections');
+  await expect.poll(() => server.output).toMatch(/ready to accept (read-only )?connections/);
   const sql = postgres({ host: '127.0.0.1', port, username: 'postgres', password, max: 1 });
-  return { sql, stop: () => sql.end().then(server.stop) };
+  return { sql, port, password, pid: server.pid, stop: () => sql.end({ timeout: 1 }).then(server.stop) };
+}
+
+/** `sql` is its superuser. */
+export async function startPostgres(folder, flags) {
+  const [data, password] = [join(folder, 'postgres'), crypto.randomUUID()];
+  const superuser = ['-U', 'postgres', '--pwfile', write(folder, 'password', password), '--auth', 'scram-sha-256'];
+  const layout = ['-D', data, '--encoding=UTF8', '--locale=C', '--no-sync'];
+  await run(postgresProgram('initdb'), [...layout, ...superuser], { cwd: folder, ...ORDINARY_USER });
+  return serveCluster(folder, data, password, flags);
+}
+
+/** A standby without which the primary acknowledges no commit. */
+export async function startStandby(folder, { sql, port, password }) {
+  const [data, source] = [join(folder, 'standby'), `postgres://postgres:${password}@127.0.0.1:${port}`];
+  const copy = ['-d', source, '-D', data, '--write-recovery-conf', '--checkpoint=fast', '--no-sync'];
+  await run(postgresProgram('pg_basebackup'), copy, { cwd: folder, ...ORDINARY_USER });
+  const standby = await serveCluster(folder, data, password);
+  await sql`alter system set synchronous_standby_names = '*'`;
+  await sql`select pg_reload_conf()`;
+  await expect.poll(() => sql`select from pg_stat_replication where sync_state = 'sync'`).toHaveLength(1);
+  return standby;
 }
 
 /** In front of the database at `databaseUrl`. `url` leads to the same database through it. */
@@ -62,6 +81,29 @@ export async function startNginx(folder, { port, nodePorts, tls }) {
   const config = `daemon off; pid nginx.pid; events {}\nhttp { access_log off; ${buffers.join(' ')}\n${site} }`;
   const command = ['/usr/sbin/nginx', '-p', folder, '-e', 'stderr', '-c', write(folder, 'nginx.conf', config)];
   return startServer(command, { folder, port });
+}
+
+/** With a certificate from its own CA, so that it calls no other host, and leaves the machine's trust store alone. */
+export async function startCaddy(folder, { port, nodePort }) {
+  const site = fromManual(
+    'One node behind Caddy',
+    { 'id.example.com': `localhost:${port}`, ':3000': `:${nodePort}` },
+    'caddyfile',
+  );
+  const options = [
+    'admin off',
+    'local_certs',
+    'skip_install_trust',
+    'auto_https disable_redirects',
+    'default_bind 127.0.0.1',
+  ];
+  const config = write(folder, 'Caddyfile', `{\n${options.join('\n')}\n}\n${site}`);
+  const command = ['/usr/bin/caddy', 'run', '--config', config];
+  const caddy = await startServer(command, { folder, port, env: { HOME: folder } });
+  await expect.poll(() => caddy.output).toContain('certificate obtained successfully');
+  const authority = join(folder, '.local/share/caddy/pki/authorities/local/root.crt');
+  setDefaultCACertificates([...getCACertificates(), readFileSync(authority, 'utf8')]);
+  return Object.assign(caddy, { authority });
 }
 
 const APACHE_MODULES = 'mpm_event authn_core authz_core authz_user auth_openidc include ssl'.split(' ');

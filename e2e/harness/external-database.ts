@@ -20,6 +20,8 @@ export class Cable {
   #sockets = new Set();
   #state = 'up';
   #server;
+  /** The one connection that next carries this text goes silent for good. */
+  losing;
 
   static async to(databaseUrl) {
     const cable = new Cable();
@@ -41,10 +43,16 @@ export class Cable {
       [far, near],
     ]) {
       this.#sockets.add(from.setNoDelay());
-      from.on('data', (chunk) => to.write(chunk)).on('error', () => {});
+      from.on('data', (chunk) => this.#carry(chunk, from, to)).on('error', () => {});
       from.on('close', () => this.#sockets.delete(from) && to.destroy());
       if (this.#state === 'stalled') from.pause();
     }
+  }
+
+  #carry(chunk, from, to) {
+    if (!this.losing || !chunk.includes(this.losing)) return to.write(chunk);
+    this.losing = undefined;
+    for (const socket of [from, to]) this.#sockets.delete(socket.pause());
   }
 
   #become(state, action) {
@@ -55,6 +63,12 @@ export class Cable {
   /** How many connections have something waiting in a stalled cable. */
   get unanswered() {
     return [...this.#sockets].filter(({ readableLength }) => readableLength > 0).length;
+  }
+
+  /** The present connections go silent for good, while new ones work. */
+  abandon() {
+    this.#become('up', 'pause');
+    this.#sockets.clear();
   }
 
   cut = () => this.#become('cut', 'destroy');

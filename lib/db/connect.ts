@@ -1,10 +1,10 @@
-import postgres from 'postgres';
-import { settings } from '@/lib/config';
+import { log, settings } from '@/lib/config';
 import { OperatorError } from '@/lib/config/operator-error';
 import { reasonOf } from '@/lib/config/reason';
 import { openEmbeddedDatabase } from './embedded';
 import { hasCluster } from './embedded/cluster';
 import { closePool, movePool, openPool } from './pool';
+import { findServer } from './servers';
 
 export interface Connection {
   close(): Promise<void>;
@@ -14,33 +14,29 @@ const OLDEST_POSTGRESQL = 15;
 
 let latest: Promise<Connection> | undefined;
 
-async function describeServer(url: string): Promise<{ version: number; pooled: boolean }> {
-  try {
-    const sql = postgres(url, { max: 1, prepare: false, connect_timeout: 5, onnotice: () => {} });
-    const query = sql`select current_setting('server_version_num')::int / 10000 as major, pg_backend_pid() as pid`;
-    const rows = await query.finally(() => sql.end({ timeout: 0 }));
-    // A pooler greets its clients with a process id of its own making.
-    return { version: rows[0]?.major, pooled: rows[0]?.pid !== rows.state.pid };
-  } catch (error) {
-    throw new OperatorError(`Cannot reach the database (${reasonOf(error)}): check DATABASE_URL.`);
-  }
+function unreachable(error: unknown): never {
+  const reason = reasonOf(error);
+  const cure = /certificate/i.test(reason) ? ', and name a private CA in it with sslrootcert=/path/to/ca.pem' : '';
+  throw new OperatorError(`Cannot reach the database (${reason}): check DATABASE_URL${cure}.`);
 }
 
 async function open(): Promise<Connection> {
   const { databaseUrl, dataDir } = settings();
   const database = databaseUrl
     ? { url: databaseUrl, release: async () => {} }
-    : await openEmbeddedDatabase(dataDir, movePool);
+    : await openEmbeddedDatabase(dataDir, (port) => movePool({ host: '127.0.0.1', port }));
   let closing: Promise<void> | undefined;
   const connection = { close: () => (closing ??= closePool().finally(database.release)) };
   try {
-    const { version, pooled } = await describeServer(database.url);
+    const server = await findServer(database.url).catch(unreachable);
+    const { version, ignored } = server;
     if (version < OLDEST_POSTGRESQL) {
       throw new OperatorError(
         `DATABASE_URL leads to PostgreSQL ${version}: upgrade it to ${OLDEST_POSTGRESQL} or later.`,
       );
     }
-    openPool(database.url, { pooled });
+    if (ignored.length > 0) log().warn(`The database does not know ${ignored.join(', ')} in DATABASE_URL: ignored`);
+    openPool(server);
     return connection;
   } catch (error) {
     await connection.close();

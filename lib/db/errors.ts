@@ -14,6 +14,22 @@ export const isMissingReference = (error: unknown): boolean => codeOf(error) ===
 /** The statement gave up waiting for a lock, or was stopped to undo a deadlock. */
 export const isLockedOut = (error: unknown): boolean => ['55P03', '40P01'].includes(codeOf(error));
 
-/** The database is away, restarting or overloaded, or undid a deadlock: trying again may work. */
+const UNREACHABLE = /^(08|57P|CONNECT|ECONN|EPIPE|ETIMEDOUT|EHOST|ENET|ENOTFOUND|EAI_AGAIN)/;
+const REFUSING = /^(53|25006|58030|QUEUE_TIMEOUT)/;
+
+/** The database is away, restarting, overloaded, full or read-only, or a lock was held: trying again may work. */
 export const isTransient = (error: unknown): boolean =>
-  /^(08|53|57P|40P01|CONNECT|QUEUE_TIMEOUT|ECONN|EPIPE|ETIMEDOUT|EHOSTUNREACH|ENOTFOUND|EAI_AGAIN)/.test(codeOf(error));
+  UNREACHABLE.test(codeOf(error)) || REFUSING.test(codeOf(error)) || isLockedOut(error);
+
+export const READ_ONLY = '25006';
+
+const FAULTS: Record<string, string> = {
+  [READ_ONLY]:
+    'The database is read-only: point DATABASE_URL at the primary, or switch default_transaction_read_only off.',
+  53100: "The database's disk is full: free some space on it, or enlarge it.",
+  42501: 'The role in DATABASE_URL lacks a privilege: make it the owner of the database, or of a schema in it.',
+  '3F000': 'The role in DATABASE_URL has no schema to use: create the one that it names, or one named after the role.',
+};
+
+/** The cause and the cure, where the state of the database is at fault and the operator can mend it. */
+export const databaseFault = (error: unknown): string | undefined => FAULTS[codeOf(error)];

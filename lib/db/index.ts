@@ -1,8 +1,10 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
+import { EventEmitter } from 'node:events';
 import { drizzle, type PostgresJsDatabase } from 'drizzle-orm/postgres-js';
 import type postgres from 'postgres';
 import type { Sql, TransactionSql } from 'postgres';
 import { shared, slot } from '@/lib/config/shared';
+import { isTransient } from './errors';
 
 interface OpenTransaction {
   connection: TransactionSql;
@@ -18,11 +20,20 @@ export const typeOverrides = { parsers: {}, serializers: {} };
 /** The driver itself, in the open transaction if there is one, for what Drizzle cannot say. */
 export const driver = (): Sql | TransactionSql => transactions.getStore()?.connection ?? poolSlot.get();
 
+/** Emits `trouble` when the database fails a statement through no fault of the statement's, before its caller hears. */
+export const troubles = shared('database-troubles', () => new EventEmitter());
+
+function noteFailure(error: unknown): void {
+  if (isTransient(error)) troubles.emit('trouble');
+}
+
 const client = {
   options: typeOverrides,
   unsafe(query: string, parameters: postgres.ParameterOrJSON<never>[]) {
     // The pool's own option overrules this one.
-    return driver().unsafe(query, parameters, { prepare: true });
+    const pending = driver().unsafe(query, parameters, { prepare: true });
+    pending.catch(noteFailure);
+    return pending;
   },
 };
 
@@ -40,9 +51,11 @@ export async function transaction<T>(work: () => Promise<T>): Promise<T> {
   if (transactions.getStore()) return work();
   const onCommit: (() => void)[] = [];
   let result!: T;
-  await poolSlot.get().begin(async (connection) => {
+  const committed = poolSlot.get().begin(async (connection) => {
     result = await transactions.run({ connection, onCommit }, async () => await work());
   });
+  committed.catch(noteFailure);
+  await committed;
   for (const callback of onCommit) callback();
   return result;
 }
