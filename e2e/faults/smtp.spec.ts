@@ -1,5 +1,6 @@
 import { once } from 'node:events';
 import { createServer } from 'node:net';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { Agent, expect, identified, newEmail, newPasswordHash, ok, signUp, test, times } from '../harness';
 import { report } from './report';
 
@@ -51,4 +52,15 @@ test('when SMTP is back, queued mail arrives once and expired codes are not sent
   expect(recipients.toSorted()).toEqual([...owners, ...patient].map(({ email }) => email).toSorted());
   for (const login of patient) await login.passCode();
   report({ delivered: recipients.length, expired: late.length, seconds });
+});
+
+test('a message that is acknowledged only after its claim would have lapsed is sent once', async ({ startKeyward }) => {
+  const keyward = await startKeyward({ KEYWARD_WORKERS: '2' });
+  const [slow, copies] = [newEmail(), []];
+  keyward.mailbox.verdicts.set(slow, (mail) => sleep(copies.push(mail) === 1 ? 65_000 : 0));
+  await keyward.mailbox.close();
+  await keyward.mailbox.open({ socketTimeout: 120_000 });
+  await identified(keyward, slow);
+  await expect.poll(() => keyward.sql`select from mail_queue`, { timeout: 120_000 }).toHaveLength(0);
+  expect(copies).toHaveLength(1);
 });

@@ -4,32 +4,43 @@ import { SMTPServer } from 'smtp-server';
 
 const PATIENCE_MS = 30_000;
 
+export function refusal(reply) {
+  const [, code, text] = String(reply).match(/^(\d+) ?(.*)/);
+  return Object.assign(new Error(text || 'Refused'), { responseCode: Number(code) });
+}
+
 /** A real SMTP server on loopback that keeps what it receives. */
 export class Mailbox {
   messages = [];
-  /** By recipient, the status codes with which to refuse their next messages. */
+  /** By recipient, how to refuse their next messages: each a status code, or one with its text. */
   refusals = new Map();
+  /** By recipient, a function that is awaited before a message is acknowledged. It may throw a `refusal`. */
+  verdicts = new Map();
   #taken = new Set();
   #arrivals = new EventEmitter().setMaxListeners(0);
   #server;
   port = 0;
 
-  async open() {
+  async open(options = {}) {
     this.#server = new SMTPServer({
       authOptional: true,
       disableReverseLookup: true,
       disabledCommands: ['STARTTLS'],
       closeTimeout: 100,
+      ...options,
       onRcptTo: ({ address }, _session, done) => {
-        const responseCode = this.refusals.get(address)?.shift();
-        done(responseCode && Object.assign(new Error('Refused'), { responseCode }));
+        const reply = this.refusals.get(address)?.shift();
+        done(reply && refusal(reply));
       },
       onData: (stream, { envelope }, done) =>
-        simpleParser(stream).then((mail) => {
-          this.messages.push({ ...mail, recipient: envelope.rcptTo[0].address });
-          this.#arrivals.emit(envelope.rcptTo[0].address);
-          done();
-        }, done),
+        simpleParser(stream)
+          .then(async (mail) => {
+            const recipient = envelope.rcptTo[0].address;
+            await this.verdicts.get(recipient)?.(mail);
+            this.messages.push({ ...mail, recipient });
+            this.#arrivals.emit(recipient);
+          })
+          .then(() => done(), done),
     });
     this.#server.on('error', () => {});
     await once(this.#server.listen(this.port, '127.0.0.1'), 'listening');
