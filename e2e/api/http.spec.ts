@@ -56,3 +56,23 @@ test('the refusal does not wait for a body that never comes', async ({ keyward }
   expect(response.statusCode).toBe(413);
   outgoing.destroy();
 });
+
+test('an offer to change protocol is passed over, also once a page has been served', async ({ keyward, agent }) => {
+  ok(await agent.get('/', { accept: 'text/html' }));
+  const connections = new Connections({ keepAlive: true, maxSockets: 1 });
+  for (const upgrade of ['h2c', 'websocket', 'TLS/1.2']) {
+    const send = async (method, path, type, body) => {
+      const headers = { connection: 'Upgrade, HTTP2-Settings', upgrade, ...(type && { 'content-type': type }) };
+      const outgoing = request(keyward.url + path, { method, headers, agent: connections }).end(body);
+      const [response] = await once(outgoing, 'response', { signal: AbortSignal.timeout(20_000) });
+      return json(response);
+    };
+    expect((await send('GET', '/.well-known/openid-configuration')).issuer).toBe(keyward.url);
+    const form = 'grant_type=client_credentials&client_id=nobody&client_secret=none';
+    expect((await send('POST', '/_/oauth2/token', 'application/x-www-form-urlencoded', form)).error).toBe(
+      'invalid_client',
+    );
+    expect((await send('POST', '/v1/auth/start', 'application/json', '{"email":1}')).errno).toBe(106);
+  }
+  connections.destroy();
+});

@@ -1,8 +1,9 @@
-import { createServer, type Server } from 'node:http';
+import { createServer, type IncomingMessage, type Server } from 'node:http';
 import { join } from 'node:path';
 import { DEMO_ID, demoSecret } from '@/lib/clients/built-in';
 import { publicUrl, settings } from '@/lib/config';
 import { packageRoot } from '@/lib/config/package-root';
+import { finishDeliveries } from '@/lib/mail/jobs';
 import { engineSlot } from '@/lib/oidc/engine';
 import { createProvider } from '@/lib/oidc/provider';
 import { followSigningKeys } from '@/lib/oidc/signing-keys';
@@ -50,7 +51,12 @@ async function prepareNext(dev: boolean, httpServer: Server): Promise<{ handle: 
 /** Answers requests and runs the jobs in this process, for as long as `run` does. */
 export async function serveRequests(dev: boolean, run: () => Promise<void>): Promise<void> {
   const admission = new Admission(settings().maxRequests);
-  const server = createServer(SERVER_OPTIONS).on('connection', () => admission.noteConnection());
+  // Only hot reload changes protocol. Any other offer to, such as that of HTTP/2 without TLS, is passed over.
+  const shouldUpgradeCallback = ({ url, headers }: IncomingMessage): boolean =>
+    dev && headers.upgrade === 'websocket' && Boolean(url?.startsWith('/_next/'));
+  const server = createServer({ ...SERVER_OPTIONS, shouldUpgradeCallback }).on('connection', () =>
+    admission.noteConnection(),
+  );
   const instance = await openInstance();
   try {
     if (settings().local) configureDemo();
@@ -67,6 +73,7 @@ export async function serveRequests(dev: boolean, run: () => Promise<void>): Pro
     await drain(server);
     stopWatching();
     await stopJobs();
+    await finishDeliveries();
     await next.close();
   } finally {
     await instance.close();
