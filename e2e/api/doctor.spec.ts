@@ -11,12 +11,13 @@ const like = expect.stringMatching;
 
 test('doctor passes a healthy instance, and sends a message when asked', async ({ keyward }) => {
   const to = newEmail();
-  expect(await doctor(keyward.env, '--mail-to', to)).toEqual({
+  expect(await doctor(keyward.env, '--mail-to', `Ada <${to}>`)).toMatchObject({
     status: 0,
     url: like(/^ok/),
     database: like(/^ok: Embedded PostgreSQL 18\S+, up to date/),
     mail: like(/^ok/),
     clock: like(/^skipped/),
+    signup: like(/^ok: Anyone may sign up/),
   });
   await keyward.mailbox.next(to, /^A test from Keyward$/);
 });
@@ -24,8 +25,9 @@ test('doctor passes a healthy instance, and sends a message when asked', async (
 test('doctor names each fault', async ({ keyward }) => {
   const nobody = `127.0.0.1:${await freePort()}`;
   const broken = { KEYWARD_URL: `http://${nobody}`, SMTP_URL: `smtp://${nobody}`, KEYWARD_SECRET: newSecret() };
-  expect(await doctor({ ...keyward.env, ...broken })).toMatchObject({
+  expect(await doctor({ ...keyward.env, ...broken, KEYWARD_SIGN_UP: 'invite' })).toMatchObject({
     status: 1,
+    settings: like(/^warning: KEYWARD_SIGN_UP is not a setting.*Did you mean KEYWARD_SIGNUP\?/),
     url: like(/^failed: .* does not answer \(connect ECONNREFUSED/),
     database: like(/^failed: KEYWARD_SECRET is not the secret/),
     mail: like(/^failed: .* check SMTP_URL/),

@@ -7,7 +7,7 @@ function table(rows: [string, string][]): string {
 
 export function overview(commands: Command[]): string {
   const rows = commands.map(({ name, summary }): [string, string] => [name, summary]);
-  return `Usage: keyward <command> [--json] [--help]\n\n${table(rows)}\n\nSettings come from the environment.`;
+  return `Usage: keyward <command> [--json] [--help]\n       keyward --version\n\n${table(rows)}\n\nSettings come from the environment, and from the file that KEYWARD_ENV_FILE names.`;
 }
 
 export function usage({ name, summary, args = [], flags = {} }: Command): string {

@@ -16,7 +16,7 @@ export const operationCommands: Command[] = [
   }),
   command({
     name: 'doctor',
-    summary: 'Check the URL, the database, mail and the clock',
+    summary: 'Check the URL, the database, mail, the clock and the settings',
     flags: { 'mail-to': { type: 'string', value: 'address', help: 'Also send a test message' } },
     standalone: true,
     async run({ flags }) {

@@ -1,5 +1,6 @@
 import { settings } from '@/lib/config';
 import { driver, only, poolSlot } from '@/lib/db';
+import { requireDiskSpace, requireWritable } from '@/lib/db/health';
 import { refuseNewerSchema, schemaVersion, shippedMigrations } from '@/lib/db/migrate';
 import { listSigningKeys } from '@/lib/oidc/signing-keys';
 import { refreshKeyring } from '@/lib/secrets/keyring';
@@ -7,6 +8,8 @@ import { ok, type Verdict, warning } from './verdict';
 
 /** Throws what would stop a start. `keyIds` are the signing keys that a server on this database publishes. */
 export async function checkDatabase(): Promise<{ database: Verdict; keyIds?: string[] }> {
+  await requireWritable();
+  await requireDiskSpace();
   const answer = await driver().unsafe(`
     select split_part(current_setting('server_version'), ' ', 1) as version,
       current_setting('fsync') = 'on' and current_setting('synchronous_commit') <> 'off' as durable`);

@@ -1,6 +1,7 @@
 import { format, stripVTControlCharacters } from 'node:util';
 import pino, { type Logger } from 'pino';
 import { log, settings } from '@/lib/config';
+import { printable } from '@/lib/config/terminal';
 import { driverError } from '@/lib/db/errors';
 import { currentRequest } from '@/lib/http/context';
 
@@ -10,6 +11,7 @@ export function createLogger(): Logger {
       level: settings().logLevel,
       mixin: () => ({ request_id: currentRequest()?.id }),
       formatters: { level: (level) => ({ level }) },
+      hooks: { streamWrite: printable },
       timestamp: pino.stdTimeFunctions.isoTime,
     },
     pino.destination(2),
