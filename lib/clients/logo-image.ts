@@ -5,13 +5,17 @@ import { DAY } from '@/lib/config/time';
 import { ApiError } from '@/lib/http/errors';
 
 const SIDE = 192;
+/** A logo that is more than twice as wide as high is shown wider, and needs the pixels. */
+const WIDE_SIDE = 3 * SIDE;
 const MOST_PIXELS = 4096 * 4096;
 
 /** Any common image as a small PNG. Only pixels survive, so an SVG's scripts never run on our origin. */
 export async function toLogo(source: Buffer): Promise<Buffer> {
   const { default: sharp } = await import('sharp');
-  return sharp(source, { limitInputPixels: MOST_PIXELS, autoOrient: true })
-    .resize(SIDE, SIDE, { fit: 'inside' })
+  const image = sharp(source, { limitInputPixels: MOST_PIXELS, autoOrient: true });
+  const { width, height } = (await image.metadata()).autoOrient;
+  return image
+    .resize(width > 2 * height ? WIDE_SIDE : SIDE, SIDE, { fit: 'inside' })
     .timeout({ seconds: 5 })
     .png()
     .toBuffer();
