@@ -1,4 +1,17 @@
-import { AWKWARD_NAME, addNotifications, bearer, expect, ok, signUp, test, verdict } from '../harness';
+import {
+  Agent,
+  AWKWARD_NAME,
+  addNotifications,
+  bearer,
+  checkLooks,
+  expect,
+  heading,
+  ok,
+  press,
+  signUp,
+  test,
+  verdict,
+} from '../harness';
 
 const SECRET = 'a secret that all nodes of this test share';
 
@@ -88,7 +101,7 @@ test('100,000 notifications are counted, listed in a stream and shown a page at 
   await keyward.sql`delete from notifications where identity_id = ${user.id}`;
 });
 
-test('several nodes mail each digest once, when it is due, with the name as text', async ({ startKeyward }) => {
+test('several nodes mail each digest once, when it is due, with the name as text', async ({ startKeyward, page }) => {
   const one = await startKeyward({ KEYWARD_SECRET: SECRET });
   const person = async (change, age) => {
     const user = await signUp(one);
@@ -104,6 +117,7 @@ test('several nodes mail each digest once, when it is due, with the name as text
     await person({ notifications: 'frequent' }, '1 minute'),
     await person({ notifications: 'moderate' }, '50 minutes'),
     await person({ notifications: 'minimal' }, '23 hours'),
+    await person({ notifications: 'off' }, '2 days'),
   ];
   const upToDate = await person({ notifications: 'frequent' }, '1 minute');
   for (const user of [...due, ...early, upToDate]) await addNotifications(user, 12);
@@ -140,6 +154,29 @@ test('several nodes mail each digest once, when it is due, with the name as text
 
   await expect.poll(async () => (await one.sql`select from mail_queue`).length).toBe(0);
   const digestsTo = ({ email }) => one.mailbox.to(email).filter(({ subject }) => /notification/.test(subject)).length;
-  expect([...due, ...early, upToDate].map(digestsTo)).toEqual([1, 1, 1, 0, 0, 0, 0]);
+  expect([...due, ...early, upToDate].map(digestsTo)).toEqual([1, 1, 1, 0, 0, 0, 0, 0]);
   expect(await unread(due[0])).toBe(14);
+
+  const linkIn = ({ headerLines }) => headerLines.find(({ key }) => key === 'list-unsubscribe').line.match(/<(.*)>/)[1];
+  const frequencies = () =>
+    Promise.all(due.map(async ({ api, id }) => ok(await api.get(`/identities/${id}`)).notifications));
+
+  await test.step("a mail program's button turns them off, and a scanner's visit or a changed link does not", async () => {
+    const [link, mailProgram] = [linkIn(english), new Agent(one)];
+    const oneClick = new URLSearchParams({ 'List-Unsubscribe': 'One-Click' });
+    expect(english.headerLines.map(({ line }) => line)).toContain(`List-Unsubscribe-Post: ${oneClick}`);
+    ok(await mailProgram.get(link), 302);
+    expect(verdict(await mailProgram.post(link.slice(0, -4), oneClick))).toEqual([404, { token: 'not_found' }]);
+    expect(await frequencies()).toEqual(['frequent', 'moderate', 'minimal']);
+    ok(await mailProgram.post(link, oneClick), 204);
+    expect(await frequencies()).toEqual(['off', 'moderate', 'minimal']);
+  });
+
+  await test.step('so does the page behind the link, without a sign-in', async () => {
+    await page.goto(linkIn(french));
+    await checkLooks(page, 'unsubscribe');
+    await press(page, 'Stop the summaries');
+    await heading(page, 'The summaries are off');
+    expect(await frequencies()).toEqual(['off', 'off', 'minimal']);
+  });
 });

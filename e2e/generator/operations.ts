@@ -47,6 +47,7 @@ const UNLISTED = [
   byQuery('/auth/sign-out', 'xsrf | client_id'),
   byQuery('/auth/error', 'error | error_description'),
   byQuery('/profile/{id}', ''),
+  byQuery('/unsubscribe', 'token'),
   byQuery('/account/notifications', 'page'),
   byQuery('/admin/people', '| search group status after'),
   byQuery('/admin/people/{id}', ''),

@@ -5,7 +5,7 @@ import { bytes, createdAt, moment, randomId } from '@/lib/db/columns';
 import { LOCALES } from '@/lib/i18n/locales';
 
 export const MFA_METHODS = ['disabled', 'totp', 'webauthn'] as const;
-export const DIGEST_FREQUENCIES = ['minimal', 'moderate', 'frequent'] as const;
+export const DIGEST_FREQUENCIES = ['minimal', 'moderate', 'frequent', 'off'] as const;
 
 export const hasGroups = ({ groups }: { groups: Column }): SQL => sql`${groups} <> '{}'`;
 

@@ -11,8 +11,15 @@ import { queueMail } from '@/lib/mail/queue';
 import type { Mail } from '@/lib/mail/render';
 import { awaitsDigest, type Notification, notifications } from './schema';
 import { wordingOf } from './text';
+import { unsubscribeHeaders } from './unsubscribe';
 
-const PERIODS: Record<Identity['notifications'], number> = { minimal: DAY, moderate: HOUR, frequent: 5 * MINUTE };
+/** With digests off, what has waited a day is passed over, so that it does not wait for ever. */
+const PERIODS: Record<Identity['notifications'], number> = {
+  minimal: DAY,
+  moderate: HOUR,
+  frequent: 5 * MINUTE,
+  off: DAY,
+};
 const MOST_QUOTED = 10;
 
 /** A digest covers all that waits, and is due when the oldest has waited a period. So two are a period apart. */
@@ -39,6 +46,7 @@ function digestMail(identity: Identity, newest: Notification[], count: number): 
     ],
     action: { label: t('notifications.digest.open'), url: publicUrl('/account/notifications') },
     footnote: t('notifications.digest.footnote', { frequency: identity.notifications }),
+    headers: unsubscribeHeaders(identity.id),
   };
 }
 
@@ -62,7 +70,7 @@ function sendDigest(identityId: string): Promise<void> {
       .update(notifications)
       .set({ mailedAt: now })
       .where(and(waiting, lte(notifications.id, newest[0].id)));
-    await queueMail(digestMail(identity, newest, count));
+    if (identity.notifications !== 'off') await queueMail(digestMail(identity, newest, count));
   });
 }
 

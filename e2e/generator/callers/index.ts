@@ -1,4 +1,4 @@
-import { newEmail, picture, signIn, signUp, turnOnTotp } from '../../harness';
+import { addNotifications, newEmail, picture, signIn, signUp, turnOnTotp } from '../../harness';
 import { ADMINISTRATION } from './administration';
 import { FLOWS } from './flows';
 import { PEOPLE } from './people';
@@ -36,7 +36,10 @@ export async function openWorld(keyward, site) {
   const user = await turnOnTotp(await signUp(keyward));
   await keyward.json('admin', 'add', user.email);
   const [administrator, reader] = [await signIn(keyward, user), await signUp(keyward)];
-  return { keyward, site, app, administrator, reader, picture: await picture() };
+  // The digest is on its way while other operations are tried.
+  const subscriber = await signUp(keyward);
+  await addNotifications(subscriber, 1, '2 days');
+  return { keyward, site, app, administrator, reader, subscriber, picture: await picture() };
 }
 
 export async function callerFor(operation, world, random) {

@@ -117,6 +117,14 @@ export const PEOPLE = [
     }),
   ],
   [
+    /\/unsubscribe$/,
+    async (world) => {
+      world.digest ??= world.keyward.mailbox.next(world.subscriber.email, /unread/);
+      const { url } = (await world.digest).headers.get('list').unsubscribe;
+      return { known: { token: new URL(url).searchParams.get('token') } };
+    },
+  ],
+  [
     /\/notifications/,
     person(async (user) => {
       await addNotifications(user, 3);
