@@ -10,6 +10,17 @@ export default {
     root: import.meta.dirname,
     resolveAlias: { 'next-intl/config': './app/(pages)/locale.ts' },
   },
+  // The key server reads no cookie, so a page on any origin may call it.
+  headers: async () =>
+    ['/v1/:call*', '/.well-known/browserid'].map((source) => ({
+      source,
+      headers: [
+        { key: 'access-control-allow-origin', value: '*' },
+        { key: 'access-control-allow-headers', value: 'authorization, content-type' },
+        { key: 'access-control-expose-headers', value: 'retry-after, www-authenticate' },
+        { key: 'access-control-max-age', value: '7200' },
+      ],
+    })),
   rewrites: async () => ({
     // Where the clients of the challenge API look for it.
     afterFiles: [{ source: '/index.php/apps/passwords/api/1.0/:call*', destination: '/api/1.0/:call*' }],

@@ -1,4 +1,13 @@
-import { existsSync, lstatSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import {
+  copyFileSync,
+  existsSync,
+  lstatSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs';
 import { join } from 'node:path';
 import { brotliCompressSync } from 'node:zlib';
 import { bundledNode, root, run } from './commands.js';
@@ -23,6 +32,7 @@ export async function buildServer() {
     logLevel: 'error',
   });
   await stop();
+  copyFileSync(join(root, 'lib/keyserver/client/published.d.ts'), join(root, 'dist/key-server-client.d.ts'));
 }
 
 /** Next.js reaches the packages that it does not bundle through symbolic links, which `npm pack` would drop. */

@@ -199,8 +199,10 @@ test('a reset code belongs to its session, and lasts five tries or ten minutes',
   const code = await ask();
   expect(code).toMatch(/^([A-Za-z0-9]{4}-){3}[A-Za-z0-9]{4}$/);
   await refuses(app.afresh(), code);
-  for (const wrong of [replaced, '', 'a', 'b', 'c', code]) await refuses(app, wrong);
+  for (const wrong of [replaced, 'z', 'a', 'b', 'c', code]) await refuses(app, wrong);
 
+  ok(await app.get('account/reset?code='), 202);
+  ok(await app.post('account/reset', { code: '' }), 202);
   const late = await ask();
   await keyward.sql`
     update account_reset_codes set expires_at = expires_at - interval '10 min' where account_id = ${app.user.accountId}`;

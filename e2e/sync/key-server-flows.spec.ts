@@ -6,7 +6,7 @@ import { pad, privateKey, publicValue } from '../../lib/keyserver/protocol/srp';
 import { passwordKeys, STANDARD_COSTS } from '../../lib/keyserver/protocol/stretch';
 import { tokenKeys } from '../../lib/keyserver/protocol/tokens';
 import { Agent, dumpDatabase, expect, newEmail, ok, startPeer, test, times } from '../harness';
-import { exampleIn, outputOf, startModule } from '../harness/docs';
+import { codeBlocks, exampleIn, outputOf, startModule } from '../harness/docs';
 import { megabytesOf, watchMemory } from '../harness/processes';
 import {
   Device,
@@ -76,6 +76,28 @@ test('the example in the docs runs, at the standard costs', async ({ keyward }) 
   await newClient(keyward).verifyEmail(headers.get('x-uid'), headers.get('x-verify-code'));
   example.stdin.end(`${await resetCodeFor(keyward, email)}\n`);
   expect((await output).match(/kA \w+, kB \w+/g)).toEqual(['kA same, kB same', 'kA same, kB same', 'kA same, kB new']);
+});
+
+test("the client's verifyCertificate refuses what is expired, changed or another's", async ({ keyward, agent }) => {
+  const { verifyCertificate } = await import('../../dist/key-server-client.js');
+  const device = await Device.create(keyward);
+  const { session } = await device.attach();
+  const sign = async (duration) =>
+    ok(await device.call(session, 'POST', '/certificate/sign', { publicKey: PUBLIC_KEY, duration })).cert;
+  const [brief, lasting, document] = [
+    await sign(1),
+    await sign(600_000),
+    ok(await agent.get('/.well-known/browserid')),
+  ];
+
+  const { uid, publicKey, issuedAt, expiresAt } = await verifyCertificate(lasting, keyward.url);
+  expect([uid, publicKey, expiresAt - issuedAt]).toEqual([device.uid, PUBLIC_KEY, 600_000]);
+  const example = startModule(codeBlocks('key-server.md', 'js')[1], { KEYWARD_URL: keyward.url, CERTIFICATE: lasting });
+  expect(await outputOf(example)).toContain(`${uid} has this ${publicKey.algorithm} key`);
+  await expect(verifyCertificate(brief, keyward.url)).rejects.toThrow('has expired');
+  await expect(verifyCertificate(lasting, 'http://localhost:1', document)).rejects.toThrow('was issued by');
+  const changed = brief.split('.').with(1, lasting.split('.')[1]).join('.');
+  await expect(verifyCertificate(changed, keyward.url, document)).rejects.toThrow('signature');
 });
 
 test('a certificate verifies against /.well-known/browserid', async ({ keyward, agent }) => {

@@ -294,11 +294,17 @@ test('malformed requests get their own errno', async ({ keyward, agent }) => {
   refused(await agent.get('/v1/account/create'), 405, 999);
 });
 
-test('a page on any origin may verify an address, and read the refusal', async ({ agent }) => {
-  const [path, origin] = ['/v1/recovery_email/verify_code', { origin: 'https://static.example' }];
-  const { status, headers } = await agent.send('OPTIONS', path, undefined, origin);
-  expect([status, headers.get('access-control-allow-headers')]).toEqual([200, 'content-type']);
-  expect(headers.get('access-control-allow-origin')).toBe('*');
-  expect((await agent.post(path, {}, origin)).headers.get('access-control-allow-origin')).toBe('*');
-  expect((await agent.post('/v1/auth/start', {}, origin)).headers.has('access-control-allow-origin')).toBe(false);
+test('a page on any origin may call the key server, and read the refusal', async ({ agent }) => {
+  const origin = { origin: 'https://static.example' };
+  const preflight = { ...origin, 'access-control-request-method': 'POST' };
+  for (const path of ['/v1/recovery_email/verify_code', '/v1/auth/start', '/v1/certificate/sign']) {
+    const { status, headers } = await agent.send('OPTIONS', path, undefined, preflight);
+    expect([200, 204]).toContain(status);
+    expect(headers.get('access-control-allow-headers')).toBe('authorization, content-type');
+    expect(headers.get('access-control-allow-origin')).toBe('*');
+    const refusal = await agent.post(path, {}, origin);
+    expect(refusal.headers.get('access-control-allow-origin')).toBe('*');
+    expect(refusal.headers.get('access-control-expose-headers')).toContain('www-authenticate');
+  }
+  expect((await agent.get('/sync-accounts', origin)).headers.has('access-control-allow-origin')).toBe(false);
 });

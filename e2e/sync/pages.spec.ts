@@ -73,6 +73,8 @@ test('someone who forgot the passphrase signs in again, and resets with the type
     await enterPassword(page, user.password);
   };
   await heading(page, 'Sync');
+  await expect(page.getByText(keyward.url, { exact: true })).toBeVisible();
+  await expect(page.getByText('the Nextcloud Passwords apps cannot use it')).toBeVisible();
   await afterSteppingUp('New token');
   await dialog.getByLabel('Which app is it for?').fill('Tablet');
   await press(dialog, 'Create token');

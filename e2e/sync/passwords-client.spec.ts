@@ -6,7 +6,7 @@ import { exampleIn, outputOf, runExample, startModule } from '../harness/docs';
 import { startTlsProxy } from '../harness/tls-proxy';
 import { PasswordApp, rejected } from './challenge';
 import vector from './challenge-vector.json' with { type: 'json' };
-import { Device } from './key-server';
+import { Device, refused } from './key-server';
 
 /** The package's imports have no file extensions, so Node cannot load it as it is. */
 async function loadPasswordsClient(folder) {
@@ -63,6 +63,8 @@ test('passwords-client sets, opens and changes a challenge, and resets the accou
     for (const header of [{ 'x-forwarded-proto': 'http' }, { forwarded: 'for=10.0.0.1;proto=http' }]) {
       const headers = { ...basic(app.user.email, app.token), ...header };
       rejected(await plain.get('/api/1.0/session/keepalive', headers), 400, 'HTTPS required');
+      refused(await plain.post('/v1/get_random_bytes', {}, header), 400, 999, /^HTTPS required$/);
+      ok(await plain.get('/__heartbeat__', header));
     }
     // Hawk, too, works through the proxy.
     const device = await Device.create(keyward);

@@ -4,6 +4,9 @@ import { publicUrl } from '@/lib/config';
 import type { ApiError } from '@/lib/http/errors';
 import { json, toApiError } from '@/lib/http/responses';
 
+/** For what the protocol gives no number: an unknown path or method, plain HTTP, or a fault. */
+const OTHER_ERRNO = 999;
+
 export const ERRORS = {
   accountExists: { errno: 101, status: 400, message: 'Account already exists' },
   unknownAccount: { errno: 102, status: 400, message: 'Unknown account' },
@@ -19,10 +22,8 @@ export const ERRORS = {
   tooLarge: { errno: 112, status: 413, message: 'The body is too large' },
   tooManyRequests: { errno: 113, status: 429, message: 'Too many requests' },
   unavailable: { errno: 201, status: 503, message: 'The service is busy' },
+  httpsRequired: { errno: OTHER_ERRNO, status: 400, message: 'HTTPS required' },
 } as const;
-
-/** For what the protocol gives no number: an unknown path or method, or a fault. */
-const OTHER_ERRNO = 999;
 
 export const errorView = z.looseObject({
   code: z.int(),

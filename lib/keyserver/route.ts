@@ -1,10 +1,11 @@
 import type { z } from 'zod';
 import { settings } from '@/lib/config';
+import { currentRequest } from '@/lib/http/context';
 import { ApiError } from '@/lib/http/errors';
 import { json } from '@/lib/http/responses';
 import type { RouteHandler, RouteSpec } from '@/lib/http/route';
 import { bodyJson, checkParameters } from './body';
-import { errorView, refusal } from './errors';
+import { errorView, KeyServerError, refusal } from './errors';
 
 type MaybeSchema = z.ZodType | undefined;
 
@@ -13,11 +14,15 @@ interface Spec<Caller, Body extends MaybeSchema, Answer extends z.ZodType>
   answer: Answer;
   /** A switch of the route's own, beside the key server's. */
   isOn?(): boolean;
-  /** Sent with every answer, refusals included. */
-  headers?: Record<string, string>;
 }
 
 type Reply<Answer extends z.ZodType> = z.input<Answer> | Response;
+
+/** The heartbeat and the public key, which are outside `/v1`, carry no secret. */
+function lacksTls(): boolean {
+  const { plainHttp = false, target = '' } = currentRequest() ?? {};
+  return settings().secure && plainHttp && !/^\/(__heartbeat__|\.well-known\/)/.test(target);
+}
 
 /** A handler of the key server. It checks the caller, then the body, and answers with what `handle` returns. */
 export function keyServerRoute<Caller, Answer extends z.ZodType, Body extends MaybeSchema = undefined>(
@@ -32,6 +37,7 @@ export function keyServerRoute<Caller, Answer extends z.ZodType, Body extends Ma
     if (!settings().keyServer || spec.isOn?.() === false) {
       throw new ApiError('not_found', 'path', 'This call is turned off on this server.');
     }
+    if (lacksTls()) throw new KeyServerError('httpsRequired');
     const caller = await spec.guard.check(request, {});
     const parameters = await bodyJson(request);
     const body = spec.body && checkParameters(spec.body, parameters);
@@ -40,9 +46,7 @@ export function keyServerRoute<Caller, Answer extends z.ZodType, Body extends Ma
   };
   const handler = async (request: Request): Promise<Response> => {
     const response = await answer(request).catch(refusal);
-    for (const [name, value] of Object.entries({ 'cache-control': 'no-store', ...spec.headers })) {
-      if (!response.headers.has(name)) response.headers.set(name, value);
-    }
+    if (!response.headers.has('cache-control')) response.headers.set('cache-control', 'no-store');
     return response;
   };
   return Object.assign(handler, { spec: { ...spec, refusal: errorView } });

@@ -6,42 +6,18 @@ import { clientAgreement, pad, privateKey, publicValue, SRP_TYPE, toInteger } fr
 import { type Costs, isWithin, passwordKeys, STANDARD_COSTS, STRETCHING_TYPE } from '../protocol/stretch';
 import { type TokenKeys, tokenKeys } from '../protocol/tokens';
 import type { DeviceInput, exchangeView, forgotView } from '../wire';
+import type * as Published from './published';
+import type { ClientOptions, ForgottenPassword, Keys, SignedIn } from './published';
 import { SyncSession } from './session';
 import { Transport } from './transport';
 
+export { verifyCertificate } from './certificates';
 export { KeyServerRefusal } from './transport';
-export type { SyncSession };
-
-export interface ClientOptions {
-  /** The costs of new passwords, and the least that the server may ask for at sign-in. */
-  costs?: Costs;
-  /** Sent with every call. */
-  headers?: Record<string, string>;
-}
-
-export interface Keys {
-  /** Survives a forgotten password. The server can read it. */
-  kA: Buffer;
-  /** Only the password opens it. */
-  kB: Buffer;
-}
-
-export interface SignedIn {
-  session: SyncSession;
-  /** Works once, and only after the address is verified. */
-  fetchKeys(): Promise<Keys>;
-}
-
-export interface ForgottenPassword {
-  resendCode(): Promise<void>;
-  /** Keeps kA and replaces kB. After a wrong code it can be called again, three times in all. */
-  reset(code: string, newPassword: string): Promise<void>;
-}
 
 const hexOf = (text: string): string => Buffer.from(text).toString('hex');
 
 /** A client of the key server, for Node.js. The password never leaves it. */
-export class KeyServerClient {
+export class KeyServerClient implements Published.KeyServerClient {
   readonly #transport: Transport;
   readonly #costs: Costs;
 

@@ -2,7 +2,7 @@ import { getTranslations } from 'next-intl/server';
 import type { ReactNode } from 'react';
 import { Row, Section } from '@/app/ui/section';
 import { Ago } from '@/app/ui/time';
-import { publicUrl } from '@/lib/config';
+import { settings } from '@/lib/config';
 import type { Owner } from '@/lib/identities/person';
 import { listSyncAccounts } from '@/lib/keyserver/owner';
 import { ConfirmChange } from '../change-button';
@@ -18,7 +18,7 @@ export async function SyncDevices({ owner }: { owner: Owner }): Promise<ReactNod
     <Section title={t('title')} lead={t('lead')}>
       {devices.length === 0 ? (
         <p className="muted">
-          {t.rich(accounts.length > 0 ? 'none' : 'noAccount', { server: () => <code>{publicUrl('/v1')}</code> })}
+          {t.rich(accounts.length > 0 ? 'none' : 'noAccount', { server: () => <code>{settings().url}</code> })}
         </p>
       ) : (
         <ul className="rows">

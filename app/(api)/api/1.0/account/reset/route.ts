@@ -13,7 +13,8 @@ const reset = (where: 'query' | 'body'): RouteHandler =>
       answer: resetView,
     },
     async ({ session, input, startOver }) => {
-      const view = await askOrReset(session, input.code, async () =>
+      // A form or a query has no other way than an empty value to say that there is none.
+      const view = await askOrReset(session, input.code?.trim() || undefined, async () =>
         requireOpened(session, await holdChallenge(session)),
       );
       if (view.status === 'ok') await startOver();
