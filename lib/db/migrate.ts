@@ -71,7 +71,8 @@ export function migrate(migrations: Migration[]): Promise<void> {
       await lockAllTables();
     }
     for (const [position, migration] of [...migrations.entries()].slice(version)) {
-      for (const statement of migration.sql) await db.execute(sql.raw(statement));
+      // Drizzle's foreign keys name the public schema, but the tables are in whichever one the role uses.
+      for (const statement of migration.sql) await db.execute(sql.raw(statement.replaceAll('"public".', '')));
       await db.execute(sql`insert into migrations (position, hash) values (${position}, ${migration.hash})`);
     }
   });

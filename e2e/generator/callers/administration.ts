@@ -60,5 +60,5 @@ export const ADMINISTRATION = [
   [/\/restore$/, service(aRetainedVault)],
   [/\/factors$/, service(async ({ keyward }) => aboutPerson(await turnOnTotp(await signUp(keyward))))],
   [/^GET \/admin\/api/, service(({ administrator }) => ({ ...aboutPerson(administrator), administrator: 'true' }))],
-  [/ \/(admin\/api|notifications)/, service(aPerson)],
+  [/ \/(admin\/api|notifications$)/, service(aPerson)],
 ];
