@@ -53,7 +53,7 @@ test('bad settings are refused by name, and change nothing', async ({ admin, add
     ['redirect_uris', ['/callback'], 'malformed'],
     ['redirect_uris', ['https://app.example/#here'], 'malformed'],
     ['redirect_uris', ['javascript:alert(1)'], 'malformed'],
-    ['redirect_uris', ['com.example.app:/callback'], 'conflict'],
+    ['redirect_uris', ['ftp://app.example/callback'], 'malformed'],
     ['redirect_uris', [], 'conflict'],
     ['post_logout_redirect_uris', ['https://app.example/a b'], 'malformed'],
     ['backchannel_logout_uri', 'ftp://app.example/', 'malformed'],

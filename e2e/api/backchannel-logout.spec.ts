@@ -1,4 +1,4 @@
-import { createRemoteJWKSet, jwtVerify } from 'jose';
+import { createRemoteJWKSet, decodeJwt, jwtVerify } from 'jose';
 import * as oidc from 'openid-client';
 import { appTokens, consent, expect, newPasswordHash, ok, signIn, signUp } from '../harness';
 import { test } from '../harness/admin';
@@ -87,4 +87,38 @@ test('a logout that an app never accepts ends in the audit log', async ({ keywar
   await settled(keyward, client, 0);
   const { events } = ok(await admin.get(`/admin/api/audit?app=${client.client_id}&kind=admin.logout_undelivered`));
   expect(events).toMatchObject([{ details: { reason: expect.stringContaining('500') } }]);
+});
+
+test('a logout URI covers the sessions that signed in before it', async ({ keyward, addApp, admin, backend }) => {
+  const client = await addApp();
+  const user = await signUp(keyward);
+  const unconcerned = await signIn(keyward, user);
+  await appTokens(user, client);
+  // As the clean-up does, two hours after the sign-in.
+  await keyward.sql`delete from grants where client_id = ${client.client_id}`;
+  ok(await admin.patch(`/admin/api/apps/${client.client_id}`, { backchannel_logout_uri: backend.url }));
+  const agents = [];
+  backend.answer = (response, { headers }) => response.writeHead(202).end(() => agents.push(headers['user-agent']));
+
+  ok(await unconcerned.api.post('/auth/logout'), 204);
+  await settled(keyward, client, 0);
+  expect(backend.requests.map(({ body }) => decodeJwt(body.get('logout_token')).sid)).toEqual([user.sessionId]);
+  expect(agents).toEqual(['Keyward']);
+});
+
+test('a logout that an app refuses is not sent again, unless it asks for time', async ({
+  keyward,
+  addApp,
+  admin,
+  backend,
+}) => {
+  const client = await addApp({ backchannel_logout_uri: backend.url });
+  backend.answer = (response) => response.writeHead(backend.requests.length === 1 ? 429 : 400).end();
+  const user = await signUp(keyward);
+  await appTokens(user, client);
+  ok(await user.api.delete('/sessions/current'), 204);
+  await settled(keyward, client, 0);
+  expect(backend.requests).toHaveLength(2);
+  const { events } = ok(await admin.get(`/admin/api/audit?app=${client.client_id}&kind=admin.logout_undelivered`));
+  expect(events).toMatchObject([{ details: { reason: expect.stringContaining('400') } }]);
 });

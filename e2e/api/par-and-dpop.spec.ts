@@ -91,3 +91,40 @@ test('a bound service token is no bearer token for the admin API', async ({ keyw
   const { access_token } = await oidc.clientCredentialsGrant(config, { scope: 'admin' }, { DPoP });
   expect((await withToken(keyward, access_token).get('/admin/api/apps')).status).toBe(401);
 });
+
+test('a pushed sign-in restarts in its own browser, out of sight, and still works once', async ({
+  keyward,
+  addApp,
+}) => {
+  const client = await addApp({ require_par: true });
+  const [user, other] = [await signUp(keyward), await signUp(keyward)];
+  const { agent } = user;
+  const { signIn } = await relyingParty(keyward, client);
+  let restarts = [];
+  const visit = async (url) => {
+    const review = await agent.follow(url);
+    // The request itself is long expired by the time that someone has read the page.
+    await keyward.sql`
+      update engine_records set payload = (payload::jsonb || '{"exp": 1}')::json
+      where hash = sha256(${url.searchParams.get('request_uri').split(':').at(-1)}::bytea)`;
+    const links = (await agent.get(review)).text
+      .replaceAll('\\u0026', '&')
+      .match(/(?<=(switch|forgot)Url\\":\\")[^\\]+/g);
+    const [switching, proving] = [await Login.begin(agent, links[0]), await Login.begin(agent, links[1])];
+    expect((await agent.get(`/auth/login?login_challenge=${proving.challenge}`)).text).toContain(
+      `\\"hint\\":\\"${user.email}`,
+    );
+
+    const reset = `/auth/reset?login_challenge=${switching.challenge}`;
+    expect((await other.agent.get(reset)).location.pathname).toBe('/auth/login');
+    expect((await other.agent.follow(links[0])).searchParams.get('error')).toBe('invalid_request_uri');
+    restarts = [...links.map((link) => new URL(link)), (await agent.get(reset)).location];
+    return consent(agent, await (await Login.begin(agent, restarts[2])).complete(other));
+  };
+  const tokens = await signIn({}, visit, { push: true });
+  expect([tokens.claims().email, typeof tokens.refresh_token]).toEqual([other.email, 'string']);
+  for (const url of restarts) {
+    expect([...url.searchParams.keys()]).toEqual(['client_id', 'request_uri']);
+    expect((await agent.follow(url)).searchParams.get('error')).toBe('invalid_request_uri');
+  }
+});

@@ -1,9 +1,10 @@
 import { and, desc, eq, lt, or, type SQL } from 'drizzle-orm';
 import { z } from 'zod';
 import { auditEvents, namespaceOf } from '@/lib/audit/schema';
+import { clientId as appId } from '@/lib/clients';
 import { clients } from '@/lib/clients/schema';
 import { db } from '@/lib/db';
-import { line, uuid } from '@/lib/http/fields';
+import { line } from '@/lib/http/fields';
 import { normaliseEmail } from '@/lib/identities/email';
 import { identities } from '@/lib/identities/schema';
 import { serviceName } from './actor';
@@ -13,7 +14,7 @@ import { pageSize } from './people/wire';
 export const auditQuery = z.object({
   /** An address or an identity's id. */
   person: line(254).optional(),
-  app: uuid.optional(),
+  app: appId.optional(),
   /** A kind, or all of a namespace: `admin` or `admin.*`. */
   kind: line(100)
     .toLowerCase()
@@ -32,7 +33,7 @@ const eventView = z.object({
   kind: z.string(),
   identity_id: z.uuid().nullable(),
   email: nullableText,
-  client_id: z.uuid().nullable(),
+  client_id: nullableText,
   app_name: nullableText,
   actor: nullableText,
   address: nullableText,

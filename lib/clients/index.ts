@@ -1,5 +1,5 @@
 import { eq, sql } from 'drizzle-orm';
-import { isLoopback } from '@/lib/config/url';
+import { z } from 'zod';
 import { db } from '@/lib/db';
 import { uuid } from '@/lib/http/fields';
 import { withSettings } from './built-in';
@@ -11,8 +11,17 @@ const byId = db
   .where(eq(clients.id, sql.placeholder('id')))
   .prepare('client_by_id');
 
-/** An id has one spelling, although PostgreSQL would take others. */
-export const isClientId = (id: string): boolean => uuid.safeParse(id).data === id;
+/** An id goes into a path as it is, and can name a key group. */
+export const isClientId = (id: string): boolean => /^\w[\w.~:@-]{0,99}$/.test(id);
+
+/** How the APIs and the CLI name an app. A UUID may come in either case. */
+export const clientId = z
+  .string()
+  .trim()
+  .overwrite((id) => uuid.safeParse(id).data ?? id)
+  .refine(isClientId, 'must be up to 100 letters, digits and . _ ~ : @ -, beginning with a letter or a digit');
+
+export const appParam = z.object({ id: clientId });
 
 export async function findClient(id: string): Promise<Client | undefined> {
   if (!isClientId(id)) return undefined;
@@ -29,12 +38,9 @@ export const keyGroupOf = (client: Client): string => client.keyGroup ?? client.
 
 export const isWebUri = (uri: string): boolean => /^https?:/i.test(uri);
 
-/** The kinds of redirect that RFC 8252 gives native apps: their own scheme, plain loopback, or a claimed https URL. */
-export function suitsNativeApp(uri: string): boolean {
-  const { protocol, hostname } = new URL(uri);
-  if (protocol === 'http:') return ['localhost', '127.0.0.1', '[::1]'].includes(hostname);
-  return protocol !== 'https:' || !isLoopback(hostname);
-}
+/** `https://api.example` and `https://api.example/` are one resource, and clients send either. */
+export const findResource = (registered: string[], uri: string): string | undefined =>
+  registered.find((resource) => new URL(resource).href === URL.parse(uri)?.href);
 
 /** What pages show of an app. The logo comes from our own origin, so that a sign-in tells no third party. */
 export interface AppBadge {

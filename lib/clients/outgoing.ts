@@ -10,10 +10,13 @@ const TIMEOUT_MS = 5000;
  */
 export async function fetchRegistered(
   target: string | URL | Request,
-  { method, headers, body }: RequestInit = {},
+  { method, headers: given, body }: RequestInit = {},
 ): Promise<Response> {
   const uri = String(target);
   const uses = [clients.backchannelLogoutUri, clients.jwksUri, clients.logoUri].map((column) => eq(column, uri));
   if ((await db.$count(clients, or(...uses))) === 0) throw new Error('no app has registered this address');
+  const headers = new Headers(given);
+  // Firewalls turn away a request that has none.
+  headers.set('user-agent', 'Keyward');
   return fetch(uri, { method, headers, body, redirect: 'manual', signal: AbortSignal.timeout(TIMEOUT_MS) });
 }

@@ -3,7 +3,7 @@ import { z } from 'zod';
 import { withSettings } from '@/lib/clients/built-in';
 import { type Client, clients } from '@/lib/clients/schema';
 import { publicUrl } from '@/lib/config';
-import { HOUR } from '@/lib/config/time';
+import { DAY, HOUR } from '@/lib/config/time';
 import { db } from '@/lib/db';
 import { prepared } from '@/lib/db/prepared';
 import type { HeaderSource } from '@/lib/http/cookies';
@@ -15,6 +15,8 @@ import { browserHashes, isFromBrowser } from './browser';
 import { flows, type Interaction, type Outcome } from './schema';
 
 export const FLOW_SECONDS = HOUR;
+/** A tab left open overnight still finds the way back to its app. */
+export const KEEP_EXPIRED_SECONDS = DAY;
 
 type Row = typeof flows.$inferSelect;
 export type Flow = Row & { client: Client; params: Interaction['params'] };
@@ -107,10 +109,11 @@ export function flowPageUrl({ kind, id }: Pick<Flow, 'kind' | 'id'>): string {
     : publicUrl('/auth/consent/review', { consent_challenge: id });
 }
 
-/** The authorization request that began a flow, to be made again. */
-export function restartUrl(flow: Flow, overrides: Flow['params'] = {}): string {
-  // A device's request has no redirect URI: the person types the device's code again.
-  return flow.params.redirect_uri
-    ? publicUrl('/_/oauth2/auth', { ...flow.params, ...overrides })
-    : publicUrl('/device');
-}
+export const NOT_ADMITTED = {
+  reason: 'not_admitted',
+  error: 'access_denied',
+  error_description: 'The person is in none of the groups that may use this app.',
+};
+
+/** The flow began because the app does not admit who is signed in. Resuming it unfinished tells the app so. */
+export const isRefusal = ({ interaction }: Flow): boolean => interaction.prompt.reasons.includes(NOT_ADMITTED.reason);

@@ -17,6 +17,10 @@ export interface Outcome {
 export interface Interaction {
   params: Record<string, string | undefined>;
   returnTo: string;
+  /** Why the engine began it. */
+  prompt: { reasons: string[] };
+  /** The id of the pushed request that it came from. */
+  parJti?: string;
   lastSubmission?: Outcome;
 }
 

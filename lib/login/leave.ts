@@ -1,7 +1,8 @@
 import { audit } from '@/lib/audit';
 import { publicUrl } from '@/lib/config';
 import { transaction } from '@/lib/db';
-import { findFlow, ownsFlow, restartUrl } from '@/lib/flows';
+import { findFlow, flowPageUrl, ownsFlow } from '@/lib/flows';
+import { restartUrl, wasPushed } from '@/lib/flows/restart';
 import type { HeaderSource } from '@/lib/http/cookies';
 import { endSessionsOf, type Session } from '@/lib/sessions';
 import { browserSession } from '@/lib/sessions/cookies';
@@ -20,7 +21,10 @@ export async function resetFlow(
 ): Promise<{ url: string; signedOut: boolean }> {
   const flow = await findFlow(challenge);
   if (!flow) return { url: publicUrl('/'), signedOut: false };
-  const session = ownsFlow(flow, headers) ? await browserSession(headers) : undefined;
+  // Another browser cannot restart a pushed request, and the flow's page says so.
+  if (!ownsFlow(flow, headers))
+    return { url: wasPushed(flow) ? flowPageUrl(flow) : restartUrl(flow), signedOut: false };
+  const session = await browserSession(headers);
   if (session) await logOut(session);
   return { url: restartUrl(flow), signedOut: session !== undefined };
 }

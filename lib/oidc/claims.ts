@@ -4,13 +4,13 @@ import { avatarUrl } from '@/lib/identities/person';
 import type { Claimant, Grant } from './tokens';
 
 export const CLAIMS_BY_SCOPE = {
-  openid: ['sub', 'mid', 'aid', 'acr', 'amr', 'sid', 'sco', 'auth_time'],
+  openid: ['sub', 'mid', 'aid', 'acr', 'amr', 'sid', 'sco', 'auth_time', 'client_id'],
   email: ['email', 'email_verified'],
-  profile: ['name', 'picture'],
+  profile: ['name', 'preferred_username', 'picture'],
   groups: ['groups'],
 };
 
-export const claimsView = z.object({
+const claimsView = z.object({
   sub: z.uuid(),
   mid: z.uuid(),
   aid: z.uuid().optional(),
@@ -21,8 +21,13 @@ export const claimsView = z.object({
   email: z.string().optional(),
   email_verified: z.boolean().optional(),
   name: z.string().optional(),
+  preferred_username: z.string().optional(),
   picture: z.url().optional(),
   groups: z.array(z.string()).optional(),
+});
+
+export const userinfoView = claimsView.extend({
+  client_id: z.string().describe('The app that the token was issued to.'),
 });
 
 export type Authorization = Pick<Grant, 'clientId' | 'sessionId' | 'scope' | 'acr' | 'amr'>;
@@ -34,6 +39,7 @@ export function claimsOf(
 ): z.infer<typeof claimsView> {
   const firstParty = clientId === FIRST_PARTY_ID;
   const may = (name: string): boolean => scope.split(' ').includes(name);
+  const seesAddress = firstParty || may('email');
   return {
     sub: identity.id,
     mid: identity.id,
@@ -42,8 +48,17 @@ export function claimsOf(
     amr,
     sid: sessionId ?? undefined,
     sco: scope,
-    ...((firstParty || may('email')) && { email: identity.email, email_verified: true }),
-    ...(may('profile') && { name: identity.displayName, picture: avatarUrl(identity) ?? undefined }),
+    ...(seesAddress && { email: identity.email, email_verified: true }),
+    ...(may('profile') && {
+      name: identity.displayName,
+      preferred_username: seesAddress ? identity.email : identity.id,
+      picture: avatarUrl(identity) ?? undefined,
+    }),
     ...(may('groups') && { groups: identity.groups }),
   };
+}
+
+/** It names the app, as an ID token's `aud` does, so that an API can refuse the tokens of other apps. */
+export function userinfoOf(identity: Claimant, grant: Authorization): z.infer<typeof userinfoView> {
+  return { ...claimsOf(identity, grant), client_id: grant.clientId };
 }

@@ -7,14 +7,15 @@ import { and, eq, gt, isNotNull, isNull, not, notExists, sql } from 'drizzle-orm
 import { isClientId } from '@/lib/clients';
 import { BUILT_IN_IDS } from '@/lib/clients/built-in';
 import { clients } from '@/lib/clients/schema';
+import { matchesSecret } from '@/lib/clients/secret';
 import { settings } from '@/lib/config';
 import { epochSeconds } from '@/lib/config/time';
 import { db } from '@/lib/db';
 import { now } from '@/lib/db/columns';
 import { isEnabled } from '@/lib/identities/person';
 import { identities } from '@/lib/identities/schema';
-import { digest, sameSecret } from '@/lib/secrets';
-import { claimsOf } from './claims';
+import { digest } from '@/lib/secrets';
+import { userinfoOf } from './claims';
 import { tokens } from './schema';
 import { claimantColumns } from './tokens';
 
@@ -41,15 +42,15 @@ const disabledOwner = db
   .where(and(eq(identities.id, identityId), not(isEnabled)));
 
 const withSecret = db
-  .select({ payload, secretHash: clients.secretHash })
+  .select({ payload, secretHash: clients.secretHash, secretKey: clients.secretKey })
   .from(tokens)
   .innerJoin(clients, and(eq(clients.id, sql.placeholder('id')), isNull(clients.jwks), isNull(clients.jwksUri)))
   .where(and(isLive, notExists(disabledOwner)))
   .prepare('live_token_with_secret');
 
 /** The built-in clients follow the settings and not their rows. */
-const isPlainBearer = ({ clientId = '', jkt, exp = 0 }: typeof tokens.$inferSelect.payload): boolean =>
-  !BUILT_IN_IDS.includes(clientId) && !jkt && exp > epochSeconds();
+const isPlainBearer = ({ clientId = '', jkt, aud, exp = 0 }: typeof tokens.$inferSelect.payload): boolean =>
+  !BUILT_IN_IDS.includes(clientId) && !jkt && !aud && exp > epochSeconds();
 
 /** The engine checks a browser's origin, and any proof of possession. */
 const isPlainCall = ({ origin, dpop }: IncomingHttpHeaders): boolean => origin === undefined && dpop === undefined;
@@ -61,7 +62,7 @@ export async function plainUserinfo(headers: IncomingHttpHeaders): Promise<objec
   const [token] = await withClaims.execute({ hash: digest(value) });
   if (!token?.terms || !isPlainBearer(token.payload) || token.payload.scope !== token.terms.scope) return undefined;
   const grant = { ...token.terms, sessionId: token.sessionId };
-  return grant.scope.split(' ').includes('openid') ? claimsOf(token.identity, grant) : undefined;
+  return grant.scope.split(' ').includes('openid') ? userinfoOf(token.identity, grant) : undefined;
 }
 
 /** For an app that asks about a bearer token of its own, and gives its secret by Basic. */
@@ -73,8 +74,8 @@ export async function plainIntrospection(headers: IncomingHttpHeaders, body: str
   if (!secret || more.length > 0 || !isClientId(id)) return undefined;
 
   const [token] = await withSecret.execute({ hash: digest(value), id });
-  if (!token?.secretHash || token.payload.clientId !== id || !isPlainBearer(token.payload)) return undefined;
-  if (!sameSecret(token.secretHash, digest(secret))) return undefined;
+  if (token?.payload.clientId !== id || !isPlainBearer(token.payload) || !matchesSecret(token, secret))
+    return undefined;
   const { accountId, exp, iat, sid, scope } = token.payload;
   const claims = { sub: accountId, client_id: id, exp, iat, sid, iss: settings().url, scope: scope || undefined };
   return { active: true, ...claims, token_type: 'Bearer' };

@@ -3,8 +3,10 @@ import { audit } from '@/lib/audit';
 import { transaction } from '@/lib/db';
 import { endSession } from '@/lib/sessions';
 import { clearedSessionCookies } from '@/lib/sessions/cookies';
-import { renderPage } from './pages';
+import { renderPage, signOutAnyway } from './pages';
+import { reportRefusal } from './problems';
 import { memoOf } from './request';
+import { METHODS } from './routes';
 import { takeKeysJwe } from './tokens';
 
 async function deliverKeys(ctx: KoaContextWithOIDC): Promise<void> {
@@ -23,10 +25,27 @@ async function completeLogout(ctx: KoaContextWithOIDC): Promise<void> {
   ctx.append('set-cookie', clearedSessionCookies());
 }
 
+/** Koa's own answer is plain text. */
+function noSuchEndpoint(ctx: KoaContextWithOIDC): void {
+  const methods = METHODS.get(ctx.path);
+  ctx.status = methods ? 405 : 404;
+  ctx.set({ 'access-control-allow-origin': '*', ...(methods && { allow: methods }) });
+  const description = methods ? `this endpoint takes ${methods}` : 'there is no such endpoint';
+  ctx.body = { error: 'invalid_request', error_description: description };
+}
+
 /** What Keyward adds once the engine has answered. */
 export async function afterEngine(ctx: KoaContextWithOIDC, next: () => Promise<unknown>): Promise<void> {
   await next();
-  switch (ctx.oidc?.route) {
+  if (!ctx.oidc || (ctx.method === 'OPTIONS' && ctx.status === 404)) return noSuchEndpoint(ctx);
+  await reportRefusal(ctx);
+  switch (ctx.oidc.route) {
+    case 'revocation':
+      // The body means nothing (RFC 7009, section 2.2), but clients refuse one that is not JSON.
+      if (ctx.status === 200) Object.assign(ctx, { type: 'json', body: {} });
+      return;
+    case 'end_session':
+      return signOutAnyway(ctx);
     case 'token':
       return deliverKeys(ctx);
     case 'end_session_confirm':

@@ -1,8 +1,58 @@
 import { decodeJwt } from 'jose';
+import type Provider from 'oidc-provider';
 import { errors, type KoaContextWithOIDC } from 'oidc-provider';
-import { parseScopes } from '@/lib/consent/scopes';
+import type { Client } from '@/lib/clients/schema';
+import { parseScopes, SCOPES } from '@/lib/consent/scopes';
+import type { Flow } from '@/lib/flows';
 import { parseKeysJwk } from '@/lib/keys/jwe';
-import { paramsOf } from './request';
+import { engineContext, memoOf, paramsOf } from './request';
+
+type Sent = Record<string, unknown>;
+
+const ASKING_ROUTES = new Set(['authorization', 'pushed_authorization_request', 'device_authorization']);
+
+/** Some apps ask for all that discovery lists, and know nothing of keys. */
+const asksForEverything = (scopes: string[]): boolean =>
+  SCOPES.every((scope) => scope === 'offline_access' || scopes.includes(scope));
+
+function settleScopes(ctx: KoaContextWithOIDC, sent: Sent, { defaultScopes }: Client): void {
+  const known = parseScopes(sent.scope as string | undefined);
+  const meant = !sent.keys_jwk && asksForEverything(known) ? known.filter((scope) => scope !== 'app_key') : known;
+  const lastResort = ctx.oidc.route === 'device_authorization' ? [] : ['openid'];
+  const scopes = [meant, defaultScopes].find(({ length }) => length > 0) ?? lastResort;
+  memoOf(ctx).scopes = scopes;
+  sent.scope = scopes.join(' ') || undefined;
+}
+
+/** Many clients repeat the scopes of the sign-in at each refresh, with those that the sign-in ignored. */
+function settleRefresh(ctx: KoaContextWithOIDC, sent: Sent): void {
+  const hasKey = parseScopes(memoOf(ctx).token?.grant.scope).includes('app_key');
+  const scopes = parseScopes(sent.scope as string | undefined).filter((scope) => scope !== 'app_key' || hasKey);
+  sent.scope = scopes.join(' ') || undefined;
+}
+
+function settleRequest(ctx: KoaContextWithOIDC): void {
+  const { client } = memoOf(ctx);
+  const { route, body, params } = ctx.oidc;
+  // A request that is being pushed is read from its body only after the app has authenticated.
+  const sent = route === 'pushed_authorization_request' ? body : params;
+  if (!client || !sent) return;
+  // Many clients send it unasked, and for an app that was allowed no resource it means nothing.
+  if (client.resources.length === 0) sent.resource = undefined;
+  // The engine refuses a repeated parameter.
+  if (Array.isArray(sent.scope)) return;
+  if (ASKING_ROUTES.has(route)) settleScopes(ctx, sent, client);
+  else if (sent.grant_type === 'refresh_token') settleRefresh(ctx, sent);
+}
+
+/** Settles what a request asks for as soon as the engine knows its app, which is before the engine judges it. */
+export function settleRequests({ OIDCContext: { prototype } }: Provider): void {
+  const { entity } = prototype;
+  prototype.entity = function (name, value) {
+    entity.call(this, name, value);
+    if (name === 'Client') settleRequest(engineContext());
+  };
+}
 
 function checkKeyRequest(ctx: KoaContextWithOIDC): void {
   const params = paramsOf(ctx);
@@ -24,9 +74,8 @@ function checkKeyRequest(ctx: KoaContextWithOIDC): void {
 function keepOfflineAccess(ctx: KoaContextWithOIDC): void {
   const params = paramsOf(ctx);
   const pushed = ctx.oidc.entities.PushedAuthorizationRequest;
-  const sent = pushed ? decodeJwt(pushed.request).scope : (ctx.oidc.body?.scope ?? ctx.query.scope);
-  const wanted = typeof sent === 'string' && sent.split(' ').includes('offline_access');
-  if (wanted && !ctx.oidc.requestParamScopes.has('offline_access'))
+  const wanted = pushed ? parseScopes(decodeJwt<Flow['params']>(pushed.request).scope) : memoOf(ctx).scopes;
+  if (wanted?.includes('offline_access') && !ctx.oidc.requestParamScopes.has('offline_access'))
     params.scope = `${params.scope ?? ''} offline_access`.trim();
 }
 

@@ -1,7 +1,9 @@
 import { randomUUID } from 'node:crypto';
 import { errors, type Grant, interactionPolicy, type KoaContextWithOIDC } from 'oidc-provider';
+import { admits } from '@/lib/clients/access';
 import { needAsking, parseScopes } from '@/lib/consent/scopes';
 import { grantedScopes, grantScopes } from '@/lib/consent/store';
+import { NOT_ADMITTED } from '@/lib/flows';
 import { normaliseEmail } from '@/lib/identities/email';
 import { demandOf, nextStep } from '@/lib/login/machine';
 import { wantsNewSignIn } from '@/lib/login/state';
@@ -35,6 +37,11 @@ function needsLogin(ctx: KoaContextWithOIDC): boolean {
   return next !== 'done';
 }
 
+function isTurnedAway(ctx: KoaContextWithOIDC): boolean {
+  const { session, client } = memo();
+  return Boolean(session && client && !admits(client, session.person) && !needsLogin(ctx));
+}
+
 function needsConsent(ctx: KoaContextWithOIDC): boolean {
   const { session, ungranted } = memo();
   if (ungranted?.length !== 0) return true;
@@ -50,8 +57,12 @@ function prompt(name: string, error: string, check?: (ctx: KoaContextWithOIDC) =
   return result;
 }
 
+const login = prompt('login', 'login_required', needsLogin);
+// A login flow, so that the person can go on with another address.
+login.checks.add(new Check(NOT_ADMITTED.reason, NOT_ADMITTED.error_description, NOT_ADMITTED.error, isTurnedAway));
+
 export const policy = [
-  prompt('login', 'login_required', needsLogin),
+  login,
   prompt('select_account', 'account_selection_required'),
   prompt('consent', 'consent_required', needsConsent),
 ];
@@ -67,12 +78,14 @@ export async function newGrant(ctx: KoaContextWithOIDC): Promise<Grant | undefin
   const missing = requested.filter((scope) => !granted.includes(scope));
   request.ungranted = needAsking(client, requested, granted);
   // A trusted app is not asked about, but still belongs on the person's list of connected apps.
-  if (missing.length > 0 && request.ungranted.length === 0 && !needsLogin(ctx))
+  if (missing.length > 0 && request.ungranted.length === 0 && admits(client, session.person) && !needsLogin(ctx))
     await grantScopes(session.identityId, client.id, missing);
 
   const grant = new ctx.oidc.provider.Grant({ accountId: session.identityId, clientId: client.id });
   grant.jti = randomUUID();
   grant.addOIDCScope(requested.join(' '));
+  for (const resource of Object.keys(ctx.oidc.resourceServers ?? {}))
+    grant.addResourceScope(resource, requested.join(' '));
   ctx.oidc.session?.sidFor(client.id, session.id);
   return grant;
 }

@@ -5,50 +5,57 @@ import Provider, {
   type JWK,
   type KoaContextWithOIDC,
 } from 'oidc-provider';
+import { isWebUri } from '@/lib/clients';
 import { fetchRegistered } from '@/lib/clients/outgoing';
+import { matchesSecret, NO_SECRET } from '@/lib/clients/secret';
 import { log, settings } from '@/lib/config';
 import { SCOPES } from '@/lib/consent/scopes';
 import { driverError } from '@/lib/db/errors';
 import { flowPageUrl } from '@/lib/flows';
 import { LOCALES } from '@/lib/i18n/locales';
-import { digest, sameSecret, sign } from '@/lib/secrets';
+import { sign } from '@/lib/secrets';
 import { LEVELS } from '@/lib/sessions/levels';
 import { adapterFor } from './adapter';
-import { CLAIMS_BY_SCOPE, claimsOf } from './claims';
+import { CLAIMS_BY_SCOPE, claimsOf, userinfoOf } from './claims';
 import { issueServiceTokens } from './client-credentials';
 import { deviceFlow } from './device';
-import { LIFETIMES } from './lifetimes';
+import { lifetimes } from './lifetimes';
 import { afterEngine } from './middleware';
 import { logoutSource, postLogoutSuccessSource, renderError } from './pages';
-import { checkParameters } from './parameters';
+import { checkParameters, settleRequests } from './parameters';
 import { newGrant, policy } from './policy';
+import { watchRefusals } from './problems';
 import { checkAssertionLifetime, isFirstUse } from './replay';
-import { memo } from './request';
+import { memo, paramsOf } from './request';
+import { isOwnToken, mayIntrospect, resourceIndicators } from './resources';
 import { ROUTES } from './routes';
 import { shareSessions } from './session';
 
 /** The identity came with the session or the token that this request presented. */
 function findAccount(_ctx: KoaContextWithOIDC, id: string): Account | undefined {
   const { token, session } = memo();
-  if (token?.identity.id === id) return { accountId: id, claims: () => claimsOf(token.identity, token.grant) };
+  if (token?.identity.id === id) {
+    return {
+      accountId: id,
+      claims: (use, scope) => (use === 'userinfo' ? userinfoOf : claimsOf)(token.identity, { ...token.grant, scope }),
+    };
+  }
   return session?.identityId === id ? { accountId: id, claims: () => ({ sub: id }) } : undefined;
 }
 
-/** A browser app may call from the origins it redirects to, which for a loopback one means any port. */
+/** A browser app may call from its own origins and those it redirects to, which for a loopback one means any port. */
 function isClientOrigin(_ctx: KoaContextWithOIDC, origin: string, client: Client): boolean {
   if (origin === 'null') return false;
+  if (memo().client?.origins.includes(origin.toLowerCase())) return true;
   return (client.redirectUris ?? []).some((uri) => {
     const registered = new URL(uri);
     return registered.origin === origin || client.redirectUriAllowed(origin + registered.pathname + registered.search);
   });
 }
 
-const isOwnToken = (_ctx: KoaContextWithOIDC, client: Client, token: { clientId?: string }): boolean =>
-  token.clientId === client.clientId;
-
-/** A service's token names no person, and the API that receives it must be able to check it. */
-const mayIntrospect = (ctx: KoaContextWithOIDC, client: Client, token: { clientId?: string; kind: string }): boolean =>
-  isOwnToken(ctx, client, token) || (token.kind === 'ClientCredentials' && client.clientAuthMethod !== 'none');
+/** Any program on a device can claim an app's own scheme, and so catch its code (RFC 8252, section 8.1). */
+const needsPkce = (ctx: KoaContextWithOIDC, client: Client): boolean =>
+  client.clientAuthMethod === 'none' || !isWebUri(paramsOf(ctx).redirect_uri ?? '');
 
 function configuration(keys: JWK[]): Configuration {
   return {
@@ -58,7 +65,7 @@ function configuration(keys: JWK[]): Configuration {
     routes: ROUTES,
     features: {
       devInteractions: { enabled: false },
-      resourceIndicators: { enabled: false },
+      resourceIndicators,
       backchannelLogout: { enabled: true },
       clientCredentials: { enabled: true },
       deviceFlow,
@@ -77,7 +84,8 @@ function configuration(keys: JWK[]): Configuration {
     claims: CLAIMS_BY_SCOPE,
     acrValues: LEVELS.map(String),
     discovery: { ui_locales_supported: [...LOCALES] },
-    ttl: LIFETIMES,
+    ttl: lifetimes(),
+    pkce: { required: needsPkce },
     extraParams: { keys_jwk: checkParameters },
     interactions: {
       policy,
@@ -101,10 +109,12 @@ export function createProvider(keys: JWK[]): Provider {
   shareSessions(provider);
   Object.assign(provider.Client.prototype, {
     includeSid: () => true,
-    compareClientSecret(this: Client, presented: string): boolean {
-      return sameSecret(this.clientSecret ?? '', digest(presented).toString('hex'));
-    },
+    compareClientSecret: (presented: string) => matchesSecret(memo().client ?? NO_SECRET, presented),
   });
+  // The engine wants all of an app's URIs to be of one kind. Each was judged alone when it was registered.
+  Object.assign(Reflect.get(provider.Client, 'Schema').prototype, { redirectUris() {} });
+  settleRequests(provider);
+  watchRefusals(provider);
   issueServiceTokens(provider);
   Object.assign(provider.ReplayDetection, { unique: isFirstUse });
   provider.use(afterEngine);

@@ -1,4 +1,4 @@
-import Provider, { type KoaContextWithOIDC } from 'oidc-provider';
+import Provider, { type errors, type KoaContextWithOIDC } from 'oidc-provider';
 import type { Client } from '@/lib/clients/schema';
 import type { Flow } from '@/lib/flows';
 import type { Outcome } from '@/lib/flows/schema';
@@ -8,6 +8,8 @@ import { findToken, type StoredToken } from './tokens';
 
 /** What one request to the engine has read so far, so that its separate hooks share a query. It dies with the request. */
 export interface Memo {
+  /** The app that the request names, and what is stored of it. */
+  clientId?: string;
   client?: Client;
   session?: Session;
   /** The flow that this request resumes. */
@@ -16,6 +18,10 @@ export interface Memo {
   granted?: string[];
   /** Requested scopes that still need the person's consent. */
   ungranted?: string[];
+  /** The scopes of an authorization request, before the engine has dropped any. */
+  scopes?: string[];
+  /** Why the engine refused the request. */
+  refusal?: errors.OIDCProviderError;
   lookups: Map<string, Promise<StoredToken | undefined>>;
   token?: StoredToken;
   /** The Next.js page that answers once the engine has finished. */

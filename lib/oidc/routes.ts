@@ -12,3 +12,18 @@ export const ROUTES = {
   // People type this one.
   code_verification: '/device',
 };
+
+const { jwks, userinfo, token, introspection, revocation, pushed_authorization_request, device_authorization } = ROUTES;
+
+/** The endpoints that programs call, and so get JSON from whatever they accept, each with its methods. */
+export const METHODS = new Map([
+  ['/.well-known/openid-configuration', 'GET'],
+  ['/.well-known/oauth-authorization-server', 'GET'],
+  [jwks, 'GET'],
+  [userinfo, 'GET, POST'],
+  [token, 'POST'],
+  [introspection, 'POST'],
+  [revocation, 'POST'],
+  [pushed_authorization_request, 'POST'],
+  [device_authorization, 'POST'],
+]);

@@ -84,6 +84,19 @@ export const deviceCodes = pgTable(
   (table) => [index().on(table.clientId), index().on(table.expiresAt)],
 );
 
+/** The apps that a session has signed in to, for one that is given a back-channel logout URI later. */
+export const appSignIns = pgTable(
+  'app_sign_ins',
+  {
+    sessionId: uuid()
+      .notNull()
+      .references(() => sessions.id, { onDelete: 'cascade' }),
+    clientId: clientId(),
+    subject: uuid().notNull(),
+  },
+  (table) => [primaryKey({ columns: [table.sessionId, table.clientId, table.subject] }), index().on(table.clientId)],
+);
+
 /** A back-channel logout that an app is owed. It falls due when its session's row is deleted, by whatever means. */
 export const logoutNotices = pgTable(
   'logout_notices',

@@ -24,7 +24,8 @@ export async function findServiceToken(value: string): Promise<ServiceToken | un
     .from(serviceTokens)
     .innerJoin(clients, eq(clients.id, clientId))
     .where(and(eq(hash, digest(value)), gt(expiresAt, now)));
-  return token;
+  // The API that a token was meant for must not be able to use it on Keyward's own.
+  return token?.payload.aud ? { ...token, allowedScopes: [] } : token;
 }
 
 export async function revokeServiceTokens(clientId: string): Promise<void> {

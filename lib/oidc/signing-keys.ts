@@ -2,6 +2,7 @@ import { generateKeyPairSync } from 'node:crypto';
 import { desc, gt, sql } from 'drizzle-orm';
 import type { JWK } from 'oidc-provider';
 import { audit } from '@/lib/audit';
+import { settings } from '@/lib/config';
 import { DAY } from '@/lib/config/time';
 import { db, transaction } from '@/lib/db';
 import { ago, fromNow } from '@/lib/db/columns';
@@ -10,8 +11,8 @@ import { lockStartUp } from '@/lib/db/migrate';
 import { digest, keyringSlot, seal, unseal } from '@/lib/secrets';
 import { signingKeys } from './schema';
 
-/** An ID token expires within the hour, but comes back as `id_token_hint` for as long as its session lasts. */
-const KEEP_RETIRED_SECONDS = 30 * DAY;
+/** An ID token expires within a day, but comes back as `id_token_hint` for as long as its session lasts. */
+const keepRetiredSeconds = (): number => Math.max(30 * DAY, settings().sessionSeconds);
 
 export interface SigningKeyState {
   kid: string;
@@ -102,6 +103,6 @@ export const signingKeyJobs: Job[] = [
   sweep(
     signingKeys,
     () => sql`exists (select from ${signingKeys} as later
-      where later.signs_from > ${signingKeys.signsFrom} and later.signs_from < ${ago(KEEP_RETIRED_SECONDS)})`,
+      where later.signs_from > ${signingKeys.signsFrom} and later.signs_from < ${ago(keepRetiredSeconds())})`,
   ),
 ];

@@ -1,4 +1,5 @@
 import { and, eq, getTableColumns, gt, isNotNull, isNull, or, sql } from 'drizzle-orm';
+import { isAdmitted } from '@/lib/clients/access';
 import { type Client, clients } from '@/lib/clients/schema';
 import { db } from '@/lib/db';
 import { ago, now } from '@/lib/db/columns';
@@ -40,7 +41,7 @@ const byHash = db
   .innerJoin(grants, eq(grants.id, tokens.grantId))
   .innerJoin(identities, eq(identities.id, grants.identityId))
   .innerJoin(clients, eq(clients.id, grants.clientId))
-  .where(and(hasHash, gt(tokens.expiresAt, now), isEnabled))
+  .where(and(hasHash, gt(tokens.expiresAt, now), isEnabled, isAdmitted))
   .prepare('token_by_hash');
 
 const consume = db
@@ -53,10 +54,10 @@ export async function findToken(value: string): Promise<StoredToken | undefined>
   return (await byHash.execute({ hash: digest(value) }))[0];
 }
 
-/** An app's access token that works as a plain bearer token, which one bound to a DPoP key does not. */
+/** An app's access token that works as a plain bearer token, which one bound to a DPoP key or a resource does not. */
 export async function findAccessToken(value: string): Promise<StoredToken | undefined> {
   const token = await findToken(value);
-  return token?.payload.kind === 'AccessToken' && !token.payload.jkt ? token : undefined;
+  return token?.payload.kind === 'AccessToken' && !token.payload.jkt && !token.payload.aud ? token : undefined;
 }
 
 /** True for the one request that spends it. */

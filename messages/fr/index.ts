@@ -1,5 +1,6 @@
 import account from './account.json';
 import admin from './admin.json';
+import apps from './apps.json';
 import common from './common.json';
 import demo from './demo.json';
 import device from './device.json';
@@ -11,4 +12,18 @@ import sync from './sync.json';
 import user from './user.json';
 import vault from './vault.json';
 
-export default { account, admin, common, demo, device, factors, login, notifications, operations, sync, user, vault };
+export default {
+  account,
+  admin,
+  apps,
+  common,
+  demo,
+  device,
+  factors,
+  login,
+  notifications,
+  operations,
+  sync,
+  user,
+  vault,
+};

@@ -8,11 +8,18 @@ import { listApps } from '@/lib/admin/apps/find';
 import { searchAudit } from '@/lib/admin/audit-log';
 import { countPeople } from '@/lib/admin/people/totals';
 import { settings } from '@/lib/config';
+import { DAY, HOUR, MINUTE } from '@/lib/config/time';
 import { titled } from '../title';
 import styles from './admin.module.css';
 import { Events } from './audit/events';
 import { Facts } from './facts';
 import { requireAdministrator } from './guard';
+
+const UNITS = [
+  ['day', DAY],
+  ['hour', HOUR],
+  ['minute', MINUTE],
+] as const;
 
 export const generateMetadata = (): Promise<Metadata> => titled('admin.title');
 
@@ -20,7 +27,12 @@ export default async function OverviewPage(): Promise<ReactNode> {
   await requireAdministrator();
   const [t, format] = await Promise.all([getTranslations('admin.overview'), getFormatter()]);
   const [people, apps, { events }] = await Promise.all([countPeople(), listApps(), searchAudit({ limit: 5 })]);
-  const { name, url, signup, signupDomains, auditDays } = settings();
+  const { name, url, signup, signupDomains, auditDays, sessionSeconds, accessTokenSeconds, refreshTokenSeconds } =
+    settings();
+  const duration = (seconds: number): string => {
+    const [unit, size] = UNITS.find(([, size]) => seconds % size === 0) ?? ['second', 1];
+    return format.number(seconds / size, { style: 'unit', unit, unitDisplay: 'long' });
+  };
   const active = people.estimated
     ? `≈ ${format.number(people.active, { notation: 'compact' })}`
     : format.number(people.active);
@@ -51,6 +63,13 @@ export default async function OverviewPage(): Promise<ReactNode> {
               label: t('signup'),
               value: t(`signups.${signup}`, { domains: signupDomains.join(', ') }),
               source: 'KEYWARD_SIGNUP',
+            },
+            { label: t('sessions'), value: duration(sessionSeconds), source: 'KEYWARD_SESSION_LIFETIME' },
+            { label: t('accessTokens'), value: duration(accessTokenSeconds), source: 'KEYWARD_ACCESS_TOKEN_LIFETIME' },
+            {
+              label: t('refreshTokens'),
+              value: duration(refreshTokenSeconds),
+              source: 'KEYWARD_REFRESH_TOKEN_LIFETIME',
             },
             { label: t('retention'), value: t('days', { days: auditDays }), source: 'KEYWARD_AUDIT_DAYS' },
           ]}

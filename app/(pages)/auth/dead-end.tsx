@@ -5,12 +5,16 @@ import { LinkButton } from '@/app/ui/link-button';
 import { Screen } from '@/app/ui/screen';
 import { badgeOf, isWebUri } from '@/lib/clients';
 import { DEMO_ID, FIRST_PARTY_ID } from '@/lib/clients/built-in';
-import { type Flow, restartUrl } from '@/lib/flows';
+import type { Flow } from '@/lib/flows';
+import { restartUrl, wasPushed } from '@/lib/flows/restart';
 
-const BUILT_IN_HOMES: Record<string, string> = { [FIRST_PARTY_ID]: '/account', [DEMO_ID]: '/demo' };
+const BUILT_IN_HOMES = new Map([
+  [FIRST_PARTY_ID, '/account'],
+  [DEMO_ID, '/demo'],
+]);
 
-function homeOf({ clientId, params: { redirect_uri: uri = '' } }: Flow): string | undefined {
-  return BUILT_IN_HOMES[clientId] ?? (isWebUri(uri) ? new URL(uri).origin : undefined);
+function homeOf({ client, params: { redirect_uri: uri = '' } }: Flow): string | undefined {
+  return BUILT_IN_HOMES.get(client.id) ?? client.homeUri ?? (isWebUri(uri) ? new URL(uri).origin : undefined);
 }
 
 interface DeadEndProps {
@@ -23,7 +27,7 @@ export async function DeadEnd({ reason, flow }: DeadEndProps): Promise<ReactNode
   const t = await getTranslations();
   const home = flow && homeOf(flow);
   // The app would refuse an answer to a request that another browser made, or that it has had already.
-  const mayRestart = flow && (reason === 'expired' || (reason === 'finished' && !home));
+  const mayRestart = flow && (reason === 'expired' || (reason === 'finished' && !home && !wasPushed(flow)));
   return (
     <Screen app={flow && badgeOf(flow.client)}>
       <Heading title={t(`login.${reason}.title`)}>{t(`login.${reason}.body`)}</Heading>

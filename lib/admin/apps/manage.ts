@@ -1,18 +1,20 @@
+import { randomUUID } from 'node:crypto';
 import { isDeepStrictEqual } from 'node:util';
-import { and, eq, lt } from 'drizzle-orm';
+import { and, eq } from 'drizzle-orm';
 import { audit } from '@/lib/audit';
 import { isPublic, keyGroupOf } from '@/lib/clients';
-import { dropLogo, refreshLogo } from '@/lib/clients/logos';
+import { refreshLogo } from '@/lib/clients/logos';
 import { type Client, clients } from '@/lib/clients/schema';
+import { matchesSecret, NO_SECRET, type StoredSecret, storeSecret } from '@/lib/clients/secret';
 import { db, only, transaction } from '@/lib/db';
-import { flows } from '@/lib/flows/schema';
 import { ApiError } from '@/lib/http/errors';
 import { hasDeliveredKeys } from '@/lib/keys/delivery';
-import { grants } from '@/lib/oidc/schema';
+import { keyDeliveries } from '@/lib/keys/schema';
 import { revokeServiceTokens } from '@/lib/oidc/service-tokens';
-import { digest, randomToken } from '@/lib/secrets';
+import { randomToken } from '@/lib/secrets';
 import { type Actor, ADMIN_SCOPE, isOperator } from '../actor';
 import { columnsOf, SETTING_NAMES, settingsOf } from './columns';
+import { followChange } from './consequences';
 import { getApp } from './find';
 import {
   type AppChange,
@@ -32,11 +34,14 @@ function checkAuthority(serviceScopes: string[], actor: Actor): void {
   });
 }
 
-function checkSettings(settings: AppSettings, isPublicApp: boolean, actor: Actor): void {
+function checkSettings(settings: AppSettings & AppChange, isPublicApp: boolean, actor: Actor): void {
   checkAuthority(settings.service_scopes, actor);
   const [field, reason] = contradiction(settings, isPublicApp) ?? [];
   if (field) throw new ApiError('bad_request', 'body', `${field}: ${reason}`, { [field]: 'conflict' });
 }
+
+const idTaken = (id: string): ApiError =>
+  new ApiError('conflict', 'body', `client_id: there is already an app ${id}`, { client_id: 'conflict' });
 
 /** An app that joins such a group can ask people for the key that their data is under. */
 async function checkJoining(keyGroup: string, actor: Actor): Promise<void> {
@@ -46,11 +51,22 @@ async function checkJoining(keyGroup: string, actor: Actor): Promise<void> {
   });
 }
 
+/** An app's key group is its id unless it names one, so an id alone must not lead it into a group. */
+async function checkChosenId(id: string, keyGroup: string | null): Promise<void> {
+  if ((await db.$count(clients, eq(clients.id, id))) > 0) throw idTaken(id);
+  if (keyGroup === id) return;
+  if ((await db.$count(clients, eq(clients.keyGroup, id))) === 0 && !(await hasDeliveredKeys(id))) return;
+  const reason = `"${id}" is or was a key group. Choose another id or, to share its keys, also give it as the key group`;
+  throw new ApiError('conflict', 'body', `client_id: ${reason}`, { client_id: 'key_group' });
+}
+
+const differences = (after: AppSettings, before: Partial<AppSettings>): (keyof AppSettings)[] =>
+  SETTING_NAMES.filter((name) => !isDeepStrictEqual(after[name], before[name]));
+
 /** For the audit log: the settings that differ, each with its value and, unless the app is new, its last one. */
 function valuesOf(after: AppSettings, before?: AppSettings): Record<string, string> {
   const text = (value: unknown): string => (typeof value === 'string' ? value : JSON.stringify(value));
-  const unchanged: Partial<AppSettings> = before ?? DEFAULT_SETTINGS;
-  const changed = SETTING_NAMES.filter((name) => !isDeepStrictEqual(after[name], unchanged[name]));
+  const changed = differences(after, before ?? DEFAULT_SETTINGS);
   return Object.fromEntries(
     changed.flatMap((name) => [[name, text(after[name])], ...(before ? [[`${name}_before`, text(before[name])]] : [])]),
   );
@@ -62,61 +78,71 @@ function withChange<Base extends object>(base: Base, change: AppChange): Base {
 
 const usesKeys = ({ jwks, jwks_uri }: AppSettings): boolean => jwks !== null || jwks_uri !== null;
 
-const hashOf = (secret: string | null): Buffer | null => (secret === null ? null : digest(secret));
-
-export async function addApp({ public: isPublicApp = false, ...input }: NewApp, actor: Actor): Promise<Credentials> {
-  const settings = withChange({ ...DEFAULT_SETTINGS, name: input.name }, input);
-  checkSettings(settings, isPublicApp, actor);
-  const secret = isPublicApp || usesKeys(settings) ? null : randomToken();
-  const client = await transaction(async () => {
-    const values = { ...columnsOf(settings), secretHash: hashOf(secret) };
-    const added = only(await db.insert(clients).values(values).returning());
-    await checkJoining(keyGroupOf(added), actor);
-    await audit('admin.app_added', { clientId: added.id, actor: actor.name, details: valuesOf(settings) });
-    return added;
-  });
-  await refreshLogo(client);
-  return { client_id: client.id, client_secret: secret };
+function newSecret(chosen?: string): { secret: string; stored: StoredSecret } {
+  const secret = chosen ?? randomToken();
+  return { secret, stored: storeSecret(secret, { chosen: chosen !== undefined }) };
 }
 
-/** Ends what was begun under the old settings and must not finish under the new. */
-async function endOutdated(before: Client, after: Client): Promise<void> {
-  const lostUri = before.redirectUris.some((uri) => !after.redirectUris.includes(uri));
-  // An open consent page has already been told which key to derive.
-  if (lostUri || keyGroupOf(before) !== keyGroupOf(after)) await db.delete(flows).where(eq(flows.clientId, after.id));
-  const powers = ({ jwks, jwksUri, serviceScopes }: Client) => [jwks, jwksUri, serviceScopes];
-  if (!isDeepStrictEqual(powers(before), powers(after))) await revokeServiceTokens(after.id);
-  if (after.minAcr > before.minAcr) {
-    await db.delete(grants).where(and(eq(grants.clientId, after.id), lt(grants.acr, String(after.minAcr))));
+/** What a change did. `secret` is one that was made for the app. */
+export interface Written {
+  client: Client;
+  changed: (keyof AppChange)[];
+  secret: string | null;
+}
+
+/** Call it in a transaction, and fetch the logo afterwards. */
+export async function insertApp(app: NewApp, actor: Actor): Promise<Written> {
+  const { public: isPublicApp = false, client_id: id, client_secret: chosen, ...input } = app;
+  const settings = withChange({ ...DEFAULT_SETTINGS, name: input.name }, input);
+  checkSettings({ ...settings, client_secret: chosen }, isPublicApp, actor);
+  if (id) await checkChosenId(id, settings.key_group);
+  const made = isPublicApp || usesKeys(settings) ? undefined : newSecret(chosen);
+  const values = { id, ...columnsOf(settings), ...made?.stored };
+  const [client] = await db.insert(clients).values(values).onConflictDoNothing().returning();
+  if (!client) throw idTaken(id ?? '');
+  await checkJoining(keyGroupOf(client), actor);
+  await audit('admin.app_added', { clientId: client.id, actor: actor.name, details: valuesOf(settings) });
+  return { client, changed: differences(settings, DEFAULT_SETTINGS), secret: (!chosen && made?.secret) || null };
+}
+
+/** Call it in a transaction, and fetch the logo afterwards. */
+export async function updateApp(
+  id: string,
+  { client_secret: chosen, ...change }: AppChange,
+  actor: Actor,
+): Promise<Written> {
+  const { client: before, view } = await getApp(id, { lock: true });
+  checkAuthority(before.serviceScopes, actor);
+  const settings = withChange(settingsOf(before), change);
+  checkSettings({ ...settings, client_secret: chosen }, isPublic(before), actor);
+  if (view.key_holders > 0 && (settings.key_group ?? id) !== keyGroupOf(before)) {
+    throw new ApiError('conflict', 'body', 'The key group is frozen: people have data under its keys.', {
+      key_group: 'frozen',
+    });
   }
-  if (before.logoUri !== after.logoUri) await dropLogo(after.id);
+  // An app that loses its keys must not turn public by accident.
+  const losesKeys = view.authentication === 'private_key_jwt' && !usesKeys(settings);
+  const made = losesKeys || (chosen && !matchesSecret(before, chosen)) ? newSecret(chosen) : undefined;
+  const changed = [...differences(settings, view), ...(made ? (['client_secret'] as const) : [])];
+  if (changed.length === 0) return { client: before, changed, secret: null };
+
+  const values = { ...columnsOf(settings), ...(usesKeys(settings) ? NO_SECRET : made?.stored) };
+  const client = only(await db.update(clients).set(values).where(eq(clients.id, id)).returning());
+  if (keyGroupOf(client) !== keyGroupOf(before)) await checkJoining(keyGroupOf(client), actor);
+  await followChange(before, client);
+  const details = { name: client.name, changed: changed.join(' '), ...valuesOf(settings, settingsOf(before)) };
+  await audit('admin.app_changed', { clientId: id, actor: actor.name, details });
+  return { client, changed, secret: (!chosen && made?.secret) || null };
+}
+
+export async function addApp(app: NewApp, actor: Actor): Promise<Credentials> {
+  const { client, secret } = await transaction(() => insertApp(app, actor));
+  await refreshLogo(client);
+  return { client_id: client.id, client_secret: app.client_secret ?? secret };
 }
 
 export async function editApp(id: string, change: AppChange, actor: Actor): Promise<EditedAppView> {
-  const { client, secret } = await transaction(async () => {
-    const { client: before, view } = await getApp(id, { lock: true });
-    checkAuthority(before.serviceScopes, actor);
-    const settings = withChange(settingsOf(before), change);
-    checkSettings(settings, isPublic(before), actor);
-    if (view.key_holders > 0 && (settings.key_group ?? id) !== keyGroupOf(before)) {
-      throw new ApiError('conflict', 'body', 'The key group is frozen: people have data under its keys.', {
-        key_group: 'frozen',
-      });
-    }
-    const changed = SETTING_NAMES.filter((name) => !isDeepStrictEqual(settings[name], view[name]));
-    if (changed.length === 0) return { client: before, secret: null };
-
-    // An app that loses its keys must not turn public by accident.
-    const secret = view.authentication === 'private_key_jwt' && !usesKeys(settings) ? randomToken() : null;
-    const secretHash = usesKeys(settings) ? null : (before.secretHash ?? hashOf(secret));
-    const values = { ...columnsOf(settings), secretHash };
-    const after = only(await db.update(clients).set(values).where(eq(clients.id, id)).returning());
-    if (keyGroupOf(after) !== keyGroupOf(before)) await checkJoining(keyGroupOf(after), actor);
-    await endOutdated(before, after);
-    const details = { name: after.name, changed: changed.join(' '), ...valuesOf(settings, settingsOf(before)) };
-    await audit('admin.app_changed', { clientId: id, actor: actor.name, details });
-    return { client: after, secret };
-  });
+  const { client, secret } = await transaction(() => updateApp(id, change, actor));
   if (change.logo_uri) await refreshLogo(client);
   return { ...(await getApp(id)).view, ...(secret && { client_secret: secret }) };
 }
@@ -127,11 +153,8 @@ export function rotateSecret(id: string, actor: Actor): Promise<Credentials> {
     const { client } = await getApp(id, { lock: true });
     checkAuthority(client.serviceScopes, actor);
     if (!client.secretHash) throw new ApiError('conflict', 'path', 'This app uses no secret.', { id: 'conflict' });
-    const secret = randomToken();
-    await db
-      .update(clients)
-      .set({ secretHash: digest(secret) })
-      .where(eq(clients.id, id));
+    const { secret, stored } = newSecret();
+    await db.update(clients).set(stored).where(eq(clients.id, id));
     await revokeServiceTokens(id);
     await audit('admin.app_secret_rotated', { clientId: id, actor: actor.name, details: { name: client.name } });
     return { client_id: id, client_secret: secret };
@@ -152,6 +175,11 @@ export function removeApp(id: string, { force = false }: { force?: boolean }, ac
       throw new ApiError('conflict', 'query', warning, { force: 'required', key_group: details.key_group });
     }
     await db.delete(clients).where(eq(clients.id, id));
+    // An app that is given this id later is a further app, which people are asked about.
+    await db
+      .update(keyDeliveries)
+      .set({ clientId: randomUUID(), appName: client.name })
+      .where(and(eq(keyDeliveries.keyGroup, details.key_group), eq(keyDeliveries.clientId, id)));
     await audit('admin.app_removed', { clientId: id, actor: actor.name, details });
   });
 }

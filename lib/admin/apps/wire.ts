@@ -1,37 +1,22 @@
 import { createPublicKey } from 'node:crypto';
 import { z } from 'zod';
-import { isWebUri, suitsNativeApp } from '@/lib/clients';
+import { clientId } from '@/lib/clients';
+import { BUILT_IN_IDS } from '@/lib/clients/built-in';
 import type { Client } from '@/lib/clients/schema';
 import { SCOPES } from '@/lib/consent/scopes';
-import { line } from '@/lib/http/fields';
+import { line, uuid } from '@/lib/http/fields';
 import { LEVELS } from '@/lib/sessions/levels';
+import { groupName } from '../people/wire';
+import { calledUrl, origin, redirectUri, resourceUri, webUrl } from './uris';
 
-const UNSAFE_SCHEME = /^(javascript|data|vbscript|file|blob|about):/i;
 const MOST_KEYS = 10;
+const SHORTEST_SECRET = 32;
 
-const isUrl = (text: string): boolean => URL.canParse(text) && !/[\s\p{Cc}\p{Cs}]/u.test(text);
-
-const url = z.string().trim().max(2000);
-
-const redirectUris = z
-  .array(
-    url.refine((uri) => isUrl(uri) && !uri.includes('#') && !UNSAFE_SCHEME.test(uri), {
-      message: 'must be an absolute URL without a fragment',
-      abort: true,
-    }),
-  )
-  .max(50)
-  .overwrite((uris) => [...new Set(uris)]);
-
-const webUrl = url.refine((uri) => isUrl(uri) && /^https?:\/\/[^/@]+(\/|$)/i.test(uri), {
-  message: 'must be an http or https URL without a user name',
-  abort: true,
-});
-
-/** The server calls these, and compares them in this spelling first. */
-const calledUrl = webUrl
-  .refine((uri) => !uri.includes('#'), 'must not have a fragment')
-  .overwrite((uri) => URL.parse(uri)?.href ?? uri);
+const listOf = <Item extends z.ZodType<string>>(item: Item) =>
+  z
+    .array(item)
+    .max(50)
+    .overwrite((items) => [...new Set(items)]);
 
 const publicKey = z
   .looseObject({
@@ -67,25 +52,32 @@ const jwks = z
 
 const serviceScope = z
   .string()
+  .trim()
   .regex(/^[a-z][\w:./-]{0,99}$/i, 'must be a name such as reports:read')
   .refine((scope) => !SCOPES.some((forPeople) => forPeople === scope), 'must not be a scope that people grant');
 
+/** A key needs parameters of its own, so a request that names no scope cannot get one. */
+const DEFAULT_SCOPES = SCOPES.filter((scope) => scope !== 'app_key');
+
 const settings = z.strictObject({
   name: line(100),
-  redirect_uris: redirectUris,
-  post_logout_redirect_uris: redirectUris,
+  redirect_uris: listOf(redirectUri),
+  post_logout_redirect_uris: listOf(redirectUri),
+  origins: listOf(origin),
   backchannel_logout_uri: calledUrl.nullable(),
+  home_uri: webUrl.nullable(),
   logo_uri: calledUrl.nullable(),
   tos_uri: webUrl.nullable(),
   policy_uri: webUrl.nullable(),
   trusted: z.boolean(),
   min_acr: z.literal(LEVELS, 'must be 1, 2, 3 or 4'),
+  allow_groups: listOf(groupName).overwrite((names) => names.toSorted()),
+  default_scopes: listOf(z.enum(DEFAULT_SCOPES, `must be one of ${DEFAULT_SCOPES.join(', ')}`)),
   key_group: line(100).nullable(),
   device_flow: z.boolean(),
-  service_scopes: z
-    .array(serviceScope)
-    .max(50)
-    .overwrite((scopes) => [...new Set(scopes)]),
+  service_scopes: listOf(serviceScope),
+  resources: listOf(resourceUri),
+  serves_resources: listOf(resourceUri),
   jwks: jwks.nullable(),
   jwks_uri: calledUrl.nullable(),
   require_par: z.boolean(),
@@ -96,48 +88,75 @@ export type AppSettings = z.infer<typeof settings>;
 export const DEFAULT_SETTINGS: Omit<AppSettings, 'name'> = {
   redirect_uris: [],
   post_logout_redirect_uris: [],
+  origins: [],
   backchannel_logout_uri: null,
+  home_uri: null,
   logo_uri: null,
   tos_uri: null,
   policy_uri: null,
   trusted: false,
   min_acr: 1,
+  allow_groups: [],
+  default_scopes: [],
   key_group: null,
   device_flow: false,
   service_scopes: [],
+  resources: [],
+  serves_resources: [],
   jwks: null,
   jwks_uri: null,
   require_par: false,
   require_dpop: false,
 };
 
-export const appChange = settings.partial();
+/** Visible ASCII is what HTTP Basic can carry (RFC 6749, appendix A.2). */
+const chosenSecret = z
+  .string()
+  .trim()
+  .min(SHORTEST_SECRET, `is too short: a secret needs ${SHORTEST_SECRET} characters or more`)
+  .max(512)
+  .regex(/^[!-~]*$/, 'must be ASCII letters, digits and punctuation, without spaces');
+
+// /admin/apps/new is a page.
+const RESERVED_IDS = [...BUILT_IN_IDS, 'new'];
+
+const chosenId = z
+  .string()
+  .trim()
+  .refine((id) => !uuid.safeParse(id).success || id === id.toLowerCase(), 'must be in lower case if it is a UUID')
+  .refine((id) => !RESERVED_IDS.includes(id), 'is reserved')
+  .pipe(clientId);
+
+export const appChange = settings.extend({ client_secret: chosenSecret }).partial();
 export type AppChange = z.infer<typeof appChange>;
 
-export const newApp = appChange.extend({ name: settings.shape.name, public: z.boolean().optional() });
+export const newApp = appChange.extend({
+  name: settings.shape.name,
+  public: z.boolean().optional(),
+  client_id: chosenId.optional(),
+});
 export type NewApp = z.infer<typeof newApp>;
 
 /** The first setting that cannot go with the others, and why. */
-export function contradiction(app: AppSettings, isPublic: boolean): [keyof AppSettings, string] | undefined {
-  if (app.redirect_uris.length === 0 && !app.device_flow && app.service_scopes.length === 0) {
-    return ['redirect_uris', 'is required, unless the app uses the device flow or has a service scope'];
-  }
-  const uris = [...app.redirect_uris, ...app.post_logout_redirect_uris];
-  if (!uris.every(isWebUri) && !(isPublic && uris.every(suitsNativeApp))) {
-    const field = app.redirect_uris.every(isWebUri) ? 'post_logout_redirect_uris' : 'redirect_uris';
-    return [field, 'must be http or https, unless the app is a public native one'];
+export function contradiction(app: AppSettings & AppChange, isPublic: boolean): [keyof AppChange, string] | undefined {
+  if (!app.device_flow && [app.redirect_uris, app.service_scopes, app.serves_resources].flat().length === 0) {
+    return [
+      'redirect_uris',
+      'is required, unless the app uses the device flow, has a service scope or serves a resource',
+    ];
   }
   if (app.jwks && app.jwks_uri) return ['jwks_uri', 'cannot go with jwks: give one or the other'];
-  if (!isPublic) return undefined;
-  if (app.jwks || app.jwks_uri) return [app.jwks ? 'jwks' : 'jwks_uri', 'is not for a public app'];
-  return app.service_scopes.length > 0 ? ['service_scopes', 'is not for a public app'] : undefined;
+  if (app.client_secret && (app.jwks || app.jwks_uri)) return ['client_secret', 'is not for an app with public keys'];
+  const needingCredentials = ['jwks', 'jwks_uri', 'client_secret', 'service_scopes', 'serves_resources'] as const;
+  const field = needingCredentials.find((name) => isPublic && [app[name] ?? []].flat().length > 0);
+  return field && [field, 'is not for a public app'];
 }
 
-export const credentialsView = z.object({ client_id: z.uuid(), client_secret: z.string().nullable() });
+export const credentialsView = z.object({ client_id: z.string(), client_secret: z.string().nullable() });
 export type Credentials = z.infer<typeof credentialsView>;
 
 export const appView = z.object({
-  client_id: z.uuid(),
+  client_id: z.string(),
   ...settings.shape,
   jwks: z.object({ keys: z.array(z.record(z.string(), z.unknown())) }).nullable(),
   authentication: z.enum(['secret', 'private_key_jwt', 'none']),

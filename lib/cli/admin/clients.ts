@@ -1,51 +1,45 @@
-import { readFileSync } from 'node:fs';
 import { OPERATOR } from '@/lib/admin/actor';
 import { getApp, listApps } from '@/lib/admin/apps/find';
 import { addApp, editApp, removeApp, rotateSecret } from '@/lib/admin/apps/manage';
 import { appChange, type Credentials, type EditedAppView, newApp } from '@/lib/admin/apps/wire';
+import { appParam } from '@/lib/clients';
 import { settings } from '@/lib/config';
-import { ApiError, isApiError } from '@/lib/http/errors';
-import { idParam } from '@/lib/http/fields';
+import { isApiError } from '@/lib/http/errors';
 import { validate } from '@/lib/http/validate';
 import { type Command, command, type Flags, type Report, type Values } from '../command';
+import { readKeys, readSecret } from './client-files';
 import { fields, table } from './text';
 
 const url = (help: string) => ({ type: 'string', value: 'url', help }) as const;
 const toggle = (help: string) => ({ type: 'boolean', help }) as const;
+const list = (value: string, help: string) =>
+  ({ type: 'string', multiple: true, value, help: `${help}; repeatable` }) as const;
 
 const SETTINGS = {
   name: { type: 'string', value: 'name', help: 'Shown to people who sign in' },
-  'redirect-uri': { ...url('Where a sign-in may return; repeatable'), multiple: true },
-  'post-logout-redirect-uri': { ...url('Where a logout may return; repeatable'), multiple: true },
+  'redirect-uri': list('url', 'Where a sign-in may return'),
+  'post-logout-redirect-uri': list('url', 'Where a logout may return'),
+  origin: list('origin', 'A further origin that it calls from, such as capacitor://localhost'),
   'backchannel-logout-uri': url('Where to post a logout token when a session ends'),
+  'home-uri': url('Where its link on the account page leads'),
   'logo-uri': url('An image for the sign-in pages, of which the server keeps a copy'),
   'tos-uri': url('Its terms of service'),
   'policy-uri': url('Its privacy policy'),
   trusted: toggle('Skip consent, except for legal scopes'),
   'min-acr': { type: 'string', value: '1-4', help: 'The lowest level at which people may sign in' },
+  'allow-group': list('group', 'Only members may use the app'),
+  'default-scope': list('scope', 'For a request that names no known scope; openid by default'),
   'key-group': { type: 'string', value: 'name', help: 'Apps of one group get the same key' },
   'device-flow': toggle('Allow sign-in by a code typed on another device'),
-  'service-scope': {
-    type: 'string',
-    multiple: true,
-    value: 'scope',
-    help: 'Allow client credentials with this scope: admin, notifications or your own; repeatable',
-  },
+  'service-scope': list('scope', 'Allow client credentials with this scope: admin, notifications or your own'),
+  resource: list('url', 'An API that it may get tokens for'),
+  'serves-resource': list('url', 'It is this API, and may introspect the tokens for it'),
+  'secret-file': { type: 'string', value: 'file', help: 'Holds a secret of your choice, of 32 characters or more' },
   jwks: { type: 'string', value: 'file', help: 'Public keys, for private_key_jwt instead of a secret' },
   'jwks-uri': url('Where those keys are published instead'),
   'require-par': toggle('Refuse authorization requests that were not pushed'),
   'require-dpop': toggle('Issue only tokens that are bound to a key'),
 } as const satisfies Flags;
-
-function readKeys(path: string): unknown {
-  try {
-    return JSON.parse(readFileSync(path, 'utf8'));
-  } catch (error) {
-    // A parser's message would quote the file, which may be a private key.
-    const reason = (error as NodeJS.ErrnoException).code ?? 'not JSON';
-    throw new ApiError('bad_request', 'unknown', `--jwks: cannot read ${path} (${reason})`);
-  }
-}
 
 /** An empty value clears its setting. */
 function settingsFrom(flags: Values<typeof SETTINGS>): Record<string, unknown> {
@@ -54,15 +48,22 @@ function settingsFrom(flags: Values<typeof SETTINGS>): Record<string, unknown> {
     name: flags.name,
     redirect_uris: flags['redirect-uri']?.filter(Boolean),
     post_logout_redirect_uris: flags['post-logout-redirect-uri']?.filter(Boolean),
+    origins: flags.origin?.filter(Boolean),
+    home_uri: orNull(flags['home-uri']),
     backchannel_logout_uri: orNull(flags['backchannel-logout-uri']),
     logo_uri: orNull(flags['logo-uri']),
     tos_uri: orNull(flags['tos-uri']),
     policy_uri: orNull(flags['policy-uri']),
     trusted: flags.trusted,
     min_acr: flags['min-acr'] && Number(flags['min-acr']),
+    allow_groups: flags['allow-group']?.filter(Boolean),
+    default_scopes: flags['default-scope']?.filter(Boolean),
     key_group: orNull(flags['key-group']),
     device_flow: flags['device-flow'],
     service_scopes: flags['service-scope']?.filter(Boolean),
+    resources: flags.resource?.filter(Boolean),
+    serves_resources: flags['serves-resource']?.filter(Boolean),
+    client_secret: flags['secret-file'] === undefined ? undefined : readSecret(flags['secret-file']),
     jwks: flags.jwks ? readKeys(flags.jwks) : orNull(flags.jwks),
     jwks_uri: orNull(flags['jwks-uri']),
     require_par: flags['require-par'],
@@ -70,7 +71,8 @@ function settingsFrom(flags: Values<typeof SETTINGS>): Record<string, unknown> {
   };
 }
 
-const flagOf = (field: string): string => `--${field.replaceAll('_', '-').replace(/(uri|scope)s$/, '$1')}`;
+const flagOf = (field: string): string =>
+  field === 'client_secret' ? '--secret-file' : `--${field.replaceAll('_', '-').replace(/(?<!jwk)s$/, '')}`;
 
 /** A refusal names the fields of the API, where the operator typed flags. */
 async function namingFlags<T>(work: () => Promise<T>): Promise<T> {
@@ -83,7 +85,7 @@ async function namingFlags<T>(work: () => Promise<T>): Promise<T> {
   }
 }
 
-const idOf = ([id]: string[]): string => validate(idParam, { id: id?.trim() }, 'unknown').id;
+const idOf = ([id]: string[]): string => validate(appParam, { id }, 'unknown').id;
 
 function credentialsReport(data: Credentials, logoError?: string | null): Report {
   const secret = data.client_secret ?? '(none)';
@@ -100,9 +102,13 @@ export const clientCommands: Command[] = [
     name: 'client add',
     setsUp: true,
     summary: 'Register an app, and print its id and secret',
-    flags: { ...SETTINGS, public: toggle('No secret, and PKCE required: for browser and native apps') },
+    flags: {
+      ...SETTINGS,
+      'client-id': { type: 'string', value: 'id', help: 'An id of your choice, instead of a new UUID' },
+      public: toggle('No secret, and PKCE required: for browser and native apps'),
+    },
     async run({ flags }) {
-      const input = { ...settingsFrom(flags), public: flags.public };
+      const input = { ...settingsFrom(flags), public: flags.public, client_id: flags['client-id'] };
       const credentials = await namingFlags(() => addApp(validate(newApp, input, 'unknown'), OPERATOR));
       return credentialsReport(credentials, (await getApp(credentials.client_id)).view.logo_error);
     },

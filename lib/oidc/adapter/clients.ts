@@ -1,5 +1,5 @@
 import Provider, { type Adapter, type ClientMetadata } from 'oidc-provider';
-import { findClient, hasKeys, isPublic, isWebUri, suitsNativeApp } from '@/lib/clients';
+import { findClient, hasKeys, isPublic, isWebUri } from '@/lib/clients';
 import { withSettings } from '@/lib/clients/built-in';
 import type { Client } from '@/lib/clients/schema';
 import { findConsent } from '@/lib/consent/store';
@@ -22,17 +22,16 @@ function metadataOf(client: Client): ClientMetadata {
   const logoutUris = client.postLogoutRedirectUris.length
     ? client.postLogoutRedirectUris
     : [...new Set([...client.redirectUris, ...homePages, ...homePages.map((origin) => `${origin}/`)])];
-  // Being native is what lets a desktop app choose its loopback port (RFC 8252, section 7.3).
-  const native = isPublic(client) && [...client.redirectUris, ...logoutUris].every(suitsNativeApp);
   return {
     client_id: client.id,
     client_name: client.name,
-    // The digest stands in for the secret; the provider's comparison is replaced to match.
+    // The engine wants a value here, but its comparison is replaced.
     client_secret: client.secretHash?.toString('hex'),
     token_endpoint_auth_method: hasKeys(client) ? 'private_key_jwt' : isPublic(client) ? 'none' : 'client_secret_basic',
     jwks: client.jwks ?? undefined,
     jwks_uri: client.jwksUri ?? undefined,
-    application_type: native ? 'native' : 'web',
+    // Being native is what lets a desktop app choose its loopback port (RFC 8252, section 7.3).
+    application_type: isPublic(client) ? 'native' : 'web',
     redirect_uris: client.redirectUris,
     post_logout_redirect_uris: logoutUris,
     backchannel_logout_uri: client.backchannelLogoutUri ?? undefined,
@@ -45,19 +44,19 @@ function metadataOf(client: Client): ClientMetadata {
 }
 
 /** The engine asks for the client first. The same query brings the consent or the token that it will ask for next. */
-async function readClient(id: string): Promise<Pick<Memo, 'client' | 'granted'>> {
+async function readClient(id: string): Promise<Pick<Memo, 'client' | 'granted' | 'token'>> {
   const { route, params } = Provider.ctx?.oidc ?? {};
   const { session } = memo();
   if (route === 'authorization' && session) return findConsent(session.identityId, id);
   const presented = route === 'token' && (params?.code ?? params?.refresh_token);
   const token = typeof presented === 'string' ? await lookUpToken(presented) : memo().token;
-  return { client: token?.client.id === id ? withSettings(token.client) : await findClient(id) };
+  return { token, client: token?.client.id === id ? withSettings(token.client) : await findClient(id) };
 }
 
 export const clientAdapter: Partial<Adapter> = {
   async find(id) {
     const request = memo();
-    if (request.client?.id !== id) Object.assign(request, await readClient(id));
+    if (request.client?.id !== id) Object.assign(request, { clientId: id }, await readClient(id));
     return request.client && metadataOf(request.client);
   },
 };

@@ -3,7 +3,7 @@ import { type Adapter, type AdapterPayload, errors } from 'oidc-provider';
 import { inSeconds } from '@/lib/config/time';
 import { db } from '@/lib/db';
 import { prepared } from '@/lib/db/prepared';
-import { FLOW_SECONDS, findFlow, isExpired } from '@/lib/flows';
+import { FLOW_SECONDS, findFlow, isExpired, isRefusal, NOT_ADMITTED } from '@/lib/flows';
 import { identifyBrowser } from '@/lib/flows/browser';
 import { flows, type Interaction, type Outcome } from '@/lib/flows/schema';
 import { engineContext, headersOf, memo } from '../request';
@@ -43,7 +43,8 @@ export const interactionAdapter: Partial<Adapter> = {
     const resuming = memo().flow;
     const flow = resuming?.id === id ? resuming : await findFlow(id);
     if (!flow || flow.resumed || isExpired(flow)) return undefined;
-    return { ...flow.interaction, result: flow.outcome ?? undefined } as AdapterPayload;
+    const result = flow.outcome ?? (isRefusal(flow) ? NOT_ADMITTED : undefined);
+    return { ...flow.interaction, result } as AdapterPayload;
   },
 
   /** The row stays, so that the Back button finds something to say. */

@@ -1,12 +1,15 @@
 import { and, eq, gt, isNull } from 'drizzle-orm';
-import { type Adapter, errors } from 'oidc-provider';
+import { UnsecuredJWT } from 'jose';
+import { type Adapter, type AdapterPayload, errors } from 'oidc-provider';
 import { isPublic } from '@/lib/clients';
-import { inSeconds } from '@/lib/config/time';
+import { settings } from '@/lib/config';
+import { epochSeconds, inSeconds, MINUTE } from '@/lib/config/time';
 import { db } from '@/lib/db';
 import { now } from '@/lib/db/columns';
-import { FLOW_SECONDS } from '@/lib/flows';
+import { FLOW_SECONDS, KEEP_EXPIRED_SECONDS, ownsFlow } from '@/lib/flows';
+import { findRestart } from '@/lib/flows/restart';
 import { digest } from '@/lib/secrets';
-import { memo } from '../request';
+import { engineContext, headersOf, memo } from '../request';
 import { engineRecords } from '../schema';
 import { limitNewFlows } from './limits';
 
@@ -40,14 +43,24 @@ export function recordAdapter(model: string): Pick<Adapter, 'upsert' | 'find' | 
 
 const pushedRequests = recordAdapter(PUSHED_REQUEST);
 
+/** A flow that restarts gets its pushed request afresh, in its own browser only. It is still spent only once. */
+async function findRestarted(id: string): Promise<AdapterPayload | undefined> {
+  const { flow, params } = (await findRestart(id)) ?? {};
+  const pushedId = flow && ownsFlow(flow, headersOf(engineContext())) && flow.interaction.parJti;
+  const pushed = pushedId && (await pushedRequests.find(pushedId));
+  if (!pushed) return undefined;
+  const request = new UnsecuredJWT({ ...params, iss: flow.clientId, aud: settings().url }).encode();
+  return { ...pushed, request, exp: epochSeconds() + MINUTE };
+}
+
 export const pushedRequestAdapter: Partial<Adapter> = {
-  find: pushedRequests.find,
+  find: async (id) => (await findRestarted(id)) ?? pushedRequests.find(id),
 
   // It is spent only when its login and consent flows have ended, so the row must outlast both.
   async upsert(id, payload, expiresIn = 0) {
     const { client } = memo();
     if (client && isPublic(client)) await limitNewFlows();
-    await pushedRequests.upsert(id, payload, expiresIn + 2 * FLOW_SECONDS);
+    await pushedRequests.upsert(id, payload, expiresIn + 2 * FLOW_SECONDS + KEEP_EXPIRED_SECONDS);
   },
 
   async consume(id) {

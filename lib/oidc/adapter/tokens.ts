@@ -1,20 +1,28 @@
-import { eq } from 'drizzle-orm';
+import { eq, type SQL, sql } from 'drizzle-orm';
 import { type Adapter, errors } from 'oidc-provider';
 import { epochSeconds, inSeconds } from '@/lib/config/time';
 import { db } from '@/lib/db';
+import { fromNow } from '@/lib/db/columns';
 import { isMissingReference } from '@/lib/db/errors';
 import { prepared } from '@/lib/db/prepared';
 import { digest } from '@/lib/secrets';
+import { sessions } from '@/lib/sessions/schema';
 import { promiseLogout } from '../backchannel';
-import { LIFETIMES } from '../lifetimes';
+import { lifetimes } from '../lifetimes';
 import { engineContext, lookUpToken, memo, outcomeOf } from '../request';
-import { grants, tokens } from '../schema';
+import { appSignIns, grants, tokens } from '../schema';
 import { revokeGrant, spendToken } from '../tokens';
 
 type TokenRow = typeof tokens.$inferInsert;
-type GrantTerms = Omit<typeof grants.$inferInsert, 'id' | 'expiresAt'> & { grantExpiresAt: Date };
+type GrantTerms = Omit<typeof grants.$inferInsert, 'id' | 'expiresAt'> & { sessionId: string; grantExpiresAt: Date };
 
-const insertToken = prepared((row: TokenRow) => db.insert(tokens).values(row));
+/** A session that has expired is about to be swept, and must not take along a token that was bought since. */
+const unlessExpired = (id: string): SQL =>
+  sql`nullif(${id}::uuid, (select id from ${sessions} where id = ${id} and expires_at <= now()))`;
+
+const insertToken = prepared(({ sessionId, ...row }: TokenRow) =>
+  db.insert(tokens).values({ ...row, sessionId: sessionId && unlessExpired(sessionId) }),
+);
 
 const insertWithGrant = prepared(
   ({ hash, kind, grantId, payload, expiresAt, grantExpiresAt, ...terms }: TokenRow & GrantTerms) => {
@@ -22,8 +30,13 @@ const insertWithGrant = prepared(
       .insert(grants)
       .values({ ...terms, id: grantId, expiresAt: grantExpiresAt })
       .returning({ id: grants.id });
+    const signIn = db
+      .insert(appSignIns)
+      .values({ sessionId: terms.sessionId, clientId: terms.clientId, subject: terms.identityId })
+      .onConflictDoNothing()
+      .returning({ id: appSignIns.sessionId });
     return db
-      .with(db.$with('new_grant').as(grant))
+      .with(db.$with('new_grant').as(grant), db.$with('sign_in').as(signIn))
       .insert(tokens)
       .values({ hash, kind, grantId, payload, expiresAt, sessionId: terms.sessionId });
   },
@@ -42,17 +55,20 @@ export async function insertCode(row: TokenRow): Promise<void> {
     ...row,
     identityId: code.accountId ?? '',
     clientId: code.clientId ?? '',
-    sessionId: code.sessionUid,
+    sessionId: code.sessionUid ?? '',
     scope: code.scope ?? '',
     acr: code.acr ?? '',
     amr: code.amr ?? [],
     keysJwe: outcomeOf(engineContext()).consented?.keysJwe,
-    grantExpiresAt: inSeconds(LIFETIMES.Grant),
+    grantExpiresAt: inSeconds(lifetimes().Grant),
   });
 }
 
 async function insertRefreshToken(row: TokenRow): Promise<void> {
-  await db.update(grants).set({ expiresAt: row.expiresAt }).where(eq(grants.id, row.grantId));
+  const { Grant, RefreshToken } = lifetimes();
+  // The access token that comes with it may be the one to last longer.
+  const expiresAt = sql`greatest(${grants.expiresAt}, ${fromNow(Math.max(Grant, RefreshToken))})`;
+  await db.update(grants).set({ expiresAt }).where(eq(grants.id, row.grantId));
   await insertToken(row);
 }
 
@@ -108,10 +124,11 @@ export function tokenAdapter(model: string): Partial<Adapter> {
 export const grantAdapter: Partial<Adapter> = {
   /** The engine asks only for the grant of the token that it has just read, which came with it. */
   async find(id) {
-    const grant = memo().token?.grant;
-    if (grant?.id !== id) return undefined;
-    const { identityId: accountId, clientId, scope, expiresAt } = grant;
-    return { kind: 'Grant', jti: id, accountId, clientId, openid: { scope }, exp: epochSeconds(expiresAt) };
+    const { token } = memo();
+    if (token?.grant.id !== id) return undefined;
+    const { identityId: accountId, clientId, scope, expiresAt } = token.grant;
+    const resources = Object.fromEntries([token.payload.resource ?? []].flat().map((resource) => [resource, scope]));
+    return { kind: 'Grant', jti: id, accountId, clientId, openid: { scope }, resources, exp: epochSeconds(expiresAt) };
   },
 
   destroy: revokeGrant,

@@ -16,11 +16,11 @@ export const generateMetadata = (): Promise<Metadata> => titled('account.apps.ti
 async function AppCard({ app, identityId }: { app: ConnectedApp; identityId: string }): Promise<ReactNode> {
   const t = await getTranslations('account.apps');
   return (
-    <section className="card stack" aria-labelledby={app.client_id}>
+    <section className="card stack" aria-labelledby={`app-${app.client_id}`}>
       <div className="row">
         <Avatar kind="app" name={app.name} src={app.logo_url} />
         <div className="row-text">
-          <h2 id={app.client_id}>{app.name}</h2>
+          <h2 id={`app-${app.client_id}`}>{app.name}</h2>
           <p className="muted small">{t.rich('connected', { when: () => <Ago date={app.connected_at} /> })}</p>
         </div>
       </div>

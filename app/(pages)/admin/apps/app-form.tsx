@@ -16,9 +16,10 @@ import { useDraft } from '../use-draft';
 import { type FormValues, fromForm, toForm } from './form-values';
 
 type Toggle = 'trusted' | 'device_flow' | 'require_par' | 'require_dpop';
-type Typed = Exclude<keyof AppSettings, Toggle | 'min_acr'>;
+type Typed = Exclude<keyof FormValues, Toggle | 'min_acr' | 'kind'>;
 
 const BASICS = ['name', 'kind', 'redirect_uris'];
+const NOT_FOR_PUBLIC = { client_secret: '', jwks: '', jwks_uri: '', service_scopes: '', serves_resources: '' };
 
 interface AppFormProps {
   settings: AppSettings;
@@ -53,7 +54,8 @@ export function AppForm({ settings, app, save }: AppFormProps): ReactNode {
     if (faults.length === 0) setError('root', { message: explain(error) });
     reveal(faults.map(([name]) => name));
     for (const [name, verdict] of faults as [Typed, string][]) {
-      const message = verdict === 'frozen' || verdict === 'forbidden' ? t(verdict) : t(`${name}.error`);
+      const refusal = `refusals.${name}.${verdict}` as 'refusals.key_group.frozen';
+      const message = t(t.has(refusal) ? refusal : `${name}.error`);
       setError(name, { message }, { shouldFocus: name === faults[0]?.[0] });
     }
   };
@@ -62,9 +64,9 @@ export function AppForm({ settings, app, save }: AppFormProps): ReactNode {
     const touched = Object.fromEntries(
       Object.entries(values).filter(([name]) => dirtyFields[name as keyof FormValues]),
     );
-    const input = app ? touched : { ...values, ...(isPublic && { jwks: '', jwks_uri: '', service_scopes: '' }) };
+    const input = app ? touched : { ...values, ...(isPublic && NOT_FOR_PUBLIC) };
     await keeping(touched, () => save(fromForm(input))).then(() => {
-      reset(values);
+      reset({ ...values, client_secret: '' });
       setStage('saved');
     }, showRefusal);
   });
@@ -83,7 +85,7 @@ export function AppForm({ settings, app, save }: AppFormProps): ReactNode {
     </Field>
   );
   const toggle = (name: Toggle) => <Checkbox label={t(name)} {...register(name)} />;
-  const group = (title: 'appearance' | 'access' | 'logout' | 'advanced', fields: ReactNode) => (
+  const group = (title: 'appearance' | 'access' | 'credentials' | 'logout' | 'advanced', fields: ReactNode) => (
     <fieldset className={`stack ${styles.group}`}>
       <legend>{t(`groups.${title}`)}</legend>
       {fields}
@@ -107,6 +109,7 @@ export function AppForm({ settings, app, save }: AppFormProps): ReactNode {
           {group(
             'appearance',
             <>
+              {text('home_uri')}
               {text('logo_uri')}
               {text('tos_uri')}
               {text('policy_uri')}
@@ -115,6 +118,7 @@ export function AppForm({ settings, app, save }: AppFormProps): ReactNode {
           {group(
             'access',
             <>
+              {lines('allow_groups')}
               <SelectField label={t('min_acr.label')} {...register('min_acr')}>
                 {LEVELS.map((level) => (
                   <option key={level} value={level}>
@@ -122,11 +126,24 @@ export function AppForm({ settings, app, save }: AppFormProps): ReactNode {
                   </option>
                 ))}
               </SelectField>
-              {text('key_group', frozen ? { readOnly: true, hint: t('frozen'), placeholder: app?.client_id } : {})}
+              {text(
+                'key_group',
+                frozen ? { readOnly: true, hint: t('refusals.key_group.frozen'), placeholder: app?.client_id } : {},
+              )}
               {toggle('trusted')}
               {toggle('device_flow')}
             </>,
           )}
+          {!(app && isPublic) &&
+            group(
+              'credentials',
+              <>
+                {!app && text('client_id')}
+                {!isPublic && text('client_secret', { autoComplete: 'off' })}
+                {!isPublic && text('jwks_uri')}
+                {!isPublic && lines('jwks', 3)}
+              </>,
+            )}
           {group(
             'logout',
             <>
@@ -137,9 +154,11 @@ export function AppForm({ settings, app, save }: AppFormProps): ReactNode {
           {group(
             'advanced',
             <>
+              {lines('origins')}
+              {text('default_scopes')}
               {!isPublic && text('service_scopes')}
-              {!isPublic && text('jwks_uri')}
-              {!isPublic && lines('jwks', 3)}
+              {lines('resources')}
+              {!isPublic && lines('serves_resources')}
               {toggle('require_par')}
               {toggle('require_dpop')}
             </>,

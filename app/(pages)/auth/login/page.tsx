@@ -5,11 +5,14 @@ import type { ReactNode } from 'react';
 import { Messages } from '@/app/ui/messages';
 import { Screen } from '@/app/ui/screen';
 import { badgeOf } from '@/lib/clients';
+import { admits } from '@/lib/clients/access';
+import { isRefusal } from '@/lib/flows';
 import { type PageProps, queryOf } from '../../query';
 import { currentSession } from '../../session';
 import { titled } from '../../title';
 import { DeadEnd } from '../dead-end';
 import { openFlowPage } from '../flow-page';
+import { NotAdmitted } from '../not-admitted';
 import { LoginFlow } from './login-flow';
 import { openingOf } from './opening';
 import { Unmet } from './unmet';
@@ -26,10 +29,14 @@ export default async function LoginPage(props: PageProps): Promise<ReactNode> {
     if (query.stale || session?.identityId !== flow.identityId) return <DeadEnd flow={flow} reason="expired" />;
     return flow.outcome.error ? <Unmet flow={flow} /> : redirect(flow.interaction.returnTo);
   }
+  const turnedAway = isRefusal(flow) && session && !admits(flow.client, session.person);
+  if (turnedAway && !query.switch && !flow.identityId) return <NotAdmitted flow={flow} email={session.person.email} />;
+
+  const opening = await openingOf(flow, session, await headers());
   return (
     <Screen app={badgeOf(flow.client)}>
       <Messages only={['login', 'vault']}>
-        <LoginFlow opening={await openingOf(flow, session, await headers())} />
+        <LoginFlow opening={turnedAway ? { ...opening, chosen: undefined, hint: '' } : opening} />
       </Messages>
     </Screen>
   );

@@ -4,7 +4,8 @@ import { Heading } from '@/app/ui/heading';
 import { LinkButton } from '@/app/ui/link-button';
 import { Screen } from '@/app/ui/screen';
 import { badgeOf } from '@/lib/clients';
-import { type Flow, restartUrl } from '@/lib/flows';
+import type { Flow } from '@/lib/flows';
+import { restartUrl } from '@/lib/flows/restart';
 
 /** The app demands a second factor that the person has yet to enrol. */
 export async function Unmet({ flow }: { flow: Flow }): Promise<ReactNode> {

@@ -29,7 +29,7 @@ export function EditApp({ issuer, app, settings, locked }: EditAppProps): ReactN
   const rotate = async (): Promise<void> => setSecret((await api<Credentials>('POST', `${path}/secret`)).client_secret);
   const save = async (change: AppChange): Promise<void> => {
     const { client_secret } = await api<EditedAppView>('PATCH', path, change);
-    if (client_secret) setSecret(client_secret);
+    if (client_secret || change.client_secret) setSecret(client_secret);
     router.refresh();
   };
   const rotateButton = hasSecret && !locked && (

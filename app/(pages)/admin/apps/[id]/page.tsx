@@ -9,20 +9,21 @@ import { Section } from '@/app/ui/section';
 import { ADMIN_SCOPE } from '@/lib/admin/actor';
 import { settingsOf } from '@/lib/admin/apps/columns';
 import { getApp } from '@/lib/admin/apps/find';
-import { badgeOf, keyGroupOf } from '@/lib/clients';
+import { badgeOf, clientId, keyGroupOf } from '@/lib/clients';
 import { settings } from '@/lib/config';
 import { titled } from '../../../title';
 import { AdminAction } from '../../action';
 import { requireAdministrator } from '../../guard';
 import { type IdProps, loadOrNotFound } from '../../or-not-found';
 import { EditApp } from './edit-app';
+import { Problems } from './problems';
 
 export const generateMetadata = (): Promise<Metadata> => titled('admin.apps.title');
 
 export default async function AppPage(props: IdProps): Promise<ReactNode> {
   await requireAdministrator();
   const t = await getTranslations('admin.app');
-  const { client, view } = await loadOrNotFound(props, getApp);
+  const { client, view } = await loadOrNotFound(props, getApp, clientId);
   const locked = client.serviceScopes.includes(ADMIN_SCOPE);
   const holdsKeys = view.key_holders > 0;
   // Forced only if the warning below was shown: a first key may be delivered while this page is open.
@@ -49,6 +50,7 @@ export default async function AppPage(props: IdProps): Promise<ReactNode> {
       </div>
       <Notice>{locked && t('locked')}</Notice>
       <Notice tone="warning">{view.logo_error && t('logoError', { reason: view.logo_error })}</Notice>
+      <Problems clientId={client.id} />
       <EditApp issuer={settings().url} app={view} settings={settingsOf(client)} locked={locked} />
       {!locked && <Section title={t('remove.title')} lead={t('remove.lead')} aside={remove} />}
     </>

@@ -12,7 +12,7 @@ import { scopeToAskFor } from '../form-values';
 
 export function AddApp({ issuer, defaults }: { issuer: string; defaults: AppSettings }): ReactNode {
   const t = useTranslations();
-  const [added, setAdded] = useState<Credentials & Partial<NewApp>>();
+  const [added, setAdded] = useState<Credentials & Partial<AppSettings>>();
   const add = async (input: Partial<NewApp>): Promise<void> =>
     setAdded({ ...input, ...(await api<Credentials>('POST', '/admin/api/apps', input)) });
 

@@ -6,7 +6,7 @@ import { Screen } from '@/app/ui/screen';
 import { badgeOf } from '@/lib/clients';
 import { needAsking, parseScopes } from '@/lib/consent/scopes';
 import { grantedScopes } from '@/lib/consent/store';
-import { restartUrl } from '@/lib/flows';
+import { restartUrl } from '@/lib/flows/restart';
 import { planDelivery } from '@/lib/keys/delivery';
 import { parseKeysJwk } from '@/lib/keys/jwe';
 import { ACCOUNT_LEVEL, shortfall } from '@/lib/sessions/guards';
@@ -45,8 +45,8 @@ export default async function ConsentPage(props: PageProps): Promise<ReactNode> 
       <Messages only={['login', 'vault']}>
         <ConsentFlow
           request={{ challenge: flow.id, app: client.name, identityId, email, scopes, mustAsk, delivery }}
-          switchUrl={restartUrl(flow, { prompt: 'select_account' })}
-          forgotUrl={restartUrl(flow, { prompt: 'login', login_hint: email })}
+          switchUrl={restartUrl(flow, 'switch')}
+          forgotUrl={restartUrl(flow, 'prove', email)}
         >
           <Permissions client={client} scopes={scopes} person={session.person} delivery={plan} />
         </ConsentFlow>

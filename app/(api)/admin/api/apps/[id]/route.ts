@@ -3,13 +3,13 @@ import { getApp } from '@/lib/admin/apps/find';
 import { editApp, removeApp } from '@/lib/admin/apps/manage';
 import { appChange, appView, editedAppView } from '@/lib/admin/apps/wire';
 import { administrator } from '@/lib/admin/guards';
-import { idParam } from '@/lib/http/fields';
+import { appParam } from '@/lib/clients';
 import { json, noContent } from '@/lib/http/responses';
 import { route } from '@/lib/http/route';
 import { SENSITIVE } from '@/lib/sessions/guards';
 
 export const GET = route(
-  { summary: 'Read an app', guard: administrator(), params: idParam, answer: appView },
+  { summary: 'Read an app', guard: administrator(), params: appParam, answer: appView },
   async ({ params }) => json((await getApp(params.id)).view),
 );
 
@@ -17,7 +17,7 @@ export const PATCH = route(
   {
     summary: 'Change an app',
     guard: administrator(SENSITIVE),
-    params: idParam,
+    params: appParam,
     body: appChange,
     answer: editedAppView,
   },
@@ -28,7 +28,7 @@ export const DELETE = route(
   {
     summary: 'Remove an app; with force, even one that was given keys',
     guard: administrator(SENSITIVE),
-    params: idParam,
+    params: appParam,
     query: z.object({ force: z.stringbool().optional() }),
   },
   async ({ caller, params, query }) => {

@@ -1,4 +1,5 @@
-import { idParam, uuid } from '@/lib/http/fields';
+import { clientId } from '@/lib/clients';
+import { idParam } from '@/lib/http/fields';
 import { noContent } from '@/lib/http/responses';
 import { route } from '@/lib/http/route';
 import { disconnectApp } from '@/lib/identities/apps';
@@ -8,7 +9,7 @@ export const DELETE = route(
   {
     summary: 'Disconnect an app, and end its tokens',
     guard: identityOwner(IDENTITY_LEVEL),
-    params: idParam.extend({ client_id: uuid }),
+    params: idParam.extend({ client_id: clientId }),
   },
   async ({ params }) => {
     await disconnectApp(params.id, params.client_id);

@@ -1,0 +1,38 @@
+import { isDeepStrictEqual } from 'node:util';
+import { and, eq, inArray, lt, sql } from 'drizzle-orm';
+import { keyGroupOf } from '@/lib/clients';
+import { dropLogo } from '@/lib/clients/logos';
+import type { Client } from '@/lib/clients/schema';
+import { db } from '@/lib/db';
+import { isOneOf } from '@/lib/db/columns';
+import { flows } from '@/lib/flows/schema';
+import { enforceGroupsOfApp } from '@/lib/oidc/admission';
+import { promiseEarlierLogouts } from '@/lib/oidc/backchannel';
+import { grants, tokens } from '@/lib/oidc/schema';
+import { revokeServiceTokens } from '@/lib/oidc/service-tokens';
+
+/** Ends what was begun under an app's old settings and must not go on under the new, and begins what they promise. */
+export async function followChange(before: Client, after: Client): Promise<void> {
+  const { id } = after;
+  const changed = (...columns: (keyof Client)[]): boolean =>
+    columns.some((column) => !isDeepStrictEqual(before[column], after[column]));
+  const lost = (list: 'redirectUris' | 'resources'): string[] =>
+    before[list].filter((uri) => !after[list].includes(uri));
+  const ofApp = eq(grants.clientId, id);
+
+  // An open consent page has already been told which key to derive.
+  if (lost('redirectUris').length > 0 || keyGroupOf(before) !== keyGroupOf(after)) {
+    await db.delete(flows).where(eq(flows.clientId, id));
+  }
+  if (changed('secretHash', 'jwks', 'jwksUri', 'serviceScopes', 'resources')) await revokeServiceTokens(id);
+  if (after.minAcr > before.minAcr) await db.delete(grants).where(and(ofApp, lt(grants.acr, String(after.minAcr))));
+  if (lost('resources').length > 0) {
+    const isOfApp = isOneOf(tokens.grantId, db.select({ id: grants.id }).from(grants).where(ofApp));
+    // Only an access token has an audience. Others may hold a NUL in their nonce, on which `->>` fails.
+    const audience = sql`case when ${tokens.kind} = 'AccessToken' then ${tokens.payload} ->> 'aud' end`;
+    await db.delete(tokens).where(and(isOfApp, inArray(audience, lost('resources'))));
+  }
+  if (after.backchannelLogoutUri && !before.backchannelLogoutUri) await promiseEarlierLogouts(id);
+  if (changed('allowGroups')) await enforceGroupsOfApp(id);
+  if (changed('logoUri')) await dropLogo(id);
+}
