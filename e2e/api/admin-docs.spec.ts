@@ -1,5 +1,7 @@
 import { execFile } from 'node:child_process';
 import { once } from 'node:events';
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { adoptSession, expect, press, ROOT, signUp } from '../harness';
 import { test } from '../harness/admin';
@@ -7,15 +9,17 @@ import { codeBlocks, exampleIn, outputOf, runExample, startModule } from '../har
 
 /** Runs a page's shell examples, and returns what they printed, with the last app's settings as an environment. */
 async function runCommandsIn(page, keyward) {
-  const script = ['keyward() { "$NODE" dist/cli.js "$@"; }', ...codeBlocks(page, 'sh')].join('\n');
-  const env = { ...keyward.env, PATH: process.env.PATH, NODE: process.execPath, KEYWARD_LAUNCHED: '1' };
-  const { stdout } = await promisify(execFile)('sh', ['-ec', script], { cwd: ROOT, env });
+  const script = ['keyward() { "$NODE" "$ROOT/dist/cli.js" "$@"; }', ...codeBlocks(page, 'sh')].join('\n');
+  const env = { ...keyward.env, PATH: process.env.PATH, NODE: process.execPath, ROOT, KEYWARD_LAUNCHED: '1' };
+  const { stdout } = await promisify(execFile)('sh', ['-ec', script], { cwd: keyward.folder, env });
   const settings = [...stdout.matchAll(/^(\w+): +(\S+)$/gm)].map(([, name, value]) => [name.toUpperCase(), value]);
   return { stdout, env: Object.fromEntries(settings) };
 }
 
 test('the examples of the administration page run', async ({ keyward }) => {
+  writeFileSync(join(keyward.folder, 'apps.json'), codeBlocks('administration.md', 'json')[0]);
   const { stdout, env } = await runCommandsIn('administration.md', keyward);
+  expect(stdout).toMatch(/^would add: Grafana \(grafana\)$.*^added: Grafana/ms);
   expect(stdout).toMatch(/admin\.person_invited +ada@example\.com/);
   expect(await runExample('administration.md', env)).toMatch(/^201 .*status: 'invited'/s);
 });

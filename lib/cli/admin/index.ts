@@ -1,12 +1,14 @@
 import type { Command } from '../command';
 import { auditCommand } from './audit';
 import { challengeCommands } from './challenges';
+import { applyCommand } from './client-apply';
 import { clientCommands } from './clients';
 import { personCommands } from './people';
 import { roleCommands } from './roles';
 
 export const adminCommands: Command[] = [
   ...clientCommands,
+  applyCommand,
   ...personCommands,
   ...roleCommands,
   ...challengeCommands,
