@@ -8,6 +8,7 @@ import { LOCALES } from '@/lib/i18n/locales';
 import { avatarUrl } from '@/lib/identities/person';
 import { requireSession } from '../session';
 import { titled } from '../title';
+import { YourApps } from './apps/your-apps';
 import { AvatarPicker } from './avatar-picker';
 import { NameForm } from './name-form';
 import { CheckboxSetting, SelectSetting } from './setting';
@@ -52,6 +53,7 @@ export default async function ProfilePage(): Promise<ReactNode> {
           options={[['', t('profile.browserLanguage')], ...LOCALES.map((tag): [string, string] => [tag, ownName(tag)])]}
         />
       </Section>
+      <YourApps person={person} />
     </>
   );
 }
