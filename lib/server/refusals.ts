@@ -2,6 +2,7 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import { ApiError, wrongMethod } from '@/lib/http/errors';
 import { catalogues } from '@/lib/i18n';
 import { chooseLocale, type Locale } from '@/lib/i18n/locales';
+import { METHODS } from '@/lib/oidc/routes';
 import { errorBodyFor } from './error-body';
 
 export const RETRY_SECONDS = 5;
@@ -39,7 +40,8 @@ function busyBody(path: string, text: string): object {
 /** Answers 503 without doing any work. A browser's page tries again by itself. */
 export function turnAway(request: IncomingMessage, response: ServerResponse, reason: keyof typeof REASONS): void {
   response.setHeader('retry-after', RETRY_SECONDS);
-  if (!request.headers.accept?.includes('text/html')) {
+  const [path = '/'] = (request.url ?? '/').split('?', 1);
+  if (METHODS.has(path) || !request.headers.accept?.includes('text/html')) {
     // Nothing here is private, and a browser app could not otherwise tell this from a network fault.
     response.setHeader('access-control-allow-origin', '*');
     response.setHeader('access-control-expose-headers', 'retry-after');
