@@ -1,28 +1,8 @@
 import * as oidc from 'openid-client';
-import { Agent, consent, expect, Login, newEmail, ok, signUp, times, tokenRequest } from '../harness';
+import { Agent, consent, expect, Login, newEmail, ok, signUp, times } from '../harness';
 import { test } from '../harness/admin';
+import { approve, askForCode, confirm, DEVICE, poll, resume, submit } from '../harness/device';
 import { relyingParty } from '../harness/relying-party';
-
-const DEVICE = { public: true, device_flow: true, redirect_uris: [] };
-
-const ask = (keyward, { client_id }, scope = 'openid email offline_access') =>
-  new Agent(keyward).post('/_/oauth2/device/auth', new URLSearchParams({ client_id, scope }));
-
-const poll = (keyward, client, { device_code }) =>
-  tokenRequest(keyward, client, { grant_type: 'urn:ietf:params:oauth:grant-type:device_code', device_code });
-
-/** Opens the page for codes and submits its form. */
-async function submit(agent, fields) {
-  const [, xsrf] = (await agent.get('/device')).text.match(/name="xsrf" value="(\w+)"/);
-  return agent.post('/device', new URLSearchParams({ xsrf, ...fields }));
-}
-
-/** Types and confirms a code, and returns the page that this leads to. */
-const confirm = async (agent, { user_code }) => (await submit(agent, { user_code, confirm: 'yes' })).location;
-
-const resume = async (agent, url) => (await agent.get(url)).location;
-
-const approve = async (agent, request) => resume(agent, await consent(agent, await confirm(agent, request)));
 
 test('openid-client gets tokens for a device, whose owner signs up on the way', async ({ keyward, addApp, agent }) => {
   const client = await addApp(DEVICE);
@@ -50,7 +30,7 @@ test('openid-client gets tokens for a device, whose owner signs up on the way', 
 
 test('of parallel polls after approval, at most one gets tokens', async ({ keyward, addApp }) => {
   const client = await addApp(DEVICE);
-  const request = ok(await ask(keyward, client));
+  const request = ok(await askForCode(keyward, client));
   await approve((await signUp(keyward)).agent, request);
   const answers = await times(10, () => poll(keyward, client, request));
   expect(answers.filter(({ body }) => body.error === 'invalid_grant').length).toBeGreaterThanOrEqual(9);
@@ -59,7 +39,7 @@ test('of parallel polls after approval, at most one gets tokens', async ({ keywa
 
 test('the first person to approve a code is the one signed in', async ({ keyward, addApp }) => {
   const client = await addApp(DEVICE);
-  const request = ok(await ask(keyward, client));
+  const request = ok(await askForCode(keyward, client));
   const [first, second] = [await signUp(keyward), await signUp(keyward)];
   const secondsPage = await confirm(second.agent, request);
   await approve(first.agent, request);
@@ -71,7 +51,9 @@ test('the first person to approve a code is the one signed in', async ({ keyward
 test('a device learns that its request was cancelled, declined or too old', async ({ keyward, addApp }) => {
   const client = await addApp(DEVICE);
   const { agent } = await signUp(keyward);
-  const [cancelled, declined, old] = await Promise.all([1, 2, 3].map(async () => ok(await ask(keyward, client))));
+  const [cancelled, declined, old] = await Promise.all(
+    [1, 2, 3].map(async () => ok(await askForCode(keyward, client))),
+  );
 
   const { location } = await submit(agent, { user_code: cancelled.user_code, abort: 'yes' });
   expect(location.pathname).toBe('/auth/device/declined');
@@ -91,23 +73,25 @@ test('a device learns that its request was cancelled, declined or too old', asyn
 
 test("an app's minimum level holds for its devices", async ({ keyward, addApp }) => {
   const client = await addApp({ ...DEVICE, min_acr: 2, trusted: true });
-  const request = ok(await ask(keyward, client));
+  const request = ok(await askForCode(keyward, client));
   const { agent } = await signUp(keyward, { account: false });
   expect((await confirm(agent, request)).pathname).toBe('/auth/login');
   expect((await poll(keyward, client, request)).body.error).toBe('authorization_pending');
 });
 
 test('only an app that was allowed to may ask, and never for a key', async ({ keyward, addApp }) => {
-  expect((await ask(keyward, await addApp({ public: true }))).body.error_description).toContain('is not allowed');
+  expect((await askForCode(keyward, await addApp({ public: true }))).body.error_description).toContain(
+    'is not allowed',
+  );
   const client = await addApp(DEVICE);
   for (const scope of ['openid app_key', 'admin', '']) {
-    expect((await ask(keyward, client, scope)).body.error, scope).toBe('invalid_scope');
+    expect((await askForCode(keyward, client, scope)).body.error, scope).toBe('invalid_scope');
   }
 });
 
 test("a confirmation needs the form's token, and wrong codes are limited", async ({ keyward, addApp }) => {
   const client = await addApp({ ...DEVICE, trusted: true });
-  const request = ok(await ask(keyward, client));
+  const request = ok(await askForCode(keyward, client));
   const { agent } = await signUp(keyward);
   const unasked = await agent.post('/device', new URLSearchParams({ user_code: request.user_code, confirm: 'yes' }));
   expect(unasked).toMatchObject({ status: 400, location: null });
@@ -120,7 +104,7 @@ test("a confirmation needs the form's token, and wrong codes are limited", async
 });
 
 test('a device page that has outlived its cookie asks again, and then works', async ({ keyward, addApp, agent }) => {
-  const { user_code } = ok(await ask(keyward, await addApp(DEVICE)));
+  const { user_code } = ok(await askForCode(keyward, await addApp(DEVICE)));
   const stale = await agent.post('/device', new URLSearchParams({ xsrf: 'forgotten', user_code }));
   expect(stale.text).toContain('That page was out of date');
   const [, xsrf] = stale.text.match(/name="xsrf" value="(\w+)"/);
@@ -132,7 +116,7 @@ test('a device page that has outlived its cookie asks again, and then works', as
 
 test('nothing that the database holds works as either code', async ({ keyward, addApp }) => {
   const client = await addApp(DEVICE);
-  const request = ok(await ask(keyward, client));
+  const request = ok(await askForCode(keyward, client));
   await confirm((await signUp(keyward)).agent, request);
   const [row] = await keyward.sql`select * from device_codes where client_id = ${client.client_id}`;
   const stored = JSON.stringify([row, await keyward.sql`select * from flows where client_id = ${client.client_id}`]);

@@ -57,6 +57,16 @@ test('the secret is rotated under running nodes, and the old one then opens noth
   await node.sql`update identities set display_name = ${lookAlike}`;
   const session = await signIn(node, user);
 
+  expect(await runCli(['secret', 'rotate'], before)).toMatchObject({
+    status: 1,
+    stderr: expect.stringContaining('Nothing was rotated'),
+  });
+  const file = `${node.folder}/between.keyward.gz`;
+  expect((await node.cli('backup', file)).stdout).toContain('without the secret in KEYWARD_PREVIOUS_SECRET');
+  const empty = { DATABASE_URL: (await externalDatabase(host)).DATABASE_URL };
+  expect((await runCli(['restore', file], { ...after, ...empty })).stderr).toContain('needs the earlier secret');
+  expect((await runCli(['restore', file], { ...during, ...empty })).stdout).toContain('and KEYWARD_PREVIOUS_SECRET');
+
   const { resealed } = await node.json('secret', 'rotate');
   expect(resealed).toBeGreaterThanOrEqual(3);
   const stored = await node.sql`

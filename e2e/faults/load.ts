@@ -39,10 +39,10 @@ async function accountUnder(keyward, { email }, { keys }) {
   const params = login.offered.metadata;
   if ((await login.step('prehashed_password', keys.hash)).status === 403) return undefined;
   if (login.offered) {
-    // A second factor keeps the backup from this session.
-    const [row] = await keyward.sql`
-      select backup, backup_version from accounts join identities on account_id = accounts.id where email = ${email}`;
-    return { params, data: JSON.parse(row.backup), version: row.backup_version };
+    // A second factor keeps the backup from this session, and other checks count its codes.
+    const setMethod = (method) => keyward.sql`update identities set mfa_method = ${method} where email = ${email}`;
+    await setMethod('disabled');
+    return accountUnder(keyward, { email }, { keys }).finally(() => setMethod('totp'));
   }
   const query = new URLSearchParams({ login_challenge: login.challenge, identity_id: login.identityId });
   return { params, ...ok(await login.agent.get(`/auth/backup?${query}`, bearer(login.token))) };

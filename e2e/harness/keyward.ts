@@ -11,13 +11,15 @@ export const ROOT = join(import.meta.dirname, '../..');
 
 export const scratchFolder = () => mkdtempSync(join(tmpdir(), 'keyward-'));
 
+/** Two checkouts can test at once if one is given another. */
+const FIRST_PORT = Number(process.env.KEYWARD_TEST_PORT ?? 11_000);
 const PORTS_PER_WORKER = 1000;
 let portsTried = 0;
 
 /** From this worker's own range, below those of outgoing connections, so that it stays free until it is used. */
 export async function freePort() {
   const port =
-    11_000 + Number(process.env.TEST_PARALLEL_INDEX ?? 0) * PORTS_PER_WORKER + (portsTried++ % PORTS_PER_WORKER);
+    FIRST_PORT + Number(process.env.TEST_PARALLEL_INDEX ?? 0) * PORTS_PER_WORKER + (portsTried++ % PORTS_PER_WORKER);
   const probe = createServer().listen(port, '127.0.0.1');
   try {
     await once(probe, 'listening');

@@ -11,7 +11,7 @@ import { countRows, listTables, type Summary } from './tables';
 
 export const secretMustComeAlong = (): OperatorError =>
   new OperatorError(
-    'A backup opens only with its secret: set KEYWARD_SECRET to that of the instance it came from, or to the content of the file "secret" in that instance\'s data folder.',
+    'A backup opens only with its secret: set KEYWARD_SECRET to that of the instance it came from, or to the content of the file "secret" in that instance\'s data folder. A backup made during a rotation, before "keyward secret rotate", needs the earlier secret.',
   );
 
 /** Lets tables be filled in any order. Adding the keys back checks every row, and needs no superuser. */

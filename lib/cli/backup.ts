@@ -9,7 +9,7 @@ import { settings } from '@/lib/config';
 import { OperatorError } from '@/lib/config/operator-error';
 import { databaseExists, withDatabase } from '@/lib/db/connect';
 import { schemaVersion, shippedMigrations } from '@/lib/db/migrate';
-import { currentSecret } from '@/lib/secrets/keyring';
+import { currentSecret, needsPreviousSecret } from '@/lib/secrets/keyring';
 import { type Command, command } from './command';
 
 /** Failures of the file system become one line; anything else passes. */
@@ -38,6 +38,12 @@ async function openBackup(file: string): Promise<Readable> {
 const nothingToBackUp = (): OperatorError =>
   new OperatorError('There is nothing to back up here: give this command the same settings as the server.');
 
+async function secretInUse(): Promise<string> {
+  if (settings().previousSecret && (await needsPreviousSecret()))
+    return 'the secret in KEYWARD_PREVIOUS_SECRET, since "keyward secret rotate" has not run yet';
+  return settings().secret ? 'KEYWARD_SECRET' : `the secret in ${join(settings().dataDir, 'secret')}`;
+}
+
 export const backupCommands: Command[] = [
   command({
     name: 'backup',
@@ -46,12 +52,13 @@ export const backupCommands: Command[] = [
     standalone: true,
     async run({ args: [file = ''] }) {
       if (!databaseExists()) throw nothingToBackUp();
-      const summary = await withDatabase(async () => {
+      const { summary, secret } = await withDatabase(async () => {
         if ((await schemaVersion()) === 0) throw nothingToBackUp();
-        return (file === '-' ? writeBackup(process.stdout) : backUpTo(file)).catch(explainFile('write', file));
+        const secret = await secretInUse();
+        const written = file === '-' ? writeBackup(process.stdout) : backUpTo(file);
+        return { summary: await written.catch(explainFile('write', file)), secret };
       });
       if (file === '-') return undefined;
-      const secret = settings().secret ? 'KEYWARD_SECRET' : `the secret in ${join(settings().dataDir, 'secret')}`;
       return {
         data: { file, ...summary },
         text: `Wrote ${summary.rows} rows to ${file}.\nIt cannot be restored without ${secret}: keep a copy of that elsewhere.`,
@@ -66,11 +73,14 @@ export const backupCommands: Command[] = [
     async run({ args: [file = ''] }) {
       if (!currentSecret()) throw secretMustComeAlong();
       const input = await openBackup(file);
-      const summary = await withDatabase(() => restoreBackup(input, shippedMigrations()));
-      return {
-        data: summary,
-        text: `Restored ${summary.rows} rows, as of ${summary.created_at}.\nStart Keyward with this same KEYWARD_SECRET.`,
-      };
+      return withDatabase(async () => {
+        const summary = await restoreBackup(input, shippedMigrations());
+        const secrets = `KEYWARD_SECRET${(await needsPreviousSecret()) ? ' and KEYWARD_PREVIOUS_SECRET' : ''}`;
+        return {
+          data: summary,
+          text: `Restored ${summary.rows} rows, as of ${summary.created_at}.\nStart Keyward with this same ${secrets}.`,
+        };
+      });
     },
   }),
 ];

@@ -1,18 +1,9 @@
-import { audit } from '@/lib/audit';
+import { logOut } from '@/lib/access/sign-out';
 import { publicUrl } from '@/lib/config';
-import { transaction } from '@/lib/db';
 import { findFlow, flowPageUrl, ownsFlow } from '@/lib/flows';
 import { restartUrl, wasPushed } from '@/lib/flows/restart';
 import type { HeaderSource } from '@/lib/http/cookies';
-import { endSessionsOf, type Session } from '@/lib/sessions';
 import { browserSession } from '@/lib/sessions/cookies';
-
-export function logOut({ person }: Session): Promise<void> {
-  return transaction(async () => {
-    await endSessionsOf(person);
-    await audit('user.sign_out', { identityId: person.id });
-  });
-}
 
 /** Any site can link here, so only a flow that this browser began signs it out. */
 export async function resetFlow(

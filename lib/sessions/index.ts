@@ -1,11 +1,11 @@
-import { and, eq, getTableColumns, gt, inArray, sql } from 'drizzle-orm';
+import { and, eq, getTableColumns, gt, sql } from 'drizzle-orm';
 import { settings } from '@/lib/config';
 import { HOUR, inSeconds, MINUTE, secondsSince } from '@/lib/config/time';
 import { db, only } from '@/lib/db';
 import { now } from '@/lib/db/columns';
 import { prepared } from '@/lib/db/prepared';
 import { currentRequest } from '@/lib/http/context';
-import { isEnabled, type Owner, type Person, peerIds, personColumns } from '@/lib/identities/person';
+import { isEnabled, type Person, personColumns } from '@/lib/identities/person';
 import { identities } from '@/lib/identities/schema';
 import { digest, randomToken } from '@/lib/secrets';
 import { amrOf, type Level, levelOf, type Proof } from './levels';
@@ -94,8 +94,4 @@ export async function moveSession(session: Session, identityId: string): Promise
 
 export async function endSession(id: string): Promise<void> {
   await db.delete(sessions).where(eq(sessions.id, id));
-}
-
-export async function endSessionsOf(owner: Owner): Promise<void> {
-  await db.delete(sessions).where(inArray(sessions.identityId, peerIds(owner)));
 }

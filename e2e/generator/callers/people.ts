@@ -140,13 +140,16 @@ export const PEOPLE = [
   ],
   [/^DELETE .*{identity_id}$/, person(async (user) => ({ identity_id: (await link(user)).id }), ONCE)],
   [
-    /^DELETE \/sessions\/{id}$/,
-    person(async (user, { keyward }) => ({ sessions: (await signIn(keyward, user)).sessionId }), ONCE),
+    /^DELETE \/(sessions|access)\/{id}$/,
+    person(async (user, { keyward }) => {
+      const { sessionId } = await signIn(keyward, user);
+      return { sessions: sessionId, access: sessionId };
+    }, ONCE),
   ],
   [/\/webauthn-credentials\/{id}$/, person(async (user) => ({ 'webauthn-credentials': (await enrolKey(user)).id }))],
   [/{other_share_hash}$/, person(storeShare)],
   [/^POST .*backup-key-shares$/, person(() => ({ other_share_hash: (random) => random.bytes(32).toString('hex') }))],
-  [/^PATCH \/identities\/{id}$/, person(() => ({ mfa_method: 'disabled' }))],
+  [/^PATCH \/identities\/{id}$|\/mfa-method$/, person(() => ({ mfa_method: 'disabled' }))],
   [/^POST \/accounts\/{id}\/reset$/, person(() => ({ code: null }))],
   [/password\/reset$/, person(() => ({ keep_keys: undefined }), ONCE)],
   [/^DELETE \/(accounts\/{id}|sessions\/current)$|logout$/, person(undefined, ONCE)],

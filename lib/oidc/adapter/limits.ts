@@ -3,7 +3,7 @@ import { MINUTE } from '@/lib/config/time';
 import { isApiError } from '@/lib/http/errors';
 import { callerNetwork, type Limit, spend } from '@/lib/limits';
 
-const NEW_FLOWS: Limit = { name: 'flow', max: 600, seconds: MINUTE };
+const NEW_FLOWS: Limit = { name: 'flow', max: 3000, seconds: MINUTE };
 
 /** Rethrows a limit's refusal as an error that the engine can report. */
 export function refuseOverLimit(error: unknown): never {

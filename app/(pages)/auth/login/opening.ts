@@ -1,6 +1,7 @@
 import { FIRST_PARTY_ID } from '@/lib/clients/built-in';
 import { settings } from '@/lib/config';
-import { type Flow, restartUrl } from '@/lib/flows';
+import type { Flow } from '@/lib/flows';
+import { restartUrl } from '@/lib/flows/restart';
 import { currentRequest } from '@/lib/http/context';
 import type { HeaderSource } from '@/lib/http/cookies';
 import { normaliseEmail } from '@/lib/identities/email';
@@ -91,7 +92,7 @@ export async function openingOf(flow: Flow, session: Session | undefined, header
     hint: flow.params.login_hint ?? '',
     wantsKey: demandOf(flow.params, flow.client.minAcr).appKey,
     hasInbox: !settings().smtpUrl && Boolean(currentRequest()?.local),
-    againUrl: restartUrl(flow, { prompt: 'login' }),
+    againUrl: restartUrl(flow, 'prove'),
     finished:
       flow.outcome && accountId
         ? { holder: { accountId, email: own }, destination: flow.interaction.returnTo }

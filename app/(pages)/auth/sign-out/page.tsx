@@ -5,6 +5,8 @@ import { Heading } from '@/app/ui/heading';
 import { Screen } from '@/app/ui/screen';
 import { badgeOf, findClient } from '@/lib/clients';
 import { settings } from '@/lib/config';
+import { isLastWayIn } from '@/lib/keys/shares';
+import { LastWayIn } from '../../last-way-in';
 import { type PageProps, queryOf } from '../../query';
 import { currentSession } from '../../session';
 import { titled } from '../../title';
@@ -21,6 +23,7 @@ export default async function SignOutPage(props: PageProps): Promise<ReactNode> 
       <Heading title={t('title', { name: settings().name })}>
         {session && t('lead', { email: session.person.email })}
       </Heading>
+      {session && (await isLastWayIn(session)) && <LastWayIn />}
       <form method="post" action="/_/oauth2/sessions/logout/confirm" className="stack">
         <input type="hidden" name="xsrf" value={xsrf} />
         <button type="submit" name="logout" value="yes" className="button button-primary">
