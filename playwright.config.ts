@@ -10,7 +10,7 @@ const SUITES = {
     { name: 'package', testMatch: 'deployment/package.spec.ts', fullyParallel: false },
     {
       name: 'two nodes',
-      testMatch: ['deployment/*.spec.ts', 'browser/{sign-in,second-factors,vault}.spec.ts'],
+      testMatch: ['deployment/*.spec.ts', '{sign-in,second-factors,vault}.browser.spec.ts'],
       testIgnore: 'package.spec.ts',
       // The demo app is not served through a proxy.
       grepInvert: /demo app/,

@@ -2,7 +2,7 @@ import type { Metadata, Viewport } from 'next';
 import { connection } from 'next/server';
 import { getLocale } from 'next-intl/server';
 import type { ReactNode } from 'react';
-import { settings } from '@/lib/config';
+import { settings } from '@/lib/platform/config';
 import { Messages } from './ui/messages';
 import './ui/styles/base.css';
 import './ui/styles/controls.css';

@@ -1,8 +1,8 @@
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { openApiDocument } from '@/lib/openapi/document';
-import { endpointsOf, METHODS, pathOf } from '@/lib/openapi/routes';
+import { openApiDocument } from '@/lib/platform/openapi/document';
+import { endpointsOf, METHODS, pathOf } from '@/lib/platform/openapi/routes';
 
 /** Every route that answers a caller who shows nothing. Adding one is a decision, and is made here. */
 const PUBLIC = [

@@ -22,7 +22,7 @@ export async function buildServer() {
   rmSync(join(root, 'dist'), { recursive: true, force: true });
   await build({
     absWorkingDir: root,
-    entryPoints: { cli: 'lib/cli/index.ts', 'key-server-client': 'lib/keyserver/client/index.ts' },
+    entryPoints: { cli: 'lib/runtime/cli/index.ts', 'key-server-client': 'lib/sync/key-server/client/index.ts' },
     outdir: 'dist',
     bundle: true,
     splitting: true,
@@ -32,7 +32,7 @@ export async function buildServer() {
     logLevel: 'error',
   });
   await stop();
-  copyFileSync(join(root, 'lib/keyserver/client/published.d.ts'), join(root, 'dist/key-server-client.d.ts'));
+  copyFileSync(join(root, 'lib/sync/key-server/client/published.d.ts'), join(root, 'dist/key-server-client.d.ts'));
 }
 
 /** Next.js reaches the packages that it does not bundle through symbolic links, which `npm pack` would drop. */
@@ -49,7 +49,7 @@ function replaceLinks() {
   }
 }
 
-/** The copies that `lib/server/brotli.ts` serves. */
+/** The copies that `lib/runtime/server/brotli.ts` serves. */
 function compressChunks() {
   const folder = join(root, '.next/static/chunks');
   for (const name of readdirSync(folder).filter((file) => /\.(js|css)$/.test(file))) {

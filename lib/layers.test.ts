@@ -1,42 +1,51 @@
-import { readdirSync, readFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join, normalize } from 'node:path';
 import { expect, test } from 'vitest';
 
 const LIB = import.meta.dirname;
 
-/** The folders in each of the architecture page's tables of `lib`, from the top layer down. */
-const layers = readFileSync(join(LIB, '../docs/architecture.md'), 'utf8')
-  .split('\n\n')
-  .filter((block) => /^\| [\w ]+ in `lib`/.test(block))
-  .map((table) => table.match(/(?<=^\| )`[^|]+/gm).flatMap((cell) => cell.match(/\w+/g)));
+/** From the top. Each imports only from those after it. */
+const FOLDERS = ['runtime', 'admin', 'lifecycle', 'sync', 'signin', 'keys', 'people', 'platform', 'vault'];
 
-const layerOf = (folder) => layers.findIndex((folders) => folders.includes(folder));
+const isFolder = (path) => existsSync(join(LIB, path, 'index.ts'));
 
-/** Each import of the project's own code, as the file and the path from `lib` that it names. */
+/** Each import of the project's own code, as two paths from `lib` without their extensions. */
 const imports = readdirSync(LIB, { recursive: true })
   .filter((file) => file.endsWith('.ts') && !file.endsWith('.test.ts'))
   .flatMap((file) =>
-    [...readFileSync(join(LIB, file), 'utf8').matchAll(/(?:from |import\()'(@\/|(?=\.))([^']+)'/g)].map(
-      ([, alias, path]) => ({ file, target: normalize(alias ? `../${path}` : `../lib/${file}/../${path}`) }),
+    [...readFileSync(join(LIB, file), 'utf8').matchAll(/(?:from |import\(?\s*)'(@\/|(?=\.))([^']+)'/g)].map(
+      ([, alias, path]) => {
+        const to = normalize(alias ? `../${path}` : `../lib/${file}/../${path}`).replace('../lib/', '');
+        return { from: file.slice(0, -'.ts'.length), to: isFolder(to) ? `${to}/index` : to };
+      },
     ),
   )
-  .map(({ file, target }) => ({ file, target: target.replace('../lib/', '') }));
+  .filter(({ to }) => !/^\.\.\/(messages\/|package\.json)/.test(to))
+  // Foreign keys point wherever the data does.
+  .filter(({ from, to }) => !(from.endsWith('/schema') && to.endsWith('/schema')));
 
-const folderOf = (path) => path.split('/')[0];
+const depthOf = (path) => FOLDERS.indexOf(path.split('/')[0]);
 
-test('the architecture page names every folder of lib, once', () => {
+/** A folder or file directly inside one of the FOLDERS. */
+const partOf = (path) => path.split('/', 2).join('/');
+
+test('lib has these folders and no others', () => {
   const folders = readdirSync(LIB, { withFileTypes: true }).filter((entry) => entry.isDirectory());
-  expect(layers).toHaveLength(3);
-  expect(layers.flat().sort()).toEqual(folders.map(({ name }) => name).sort());
+  expect(folders.map(({ name }) => name).sort()).toEqual(FOLDERS.toSorted());
 });
 
-test('no file imports from a layer above its own, or from app', () => {
-  const isData = ({ target }) => /^\.\.\/(messages\/|package\.json)/.test(target);
-  const pointsUp = ({ file, target }) => layerOf(folderOf(target)) < layerOf(folderOf(file));
+test('no file imports from a folder above its own, or from outside lib', () => {
   expect(imports.length).toBeGreaterThan(0);
-  expect(imports.filter((one) => !isData(one) && pointsUp(one))).toEqual([]);
+  expect(imports.filter(({ from, to }) => depthOf(to) < depthOf(from))).toEqual([]);
 });
 
-test('the vault imports nothing from the server', () => {
-  expect(imports.filter(({ file, target }) => folderOf(file) === 'vault' && folderOf(target) !== 'vault')).toEqual([]);
+test('no parts import each other in a circle', () => {
+  let edges = imports.filter(({ from, to }) => partOf(from) !== partOf(to));
+  // What is left when no more can be peeled off either end lies on a circle.
+  for (let count = 0; count !== edges.length; ) {
+    count = edges.length;
+    const [sources, targets] = ['from', 'to'].map((end) => new Set(edges.map((edge) => partOf(edge[end]))));
+    edges = edges.filter(({ from, to }) => targets.has(partOf(from)) && sources.has(partOf(to)));
+  }
+  expect(edges).toEqual([]);
 });

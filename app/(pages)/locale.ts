@@ -1,10 +1,10 @@
 import { headers } from 'next/headers';
 import { getRequestConfig } from 'next-intl/server';
-import { settings } from '@/lib/config';
+import { settings } from '@/lib/platform/config';
 
-import { currentRequest } from '@/lib/http/context';
-import { catalogues } from '@/lib/i18n';
-import { chooseLocale } from '@/lib/i18n/locales';
+import { currentRequest } from '@/lib/platform/http/context';
+import { catalogues } from '@/lib/platform/i18n';
+import { chooseLocale } from '@/lib/platform/i18n/locales';
 import { flowOfPage } from './auth/flow-page';
 import { currentSession } from './session';
 

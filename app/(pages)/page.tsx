@@ -4,8 +4,8 @@ import { Heading } from '@/app/ui/heading';
 import { LinkButton } from '@/app/ui/link-button';
 import { Screen } from '@/app/ui/screen';
 import { Row } from '@/app/ui/section';
-import { publicUrl, settings } from '@/lib/config';
-import { currentRequest } from '@/lib/http/context';
+import { publicUrl, settings } from '@/lib/platform/config';
+import { currentRequest } from '@/lib/platform/http/context';
 import { currentSession } from './session';
 
 const PROMISES = ['password', 'keys', 'recovery'] as const;

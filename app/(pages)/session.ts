@@ -1,12 +1,12 @@
 import { headers } from 'next/headers';
 import { redirect } from 'next/navigation';
 import { cache } from 'react';
-import { signInPath } from '@/lib/clients/sign-in-url';
-import { publicUrl } from '@/lib/config';
-import { currentRequest } from '@/lib/http/context';
-import type { Session } from '@/lib/sessions';
-import { browserSession } from '@/lib/sessions/cookies';
-import { ANY_LEVEL, type Need, shortfall } from '@/lib/sessions/guards';
+import type { Session } from '@/lib/people/sessions';
+import { browserSession } from '@/lib/people/sessions/cookies';
+import { ANY_LEVEL, type Need, shortfall } from '@/lib/people/sessions/guards';
+import { publicUrl } from '@/lib/platform/config';
+import { currentRequest } from '@/lib/platform/http/context';
+import { signInPath } from '@/lib/signin/clients/sign-in-url';
 
 export const currentSession = cache(async (): Promise<Session | undefined> => browserSession(await headers()));
 

@@ -1,7 +1,7 @@
 import type { Metadata } from 'next';
 import type { MessageKeys, NestedKeyOf } from 'next-intl';
 import { getTranslations } from 'next-intl/server';
-import type { Catalogue } from '@/lib/i18n';
+import type { Catalogue } from '@/lib/platform/i18n';
 
 /** A page's metadata: its title, from the catalogue. */
 export async function titled(key: MessageKeys<Catalogue, NestedKeyOf<Catalogue>>): Promise<Metadata> {

@@ -1,5 +1,5 @@
-import { signInPath } from '@/lib/clients/sign-in-url';
-import type { ErrorBody } from '@/lib/http/errors';
+import type { ErrorBody } from '@/lib/platform/http/errors';
+import { signInPath } from '@/lib/signin/clients/sign-in-url';
 
 type Method = 'GET' | 'POST' | 'PUT' | 'PATCH' | 'DELETE';
 

@@ -1,5 +1,5 @@
 import type { ReactNode } from 'react';
-import { settings } from '@/lib/config';
+import { settings } from '@/lib/platform/config';
 
 export const brandLogo = (): string => (settings().logo ? '/logo' : '/icon.svg');
 

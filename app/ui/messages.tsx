@@ -1,7 +1,7 @@
 import { NextIntlClientProvider } from 'next-intl';
 import { getMessages } from 'next-intl/server';
 import type { ReactNode } from 'react';
-import type { Catalogue } from '@/lib/i18n';
+import type { Catalogue } from '@/lib/platform/i18n';
 
 /** Gives the client components inside it `common` and the named parts of the catalogue, and spares them the rest. */
 export async function Messages({

@@ -1,7 +1,7 @@
 import { getTranslations } from 'next-intl/server';
 import type { ReactNode } from 'react';
-import type { AppBadge } from '@/lib/clients';
-import { settings } from '@/lib/config';
+import { settings } from '@/lib/platform/config';
+import type { AppBadge } from '@/lib/signin/clients';
 import { Avatar } from './avatar';
 import { brandLogo } from './brand';
 import { NeedsHttps } from './needs-https';

@@ -1,7 +1,7 @@
 import { useTranslations } from 'next-intl';
 import type { ReactNode } from 'react';
 import { LinkButton } from '@/app/ui/link-button';
-import { signInPath } from '@/lib/clients/sign-in-url';
+import { signInPath } from '@/lib/signin/clients/sign-in-url';
 
 /** Has the login page begin a reset for whoever is signed in. Browsers carry a fragment through redirects. */
 export const RESET_FRAGMENT = '#reset';

@@ -7,18 +7,18 @@ import { newParameters } from '@/lib/vault/password';
 import { newVault, type Vault } from '@/lib/vault/vault';
 import { closeArchive, type SetAside } from './archives';
 import { type Password, sealUnder } from './password';
-import { onLatestBackup } from './store';
+import { onLatestEnvelope } from './store';
 import { openByPassword } from './unlock';
 
 const fetchParameters = (accountId: string): Promise<HashParameters> =>
   request('GET', `/accounts/${accountId}/pwd-params`);
 
 /**
- * Gives a vault to an account whose backup is empty. The password stays hashed as the client that set it expects. It
+ * Gives a vault to an account whose envelope is empty. The password stays hashed as the client that set it expects. It
  * goes through a password change, so that the server refuses a mistyped one.
  */
-export function fillEmptyBackup(accountId: string, password: Password, vault = newVault()): Promise<Vault> {
-  return onLatestBackup(accountId, async ({ data, version }) => {
+export function fillEmptyEnvelope(accountId: string, password: Password, vault = newVault()): Promise<Vault> {
+  return onLatestEnvelope(accountId, async ({ data, version }) => {
     if (data !== '') return openByPassword(data, password);
     const hash = await password.hash(await fetchParameters(accountId));
     const { backup_data, keyring } = await sealUnder(password, vault);
@@ -38,7 +38,7 @@ export function fillEmptyBackup(accountId: string, password: Password, vault = n
 /** Puts back the vault that a reset of the account set aside, so that every app gets the key that it had. */
 export async function restoreSetAside(accountId: string, password: Password, { id, data }: SetAside): Promise<Vault> {
   const older = await openByPassword(data, password);
-  const vault = await fillEmptyBackup(accountId, password, older);
+  const vault = await fillEmptyEnvelope(accountId, password, older);
   // Unless another device was first, with a vault of its own.
   if (vault === older) await closeArchive(id, 'recovery');
   return vault;
@@ -46,25 +46,25 @@ export async function restoreSetAside(accountId: string, password: Password, { i
 
 /**
  * Sets a new password and rewraps the vault in one write; `key` opens a vault that the old password does not. With
- * `keepBackup`, for a backup that is not ours, it goes back byte for byte and the password is hashed as before.
+ * `keepEnvelope`, for an envelope that is not ours, it goes back byte for byte and the password is hashed as before.
  */
 export async function changePassword(
   accountId: string,
   old: Password,
   next: Password,
-  { key, costsOnly, keepBackup }: { key?: Bytes; costsOnly?: boolean; keepBackup?: boolean } = {},
+  { key, costsOnly, keepEnvelope }: { key?: Bytes; costsOnly?: boolean; keepEnvelope?: boolean } = {},
 ): Promise<void> {
   const before = await fetchParameters(accountId);
   const params = newParameters();
   const login = { ...params, scheme: before.scheme };
   const rewrap = async (data: string) => {
-    if (keepBackup || data === '') return { backup_data: data };
+    if (keepEnvelope || data === '') return { backup_data: data };
     const vault = await (key ? openEnvelope(parseEnvelope(data), key) : openByPassword(data, old));
     const { backup_data, keyring } = await sealUnder(next, vault, params);
     return { backup_data, keyring };
   };
   try {
-    await onLatestBackup(accountId, async ({ data, version }) =>
+    await onLatestEnvelope(accountId, async ({ data, version }) =>
       asSession('PUT', `/accounts/${accountId}/password`, {
         ...(await rewrap(data)),
         old_prehashed_password: await old.hash(before),

@@ -11,25 +11,28 @@ import type { Locked } from './unlock';
 
 const MOST_ATTEMPTS = 5;
 
-export interface Backup {
+export interface StoredEnvelope {
   data: string;
   version: number;
 }
 
-const fetchBackup = (accountId: string): Promise<Backup> => asSession('GET', `/accounts/${accountId}/backup`);
+const fetchEnvelope = (accountId: string): Promise<StoredEnvelope> => asSession('GET', `/accounts/${accountId}/backup`);
 
 const fetchWraps = (accountId: string): Promise<KeyWrap[]> => asSession('GET', `/accounts/${accountId}/key-wraps`);
 
 export async function fetchLocked(accountId: string): Promise<Locked> {
-  const [{ data }, wraps] = await Promise.all([fetchBackup(accountId), fetchWraps(accountId)]);
+  const [{ data }, wraps] = await Promise.all([fetchEnvelope(accountId), fetchWraps(accountId)]);
   return { data, wraps, setAside: data === '' ? await fetchSetAside() : undefined };
 }
 
-/** Runs a versioned write on the current backup, and again on the next one whenever another device wrote first. */
-export async function onLatestBackup<T>(accountId: string, write: (backup: Backup) => Promise<T>): Promise<T> {
+/** Runs a versioned write on the current envelope, and again on the next one whenever another device wrote first. */
+export async function onLatestEnvelope<T>(
+  accountId: string,
+  write: (stored: StoredEnvelope) => Promise<T>,
+): Promise<T> {
   for (let attempt = 1; ; attempt++) {
     try {
-      return await write(await fetchBackup(accountId));
+      return await write(await fetchEnvelope(accountId));
     } catch (error) {
       if (detailsOf(error).version !== 'conflict' || attempt === MOST_ATTEMPTS) throw error;
     }
@@ -38,7 +41,7 @@ export async function onLatestBackup<T>(accountId: string, write: (backup: Backu
 
 /** The vault, if this browser's share opens it. */
 export async function openFromThisBrowser(accountId: string): Promise<Vault | undefined> {
-  const [key, { data }] = await Promise.all([recallKey(accountId), fetchBackup(accountId)]);
+  const [key, { data }] = await Promise.all([recallKey(accountId), fetchEnvelope(accountId)]);
   if (data === '') return undefined;
   const envelope = parseEnvelope(data);
   try {
@@ -49,9 +52,9 @@ export async function openFromThisBrowser(accountId: string): Promise<Vault | un
   }
 }
 
-/** Opening the stored backup first means that one which this key does not open is never overwritten. */
+/** Opening the stored envelope first means that one which this key does not open is never overwritten. */
 export function addMasterKeys(accountId: string, key: Bytes, older: Vault): Promise<void> {
-  return onLatestBackup(accountId, async ({ data, version }) => {
+  return onLatestEnvelope(accountId, async ({ data, version }) => {
     const envelope = parseEnvelope(data);
     const before = await openEnvelope(envelope, key);
     const after = withKeysOf(before, older);
@@ -66,7 +69,7 @@ export function addMasterKeys(accountId: string, key: Bytes, older: Vault): Prom
 
 /** Lets a recovery key or a passkey open the vault. */
 export function addOpener(accountId: string, key: Bytes, opener: Opener): Promise<void> {
-  return onLatestBackup(accountId, async ({ data, version }) => {
+  return onLatestEnvelope(accountId, async ({ data, version }) => {
     await openEnvelope(parseEnvelope(data), key);
     const wrap = await wrapVaultKey(key, opener);
     const path = `/accounts/${accountId}/key-wraps`;

@@ -2,7 +2,7 @@ import { ZxcvbnFactory } from '@zxcvbn-ts/core';
 import { adjacencyGraphs, dictionary as common } from '@zxcvbn-ts/language-common';
 import { dictionary as en } from '@zxcvbn-ts/language-en';
 import { dictionary as fr } from '@zxcvbn-ts/language-fr';
-import type { Locale } from '@/lib/i18n/locales';
+import type { Locale } from '@/lib/platform/i18n/locales';
 
 export type Strength = 'short' | 'guessable' | 'fair' | 'strong';
 

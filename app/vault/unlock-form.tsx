@@ -8,7 +8,7 @@ import { Question, Username } from '@/app/ui/question';
 import type { Vault } from '@/lib/vault/vault';
 import { PasskeyButton } from './passkey-button';
 import type { PasskeyOpener } from './passkeys';
-import { fillEmptyBackup, restoreSetAside } from './rewrap';
+import { fillEmptyEnvelope, restoreSetAside } from './rewrap';
 import { mendWrap } from './store';
 import { rememberKey } from './this-browser';
 import { type Locked, openByOpener, openByTyping } from './unlock';
@@ -40,7 +40,7 @@ export function UnlockForm({ holder: { accountId, email }, locked, opened }: Unl
   const open = (typed: string): Promise<Vault> => {
     if (locked.data !== '') return openByTyping(locked, typed);
     if (locked.setAside && restore) return restoreSetAside(accountId, password.typed(typed), locked.setAside);
-    return fillEmptyBackup(accountId, password.typed(typed));
+    return fillEmptyEnvelope(accountId, password.typed(typed));
   };
   const touch = (opener: PasskeyOpener): Promise<unknown> => {
     tried.current = opener;

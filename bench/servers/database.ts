@@ -3,9 +3,9 @@ import { appendFileSync, mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import postgres, { type Sql } from 'postgres';
-import { generatedSecret } from '@/lib/config/data-folder';
-import { openEmbeddedDatabase } from '@/lib/db/embedded';
-import { createCluster } from '@/lib/db/embedded/cluster';
+import { generatedSecret } from '@/lib/platform/config/data-folder';
+import { openEmbeddedDatabase } from '@/lib/platform/db/embedded';
+import { createCluster } from '@/lib/platform/db/embedded/cluster';
 import { atEnd } from '../ending';
 
 export interface Database {

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { randomUUID } from 'node:crypto';
-import type { IdentifyAnswer, OfferedStep, StepAnswer } from '@/lib/login/wire';
+import type { IdentifyAnswer, OfferedStep, StepAnswer } from '@/lib/signin/login/wire';
 import { type Credentials, REDIRECT_URI } from '../client/app';
 import { Browser } from '../client/browser';
 import { expectStatus } from '../client/http';

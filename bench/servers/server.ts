@@ -2,7 +2,7 @@ import { type ChildProcess, execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { bindablePort } from '@/lib/db/embedded/port';
+import { bindablePort } from '@/lib/platform/db/embedded/port';
 import { send } from '../client/http';
 
 /** This code runs from bench/dist. */

@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import { get } from 'node:https';
-import { AVATAR_BYTES } from '../../lib/identities/bounds';
+import { AVATAR_BYTES } from '../../lib/people/identities/bounds';
 import {
   Agent,
   enterAddress,

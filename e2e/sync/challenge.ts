@@ -1,4 +1,4 @@
-import { errorId } from '../../lib/challenge/errors';
+import { errorId } from '../../lib/sync/challenge/errors';
 import { Agent, basic, expect, ok, randomHex } from '../harness';
 
 /** The server never derives a secret, so any will do. */

@@ -1,10 +1,10 @@
 import { createPublicKey, verify } from 'node:crypto';
 import Hawk from 'hawk';
-import { KeyServerClient } from '../../lib/keyserver/client';
-import { fromHex, xor } from '../../lib/keyserver/protocol/kdf';
-import { pad, privateKey, publicValue } from '../../lib/keyserver/protocol/srp';
-import { passwordKeys, STANDARD_COSTS } from '../../lib/keyserver/protocol/stretch';
-import { tokenKeys } from '../../lib/keyserver/protocol/tokens';
+import { KeyServerClient } from '../../lib/sync/key-server/client';
+import { fromHex, xor } from '../../lib/sync/key-server/protocol/kdf';
+import { pad, privateKey, publicValue } from '../../lib/sync/key-server/protocol/srp';
+import { passwordKeys, STANDARD_COSTS } from '../../lib/sync/key-server/protocol/stretch';
+import { tokenKeys } from '../../lib/sync/key-server/protocol/tokens';
 import { Agent, dumpDatabase, expect, newEmail, ok, startPeer, test, times } from '../harness';
 import { codeBlocks, exampleIn, outputOf, startModule } from '../harness/docs';
 import { megabytesOf, watchMemory } from '../harness/processes';

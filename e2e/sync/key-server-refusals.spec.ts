@@ -1,8 +1,8 @@
 import { hash } from 'node:crypto';
 import Hawk from 'hawk';
-import { fromHex, xor } from '../../lib/keyserver/protocol/kdf';
-import { N, pad } from '../../lib/keyserver/protocol/srp';
-import { tokenKeys } from '../../lib/keyserver/protocol/tokens';
+import { fromHex, xor } from '../../lib/sync/key-server/protocol/kdf';
+import { N, pad } from '../../lib/sync/key-server/protocol/srp';
+import { tokenKeys } from '../../lib/sync/key-server/protocol/tokens';
 import { Agent, expect, newEmail, ok, randomHex, test, times } from '../harness';
 import { anyPassword, CHEAP, Device, hex, PUBLIC_KEY, refused, resetCodeFor, SYNC_PASSWORD } from './key-server';
 

@@ -1,11 +1,11 @@
 import { randomBytes } from 'node:crypto';
 import Hawk from 'hawk';
-import { KeyServerClient } from '../../lib/keyserver/client';
-import { bundleKeys, openBundle } from '../../lib/keyserver/protocol/bundles';
-import { fromHex, split } from '../../lib/keyserver/protocol/kdf';
-import { clientAgreement, pad, privateKey, publicValue, toInteger } from '../../lib/keyserver/protocol/srp';
-import { passwordKeys } from '../../lib/keyserver/protocol/stretch';
-import { tokenKeys } from '../../lib/keyserver/protocol/tokens';
+import { KeyServerClient } from '../../lib/sync/key-server/client';
+import { bundleKeys, openBundle } from '../../lib/sync/key-server/protocol/bundles';
+import { fromHex, split } from '../../lib/sync/key-server/protocol/kdf';
+import { clientAgreement, pad, privateKey, publicValue, toInteger } from '../../lib/sync/key-server/protocol/srp';
+import { passwordKeys } from '../../lib/sync/key-server/protocol/stretch';
+import { tokenKeys } from '../../lib/sync/key-server/protocol/tokens';
 import { Agent, expect, newAddress, newEmail, ok, randomHex } from '../harness';
 
 /** The server cannot tell how hard a client stretched, so most tests barely do. */

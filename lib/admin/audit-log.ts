@@ -1,13 +1,13 @@
 import { and, desc, eq, lt, or, type SQL } from 'drizzle-orm';
 import { z } from 'zod';
-import { auditEvents, namespaceOf } from '@/lib/audit/schema';
-import { clientId as appId } from '@/lib/clients';
-import { clients } from '@/lib/clients/schema';
-import { db } from '@/lib/db';
-import { line } from '@/lib/http/fields';
-import { normaliseEmail } from '@/lib/identities/email';
-import { identities } from '@/lib/identities/schema';
-import { serviceName } from './actor';
+import { auditEvents, namespaceOf } from '@/lib/people/audit/schema';
+import { normaliseEmail } from '@/lib/people/identities/email';
+import { identities } from '@/lib/people/identities/schema';
+import { serviceName } from '@/lib/people/roles/actor';
+import { db } from '@/lib/platform/db';
+import { line } from '@/lib/platform/http/fields';
+import { clientId as appId } from '@/lib/signin/clients';
+import { clients } from '@/lib/signin/clients/schema';
 import { findMember } from './people/find';
 import { pageSize } from './people/wire';
 

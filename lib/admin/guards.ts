@@ -1,10 +1,10 @@
-import { bearerToken } from '@/lib/http/cookies';
-import { ApiError } from '@/lib/http/errors';
-import type { Guard } from '@/lib/http/guard';
-import { findServiceToken, isServiceToken } from '@/lib/oidc/service-tokens';
-import { ACCOUNT_LEVEL, ANY_LEVEL, demand, type Need, notSignedIn, signedIn } from '@/lib/sessions/guards';
-import { type Actor, ADMIN_SCOPE, serviceName } from './actor';
-import { obstacleFor } from './administrators';
+import { type Actor, ADMIN_SCOPE, serviceName } from '@/lib/people/roles/actor';
+import { obstacleFor } from '@/lib/people/roles/administrators';
+import { ACCOUNT_LEVEL, ANY_LEVEL, demand, type Need, notSignedIn, signedIn } from '@/lib/people/sessions/guards';
+import { bearerToken } from '@/lib/platform/http/cookies';
+import { ApiError } from '@/lib/platform/http/errors';
+import type { Guard } from '@/lib/platform/http/guard';
+import { findServiceToken, isServiceToken } from '@/lib/signin/oidc/service-tokens';
 
 const OBSTACLES = {
   role: () => new ApiError('forbidden', 'headers', 'Only administrators may do this.', { role: 'forbidden' }),

@@ -1,12 +1,12 @@
 import { z } from 'zod';
-import { MINUTE } from '@/lib/config/time';
-import { ApiError } from '@/lib/http/errors';
-import { uuid } from '@/lib/http/fields';
-import { catalogues } from '@/lib/i18n';
-import { findPerson } from '@/lib/identities/person';
-import { type Limit, spend } from '@/lib/limits';
-import { notify } from '@/lib/notifications/announce';
-import type { Actor } from './actor';
+import { findPerson } from '@/lib/people/identities/person';
+import { notify } from '@/lib/people/notifications/announce';
+import type { Actor } from '@/lib/people/roles/actor';
+import { MINUTE } from '@/lib/platform/config/time';
+import { ApiError } from '@/lib/platform/http/errors';
+import { uuid } from '@/lib/platform/http/fields';
+import { catalogues } from '@/lib/platform/i18n';
+import { type Limit, spend } from '@/lib/platform/limits';
 
 export const NOTIFICATION_BYTES = 8 * 1024;
 const MOST_DEPTH = 8;

@@ -1,22 +1,22 @@
 import { randomBytes } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { eq, max, sql } from 'drizzle-orm';
-import { audit } from '@/lib/audit';
-import { settings } from '@/lib/config';
-import { OperatorError } from '@/lib/config/operator-error';
-import { db, only, poolSlot, transaction } from '@/lib/db';
-import { lockStartUp } from '@/lib/db/migrate';
 import { sealOldVaults } from '@/lib/keys/sealing';
-import { keyringSlot, reseal } from '@/lib/secrets';
+import { audit } from '@/lib/people/audit';
+import { settings } from '@/lib/platform/config';
+import { OperatorError } from '@/lib/platform/config/operator-error';
+import { db, only, poolSlot, transaction } from '@/lib/platform/db';
+import { lockStartUp } from '@/lib/platform/db/migrate';
+import { reseal, sealingKeysSlot } from '@/lib/platform/secrets';
+import { sealingKeys } from '@/lib/platform/secrets/schema';
 import {
   ANNOUNCE_SECONDS,
   currentSecret,
   needsPreviousSecret,
-  refreshKeyring,
+  refreshSealingKeys,
   unwrapKey,
   wrapKey,
-} from '@/lib/secrets/keyring';
-import { sealingKeys } from '@/lib/secrets/schema';
+} from '@/lib/platform/secrets/sealing-keys';
 
 const BATCH = 200;
 /** Time for every node to start sealing with the new key, and to commit what it sealed with the old. */
@@ -42,7 +42,7 @@ function addKeyAndRewrap(): Promise<void> {
 /** One pass over a column. A row that changes meanwhile is left as its writer wants it. */
 async function resealColumn(table: string, column: string): Promise<number> {
   const sql = poolSlot.get();
-  const stale = `^v1\\.(?!${keyringSlot.get().currentId}\\.)\\d+\\.[^.]+\\.[\\w-]+$`;
+  const stale = `^v1\\.(?!${sealingKeysSlot.get().currentId}\\.)\\d+\\.[^.]+\\.[\\w-]+$`;
   const rows = sql`
     select ctid::text as place, ${sql(column)} as value from ${sql(table)}
     where ${sql(column)} like 'v1.%' and ${sql(column)} ~ ${stale}`;
@@ -90,7 +90,7 @@ export async function rotateSecret(): Promise<number> {
   const newest = only(await db.select({ age, id: max(sealingKeys.id) }).from(sealingKeys));
   if (newest.id === 1) throw nothingToRotate();
   await sleep(Math.max(0, ANNOUNCE_SECONDS + SETTLE_SECONDS - newest.age) * 1000);
-  await refreshKeyring();
+  await refreshSealingKeys();
   await sealOldVaults();
   const resealed = await resealEverything();
   if (isResumed && resealed === 0) throw nothingToRotate();

@@ -1,13 +1,13 @@
 import { and, desc, eq, isNotNull, isNull, sql } from 'drizzle-orm';
 import { z } from 'zod';
-import type { Holder } from '@/lib/accounts/backup';
-import type { Account } from '@/lib/accounts/schema';
-import { db, transaction } from '@/lib/db';
-import { fromNow, now } from '@/lib/db/columns';
-import { ApiError } from '@/lib/http/errors';
-import { announce } from '@/lib/notifications/announce';
-import { RETENTION } from '@/lib/retention/copies';
-import { backupArchives, keyWraps } from './schema';
+import type { Holder } from '@/lib/people/accounts';
+import type { Account } from '@/lib/people/accounts/schema';
+import { announce } from '@/lib/people/notifications/announce';
+import { db, transaction } from '@/lib/platform/db';
+import { fromNow, now } from '@/lib/platform/db/columns';
+import { ApiError } from '@/lib/platform/http/errors';
+import { RETENTION } from '@/lib/platform/retention/copies';
+import { archives, keyWraps } from './schema';
 
 export const archiveView = z.object({
   id: z.uuid(),
@@ -18,46 +18,46 @@ export const archiveView = z.object({
 });
 export type ArchiveView = z.infer<typeof archiveView>;
 
-async function snapshot({ id, backup }: Account) {
+async function snapshot({ id, envelope }: Account) {
   const wraps = await db
     .select({ credentialId: keyWraps.credentialId, data: keyWraps.data })
     .from(keyWraps)
     .where(eq(keyWraps.accountId, id));
-  return { accountId: id, data: backup, wraps };
+  return { accountId: id, data: envelope, wraps };
 }
 
 /** Call it when the vault gets other keys or a new way in. The day's copy lacks those, so the next change makes another. */
 export async function outdateDailyCopy(accountId: string): Promise<void> {
   await db
-    .update(backupArchives)
+    .update(archives)
     .set({ day: null })
-    .where(and(eq(backupArchives.accountId, accountId), isNotNull(backupArchives.day)));
+    .where(and(eq(archives.accountId, accountId), isNotNull(archives.day)));
 }
 
 export async function archiveVault(account: Account, { recovered }: { recovered: boolean }): Promise<void> {
   await outdateDailyCopy(account.id);
-  if (account.backup === '') return;
+  if (account.envelope === '') return;
   const closed = recovered && { recoveredAt: now, eraseAt: fromNow(RETENTION) };
-  await db.insert(backupArchives).values({ ...(await snapshot(account)), listed: true, ...closed });
+  await db.insert(archives).values({ ...(await snapshot(account)), listed: true, ...closed });
 }
 
-/** Keeps the backup as it stood before the day's first change. Returns whether this was that change. */
+/** Keeps the envelope as it stood before the day's first change. Returns whether this was that change. */
 export async function retainDailyCopy(account: Account): Promise<boolean> {
-  if (account.backup === '') return false;
+  if (account.envelope === '') return false;
   const day = sql`(now() at time zone 'utc')::date`;
   const { count } = await db
-    .insert(backupArchives)
+    .insert(archives)
     .values({ ...(await snapshot(account)), listed: false, day, eraseAt: fromNow(RETENTION) })
     .onConflictDoNothing();
   return count > 0;
 }
 
 export async function listArchives(accountId: string): Promise<ArchiveView[]> {
-  const { id, createdAt, recoveredAt, deletedAt, listed } = backupArchives;
+  const { id, createdAt, recoveredAt, deletedAt, listed } = archives;
   const rows = await db
     .select({ id, createdAt, recoveredAt, deletedAt })
-    .from(backupArchives)
-    .where(and(eq(backupArchives.accountId, accountId), listed))
+    .from(archives)
+    .where(and(eq(archives.accountId, accountId), listed))
     .orderBy(desc(createdAt));
   return rows.map((row) => ({
     id: row.id,
@@ -74,8 +74,8 @@ const archiveGone = (): ApiError =>
 export async function readArchive(accountId: string, id: string) {
   const [archive] = await db
     .select()
-    .from(backupArchives)
-    .where(and(eq(backupArchives.id, id), backupArchives.listed));
+    .from(archives)
+    .where(and(eq(archives.id, id), archives.listed));
   if (!archive) throw new ApiError('not_found', 'path', 'There is no such archive.', { id: 'not_found' });
   if (archive.accountId !== accountId) {
     throw new ApiError('forbidden', 'path', 'This archive belongs to another account.', { id: 'forbidden' });
@@ -88,9 +88,9 @@ export function closeArchive(holder: Holder, id: string, reason: 'recovery' | 'd
   return transaction(async () => {
     await readArchive(holder.accountId, id);
     const { count } = await db
-      .update(backupArchives)
+      .update(archives)
       .set({ [reason === 'recovery' ? 'recoveredAt' : 'deletedAt']: now, eraseAt: fromNow(RETENTION) })
-      .where(and(eq(backupArchives.id, id), isNull(backupArchives.eraseAt)));
+      .where(and(eq(archives.id, id), isNull(archives.eraseAt)));
     if (count === 0) throw archiveGone();
     await announce(holder, reason === 'recovery' ? 'vault.archive_recovered' : 'vault.archive_deleted');
   });

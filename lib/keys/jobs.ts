@@ -1,24 +1,21 @@
 import { and, lt, not } from 'drizzle-orm';
-import { HOUR, MINUTE } from '@/lib/config/time';
-import { db } from '@/lib/db';
-import { now } from '@/lib/db/columns';
-import { type Job, sweep } from '@/lib/db/job';
-import { backupArchives } from './schema';
+import { HOUR, MINUTE } from '@/lib/platform/config/time';
+import { db } from '@/lib/platform/db';
+import { now } from '@/lib/platform/db/columns';
+import { type Job, sweep } from '@/lib/platform/db/job';
+import { archives } from './schema';
 import { sealOldVaults } from './sealing';
 
-const isDue = lt(backupArchives.eraseAt, now);
+const isDue = lt(archives.eraseAt, now);
 
 export const keyJobs: Job[] = [
   { name: 'seal old vaults', everySeconds: 5 * MINUTE, run: () => sealOldVaults() },
-  sweep(backupArchives, () => and(isDue, not(backupArchives.listed))),
+  sweep(archives, () => and(isDue, not(archives.listed))),
   {
     name: 'erase closed archives',
     everySeconds: HOUR,
     async run() {
-      await db
-        .update(backupArchives)
-        .set({ data: null, wraps: null, eraseAt: null })
-        .where(and(isDue, backupArchives.listed));
+      await db.update(archives).set({ data: null, wraps: null, eraseAt: null }).where(and(isDue, archives.listed));
     },
   },
 ];

@@ -1,11 +1,11 @@
 import { isNotNull } from 'drizzle-orm';
 import { boolean, date, index, jsonb, pgTable, primaryKey, text, unique, uuid } from 'drizzle-orm/pg-core';
-import { accounts } from '@/lib/accounts/schema';
-import { createdAt, moment, randomId, sealed } from '@/lib/db/columns';
-import { identities } from '@/lib/identities/schema';
-import { webauthnCredentials } from '@/lib/mfa/schema';
-import { isUnsealed, sealedJson } from '@/lib/secrets/column';
-import { sessions } from '@/lib/sessions/schema';
+import { accounts } from '@/lib/people/accounts/schema';
+import { webauthnCredentials } from '@/lib/people/factors/schema';
+import { identities } from '@/lib/people/identities/schema';
+import { sessions } from '@/lib/people/sessions/schema';
+import { createdAt, moment, randomId, sealed } from '@/lib/platform/db/columns';
+import { isUnsealed, sealedJson } from '@/lib/platform/secrets/column';
 
 const accountId = () =>
   uuid()
@@ -39,12 +39,12 @@ export const keyShares = pgTable(
   (table) => [primaryKey({ columns: [table.accountId, table.otherShareHash] }), index().on(table.sessionId)],
 );
 
-export const backupArchives = pgTable(
+export const archives = pgTable(
   'backup_archives',
   {
     id: randomId(),
     accountId: accountId(),
-    /** False for the daily copy of an overwritten backup, which only an administrator can bring back. */
+    /** False for the daily copy of an overwritten envelope, which only an administrator can bring back. */
     listed: boolean().notNull(),
     /** The UTC day that a daily copy stands for. */
     day: date(),

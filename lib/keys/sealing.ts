@@ -1,16 +1,16 @@
 // A migration cannot seal what the first release stored, since SQL does not have the secret.
 import { type Column, type SQL, sql } from 'drizzle-orm';
 import type { PgTable } from 'drizzle-orm/pg-core';
-import { accounts, awaitsSealing } from '@/lib/accounts/schema';
-import { db, transaction } from '@/lib/db';
-import { isUnsealed } from '@/lib/secrets/column';
-import { backupArchives } from './schema';
+import { accounts, awaitsSealing } from '@/lib/people/accounts/schema';
+import { db, transaction } from '@/lib/platform/db';
+import { isUnsealed } from '@/lib/platform/secrets/column';
+import { archives } from './schema';
 
 const BATCH = 100;
 
 const OLD_ROWS: [table: PgTable & { id: Column }, awaits: SQL, columns: Record<string, Column>][] = [
-  [accounts, awaitsSealing(accounts), { hash_params: accounts.hashParams, backup: accounts.backup }],
-  [backupArchives, isUnsealed(backupArchives.data), { data: backupArchives.data }],
+  [accounts, awaitsSealing(accounts), { hash_params: accounts.hashParams, backup: accounts.envelope }],
+  [archives, isUnsealed(archives.data), { data: archives.data }],
 ];
 
 /** Reads some rows and writes them back, which seals them. Returns how many. */

@@ -1,12 +1,12 @@
 import { and, desc, eq, gt, inArray, notInArray } from 'drizzle-orm';
 import { z } from 'zod';
-import { db } from '@/lib/db';
-import { now } from '@/lib/db/columns';
-import { ApiError } from '@/lib/http/errors';
-import { base64Text, uuid } from '@/lib/http/fields';
-import { seal, unseal } from '@/lib/secrets';
-import type { Session } from '@/lib/sessions';
-import { sessions } from '@/lib/sessions/schema';
+import type { Session } from '@/lib/people/sessions';
+import { sessions } from '@/lib/people/sessions/schema';
+import { db } from '@/lib/platform/db';
+import { now } from '@/lib/platform/db/columns';
+import { ApiError } from '@/lib/platform/http/errors';
+import { base64Text, uuid } from '@/lib/platform/http/fields';
+import { seal, unseal } from '@/lib/platform/secrets';
 import { keyShares } from './schema';
 import { lacksSecondWay } from './wraps';
 

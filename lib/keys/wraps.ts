@@ -1,19 +1,19 @@
 import { and, eq, inArray, isNotNull, notExists } from 'drizzle-orm';
 import { z } from 'zod';
-import { getAccount, type Holder, versionConflict } from '@/lib/accounts/backup';
-import { accounts } from '@/lib/accounts/schema';
-import { backupVersion, opaqueText } from '@/lib/accounts/wire';
-import { HOUR } from '@/lib/config/time';
-import { db, transaction } from '@/lib/db';
-import { now } from '@/lib/db/columns';
-import { ApiError } from '@/lib/http/errors';
-import { base64Text } from '@/lib/http/fields';
-import { peerIds } from '@/lib/identities/person';
-import { type Limit, spend } from '@/lib/limits';
-import { holdAccount } from '@/lib/linking/membership';
-import { webauthnCredentials } from '@/lib/mfa/schema';
-import { announce } from '@/lib/notifications/announce';
-import type { AccountSession } from '@/lib/sessions/guards';
+import { getAccount, type Holder, versionConflict } from '@/lib/people/accounts';
+import { accounts } from '@/lib/people/accounts/schema';
+import { envelopeVersion, opaqueText } from '@/lib/people/accounts/wire';
+import { webauthnCredentials } from '@/lib/people/factors/schema';
+import { peerIds } from '@/lib/people/identities/person';
+import { announce } from '@/lib/people/notifications/announce';
+import type { AccountSession } from '@/lib/people/sessions/guards';
+import { lockAccountOf } from '@/lib/people/sessions/lock';
+import { HOUR } from '@/lib/platform/config/time';
+import { db, transaction } from '@/lib/platform/db';
+import { now } from '@/lib/platform/db/columns';
+import { ApiError } from '@/lib/platform/http/errors';
+import { base64Text } from '@/lib/platform/http/fields';
+import { type Limit, spend } from '@/lib/platform/limits';
 import { outdateDailyCopy, retainDailyCopy } from './archives';
 import { keyWraps } from './schema';
 
@@ -27,8 +27,8 @@ export type KeyWrapView = z.infer<typeof keyWrapView>;
 export const newKeyWrap = z.object({
   credential_id: base64Text(1400).nullable(),
   data: opaqueText(1024),
-  /** The version of the backup whose key this wraps. */
-  backup_version: backupVersion,
+  /** The version of the envelope whose key this wraps. */
+  backup_version: envelopeVersion,
 });
 
 export function viewKeyWrap({ credentialId, data }: { credentialId: string | null; data: string }): KeyWrapView {
@@ -62,9 +62,9 @@ export async function putKeyWrap(
   const holder = session.person;
   await spend([WRITES, holder.accountId]);
   return transaction(async () => {
-    await holdAccount(session);
+    await lockAccountOf(session);
     const account = await getAccount(holder.accountId);
-    if (account.backupVersion !== backup_version) throw versionConflict(account);
+    if (account.envelopeVersion !== backup_version) throw versionConflict(account);
     const name = credential_id && (await passkeyName(holder, credential_id));
     if ((await listKeyWraps(account.id)).some((wrap) => wrap.credential_id === credential_id))
       await retainDailyCopy(account);

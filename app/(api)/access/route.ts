@@ -1,7 +1,7 @@
-import { accessView, listAccess } from '@/lib/access/list';
-import { json } from '@/lib/http/responses';
-import { route } from '@/lib/http/route';
-import { ACCOUNT_LEVEL, signedIn } from '@/lib/sessions/guards';
+import { accessView, listAccess } from '@/lib/lifecycle/access/list';
+import { ACCOUNT_LEVEL, signedIn } from '@/lib/people/sessions/guards';
+import { json } from '@/lib/platform/http/responses';
+import { route } from '@/lib/platform/http/route';
 
 export const GET = route(
   { summary: 'List all that can still get a token', guard: signedIn(ACCOUNT_LEVEL), answer: accessView.array() },

@@ -1,8 +1,8 @@
-import { flowHolder } from '@/lib/flows';
-import { noContent } from '@/lib/http/responses';
-import { route } from '@/lib/http/route';
-import { initStep } from '@/lib/login/identify';
-import { initRequest } from '@/lib/login/wire';
+import { noContent } from '@/lib/platform/http/responses';
+import { route } from '@/lib/platform/http/route';
+import { flowHolder } from '@/lib/signin/flows';
+import { initStep } from '@/lib/signin/login/identify';
+import { initRequest } from '@/lib/signin/login/wire';
 
 export const POST = route(
   { summary: 'Send a new code', guard: flowHolder, body: initRequest },

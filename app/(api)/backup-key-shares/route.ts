@@ -1,7 +1,7 @@
-import { created } from '@/lib/http/responses';
-import { route } from '@/lib/http/route';
 import { keyShare, storeKeyShare } from '@/lib/keys/shares';
-import { ACCOUNT_LEVEL, accountHolder } from '@/lib/sessions/guards';
+import { ACCOUNT_LEVEL, accountHolder } from '@/lib/people/sessions/guards';
+import { created } from '@/lib/platform/http/responses';
+import { route } from '@/lib/platform/http/route';
 
 export const POST = route(
   {

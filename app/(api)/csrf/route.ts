@@ -1,8 +1,8 @@
 import { z } from 'zod';
-import { json } from '@/lib/http/responses';
-import { route } from '@/lib/http/route';
-import { csrfToken } from '@/lib/sessions/cookies';
-import { ANY_LEVEL, signedIn } from '@/lib/sessions/guards';
+import { csrfToken } from '@/lib/people/sessions/cookies';
+import { ANY_LEVEL, signedIn } from '@/lib/people/sessions/guards';
+import { json } from '@/lib/platform/http/responses';
+import { route } from '@/lib/platform/http/route';
 
 export const GET = route(
   {

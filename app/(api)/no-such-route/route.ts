@@ -1,7 +1,7 @@
-import { currentRequest } from '@/lib/http/context';
-import { ApiError } from '@/lib/http/errors';
-import { json } from '@/lib/http/responses';
-import { errorBodyFor } from '@/lib/server/error-body';
+import { currentRequest } from '@/lib/platform/http/context';
+import { ApiError } from '@/lib/platform/http/errors';
+import { json } from '@/lib/platform/http/responses';
+import { errorBodyFor } from '@/lib/runtime/server/error-body';
 
 /** next.config.js sends here every unknown path whose caller does not want HTML. */
 const notFound = (): Response =>

@@ -1,8 +1,8 @@
-import { NOTIFICATIONS_SCOPE } from '@/lib/admin/actor';
 import { service } from '@/lib/admin/guards';
 import { NOTIFICATION_BYTES, postNotification, serviceNotification } from '@/lib/admin/notifications';
-import { noContent } from '@/lib/http/responses';
-import { route } from '@/lib/http/route';
+import { NOTIFICATIONS_SCOPE } from '@/lib/people/roles/actor';
+import { noContent } from '@/lib/platform/http/responses';
+import { route } from '@/lib/platform/http/route';
 
 export const POST = route(
   {

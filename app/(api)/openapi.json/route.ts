@@ -1,9 +1,9 @@
 import { z } from 'zod';
-import { settings } from '@/lib/config';
-import { anyone } from '@/lib/http/guard';
-import { route } from '@/lib/http/route';
-import { openApiDocument } from '@/lib/openapi/document';
-import { endpointsOf, type RouteModule } from '@/lib/openapi/routes';
+import { settings } from '@/lib/platform/config';
+import { anyone } from '@/lib/platform/http/guard';
+import { route } from '@/lib/platform/http/route';
+import { openApiDocument } from '@/lib/platform/openapi/document';
+import { endpointsOf, type RouteModule } from '@/lib/platform/openapi/routes';
 
 // The bundler finds the routes, so there is no list to keep. The demo app only plays a third party.
 const routeFiles = import.meta.glob<RouteModule>(['/app/**/route.ts', '!/app/*/demo/**']);

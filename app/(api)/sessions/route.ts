@@ -1,9 +1,9 @@
-import { deviceView, listDevices } from '@/lib/access/devices';
-import { signOutOthers } from '@/lib/access/sign-out';
-import { browserHashes } from '@/lib/flows/browser';
-import { json, noContent } from '@/lib/http/responses';
-import { route } from '@/lib/http/route';
-import { ACCOUNT_LEVEL, signedIn } from '@/lib/sessions/guards';
+import { deviceView, listDevices } from '@/lib/lifecycle/access/devices';
+import { signOutOthers } from '@/lib/lifecycle/access/sign-out';
+import { ACCOUNT_LEVEL, signedIn } from '@/lib/people/sessions/guards';
+import { json, noContent } from '@/lib/platform/http/responses';
+import { route } from '@/lib/platform/http/route';
+import { browserHashes } from '@/lib/signin/flows/browser';
 
 const guard = signedIn(ACCOUNT_LEVEL);
 

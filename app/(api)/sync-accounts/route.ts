@@ -1,8 +1,8 @@
 import { z } from 'zod';
-import { json } from '@/lib/http/responses';
-import { route } from '@/lib/http/route';
-import { listSyncAccounts, ownedSyncAccount } from '@/lib/keyserver/owner';
-import { ACCOUNT_LEVEL, signedIn } from '@/lib/sessions/guards';
+import { ACCOUNT_LEVEL, signedIn } from '@/lib/people/sessions/guards';
+import { json } from '@/lib/platform/http/responses';
+import { route } from '@/lib/platform/http/route';
+import { listSyncAccounts, ownedSyncAccount } from '@/lib/sync/key-server/owner';
 
 export const GET = route(
   {

@@ -1,9 +1,9 @@
 import { z } from 'zod';
-import { uuid } from '@/lib/http/fields';
-import { json } from '@/lib/http/responses';
-import { route } from '@/lib/http/route';
-import { credentialView, listCredentials } from '@/lib/mfa/credentials';
-import { notYours, PASSWORD_LEVEL, signedIn } from '@/lib/sessions/guards';
+import { credentialView, listCredentials } from '@/lib/people/factors/credentials';
+import { notYours, PASSWORD_LEVEL, signedIn } from '@/lib/people/sessions/guards';
+import { uuid } from '@/lib/platform/http/fields';
+import { json } from '@/lib/platform/http/responses';
+import { route } from '@/lib/platform/http/route';
 
 export const GET = route(
   {

@@ -1,8 +1,8 @@
 import { getFormatter, getTranslations } from 'next-intl/server';
 import type { ReactNode } from 'react';
 import { lacksSecondWay } from '@/lib/keys/wraps';
-import { unguardedPeers } from '@/lib/mfa/method';
-import type { Session } from '@/lib/sessions';
+import { unguardedPeers } from '@/lib/people/factors/method';
+import type { Session } from '@/lib/people/sessions';
 import { ChangeButton } from './change-button';
 
 /** What leaves the account open to a thief, or its keys to a forgotten password. */

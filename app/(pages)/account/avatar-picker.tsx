@@ -7,7 +7,7 @@ import { Avatar } from '@/app/ui/avatar';
 import { Button } from '@/app/ui/button';
 import { Notice } from '@/app/ui/notice';
 import { Explained, useAction } from '@/app/ui/use-action';
-import { AVATAR_BYTES, AVATAR_MEGAPIXELS } from '@/lib/identities/bounds';
+import { AVATAR_BYTES, AVATAR_MEGAPIXELS } from '@/lib/people/identities/bounds';
 import styles from './account.module.css';
 import { useChange } from './use-change';
 

@@ -1,9 +1,9 @@
 import { getTranslations } from 'next-intl/server';
 import type { ReactNode } from 'react';
 import { LinkButton } from '@/app/ui/link-button';
-import { signInPath } from '@/lib/clients/sign-in-url';
-import type { Session } from '@/lib/sessions';
-import { SENSITIVE, shortfall } from '@/lib/sessions/guards';
+import type { Session } from '@/lib/people/sessions';
+import { SENSITIVE, shortfall } from '@/lib/people/sessions/guards';
+import { signInPath } from '@/lib/signin/clients/sign-in-url';
 
 interface ConfirmItIsYouProps {
   session: Session;

@@ -7,7 +7,7 @@ import { Button } from '@/app/ui/button';
 import { TextField } from '@/app/ui/field';
 import { Form } from '@/app/ui/form';
 import { useAction } from '@/app/ui/use-action';
-import { NAME_LENGTH } from '@/lib/identities/bounds';
+import { NAME_LENGTH } from '@/lib/people/identities/bounds';
 import { Saved } from './saved';
 import { useChange } from './use-change';
 

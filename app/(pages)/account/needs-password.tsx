@@ -2,7 +2,7 @@ import { getTranslations } from 'next-intl/server';
 import type { ReactNode } from 'react';
 import { LinkButton } from '@/app/ui/link-button';
 import { Section } from '@/app/ui/section';
-import { signInPath } from '@/lib/clients/sign-in-url';
+import { signInPath } from '@/lib/signin/clients/sign-in-url';
 
 /** Stands in for a page that means nothing to someone who signs in by emailed code. */
 export async function NeedsPassword({ returnTo }: { returnTo: string }): Promise<ReactNode> {

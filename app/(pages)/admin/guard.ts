@@ -1,9 +1,9 @@
 import { redirect } from 'next/navigation';
 import type { z } from 'zod';
-import { obstacleFor } from '@/lib/admin/administrators';
-import { publicUrl } from '@/lib/config';
-import type { Session } from '@/lib/sessions';
-import { ACCOUNT_LEVEL } from '@/lib/sessions/guards';
+import { obstacleFor } from '@/lib/people/roles/administrators';
+import type { Session } from '@/lib/people/sessions';
+import { ACCOUNT_LEVEL } from '@/lib/people/sessions/guards';
+import { publicUrl } from '@/lib/platform/config';
 import { type PageProps, queryOf } from '../query';
 import { requireSession } from '../session';
 

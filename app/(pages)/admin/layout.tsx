@@ -3,7 +3,7 @@ import type { ReactNode } from 'react';
 import { LinkButton } from '@/app/ui/link-button';
 import { Messages } from '@/app/ui/messages';
 import { Shell } from '@/app/ui/shell';
-import { obstacleFor } from '@/lib/admin/administrators';
+import { obstacleFor } from '@/lib/people/roles/administrators';
 import { currentSession } from '../session';
 
 export default async function AdminLayout({ children }: { children: ReactNode }): Promise<ReactNode> {

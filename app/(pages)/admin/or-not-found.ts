@@ -1,8 +1,8 @@
 import { unescape as percentDecode } from 'node:querystring';
 import { notFound } from 'next/navigation';
 import type { z } from 'zod';
-import { isApiError } from '@/lib/http/errors';
-import { uuid } from '@/lib/http/fields';
+import { isApiError } from '@/lib/platform/http/errors';
+import { uuid } from '@/lib/platform/http/fields';
 
 export interface IdProps {
   params: Promise<{ id: string }>;

@@ -3,10 +3,10 @@ import type { ReactNode } from 'react';
 import { Heading } from '@/app/ui/heading';
 import { LinkButton } from '@/app/ui/link-button';
 import { Screen } from '@/app/ui/screen';
-import { badgeOf, isWebUri } from '@/lib/clients';
-import { DEMO_ID, FIRST_PARTY_ID } from '@/lib/clients/built-in';
-import type { Flow } from '@/lib/flows';
-import { restartUrl, wasPushed } from '@/lib/flows/restart';
+import { badgeOf, isWebUri } from '@/lib/signin/clients';
+import { DEMO_ID, FIRST_PARTY_ID } from '@/lib/signin/clients/built-in';
+import type { Flow } from '@/lib/signin/flows';
+import { restartUrl, wasPushed } from '@/lib/signin/flows/restart';
 
 const BUILT_IN_HOMES = new Map([
   [FIRST_PARTY_ID, '/account'],

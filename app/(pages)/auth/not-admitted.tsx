@@ -3,8 +3,8 @@ import type { ReactNode } from 'react';
 import { Heading } from '@/app/ui/heading';
 import { LinkButton } from '@/app/ui/link-button';
 import { Screen } from '@/app/ui/screen';
-import { badgeOf } from '@/lib/clients';
-import { type Flow, flowPageUrl } from '@/lib/flows';
+import { badgeOf } from '@/lib/signin/clients';
+import { type Flow, flowPageUrl } from '@/lib/signin/flows';
 
 /** The app is for groups that this address is not in. Their names are the administrators' business. */
 export async function NotAdmitted({ flow, email }: { flow: Flow; email: string }): Promise<ReactNode> {

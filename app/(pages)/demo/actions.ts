@@ -2,7 +2,7 @@
 
 import { refresh } from 'next/cache';
 import { redirect } from 'next/navigation';
-import { addNote, removeNote } from '@/lib/demo/notes';
+import { addNote, removeNote } from '@/lib/signin/demo/notes';
 import { demoSession } from './session';
 
 const owner = async (): Promise<string> => (await demoSession())?.subject ?? redirect('/demo');

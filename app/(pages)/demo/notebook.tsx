@@ -5,7 +5,7 @@ import { type ReactNode, useEffect, useState } from 'react';
 import { Button } from '@/app/ui/button';
 import { Question } from '@/app/ui/question';
 import { Row, Section } from '@/app/ui/section';
-import type { StoredNote } from '@/lib/demo/notes';
+import type { StoredNote } from '@/lib/signin/demo/notes';
 import { deleteNote, saveNote } from './actions';
 import { decrypt, encrypt, type Keys, receiveKeys } from './keys';
 import { SignInButton } from './sign-in';

@@ -6,7 +6,7 @@ import { LinkButton } from '@/app/ui/link-button';
 import { Messages } from '@/app/ui/messages';
 import { Notice } from '@/app/ui/notice';
 import { Section } from '@/app/ui/section';
-import { listNotes } from '@/lib/demo/notes';
+import { listNotes } from '@/lib/signin/demo/notes';
 import { type PageProps, queryOf } from '../query';
 import { titled } from '../title';
 import { Notebook } from './notebook';

@@ -1,10 +1,10 @@
-import { isPublic } from '@/lib/clients';
-import { refreshLogo } from '@/lib/clients/logos';
-import type { Client } from '@/lib/clients/schema';
-import { transaction } from '@/lib/db';
-import { lockStartUp } from '@/lib/db/migrate';
-import { ApiError, isApiError } from '@/lib/http/errors';
-import { OPERATOR } from '../actor';
+import { OPERATOR } from '@/lib/people/roles/actor';
+import { transaction } from '@/lib/platform/db';
+import { lockStartUp } from '@/lib/platform/db/migrate';
+import { ApiError, isApiError } from '@/lib/platform/http/errors';
+import { isPublic } from '@/lib/signin/clients';
+import { refreshLogo } from '@/lib/signin/clients/logos';
+import type { Client } from '@/lib/signin/clients/schema';
 import { settingsOf } from './columns';
 import { listApps } from './find';
 import { insertApp, updateApp, type Written } from './manage';

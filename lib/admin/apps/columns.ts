@@ -1,4 +1,4 @@
-import type { Client } from '@/lib/clients/schema';
+import type { Client } from '@/lib/signin/clients/schema';
 import type { AppSettings } from './wire';
 
 const COLUMNS = {

@@ -1,15 +1,15 @@
 import { isDeepStrictEqual } from 'node:util';
 import { and, eq, inArray, lt, sql } from 'drizzle-orm';
-import { keyGroupOf } from '@/lib/clients';
-import { dropLogo } from '@/lib/clients/logos';
-import type { Client } from '@/lib/clients/schema';
-import { db } from '@/lib/db';
-import { isOneOf } from '@/lib/db/columns';
-import { flows } from '@/lib/flows/schema';
-import { enforceGroupsOfApp } from '@/lib/oidc/admission';
-import { promiseEarlierLogouts } from '@/lib/oidc/backchannel';
-import { grants, tokens } from '@/lib/oidc/schema';
-import { revokeServiceTokens } from '@/lib/oidc/service-tokens';
+import { db } from '@/lib/platform/db';
+import { isOneOf } from '@/lib/platform/db/columns';
+import { keyGroupOf } from '@/lib/signin/clients';
+import { dropLogo } from '@/lib/signin/clients/logos';
+import type { Client } from '@/lib/signin/clients/schema';
+import { flows } from '@/lib/signin/flows/schema';
+import { enforceGroupsOfApp } from '@/lib/signin/oidc/admission';
+import { promiseEarlierLogouts } from '@/lib/signin/oidc/backchannel';
+import { grants, tokens } from '@/lib/signin/oidc/schema';
+import { revokeServiceTokens } from '@/lib/signin/oidc/service-tokens';
 
 /** Ends what was begun under an app's old settings and must not go on under the new, and begins what they promise. */
 export async function followChange(before: Client, after: Client): Promise<void> {

@@ -1,10 +1,10 @@
 import { and, countDistinct, eq, notInArray, type SQL, sql } from 'drizzle-orm';
-import { hasKeys, isPublic } from '@/lib/clients';
-import { BUILT_IN_IDS } from '@/lib/clients/built-in';
-import { type Client, clientLogos, clients } from '@/lib/clients/schema';
-import { db } from '@/lib/db';
-import { ApiError } from '@/lib/http/errors';
 import { keyDeliveries } from '@/lib/keys/schema';
+import { db } from '@/lib/platform/db';
+import { ApiError } from '@/lib/platform/http/errors';
+import { hasKeys, isPublic } from '@/lib/signin/clients';
+import { BUILT_IN_IDS } from '@/lib/signin/clients/built-in';
+import { type Client, clientLogos, clients } from '@/lib/signin/clients/schema';
 import { settingsOf } from './columns';
 import type { AppView } from './wire';
 

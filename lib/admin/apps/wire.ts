@@ -1,11 +1,11 @@
 import { createPublicKey } from 'node:crypto';
 import { z } from 'zod';
-import { clientId } from '@/lib/clients';
-import { BUILT_IN_IDS } from '@/lib/clients/built-in';
-import type { Client } from '@/lib/clients/schema';
-import { SCOPES } from '@/lib/consent/scopes';
-import { line, uuid } from '@/lib/http/fields';
-import { LEVELS } from '@/lib/sessions/levels';
+import { LEVELS } from '@/lib/people/sessions/levels';
+import { line, uuid } from '@/lib/platform/http/fields';
+import { clientId } from '@/lib/signin/clients';
+import { BUILT_IN_IDS } from '@/lib/signin/clients/built-in';
+import type { Client } from '@/lib/signin/clients/schema';
+import { SCOPES } from '@/lib/signin/consent/scopes';
 import { groupName } from '../people/wire';
 import { calledUrl, origin, redirectUri, resourceUri, webUrl } from './uris';
 

@@ -1,15 +1,15 @@
 import { and, eq, gt, inArray, isNotNull, isNull, or, type SQL, sql } from 'drizzle-orm';
-import { db } from '@/lib/db';
-import { now } from '@/lib/db/columns';
-import { ApiError } from '@/lib/http/errors';
-import { uuid } from '@/lib/http/fields';
-import { normaliseEmail } from '@/lib/identities/email';
-import { isEnabled, peerIds, peersOf, personColumns } from '@/lib/identities/person';
-import { identities } from '@/lib/identities/schema';
-import { appsHoldingKeys } from '@/lib/keys/delivery';
-import { unguardedPeers } from '@/lib/mfa/method';
-import { sessions } from '@/lib/sessions/schema';
-import { administrators } from '../schema';
+import { unguardedPeers } from '@/lib/people/factors/method';
+import { normaliseEmail } from '@/lib/people/identities/email';
+import { isEnabled, peerIds, peersOf, personColumns } from '@/lib/people/identities/person';
+import { identities } from '@/lib/people/identities/schema';
+import { administrators } from '@/lib/people/roles/schema';
+import { sessions } from '@/lib/people/sessions/schema';
+import { db } from '@/lib/platform/db';
+import { now } from '@/lib/platform/db/columns';
+import { ApiError } from '@/lib/platform/http/errors';
+import { uuid } from '@/lib/platform/http/fields';
+import { appsHoldingKeys } from '@/lib/signin/delivery';
 import { retainedVaults } from './vaults';
 import type { PersonDetails, PersonView } from './wire';
 

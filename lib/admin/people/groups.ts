@@ -1,9 +1,9 @@
 import { eq } from 'drizzle-orm';
-import { audit } from '@/lib/audit';
-import { db } from '@/lib/db';
-import { identities } from '@/lib/identities/schema';
-import { enforceGroupsOfPerson } from '@/lib/oidc/admission';
-import type { Actor } from '../actor';
+import { audit } from '@/lib/people/audit';
+import { identities } from '@/lib/people/identities/schema';
+import type { Actor } from '@/lib/people/roles/actor';
+import { db } from '@/lib/platform/db';
+import { enforceGroupsOfPerson } from '@/lib/signin/oidc/admission';
 import type { Member } from './find';
 
 /** Call it in a transaction. */

@@ -1,5 +1,5 @@
 import { like, type SQL, sql } from 'drizzle-orm';
-import { identities } from '@/lib/identities/schema';
+import { identities } from '@/lib/people/identities/schema';
 
 /**
  * Address and name, without accents and with ASCII in lower case. The migration that makes the trigram index

@@ -1,16 +1,16 @@
-import { audit } from '@/lib/audit';
-import { transaction } from '@/lib/db';
-import { lockStartUp } from '@/lib/db/migrate';
-import { ApiError } from '@/lib/http/errors';
-import { normaliseEmail } from '@/lib/identities/email';
-import { peersOf } from '@/lib/identities/person';
-import type { Identity } from '@/lib/identities/schema';
-import { announce } from '@/lib/notifications/announce';
-import { eraseCopies, findCopies } from '@/lib/retention/copies';
-import { restoreCopy } from '@/lib/retention/restore';
-import type { Copy } from '@/lib/retention/schema';
-import type { Actor } from '../actor';
-import { setAdministrator } from '../administrators';
+import { restoreCopy } from '@/lib/lifecycle/restore';
+import { audit } from '@/lib/people/audit';
+import { normaliseEmail } from '@/lib/people/identities/email';
+import { peersOf } from '@/lib/people/identities/person';
+import type { Identity } from '@/lib/people/identities/schema';
+import { announce } from '@/lib/people/notifications/announce';
+import type { Actor } from '@/lib/people/roles/actor';
+import { setAdministrator } from '@/lib/people/roles/administrators';
+import { transaction } from '@/lib/platform/db';
+import { lockStartUp } from '@/lib/platform/db/migrate';
+import { ApiError } from '@/lib/platform/http/errors';
+import { eraseCopies, findCopies } from '@/lib/platform/retention/copies';
+import type { Copy } from '@/lib/platform/retention/schema';
 
 export interface CopyView {
   id: string;

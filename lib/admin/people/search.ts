@@ -1,10 +1,10 @@
 import { and, arrayContains, eq, gt, isNull, or, type SQL } from 'drizzle-orm';
-import { db } from '@/lib/db';
-import { isOneOf } from '@/lib/db/columns';
-import { uuid } from '@/lib/http/fields';
-import { normaliseEmail } from '@/lib/identities/email';
-import { hasGroups, identities } from '@/lib/identities/schema';
-import { administrators } from '../schema';
+import { normaliseEmail } from '@/lib/people/identities/email';
+import { hasGroups, identities } from '@/lib/people/identities/schema';
+import { administrators } from '@/lib/people/roles/schema';
+import { db } from '@/lib/platform/db';
+import { isOneOf } from '@/lib/platform/db/columns';
+import { uuid } from '@/lib/platform/http/fields';
 import { HAS_STATUS, type Member, selectPeople, viewPerson } from './find';
 import { mentions } from './mentions';
 import type { PeoplePage, PeopleQuery } from './wire';

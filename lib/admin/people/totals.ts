@@ -1,6 +1,6 @@
 import { isNull, or, sql } from 'drizzle-orm';
-import { db, only } from '@/lib/db';
-import { hasGroups, identities } from '@/lib/identities/schema';
+import { hasGroups, identities } from '@/lib/people/identities/schema';
+import { db, only } from '@/lib/platform/db';
 import { HAS_STATUS } from './find';
 import type { GroupView } from './wire';
 

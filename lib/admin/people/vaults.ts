@@ -1,22 +1,22 @@
 import { and, desc, eq, gt } from 'drizzle-orm';
-import { db, transaction } from '@/lib/db';
-import { now } from '@/lib/db/columns';
-import { ApiError } from '@/lib/http/errors';
-import type { Owner } from '@/lib/identities/person';
-import { backupArchives } from '@/lib/keys/schema';
-import { announce } from '@/lib/notifications/announce';
-import type { Actor } from '../actor';
+import { archives } from '@/lib/keys/schema';
+import type { Owner } from '@/lib/people/identities/person';
+import { announce } from '@/lib/people/notifications/announce';
+import type { Actor } from '@/lib/people/roles/actor';
+import { db, transaction } from '@/lib/platform/db';
+import { now } from '@/lib/platform/db/columns';
+import { ApiError } from '@/lib/platform/http/errors';
 import type { RetainedVaultView } from './wire';
 
-const { id, listed, createdAt, deletedAt, eraseAt } = backupArchives;
+const { id, listed, createdAt, deletedAt, eraseAt } = archives;
 
-const retainedFor = (accountId: string) => and(eq(backupArchives.accountId, accountId), gt(eraseAt, now));
+const retainedFor = (accountId: string) => and(eq(archives.accountId, accountId), gt(eraseAt, now));
 
 /** The vaults that are out of their owner's reach and not yet erased, newest first. */
 export async function retainedVaults(accountId: string): Promise<RetainedVaultView[]> {
   const rows = await db
     .select({ id, listed, createdAt, deletedAt, eraseAt })
-    .from(backupArchives)
+    .from(archives)
     .where(retainedFor(accountId))
     .orderBy(desc(createdAt));
   return rows.map((row) => ({
@@ -35,7 +35,7 @@ export function restoreVault(owner: Owner, vaultId: string, actor: Actor): Promi
   return transaction(async () => {
     if (!owner.accountId) throw noSuchVault;
     const { count } = await db
-      .update(backupArchives)
+      .update(archives)
       .set({ listed: true, day: null, recoveredAt: null, deletedAt: null, eraseAt: null })
       .where(and(eq(id, vaultId), retainedFor(owner.accountId)));
     if (count === 0) throw noSuchVault;

@@ -1,8 +1,8 @@
 import { z } from 'zod';
-import { idParam, line, uuid } from '@/lib/http/fields';
-import { LOCALES } from '@/lib/i18n/locales';
-import { emailAddress } from '@/lib/identities/email';
-import { MFA_METHODS } from '@/lib/identities/schema';
+import { emailAddress } from '@/lib/people/identities/email';
+import { MFA_METHODS } from '@/lib/people/identities/schema';
+import { idParam, line, uuid } from '@/lib/platform/http/fields';
+import { LOCALES } from '@/lib/platform/i18n/locales';
 
 export const STATUSES = ['active', 'invited', 'disabled'] as const;
 

@@ -1,8 +1,8 @@
-import { endOneAccess } from '@/lib/access/sign-out';
-import { idParam } from '@/lib/http/fields';
-import { noContent } from '@/lib/http/responses';
-import { route } from '@/lib/http/route';
-import { ACCOUNT_LEVEL, signedIn } from '@/lib/sessions/guards';
+import { endOneAccess } from '@/lib/lifecycle/access/sign-out';
+import { ACCOUNT_LEVEL, signedIn } from '@/lib/people/sessions/guards';
+import { idParam } from '@/lib/platform/http/fields';
+import { noContent } from '@/lib/platform/http/responses';
+import { route } from '@/lib/platform/http/route';
 
 export const DELETE = route(
   { summary: "End one session's, app's or device's access", guard: signedIn(ACCOUNT_LEVEL), params: idParam },

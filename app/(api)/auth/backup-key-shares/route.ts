@@ -1,7 +1,7 @@
-import { created } from '@/lib/http/responses';
-import { route } from '@/lib/http/route';
 import { keyShare, storeKeyShare } from '@/lib/keys/shares';
-import { passedLogin } from '@/lib/login/flow-token';
+import { created } from '@/lib/platform/http/responses';
+import { route } from '@/lib/platform/http/route';
+import { passedLogin } from '@/lib/signin/login/flow-token';
 
 export const POST = route(
   {

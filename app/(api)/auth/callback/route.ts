@@ -1,7 +1,7 @@
-import { anyone } from '@/lib/http/guard';
-import { redirect } from '@/lib/http/responses';
-import { route } from '@/lib/http/route';
-import { callbackQuery, completeSignIn } from '@/lib/oidc/first-party';
+import { anyone } from '@/lib/platform/http/guard';
+import { redirect } from '@/lib/platform/http/responses';
+import { route } from '@/lib/platform/http/route';
+import { callbackQuery, completeSignIn } from '@/lib/signin/oidc/first-party';
 
 export const GET = route(
   { summary: "Finish a sign-in to Keyward's own pages", guard: anyone, query: callbackQuery, status: 302 },

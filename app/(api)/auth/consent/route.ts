@@ -1,7 +1,7 @@
-import { acceptance, acceptConsent, nextUrl, openConsent } from '@/lib/consent';
-import { flowHolder } from '@/lib/flows';
-import { json } from '@/lib/http/responses';
-import { route } from '@/lib/http/route';
+import { json } from '@/lib/platform/http/responses';
+import { route } from '@/lib/platform/http/route';
+import { acceptance, acceptConsent, nextUrl, openConsent } from '@/lib/signin/consent';
+import { flowHolder } from '@/lib/signin/flows';
 
 export const POST = route(
   { summary: 'Grant the requested scopes', guard: flowHolder, body: acceptance, answer: nextUrl },

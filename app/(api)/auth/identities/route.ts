@@ -1,1 +1,1 @@
-export { identifyRoute as PUT } from '@/lib/login/routes';
+export { identifyRoute as PUT } from '@/lib/runtime/server/login-routes';

@@ -1,9 +1,9 @@
 import { z } from 'zod';
-import { anyone } from '@/lib/http/guard';
-import { redirect, withCookies } from '@/lib/http/responses';
-import { route } from '@/lib/http/route';
-import { resetFlow } from '@/lib/login/leave';
-import { clearedSessionCookies } from '@/lib/sessions/cookies';
+import { resetFlow } from '@/lib/lifecycle/access/leave';
+import { clearedSessionCookies } from '@/lib/people/sessions/cookies';
+import { anyone } from '@/lib/platform/http/guard';
+import { redirect, withCookies } from '@/lib/platform/http/responses';
+import { route } from '@/lib/platform/http/route';
 
 export const GET = route(
   {

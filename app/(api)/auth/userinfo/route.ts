@@ -1,7 +1,7 @@
-import { json } from '@/lib/http/responses';
-import { route } from '@/lib/http/route';
-import { userinfoOf, userinfoView } from '@/lib/oidc/claims';
-import { anyClient } from '@/lib/oidc/first-party';
+import { json } from '@/lib/platform/http/responses';
+import { route } from '@/lib/platform/http/route';
+import { userinfoOf, userinfoView } from '@/lib/signin/oidc/claims';
+import { anyClient } from '@/lib/signin/oidc/first-party';
 
 export const GET = route(
   { summary: 'Get the claims of a token', guard: anyClient, answer: userinfoView },

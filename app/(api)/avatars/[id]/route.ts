@@ -1,9 +1,9 @@
-import { DAY } from '@/lib/config/time';
-import { ApiError } from '@/lib/http/errors';
-import { idParam } from '@/lib/http/fields';
-import { anyone } from '@/lib/http/guard';
-import { route } from '@/lib/http/route';
-import { findAvatar } from '@/lib/identities/avatar';
+import { findAvatar } from '@/lib/people/profile/avatar';
+import { DAY } from '@/lib/platform/config/time';
+import { ApiError } from '@/lib/platform/http/errors';
+import { idParam } from '@/lib/platform/http/fields';
+import { anyone } from '@/lib/platform/http/guard';
+import { route } from '@/lib/platform/http/route';
 
 // `private`, so that no shared cache goes on serving a picture that its owner has deleted.
 const HEADERS = {

@@ -1,9 +1,9 @@
 import { z } from 'zod';
-import { idParam } from '@/lib/http/fields';
-import { noContent } from '@/lib/http/responses';
-import { route } from '@/lib/http/route';
 import { closeArchive } from '@/lib/keys/archives';
-import { ACCOUNT_LEVEL, accountHolder } from '@/lib/sessions/guards';
+import { ACCOUNT_LEVEL, accountHolder } from '@/lib/people/sessions/guards';
+import { idParam } from '@/lib/platform/http/fields';
+import { noContent } from '@/lib/platform/http/responses';
+import { route } from '@/lib/platform/http/route';
 
 export const DELETE = route(
   {

@@ -1,8 +1,8 @@
 import { z } from 'zod';
-import { json } from '@/lib/http/responses';
-import { route } from '@/lib/http/route';
 import { getKeyShare, keyShare, shareHash } from '@/lib/keys/shares';
-import { ACCOUNT_LEVEL, accountHolder } from '@/lib/sessions/guards';
+import { ACCOUNT_LEVEL, accountHolder } from '@/lib/people/sessions/guards';
+import { json } from '@/lib/platform/http/responses';
+import { route } from '@/lib/platform/http/route';
 
 export const GET = route(
   {

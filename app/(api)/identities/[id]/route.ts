@@ -1,11 +1,11 @@
-import { deleteOwnData, identityHasAccount } from '@/lib/accounts/deletion';
-import { idParam } from '@/lib/http/fields';
-import { json, noContent, withCookies } from '@/lib/http/responses';
-import { route } from '@/lib/http/route';
-import { identityChange, updateIdentity } from '@/lib/identities/update';
-import { identityView, viewIdentity } from '@/lib/identities/view';
-import { clearedSessionCookies } from '@/lib/sessions/cookies';
-import { ANY_LEVEL, identityOwner, SENSITIVE } from '@/lib/sessions/guards';
+import { deleteOwnData, identityHasAccount } from '@/lib/lifecycle/deletion/delete';
+import { identityChange, updateIdentity } from '@/lib/people/profile/update';
+import { identityView, viewIdentity } from '@/lib/people/profile/view';
+import { clearedSessionCookies } from '@/lib/people/sessions/cookies';
+import { ANY_LEVEL, identityOwner, SENSITIVE } from '@/lib/people/sessions/guards';
+import { idParam } from '@/lib/platform/http/fields';
+import { json, noContent, withCookies } from '@/lib/platform/http/responses';
+import { route } from '@/lib/platform/http/route';
 
 const owner = { guard: identityOwner(ANY_LEVEL), params: idParam };
 

@@ -1,9 +1,9 @@
 import { z } from 'zod';
-import { json } from '@/lib/http/responses';
-import { route } from '@/lib/http/route';
-import { emailAddress } from '@/lib/identities/email';
-import { lookUpPublicKeys } from '@/lib/identities/public-keys';
-import { accountHolder, PASSWORD_LEVEL } from '@/lib/sessions/guards';
+import { emailAddress } from '@/lib/people/identities/email';
+import { lookUpPublicKeys } from '@/lib/people/profile/public-keys';
+import { accountHolder, PASSWORD_LEVEL } from '@/lib/people/sessions/guards';
+import { json } from '@/lib/platform/http/responses';
+import { route } from '@/lib/platform/http/route';
 
 export const GET = route(
   {

@@ -1,9 +1,9 @@
 import { z } from 'zod';
-import { publicUrl } from '@/lib/config';
-import { anyone } from '@/lib/http/guard';
-import { noContent, redirect } from '@/lib/http/responses';
-import { route } from '@/lib/http/route';
-import { unsubscribe } from '@/lib/notifications/unsubscribe';
+import { unsubscribe } from '@/lib/people/notifications/unsubscribe';
+import { publicUrl } from '@/lib/platform/config';
+import { anyone } from '@/lib/platform/http/guard';
+import { noContent, redirect } from '@/lib/platform/http/responses';
+import { route } from '@/lib/platform/http/route';
 
 const link = z.object({ token: z.string().max(300).describe("From a digest's List-Unsubscribe header.") });
 

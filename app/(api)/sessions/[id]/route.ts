@@ -1,8 +1,8 @@
-import { signOutDevice } from '@/lib/access/sign-out';
-import { idParam } from '@/lib/http/fields';
-import { noContent } from '@/lib/http/responses';
-import { route } from '@/lib/http/route';
-import { ACCOUNT_LEVEL, signedIn } from '@/lib/sessions/guards';
+import { signOutDevice } from '@/lib/lifecycle/access/sign-out';
+import { ACCOUNT_LEVEL, signedIn } from '@/lib/people/sessions/guards';
+import { idParam } from '@/lib/platform/http/fields';
+import { noContent } from '@/lib/platform/http/responses';
+import { route } from '@/lib/platform/http/route';
 
 export const DELETE = route(
   {

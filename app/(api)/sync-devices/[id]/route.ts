@@ -1,8 +1,8 @@
-import { idParam } from '@/lib/http/fields';
-import { noContent } from '@/lib/http/responses';
-import { route } from '@/lib/http/route';
-import { signOutDevice } from '@/lib/keyserver/devices';
-import { ACCOUNT_LEVEL, signedIn } from '@/lib/sessions/guards';
+import { ACCOUNT_LEVEL, signedIn } from '@/lib/people/sessions/guards';
+import { idParam } from '@/lib/platform/http/fields';
+import { noContent } from '@/lib/platform/http/responses';
+import { route } from '@/lib/platform/http/route';
+import { signOutDevice } from '@/lib/sync/key-server/devices';
 
 export const DELETE = route(
   { summary: 'Sign a device out of the key server', guard: signedIn(ACCOUNT_LEVEL), params: idParam },

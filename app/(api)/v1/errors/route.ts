@@ -1,7 +1,7 @@
 import { z } from 'zod';
-import { anyone } from '@/lib/http/guard';
-import { ERRORS } from '@/lib/keyserver/errors';
-import { keyServerRoute } from '@/lib/keyserver/route';
+import { anyone } from '@/lib/platform/http/guard';
+import { ERRORS } from '@/lib/sync/key-server/errors';
+import { keyServerRoute } from '@/lib/sync/key-server/route';
 
 export const GET = keyServerRoute(
   {

@@ -1,10 +1,10 @@
 import { z } from 'zod';
-import { removeCredential } from '@/lib/access/factors';
-import { noContent } from '@/lib/http/responses';
-import { route } from '@/lib/http/route';
-import { credentialName, renameCredential } from '@/lib/mfa/credentials';
-import { credentialId } from '@/lib/mfa/webauthn';
-import { SENSITIVE_WITH_PASSWORD, signedIn } from '@/lib/sessions/guards';
+import { removeCredential } from '@/lib/lifecycle/access/factors';
+import { credentialName, renameCredential } from '@/lib/people/factors/credentials';
+import { credentialId } from '@/lib/people/factors/webauthn';
+import { SENSITIVE_WITH_PASSWORD, signedIn } from '@/lib/people/sessions/guards';
+import { noContent } from '@/lib/platform/http/responses';
+import { route } from '@/lib/platform/http/route';
 
 const owner = { guard: signedIn(SENSITIVE_WITH_PASSWORD), params: z.object({ id: credentialId }) };
 

@@ -6,7 +6,7 @@ import { asSession, detailsOf, leaveFor, stepUp } from '@/app/ui/api';
 import { Button } from '@/app/ui/button';
 import { Notice } from '@/app/ui/notice';
 import { useAction } from '@/app/ui/use-action';
-import { signInPath } from '@/lib/clients/sign-in-url';
+import { signInPath } from '@/lib/signin/clients/sign-in-url';
 
 async function switchTo(id: string, email: string): Promise<never> {
   const returnTo = location.pathname;

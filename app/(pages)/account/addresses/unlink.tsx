@@ -1,9 +1,9 @@
 import { getFormatter, getTranslations } from 'next-intl/server';
 import type { ReactNode } from 'react';
 import { Notice } from '@/app/ui/notice';
-import type { Identity } from '@/lib/identities/schema';
-import { appsHoldingKeys } from '@/lib/keys/delivery';
-import { enrolled } from '@/lib/mfa/method';
+import { enrolled } from '@/lib/people/factors/method';
+import type { Identity } from '@/lib/people/identities/schema';
+import { appsHoldingKeys } from '@/lib/signin/delivery';
 import { ConfirmChange } from '../change-button';
 
 /** Says what an address takes with it, and asks. */

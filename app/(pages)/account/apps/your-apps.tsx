@@ -2,8 +2,8 @@ import { getTranslations } from 'next-intl/server';
 import type { ReactNode } from 'react';
 import { Avatar } from '@/app/ui/avatar';
 import { Row, Section } from '@/app/ui/section';
-import { listUsableApps } from '@/lib/clients/access';
-import type { Person } from '@/lib/identities/person';
+import type { Person } from '@/lib/people/identities/person';
+import { listUsableApps } from '@/lib/signin/clients/access';
 
 export async function YourApps({ person }: { person: Person }): Promise<ReactNode> {
   const [t, apps] = await Promise.all([getTranslations('apps.yours'), listUsableApps(person)]);

@@ -18,13 +18,13 @@ import type { Holder } from '@/app/vault/unlock-form';
 import type { Bytes } from '@/lib/vault/bytes';
 import { isVaultError } from '@/lib/vault/errors';
 
-type Plan = { key?: Bytes; keepBackup?: boolean };
+type Plan = { key?: Bytes; keepEnvelope?: boolean };
 
 async function planChange(accountId: string): Promise<Plan> {
   try {
     return { key: (await openFromThisBrowser(accountId))?.key };
   } catch (error) {
-    if (isVaultError(error, 'unknown_format')) return { keepBackup: true };
+    if (isVaultError(error, 'unknown_format')) return { keepEnvelope: true };
     throw error;
   }
 }
@@ -54,7 +54,7 @@ export function ChangePassword({ accountId, email }: Holder): ReactNode {
       <Notice tone={begin.error ? 'danger' : 'success'}>{begin.error ?? (changed && t('done'))}</Notice>
       {plan && (
         <Dialog title={t('submit')} onClose={() => setPlan(undefined)}>
-          <Notice tone="warning">{plan.keepBackup && t('foreign')}</Notice>
+          <Notice tone="warning">{plan.keepEnvelope && t('foreign')}</Notice>
           <NewPasswordForm replacing email={email} submit={t('submit')} choose={choose}>
             <ForgotLink />
             <CancelButton onClick={() => setPlan(undefined)} />

@@ -3,7 +3,7 @@ import { getTranslations } from 'next-intl/server';
 import type { ReactNode } from 'react';
 import { Heading } from '@/app/ui/heading';
 import { Messages } from '@/app/ui/messages';
-import { ACCOUNT_LEVEL } from '@/lib/sessions/guards';
+import { ACCOUNT_LEVEL } from '@/lib/people/sessions/guards';
 import { requireSession } from '../../session';
 import { titled } from '../../title';
 import { NeedsPassword } from '../needs-password';

@@ -2,9 +2,9 @@ import { getTranslations } from 'next-intl/server';
 import type { ReactNode } from 'react';
 import { Row, Section } from '@/app/ui/section';
 import { Ago } from '@/app/ui/time';
-import { settings } from '@/lib/config';
-import type { Owner } from '@/lib/identities/person';
-import { listSyncAccounts } from '@/lib/keyserver/owner';
+import type { Owner } from '@/lib/people/identities/person';
+import { settings } from '@/lib/platform/config';
+import { listSyncAccounts } from '@/lib/sync/key-server/owner';
 import { ConfirmChange } from '../change-button';
 import { Facts } from '../facts';
 

@@ -10,8 +10,8 @@ import { CancelButton, Dialog } from '@/app/ui/dialog';
 import { TextField } from '@/app/ui/field';
 import { Question } from '@/app/ui/question';
 import { useResumable } from '@/app/ui/use-resumable';
-import type { NewAppTokenView } from '@/lib/challenge/app-tokens';
-import { signInPath } from '@/lib/clients/sign-in-url';
+import { signInPath } from '@/lib/signin/clients/sign-in-url';
+import type { NewAppTokenView } from '@/lib/sync/challenge/app-tokens';
 
 interface NewAppTokenProps {
   path: string;

@@ -3,7 +3,7 @@ import type { ReactNode } from 'react';
 import { Badge } from '@/app/ui/notice';
 import { Section } from '@/app/ui/section';
 import { Ago } from '@/app/ui/time';
-import { findChallenge } from '@/lib/challenge/sessions';
+import { findChallenge } from '@/lib/sync/challenge/sessions';
 
 export async function Passphrase({ accountId }: { accountId: string }): Promise<ReactNode> {
   const t = await getTranslations('sync.passphrase');

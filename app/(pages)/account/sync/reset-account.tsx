@@ -9,7 +9,7 @@ import { Dialog } from '@/app/ui/dialog';
 import { Notice } from '@/app/ui/notice';
 import { Explained } from '@/app/ui/use-action';
 import { useResumable } from '@/app/ui/use-resumable';
-import type { ResetView } from '@/lib/challenge/wire';
+import type { ResetView } from '@/lib/sync/challenge/wire';
 import { TypeToConfirm } from '../type-to-confirm';
 import styles from './sync.module.css';
 

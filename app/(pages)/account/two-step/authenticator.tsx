@@ -10,7 +10,7 @@ import { Notice } from '@/app/ui/notice';
 import { Question, SIX_DIGITS } from '@/app/ui/question';
 import { Section } from '@/app/ui/section';
 import { useResumable } from '@/app/ui/use-resumable';
-import type { TotpOffer } from '@/lib/mfa/totp-enrolment';
+import type { TotpOffer } from '@/lib/people/factors/totp-enrolment';
 import { CodesDialog } from './backup-codes';
 import { type Factors, setMethod } from './factors';
 import styles from './two-step.module.css';

@@ -1,6 +1,6 @@
 import { api } from '@/app/ui/api';
-import type { MfaMethod } from '@/lib/identities/schema';
-import type { CredentialView } from '@/lib/mfa/credentials';
+import type { CredentialView } from '@/lib/people/factors/credentials';
+import type { MfaMethod } from '@/lib/people/identities/schema';
 
 export type Passkey = CredentialView & { unlocks: boolean };
 

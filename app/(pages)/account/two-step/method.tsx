@@ -8,7 +8,7 @@ import { ConfirmButton } from '@/app/ui/dialog';
 import { Badge, Notice } from '@/app/ui/notice';
 import { Section } from '@/app/ui/section';
 import { useAction } from '@/app/ui/use-action';
-import type { MfaMethod } from '@/lib/identities/schema';
+import type { MfaMethod } from '@/lib/people/identities/schema';
 import { type Factors, setMethod } from './factors';
 
 export function Method({ accountId, method, usable }: Factors): ReactNode {

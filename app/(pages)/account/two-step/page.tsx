@@ -4,10 +4,10 @@ import type { ReactNode } from 'react';
 import { Heading } from '@/app/ui/heading';
 import { Messages } from '@/app/ui/messages';
 import { listKeyWraps } from '@/lib/keys/wraps';
-import { listCredentials } from '@/lib/mfa/credentials';
-import { enrolled } from '@/lib/mfa/method';
-import { countRecoveryCodes } from '@/lib/mfa/recovery-codes';
-import { OWN_LEVEL } from '@/lib/sessions/guards';
+import { countBackupCodes } from '@/lib/people/factors/backup-codes';
+import { listCredentials } from '@/lib/people/factors/credentials';
+import { enrolled } from '@/lib/people/factors/method';
+import { OWN_LEVEL } from '@/lib/people/sessions/guards';
 import { requireSession } from '../../session';
 import { titled } from '../../title';
 import { NeedsPassword } from '../needs-password';
@@ -42,7 +42,7 @@ export default async function TwoStepPage(): Promise<ReactNode> {
     enrolled(identityId),
     listCredentials(identityId),
     listKeyWraps(accountId),
-    countRecoveryCodes(identityId),
+    countBackupCodes(identityId),
   ]);
   const passkeys = credentials.map((credential) => ({
     ...credential,

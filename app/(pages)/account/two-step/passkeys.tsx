@@ -14,7 +14,7 @@ import { type CreationOptions, createPasskey, evaluatePrf } from '@/app/vault/pa
 import { addOpener } from '@/app/vault/store';
 import { useExplainVault } from '@/app/vault/use-explain-vault';
 import { useVault } from '@/app/vault/use-vault';
-import type { EnrolledCredential } from '@/lib/mfa/webauthn-enrolment';
+import type { EnrolledCredential } from '@/lib/people/factors/webauthn-enrolment';
 import { CodesDialog } from './backup-codes';
 import type { Factors } from './factors';
 import { PasskeyRow } from './passkey-row';

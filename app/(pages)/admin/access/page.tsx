@@ -5,8 +5,8 @@ import type { ReactNode } from 'react';
 import { Heading } from '@/app/ui/heading';
 import { LinkButton } from '@/app/ui/link-button';
 import { Screen } from '@/app/ui/screen';
-import { obstacleFor } from '@/lib/admin/administrators';
-import { publicUrl } from '@/lib/config';
+import { obstacleFor } from '@/lib/people/roles/administrators';
+import { publicUrl } from '@/lib/platform/config';
 import { requireSession } from '../../session';
 import { titled } from '../../title';
 

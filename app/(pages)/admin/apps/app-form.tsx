@@ -10,7 +10,7 @@ import { Form } from '@/app/ui/form';
 import { Notice } from '@/app/ui/notice';
 import { useExplain } from '@/app/ui/use-action';
 import type { AppSettings, AppView, NewApp } from '@/lib/admin/apps/wire';
-import { LEVELS } from '@/lib/sessions/levels';
+import { LEVELS } from '@/lib/people/sessions/levels';
 import styles from '../admin.module.css';
 import { useDraft } from '../use-draft';
 import { type FormValues, fromForm, toForm } from './form-values';

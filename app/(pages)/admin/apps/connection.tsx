@@ -3,7 +3,7 @@
 import { useTranslations } from 'next-intl';
 import type { ReactNode } from 'react';
 import { Notice } from '@/app/ui/notice';
-import { ROUTES } from '@/lib/oidc/routes';
+import { ROUTES } from '@/lib/signin/oidc/routes';
 import styles from '../admin.module.css';
 import { Copyable, Facts } from '../facts';
 

@@ -7,7 +7,7 @@ import { LinkButton } from '@/app/ui/link-button';
 import { Badge } from '@/app/ui/notice';
 import { Row } from '@/app/ui/section';
 import { listApps } from '@/lib/admin/apps/find';
-import { badgeOf } from '@/lib/clients';
+import { badgeOf } from '@/lib/signin/clients';
 import { titled } from '../../title';
 import styles from '../admin.module.css';
 import { requireAdministrator } from '../guard';

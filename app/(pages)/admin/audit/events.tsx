@@ -1,9 +1,9 @@
 import { getTranslations } from 'next-intl/server';
 import type { ReactNode } from 'react';
 import { Ago } from '@/app/ui/time';
-import { OPERATOR, serviceName } from '@/lib/admin/actor';
 import type { App } from '@/lib/admin/apps/find';
 import type { EventView } from '@/lib/admin/audit-log';
+import { OPERATOR, serviceName } from '@/lib/people/roles/actor';
 import styles from '../admin.module.css';
 
 export async function Events({ events, apps }: { events: EventView[]; apps: App[] }): Promise<ReactNode> {

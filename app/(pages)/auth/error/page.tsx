@@ -4,7 +4,7 @@ import type { ReactNode } from 'react';
 import { Heading } from '@/app/ui/heading';
 import { LinkButton } from '@/app/ui/link-button';
 import { Screen } from '@/app/ui/screen';
-import { currentRequest } from '@/lib/http/context';
+import { currentRequest } from '@/lib/platform/http/context';
 import { type PageProps, queryOf } from '../../query';
 import { titled } from '../../title';
 

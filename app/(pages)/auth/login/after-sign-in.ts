@@ -36,7 +36,7 @@ async function raiseCosts(accountId: string, { key }: Vault, { password }: Secre
 
 /**
  * Opens the vault with what the login gathered, so that no app has to ask again. Nothing here may stop a sign-in: the
- * backup can be another client's, or out of this session's reach.
+ * envelope can be another client's, or out of this session's reach.
  */
 export async function unlockAfterSignIn(
   accountId: string,

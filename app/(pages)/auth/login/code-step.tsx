@@ -6,8 +6,8 @@ import { Notice } from '@/app/ui/notice';
 import { Question, SIX_DIGITS } from '@/app/ui/question';
 import { Step } from '@/app/ui/step';
 import { Explained, useAction } from '@/app/ui/use-action';
-import { withoutSeparators } from '@/lib/i18n/separators';
-import { RESEND_AFTER } from '@/lib/login/bounds';
+import { withoutSeparators } from '@/lib/platform/i18n/separators';
+import { RESEND_AFTER } from '@/lib/signin/login/bounds';
 import { Claimant, type StepProps } from './shared';
 
 function Resend({ login, scene }: StepProps): ReactNode {

@@ -7,7 +7,7 @@ import { Question, SIX_DIGITS } from '@/app/ui/question';
 import { Step } from '@/app/ui/step';
 import { Explained, useAction } from '@/app/ui/use-action';
 import { presentPasskey } from '@/app/vault/passkeys';
-import { withoutSeparators } from '@/lib/i18n/separators';
+import { withoutSeparators } from '@/lib/platform/i18n/separators';
 import { looksLikeRecoveryKey } from '@/lib/vault/recovery-key';
 import { Claimant, type StepProps, useExplainPasskey } from './shared';
 

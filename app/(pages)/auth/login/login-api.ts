@@ -1,18 +1,18 @@
 import { Refusal, request } from '@/app/ui/api';
 import type { RequestOptions } from '@/app/vault/passkeys';
-import type { RecoveryView } from '@/lib/login/recovery';
-import type { IdentifyAnswer, OfferedStep, StepAnswer } from '@/lib/login/wire';
+import type { RecoveryView } from '@/lib/signin/login/recovery';
+import type { IdentifyAnswer, OfferedStep, StepAnswer } from '@/lib/signin/login/wire';
 import { catchUp, flowCall } from '../flow-calls';
 
 /** One login flow's calls. It keeps the flow token, which each answer renews. */
 export class LoginApi {
   constructor(
-    private readonly challenge: string,
+    private readonly flowId: string,
     private token?: string,
   ) {}
 
   private call<T>(method: 'POST' | 'PUT', path: string, body: object): Promise<T> {
-    return flowCall<T>(method, path, { login_challenge: this.challenge, ...body }, this.authorization());
+    return flowCall<T>(method, path, { login_challenge: this.flowId, ...body }, this.authorization());
   }
 
   private authorization(): Record<string, string> {
@@ -50,13 +50,13 @@ export class LoginApi {
   /** A conflict means that a code left moments ago, which is as good. */
   async resendCode(identityId: string): Promise<void> {
     const authn_step = { identity_id: identityId, method_name: 'emailed_code' };
-    await request('POST', '/authn-steps', { login_challenge: this.challenge, authn_step }).catch((error: unknown) =>
+    await request('POST', '/authn-steps', { login_challenge: this.flowId, authn_step }).catch((error: unknown) =>
       error instanceof Refusal && error.details.method_name === 'conflict' ? undefined : catchUp(error),
     );
   }
 
   recoveryMaterial(identityId: string): Promise<RecoveryView> {
-    const query = new URLSearchParams({ login_challenge: this.challenge, identity_id: identityId });
+    const query = new URLSearchParams({ login_challenge: this.flowId, identity_id: identityId });
     return flowCall('GET', `/auth/login/recovery?${query}`, undefined, this.authorization());
   }
 }

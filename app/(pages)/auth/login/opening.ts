@@ -1,19 +1,19 @@
-import { FIRST_PARTY_ID } from '@/lib/clients/built-in';
-import { settings } from '@/lib/config';
-import type { Flow } from '@/lib/flows';
-import { restartUrl } from '@/lib/flows/restart';
-import { currentRequest } from '@/lib/http/context';
-import type { HeaderSource } from '@/lib/http/cookies';
-import { normaliseEmail } from '@/lib/identities/email';
-import { avatarUrl, peersOf } from '@/lib/identities/person';
 import { listKeyWraps } from '@/lib/keys/wraps';
-import { secondsUntilResend } from '@/lib/login/emailed-code';
-import { flowToken } from '@/lib/login/flow-token';
-import { demandOf } from '@/lib/login/machine';
-import { describeStep } from '@/lib/login/offer';
-import { currentLogin, decide, wantsNewSignIn } from '@/lib/login/state';
-import type { OfferedStep } from '@/lib/login/wire';
-import type { Session } from '@/lib/sessions';
+import { normaliseEmail } from '@/lib/people/identities/email';
+import { avatarUrl, peersOf } from '@/lib/people/identities/person';
+import type { Session } from '@/lib/people/sessions';
+import { settings } from '@/lib/platform/config';
+import { currentRequest } from '@/lib/platform/http/context';
+import type { HeaderSource } from '@/lib/platform/http/cookies';
+import { FIRST_PARTY_ID } from '@/lib/signin/clients/built-in';
+import type { Flow } from '@/lib/signin/flows';
+import { restartUrl } from '@/lib/signin/flows/restart';
+import { secondsUntilResend } from '@/lib/signin/login/emailed-code';
+import { flowToken } from '@/lib/signin/login/flow-token';
+import { demandOf } from '@/lib/signin/login/machine';
+import { describeStep } from '@/lib/signin/login/offer';
+import { currentLogin, decide, wantsNewSignIn } from '@/lib/signin/login/state';
+import type { OfferedStep } from '@/lib/signin/login/wire';
 
 export interface Who {
   email: string;
@@ -28,7 +28,7 @@ export interface Choice extends Who {
 
 /** All that the login page needs to take up a flow where it stands. */
 export interface Opening {
-  challenge: string;
+  flowId: string;
   hint: string;
   wantsKey: boolean;
   hasInbox: boolean;
@@ -88,7 +88,7 @@ export async function openingOf(flow: Flow, session: Session | undefined, header
   const email = chosenEmail(flow, session);
   const { accountId, email: own = '' } = session?.person ?? {};
   return {
-    challenge: flow.id,
+    flowId: flow.id,
     hint: flow.params.login_hint ?? '',
     wantsKey: demandOf(flow.params, flow.client.minAcr).appKey,
     hasInbox: !settings().smtpUrl && Boolean(currentRequest()?.local),

@@ -12,7 +12,7 @@ import { PasskeyButton } from '@/app/vault/passkey-button';
 import { type Password, sealUnder } from '@/app/vault/password';
 import { recallKey } from '@/app/vault/this-browser';
 import { useExplainVault } from '@/app/vault/use-explain-vault';
-import type { RecoveryView } from '@/lib/login/recovery';
+import type { RecoveryView } from '@/lib/signin/login/recovery';
 import type { Bytes } from '@/lib/vault/bytes';
 import { parseRecoveryKey } from '@/lib/vault/recovery-key';
 import { newVault, openKeyring } from '@/lib/vault/vault';
@@ -91,7 +91,7 @@ function ConfirmLoss({ apps, confirm, back }: { apps: string[]; confirm(): void;
   );
 }
 
-/** With `key`, the new backup holds whatever the keyring holds at that moment, or the server refuses it. */
+/** With `key`, the new envelope holds whatever the keyring holds at that moment, or the server refuses it. */
 async function reset({ login, scene }: StepProps, password: Password, key: Bytes | undefined): Promise<void> {
   for (let attempt = 1; ; attempt++) {
     const material = key && (await login.api.recoveryMaterial(scene.step.identity_id));

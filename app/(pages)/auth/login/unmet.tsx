@@ -3,9 +3,9 @@ import type { ReactNode } from 'react';
 import { Heading } from '@/app/ui/heading';
 import { LinkButton } from '@/app/ui/link-button';
 import { Screen } from '@/app/ui/screen';
-import { badgeOf } from '@/lib/clients';
-import type { Flow } from '@/lib/flows';
-import { restartUrl } from '@/lib/flows/restart';
+import { badgeOf } from '@/lib/signin/clients';
+import type { Flow } from '@/lib/signin/flows';
+import { restartUrl } from '@/lib/signin/flows/restart';
 
 /** The app demands a second factor that the person has yet to enrol. */
 export async function Unmet({ flow }: { flow: Flow }): Promise<ReactNode> {

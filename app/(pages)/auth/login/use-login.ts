@@ -4,7 +4,7 @@ import type { Ceremony } from '@/app/vault/passkeys';
 import { hasDraft } from '@/app/vault/recovery-draft';
 import type { Locked } from '@/app/vault/unlock';
 import type { Holder } from '@/app/vault/unlock-form';
-import type { OfferedStep, StepAnswer } from '@/lib/login/wire';
+import type { OfferedStep, StepAnswer } from '@/lib/signin/login/wire';
 import type { Vault } from '@/lib/vault/vault';
 import { type Secrets, unlockAfterSignIn } from './after-sign-in';
 import { LoginApi } from './login-api';
@@ -43,7 +43,7 @@ function firstScene({ finished, underway, chosen, hint }: Opening): Scene {
 
 /** What the login page shows, and every move from one screen to the next. The server decides the steps. */
 export function useLogin(opening: Opening): Login {
-  const [api] = useState(() => new LoginApi(opening.challenge, opening.underway?.token));
+  const [api] = useState(() => new LoginApi(opening.flowId, opening.underway?.token));
   const [scene, show] = useState(() => firstScene(opening));
   const secrets = useRef<Secrets>({});
   const destination = useRef(opening.finished?.destination ?? '');
@@ -63,7 +63,7 @@ export function useLogin(opening: Opening): Login {
       history.replaceState(
         null,
         '',
-        `?${new URLSearchParams({ login_challenge: opening.challenge, offer: 'recovery-key' })}`,
+        `?${new URLSearchParams({ login_challenge: opening.flowId, offer: 'recovery-key' })}`,
       );
       return show({ name: 'offer-recovery-key', holder, vault: fresh ?? vault });
     }

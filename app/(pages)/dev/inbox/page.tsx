@@ -7,9 +7,9 @@ import { CopyButton } from '@/app/ui/copy-button';
 import { Heading } from '@/app/ui/heading';
 import { Section } from '@/app/ui/section';
 import { Ago } from '@/app/ui/time';
-import { settings } from '@/lib/config';
-import { currentRequest } from '@/lib/http/context';
-import { readInbox } from '@/lib/mail/queue';
+import { settings } from '@/lib/platform/config';
+import { currentRequest } from '@/lib/platform/http/context';
+import { readInbox } from '@/lib/platform/mail/queue';
 import { titled } from '../../title';
 import { KeepFresh } from './keep-fresh';
 

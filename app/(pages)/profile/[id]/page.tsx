@@ -5,8 +5,8 @@ import { cache, type ReactNode } from 'react';
 import { Avatar } from '@/app/ui/avatar';
 import { LinkButton } from '@/app/ui/link-button';
 import { Screen } from '@/app/ui/screen';
-import { uuid } from '@/lib/http/fields';
-import { findProfile, type Profile } from '@/lib/identities/profile';
+import { uuid } from '@/lib/platform/http/fields';
+import { findProfile, type Profile } from '@/lib/signin/profile';
 import { currentSession } from '../../session';
 import styles from './profile.module.css';
 

@@ -4,7 +4,7 @@ import { connection } from 'next/server';
 import type { ReactNode } from 'react';
 import { Messages } from '@/app/ui/messages';
 import { Screen } from '@/app/ui/screen';
-import { settings } from '@/lib/config';
+import { settings } from '@/lib/platform/config';
 import { titled } from '../../title';
 import { VerifyEmail } from './verify-email';
 

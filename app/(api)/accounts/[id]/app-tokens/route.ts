@@ -1,9 +1,9 @@
 import { z } from 'zod';
-import { appTokenView, createAppToken, listAppTokens, newAppTokenView } from '@/lib/challenge/app-tokens';
-import { idParam, line } from '@/lib/http/fields';
-import { created, json } from '@/lib/http/responses';
-import { route } from '@/lib/http/route';
-import { ACCOUNT_LEVEL, accountOwner, SENSITIVE } from '@/lib/sessions/guards';
+import { ACCOUNT_LEVEL, accountOwner, SENSITIVE } from '@/lib/people/sessions/guards';
+import { idParam, line } from '@/lib/platform/http/fields';
+import { created, json } from '@/lib/platform/http/responses';
+import { route } from '@/lib/platform/http/route';
+import { appTokenView, createAppToken, listAppTokens, newAppTokenView } from '@/lib/sync/challenge/app-tokens';
 
 export const GET = route(
   {

@@ -1,21 +1,22 @@
-import { getAccount, replaceBackup } from '@/lib/accounts/backup';
-import { BACKUP_BODY_LIMIT, backupUpdate, backupView } from '@/lib/accounts/wire';
-import { idParam } from '@/lib/http/fields';
-import { json, noContent } from '@/lib/http/responses';
-import { route } from '@/lib/http/route';
-import { ACCOUNT_LEVEL, accountOwner } from '@/lib/sessions/guards';
+import { replaceEnvelope } from '@/lib/keys/envelope';
+import { getAccount } from '@/lib/people/accounts';
+import { ENVELOPE_BODY_LIMIT, envelopeUpdate, envelopeView } from '@/lib/people/accounts/wire';
+import { ACCOUNT_LEVEL, accountOwner } from '@/lib/people/sessions/guards';
+import { idParam } from '@/lib/platform/http/fields';
+import { json, noContent } from '@/lib/platform/http/responses';
+import { route } from '@/lib/platform/http/route';
 
 const owner = { guard: accountOwner(ACCOUNT_LEVEL), params: idParam };
 
-export const GET = route({ summary: 'Get the backup', ...owner, answer: backupView }, async ({ params }) => {
-  const { backup, backupVersion } = await getAccount(params.id);
-  return json({ data: backup, version: backupVersion });
+export const GET = route({ summary: 'Get the backup', ...owner, answer: envelopeView }, async ({ params }) => {
+  const { envelope, envelopeVersion } = await getAccount(params.id);
+  return json({ data: envelope, version: envelopeVersion });
 });
 
 export const PUT = route(
-  { summary: 'Write the next version of the backup', ...owner, body: backupUpdate, bodyLimit: BACKUP_BODY_LIMIT },
+  { summary: 'Write the next version of the backup', ...owner, body: envelopeUpdate, bodyLimit: ENVELOPE_BODY_LIMIT },
   async ({ caller, body }) => {
-    await replaceBackup(caller.person, body);
+    await replaceEnvelope(caller.person, body);
     return noContent();
   },
 );

@@ -1,10 +1,10 @@
-import { idParam } from '@/lib/http/fields';
-import { created, json } from '@/lib/http/responses';
-import { route } from '@/lib/http/route';
-import { peersOf } from '@/lib/identities/person';
-import { linkIdentity, linkProof } from '@/lib/linking/link';
-import { memberView, viewMember } from '@/lib/linking/membership';
-import { accountOwner, PASSWORD_LEVEL, SENSITIVE } from '@/lib/sessions/guards';
+import { linkIdentity, linkProof } from '@/lib/lifecycle/linking/link';
+import { memberView, viewMember } from '@/lib/lifecycle/linking/membership';
+import { peersOf } from '@/lib/people/identities/person';
+import { accountOwner, PASSWORD_LEVEL, SENSITIVE } from '@/lib/people/sessions/guards';
+import { idParam } from '@/lib/platform/http/fields';
+import { created, json } from '@/lib/platform/http/responses';
+import { route } from '@/lib/platform/http/route';
 
 export const GET = route(
   {

@@ -1,8 +1,8 @@
-import { idParam } from '@/lib/http/fields';
-import { noContent } from '@/lib/http/responses';
-import { route } from '@/lib/http/route';
-import { linkRequest, sendLinkCode } from '@/lib/linking/link';
-import { accountOwner, SENSITIVE } from '@/lib/sessions/guards';
+import { linkRequest, sendLinkCode } from '@/lib/lifecycle/linking/link';
+import { accountOwner, SENSITIVE } from '@/lib/people/sessions/guards';
+import { idParam } from '@/lib/platform/http/fields';
+import { noContent } from '@/lib/platform/http/responses';
+import { route } from '@/lib/platform/http/route';
 
 export const POST = route(
   { summary: 'Mail a code to an address to link', guard: accountOwner(SENSITIVE), params: idParam, body: linkRequest },

@@ -1,8 +1,8 @@
-import { idParam } from '@/lib/http/fields';
-import { noContent } from '@/lib/http/responses';
-import { route } from '@/lib/http/route';
-import { methodChoice, setMfaMethod } from '@/lib/mfa/method';
-import { accountOwner, SENSITIVE } from '@/lib/sessions/guards';
+import { methodChoice, setMfaMethod } from '@/lib/people/factors/method';
+import { accountOwner, SENSITIVE } from '@/lib/people/sessions/guards';
+import { idParam } from '@/lib/platform/http/fields';
+import { noContent } from '@/lib/platform/http/responses';
+import { route } from '@/lib/platform/http/route';
 
 export const PUT = route(
   {

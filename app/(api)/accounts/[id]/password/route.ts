@@ -1,9 +1,9 @@
-import { changePassword } from '@/lib/accounts/password';
-import { BACKUP_BODY_LIMIT, passwordChange } from '@/lib/accounts/wire';
-import { idParam } from '@/lib/http/fields';
-import { noContent } from '@/lib/http/responses';
-import { route } from '@/lib/http/route';
-import { ACCOUNT_LEVEL, accountOwner } from '@/lib/sessions/guards';
+import { changePassword } from '@/lib/lifecycle/password';
+import { ENVELOPE_BODY_LIMIT, passwordChange } from '@/lib/people/accounts/wire';
+import { ACCOUNT_LEVEL, accountOwner } from '@/lib/people/sessions/guards';
+import { idParam } from '@/lib/platform/http/fields';
+import { noContent } from '@/lib/platform/http/responses';
+import { route } from '@/lib/platform/http/route';
 
 export const PUT = route(
   {
@@ -11,7 +11,7 @@ export const PUT = route(
     guard: accountOwner(ACCOUNT_LEVEL),
     params: idParam,
     body: passwordChange,
-    bodyLimit: BACKUP_BODY_LIMIT,
+    bodyLimit: ENVELOPE_BODY_LIMIT,
   },
   async ({ caller, body }) => {
     await changePassword(caller.person, caller.id, body);

@@ -1,9 +1,9 @@
-import { getAccount } from '@/lib/accounts/backup';
-import { hashParameters } from '@/lib/accounts/wire';
-import { idParam } from '@/lib/http/fields';
-import { anyone } from '@/lib/http/guard';
-import { json } from '@/lib/http/responses';
-import { route } from '@/lib/http/route';
+import { getAccount } from '@/lib/people/accounts';
+import { hashParameters } from '@/lib/people/accounts/wire';
+import { idParam } from '@/lib/platform/http/fields';
+import { anyone } from '@/lib/platform/http/guard';
+import { json } from '@/lib/platform/http/responses';
+import { route } from '@/lib/platform/http/route';
 
 export const GET = route(
   { summary: 'Get the parameters that hash the password', guard: anyone, params: idParam, answer: hashParameters },

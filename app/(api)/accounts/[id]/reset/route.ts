@@ -1,8 +1,8 @@
-import { askOrReset, resetResponse } from '@/lib/challenge/reset';
-import { resetRequest, resetView } from '@/lib/challenge/wire';
-import { idParam } from '@/lib/http/fields';
-import { route } from '@/lib/http/route';
-import { accountOwner, SENSITIVE } from '@/lib/sessions/guards';
+import { askOrReset, resetResponse } from '@/lib/lifecycle/blank/reset';
+import { accountOwner, SENSITIVE } from '@/lib/people/sessions/guards';
+import { idParam } from '@/lib/platform/http/fields';
+import { route } from '@/lib/platform/http/route';
+import { resetRequest, resetView } from '@/lib/sync/challenge/wire';
 
 export const POST = route(
   {

@@ -3,9 +3,9 @@ import { listApps } from '@/lib/admin/apps/find';
 import { addApp } from '@/lib/admin/apps/manage';
 import { appView, credentialsView, newApp } from '@/lib/admin/apps/wire';
 import { administrator } from '@/lib/admin/guards';
-import { created, json } from '@/lib/http/responses';
-import { route } from '@/lib/http/route';
-import { SENSITIVE } from '@/lib/sessions/guards';
+import { SENSITIVE } from '@/lib/people/sessions/guards';
+import { created, json } from '@/lib/platform/http/responses';
+import { route } from '@/lib/platform/http/route';
 
 export const GET = route({ summary: 'List the apps', guard: administrator(), answer: z.array(appView) }, async () =>
   json((await listApps()).map(({ view }) => view)),

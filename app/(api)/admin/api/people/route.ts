@@ -2,9 +2,9 @@ import { administrator } from '@/lib/admin/guards';
 import { invitePerson } from '@/lib/admin/people/invite';
 import { searchPeople } from '@/lib/admin/people/search';
 import { invitation, peoplePage, peopleQuery, personView } from '@/lib/admin/people/wire';
-import { created, json } from '@/lib/http/responses';
-import { route } from '@/lib/http/route';
-import { SENSITIVE } from '@/lib/sessions/guards';
+import { SENSITIVE } from '@/lib/people/sessions/guards';
+import { created, json } from '@/lib/platform/http/responses';
+import { route } from '@/lib/platform/http/route';
 
 export const GET = route(
   { summary: 'Search people', guard: administrator(), query: peopleQuery, answer: peoplePage },

@@ -1,8 +1,8 @@
-import { appParam } from '@/lib/clients';
-import { logoResponse } from '@/lib/clients/logo-image';
-import { findLogo } from '@/lib/clients/logos';
-import { anyone } from '@/lib/http/guard';
-import { route } from '@/lib/http/route';
+import { anyone } from '@/lib/platform/http/guard';
+import { route } from '@/lib/platform/http/route';
+import { appParam } from '@/lib/signin/clients';
+import { logoResponse } from '@/lib/signin/clients/logo-image';
+import { findLogo } from '@/lib/signin/clients/logos';
 
 export const GET = route(
   { summary: "An app's logo, as a PNG", guard: anyone, params: appParam, status: 200 },

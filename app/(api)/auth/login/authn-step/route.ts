@@ -1,1 +1,1 @@
-export { stepRoute as POST } from '@/lib/login/routes';
+export { stepRoute as POST } from '@/lib/runtime/server/login-routes';

@@ -1,9 +1,9 @@
-import { flowHolder, openFlow } from '@/lib/flows';
-import { json } from '@/lib/http/responses';
-import { route } from '@/lib/http/route';
-import { loginChallenge, loginInfo, viewLogin } from '@/lib/login/wire';
+import { json } from '@/lib/platform/http/responses';
+import { route } from '@/lib/platform/http/route';
+import { flowHolder, openFlow } from '@/lib/signin/flows';
+import { loginFlowId, loginInfo, viewLogin } from '@/lib/signin/login/wire';
 
 export const GET = route(
-  { summary: 'Describe a login flow', guard: flowHolder, query: loginChallenge, answer: loginInfo },
+  { summary: 'Describe a login flow', guard: flowHolder, query: loginFlowId, answer: loginInfo },
   async ({ request, query }) => json(viewLogin(await openFlow('login', query.login_challenge, request.headers))),
 );

@@ -1,8 +1,8 @@
-import { flowHolder } from '@/lib/flows';
-import { json } from '@/lib/http/responses';
-import { route } from '@/lib/http/route';
-import { recoveryMaterial, recoveryView } from '@/lib/login/recovery';
-import { identityChoice } from '@/lib/login/wire';
+import { json } from '@/lib/platform/http/responses';
+import { route } from '@/lib/platform/http/route';
+import { flowHolder } from '@/lib/signin/flows';
+import { recoveryMaterial, recoveryView } from '@/lib/signin/login/recovery';
+import { identityChoice } from '@/lib/signin/login/wire';
 
 export const GET = route(
   {

@@ -1,8 +1,8 @@
-import { flowHolder } from '@/lib/flows';
-import { route } from '@/lib/http/route';
-import { progressResponse } from '@/lib/login/finish';
-import { continueAs } from '@/lib/login/identify';
-import { identityChoice, stepAnswer } from '@/lib/login/wire';
+import { route } from '@/lib/platform/http/route';
+import { flowHolder } from '@/lib/signin/flows';
+import { progressResponse } from '@/lib/signin/login/finish';
+import { continueAs } from '@/lib/signin/login/identify';
+import { identityChoice, stepAnswer } from '@/lib/signin/login/wire';
 
 export const POST = route(
   {

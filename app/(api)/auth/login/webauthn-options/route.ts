@@ -1,8 +1,8 @@
-import { flowHolder } from '@/lib/flows';
-import { json } from '@/lib/http/responses';
-import { route } from '@/lib/http/route';
-import { ceremonyOptions } from '@/lib/login/passkey';
-import { ceremonyRequest, publicKeyOptions } from '@/lib/login/wire';
+import { json } from '@/lib/platform/http/responses';
+import { route } from '@/lib/platform/http/route';
+import { flowHolder } from '@/lib/signin/flows';
+import { ceremonyOptions } from '@/lib/signin/login/passkey';
+import { ceremonyRequest, publicKeyOptions } from '@/lib/signin/login/wire';
 
 export const POST = route(
   { summary: 'Begin a WebAuthn ceremony', guard: flowHolder, body: ceremonyRequest, answer: publicKeyOptions },

@@ -1,12 +1,12 @@
-import { createAccount } from '@/lib/accounts/password';
-import { accountView, BACKUP_BODY_LIMIT, newAccount, viewAccount } from '@/lib/accounts/wire';
-import { transaction } from '@/lib/db';
-import { idParam } from '@/lib/http/fields';
-import { created, withCookies } from '@/lib/http/responses';
-import { route } from '@/lib/http/route';
-import { raiseSession } from '@/lib/sessions';
-import { renewedCookies } from '@/lib/sessions/cookies';
-import { identityOwner, RECENTLY } from '@/lib/sessions/guards';
+import { createAccount } from '@/lib/people/accounts/password';
+import { accountView, ENVELOPE_BODY_LIMIT, newAccount, viewAccount } from '@/lib/people/accounts/wire';
+import { raiseSession } from '@/lib/people/sessions';
+import { renewedCookies } from '@/lib/people/sessions/cookies';
+import { identityOwner, RECENTLY } from '@/lib/people/sessions/guards';
+import { transaction } from '@/lib/platform/db';
+import { idParam } from '@/lib/platform/http/fields';
+import { created, withCookies } from '@/lib/platform/http/responses';
+import { route } from '@/lib/platform/http/route';
 
 export const POST = route(
   {
@@ -14,7 +14,7 @@ export const POST = route(
     guard: identityOwner(RECENTLY),
     params: idParam,
     body: newAccount,
-    bodyLimit: BACKUP_BODY_LIMIT,
+    bodyLimit: ENVELOPE_BODY_LIMIT,
     answer: accountView,
     status: 201,
   },

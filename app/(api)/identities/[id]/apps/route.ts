@@ -1,8 +1,8 @@
-import { idParam } from '@/lib/http/fields';
-import { json } from '@/lib/http/responses';
-import { route } from '@/lib/http/route';
-import { connectedAppView, listConnectedApps } from '@/lib/identities/apps';
-import { IDENTITY_LEVEL, identityOwner } from '@/lib/sessions/guards';
+import { connectedAppView, listConnectedApps } from '@/lib/lifecycle/access/apps';
+import { IDENTITY_LEVEL, identityOwner } from '@/lib/people/sessions/guards';
+import { idParam } from '@/lib/platform/http/fields';
+import { json } from '@/lib/platform/http/responses';
+import { route } from '@/lib/platform/http/route';
 
 export const GET = route(
   {

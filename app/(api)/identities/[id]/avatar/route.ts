@@ -1,9 +1,9 @@
 import { z } from 'zod';
-import { idParam } from '@/lib/http/fields';
-import { noContent } from '@/lib/http/responses';
-import { route } from '@/lib/http/route';
-import { deleteAvatar, receiveAvatar, storeAvatar } from '@/lib/identities/avatar';
-import { ANY_LEVEL, identityOwner } from '@/lib/sessions/guards';
+import { deleteAvatar, receiveAvatar, storeAvatar } from '@/lib/people/profile/avatar';
+import { ANY_LEVEL, identityOwner } from '@/lib/people/sessions/guards';
+import { idParam } from '@/lib/platform/http/fields';
+import { noContent } from '@/lib/platform/http/responses';
+import { route } from '@/lib/platform/http/route';
 
 const owner = { guard: identityOwner(ANY_LEVEL), params: idParam };
 

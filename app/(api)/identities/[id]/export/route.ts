@@ -1,8 +1,8 @@
-import { exportOwnData, exportView } from '@/lib/accounts/export';
-import { idParam } from '@/lib/http/fields';
-import { streamJson } from '@/lib/http/json-stream';
-import { route } from '@/lib/http/route';
-import { ACCOUNT_LEVEL, identityOwner } from '@/lib/sessions/guards';
+import { exportOwnData, exportView } from '@/lib/lifecycle/export';
+import { ACCOUNT_LEVEL, identityOwner } from '@/lib/people/sessions/guards';
+import { idParam } from '@/lib/platform/http/fields';
+import { streamJson } from '@/lib/platform/http/json-stream';
+import { route } from '@/lib/platform/http/route';
 
 export const GET = route(
   {

@@ -1,9 +1,9 @@
-import { idParam } from '@/lib/http/fields';
-import { streamJson } from '@/lib/http/json-stream';
-import { route } from '@/lib/http/route';
-import { countUnread, streamNotifications } from '@/lib/notifications/inbox';
-import { notificationRange, notificationView } from '@/lib/notifications/wire';
-import { ANY_LEVEL, identityOwner } from '@/lib/sessions/guards';
+import { countUnread, streamNotifications } from '@/lib/people/notifications/inbox';
+import { notificationRange, notificationView } from '@/lib/people/notifications/wire';
+import { ANY_LEVEL, identityOwner } from '@/lib/people/sessions/guards';
+import { idParam } from '@/lib/platform/http/fields';
+import { streamJson } from '@/lib/platform/http/json-stream';
+import { route } from '@/lib/platform/http/route';
 
 const owner = { guard: identityOwner(ANY_LEVEL), params: idParam };
 

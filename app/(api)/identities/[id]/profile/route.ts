@@ -1,10 +1,10 @@
-import { bearerToken } from '@/lib/http/cookies';
-import { ApiError } from '@/lib/http/errors';
-import { idParam } from '@/lib/http/fields';
-import { anyone } from '@/lib/http/guard';
-import { json } from '@/lib/http/responses';
-import { route } from '@/lib/http/route';
-import { findProfile, profileView } from '@/lib/identities/profile';
+import { bearerToken } from '@/lib/platform/http/cookies';
+import { ApiError } from '@/lib/platform/http/errors';
+import { idParam } from '@/lib/platform/http/fields';
+import { anyone } from '@/lib/platform/http/guard';
+import { json } from '@/lib/platform/http/responses';
+import { route } from '@/lib/platform/http/route';
+import { findProfile, profileView } from '@/lib/signin/profile';
 
 export const GET = route(
   { summary: 'Get a public profile', guard: anyone, params: idParam, answer: profileView },

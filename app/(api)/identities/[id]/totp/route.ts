@@ -1,8 +1,8 @@
-import { removeTotp } from '@/lib/access/factors';
-import { idParam } from '@/lib/http/fields';
-import { noContent } from '@/lib/http/responses';
-import { route } from '@/lib/http/route';
-import { identityOwner, SENSITIVE_WITH_PASSWORD } from '@/lib/sessions/guards';
+import { removeTotp } from '@/lib/lifecycle/access/factors';
+import { identityOwner, SENSITIVE_WITH_PASSWORD } from '@/lib/people/sessions/guards';
+import { idParam } from '@/lib/platform/http/fields';
+import { noContent } from '@/lib/platform/http/responses';
+import { route } from '@/lib/platform/http/route';
 
 export const DELETE = route(
   { summary: 'Remove the authenticator app', guard: identityOwner(SENSITIVE_WITH_PASSWORD), params: idParam },

@@ -1,9 +1,9 @@
 import { z } from 'zod';
-import { uuid } from '@/lib/http/fields';
-import { noContent } from '@/lib/http/responses';
-import { route } from '@/lib/http/route';
-import { switchIdentity } from '@/lib/linking/membership';
-import { accountHolder, PASSWORD_LEVEL } from '@/lib/sessions/guards';
+import { switchIdentity } from '@/lib/lifecycle/linking/membership';
+import { accountHolder, PASSWORD_LEVEL } from '@/lib/people/sessions/guards';
+import { uuid } from '@/lib/platform/http/fields';
+import { noContent } from '@/lib/platform/http/responses';
+import { route } from '@/lib/platform/http/route';
 
 export const PUT = route(
   {

@@ -1,8 +1,8 @@
 import { z } from 'zod';
-import { anyone } from '@/lib/http/guard';
-import { createAccount } from '@/lib/keyserver/account';
-import { keyServerRoute } from '@/lib/keyserver/route';
-import { newAccount } from '@/lib/keyserver/wire';
+import { anyone } from '@/lib/platform/http/guard';
+import { createAccount } from '@/lib/sync/key-server/account';
+import { keyServerRoute } from '@/lib/sync/key-server/route';
+import { newAccount } from '@/lib/sync/key-server/wire';
 
 export const POST = keyServerRoute(
   { summary: 'Create a key-server account', guard: anyone, body: newAccount, answer: z.object({ uid: z.uuid() }) },

@@ -1,7 +1,7 @@
-import { destroyAccount } from '@/lib/keyserver/account';
-import { signedWith } from '@/lib/keyserver/hawk';
-import { keyServerRoute } from '@/lib/keyserver/route';
-import { empty } from '@/lib/keyserver/wire';
+import { destroyAccount } from '@/lib/sync/key-server/account';
+import { signedWith } from '@/lib/sync/key-server/hawk';
+import { keyServerRoute } from '@/lib/sync/key-server/route';
+import { empty } from '@/lib/sync/key-server/wire';
 
 export const POST = keyServerRoute(
   { summary: 'Delete the key-server account', guard: signedWith('authToken'), answer: empty },

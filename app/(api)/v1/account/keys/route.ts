@@ -1,7 +1,7 @@
-import { keysBundle } from '@/lib/keyserver/account';
-import { signedWith } from '@/lib/keyserver/hawk';
-import { keyServerRoute } from '@/lib/keyserver/route';
-import { bundleView } from '@/lib/keyserver/wire';
+import { keysBundle } from '@/lib/sync/key-server/account';
+import { signedWith } from '@/lib/sync/key-server/hawk';
+import { keyServerRoute } from '@/lib/sync/key-server/route';
+import { bundleView } from '@/lib/sync/key-server/wire';
 
 export const GET = keyServerRoute(
   { summary: 'Get kA and wrapKb', guard: signedWith('keyFetchToken'), answer: bundleView },

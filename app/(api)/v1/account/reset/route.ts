@@ -1,7 +1,7 @@
-import { resetAccount } from '@/lib/keyserver/account';
-import { signedWith } from '@/lib/keyserver/hawk';
-import { keyServerRoute } from '@/lib/keyserver/route';
-import { accountReset, empty } from '@/lib/keyserver/wire';
+import { resetAccount } from '@/lib/sync/key-server/account';
+import { signedWith } from '@/lib/sync/key-server/hawk';
+import { keyServerRoute } from '@/lib/sync/key-server/route';
+import { accountReset, empty } from '@/lib/sync/key-server/wire';
 
 export const POST = keyServerRoute(
   {

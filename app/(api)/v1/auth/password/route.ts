@@ -1,9 +1,9 @@
 import { z } from 'zod';
-import { settings } from '@/lib/config';
-import { anyone } from '@/lib/http/guard';
-import { signInByPassword } from '@/lib/keyserver/password-sign-in';
-import { keyServerRoute } from '@/lib/keyserver/route';
-import { passwordSignIn } from '@/lib/keyserver/wire';
+import { settings } from '@/lib/platform/config';
+import { anyone } from '@/lib/platform/http/guard';
+import { signInByPassword } from '@/lib/sync/key-server/password-sign-in';
+import { keyServerRoute } from '@/lib/sync/key-server/route';
+import { passwordSignIn } from '@/lib/sync/key-server/wire';
 
 export const POST = keyServerRoute(
   {

@@ -1,8 +1,8 @@
 import { z } from 'zod';
-import { signCertificate } from '@/lib/keyserver/certificates';
-import { syncDevice } from '@/lib/keyserver/devices';
-import { keyServerRoute } from '@/lib/keyserver/route';
-import { certificateRequest } from '@/lib/keyserver/wire';
+import { signCertificate } from '@/lib/sync/key-server/certificates';
+import { syncDevice } from '@/lib/sync/key-server/devices';
+import { keyServerRoute } from '@/lib/sync/key-server/route';
+import { certificateRequest } from '@/lib/sync/key-server/wire';
 
 export const POST = keyServerRoute(
   {

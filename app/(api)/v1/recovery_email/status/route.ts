@@ -1,7 +1,7 @@
-import { syncDevice } from '@/lib/keyserver/devices';
-import { keyServerRoute } from '@/lib/keyserver/route';
-import { statusOf, statusStream } from '@/lib/keyserver/status';
-import { statusView } from '@/lib/keyserver/wire';
+import { syncDevice } from '@/lib/sync/key-server/devices';
+import { keyServerRoute } from '@/lib/sync/key-server/route';
+import { statusOf, statusStream } from '@/lib/sync/key-server/status';
+import { statusView } from '@/lib/sync/key-server/wire';
 
 export const GET = keyServerRoute(
   {

@@ -1,7 +1,7 @@
-import { anyone } from '@/lib/http/guard';
-import { keyServerRoute } from '@/lib/keyserver/route';
-import { verifyEmail } from '@/lib/keyserver/verification';
-import { emailVerification, empty } from '@/lib/keyserver/wire';
+import { anyone } from '@/lib/platform/http/guard';
+import { keyServerRoute } from '@/lib/sync/key-server/route';
+import { verifyEmail } from '@/lib/sync/key-server/verification';
+import { emailVerification, empty } from '@/lib/sync/key-server/wire';
 
 export const POST = keyServerRoute(
   {

@@ -1,7 +1,7 @@
-import { createSession } from '@/lib/keyserver/devices';
-import { signedWith } from '@/lib/keyserver/hawk';
-import { keyServerRoute } from '@/lib/keyserver/route';
-import { bundleView, newSession } from '@/lib/keyserver/wire';
+import { createSession } from '@/lib/sync/key-server/devices';
+import { signedWith } from '@/lib/sync/key-server/hawk';
+import { keyServerRoute } from '@/lib/sync/key-server/route';
+import { bundleView, newSession } from '@/lib/sync/key-server/wire';
 
 export const POST = keyServerRoute(
   { summary: 'Attach a device', guard: signedWith('authToken'), body: newSession, answer: bundleView },

@@ -2,7 +2,7 @@ import { getTranslations } from 'next-intl/server';
 import type { ReactNode } from 'react';
 import { Row, Section } from '@/app/ui/section';
 import { Ago } from '@/app/ui/time';
-import { listProblems } from '@/lib/clients/problems';
+import { listProblems } from '@/lib/signin/clients/problems';
 
 export async function Problems({ clientId }: { clientId: string }): Promise<ReactNode> {
   const [t, problems] = await Promise.all([getTranslations('admin.problems'), listProblems(clientId)]);

@@ -1,7 +1,7 @@
 import type { Metadata } from 'next';
 import type { ReactNode } from 'react';
 import { DEFAULT_SETTINGS } from '@/lib/admin/apps/wire';
-import { settings } from '@/lib/config';
+import { settings } from '@/lib/platform/config';
 import { titled } from '../../../title';
 import { requireAdministrator } from '../../guard';
 import { AddApp } from './add-app';

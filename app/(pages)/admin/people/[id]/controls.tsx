@@ -3,7 +3,7 @@ import type { ComponentProps, ReactNode } from 'react';
 import { Notice } from '@/app/ui/notice';
 import { Row, Section } from '@/app/ui/section';
 import type { PersonDetails } from '@/lib/admin/people/wire';
-import type { Catalogue } from '@/lib/i18n';
+import type { Catalogue } from '@/lib/platform/i18n';
 import { AdminAction } from '../../action';
 
 type Control = Pick<ComponentProps<typeof AdminAction>, 'call' | 'next' | 'harmless'> & {

@@ -17,7 +17,7 @@ import type { Vault } from '@/lib/vault/vault';
 import { catchUp, flowCall } from '../../flow-calls';
 
 interface ConsentRequest {
-  challenge: string;
+  flowId: string;
   app: string;
   identityId: string;
   email: string;
@@ -35,8 +35,8 @@ interface ConsentProps {
   children: ReactNode;
 }
 
-async function answer(path: string, { challenge }: ConsentRequest, body?: object): Promise<never> {
-  const next = await flowCall<{ redirect_to: string }>('POST', path, { consent_challenge: challenge, ...body });
+async function answer(path: string, { flowId }: ConsentRequest, body?: object): Promise<never> {
+  const next = await flowCall<{ redirect_to: string }>('POST', path, { consent_challenge: flowId, ...body });
   return leaveFor(next.redirect_to, { replace: true });
 }
 

@@ -3,13 +3,13 @@ import { redirect } from 'next/navigation';
 import type { ReactNode } from 'react';
 import { Messages } from '@/app/ui/messages';
 import { Screen } from '@/app/ui/screen';
-import { badgeOf } from '@/lib/clients';
-import { needAsking, parseScopes } from '@/lib/consent/scopes';
-import { grantedScopes } from '@/lib/consent/store';
-import { restartUrl } from '@/lib/flows/restart';
-import { planDelivery } from '@/lib/keys/delivery';
-import { parseKeysJwk } from '@/lib/keys/jwe';
-import { ACCOUNT_LEVEL, shortfall } from '@/lib/sessions/guards';
+import { ACCOUNT_LEVEL, shortfall } from '@/lib/people/sessions/guards';
+import { badgeOf } from '@/lib/signin/clients';
+import { needAsking, parseScopes } from '@/lib/signin/consent/scopes';
+import { grantedScopes } from '@/lib/signin/consent/store';
+import { planDelivery } from '@/lib/signin/delivery';
+import { parseKeysJwk } from '@/lib/signin/delivery/jwe';
+import { restartUrl } from '@/lib/signin/flows/restart';
 import { type PageProps, queryOf } from '../../../query';
 import { currentSession } from '../../../session';
 import { titled } from '../../../title';
@@ -44,7 +44,7 @@ export default async function ConsentPage(props: PageProps): Promise<ReactNode> 
     <Screen app={badgeOf(client)}>
       <Messages only={['login', 'vault']}>
         <ConsentFlow
-          request={{ challenge: flow.id, app: client.name, identityId, email, scopes, mustAsk, delivery }}
+          request={{ flowId: flow.id, app: client.name, identityId, email, scopes, mustAsk, delivery }}
           switchUrl={restartUrl(flow, 'switch')}
           forgotUrl={restartUrl(flow, 'prove', email)}
         >

@@ -2,10 +2,10 @@ import { getFormatter, getTranslations } from 'next-intl/server';
 import type { ReactNode } from 'react';
 import { Notice } from '@/app/ui/notice';
 import { Row } from '@/app/ui/section';
-import type { Client } from '@/lib/clients/schema';
-import { SCOPES, type Scope } from '@/lib/consent/scopes';
-import type { Person } from '@/lib/identities/person';
-import type { Delivery } from '@/lib/keys/delivery';
+import type { Person } from '@/lib/people/identities/person';
+import type { Client } from '@/lib/signin/clients/schema';
+import { SCOPES, type Scope } from '@/lib/signin/consent/scopes';
+import type { Delivery } from '@/lib/signin/delivery';
 
 interface PermissionsProps {
   client: Client;

@@ -1,8 +1,8 @@
-import { revokeAppToken } from '@/lib/challenge/app-tokens';
-import { idParam, uuid } from '@/lib/http/fields';
-import { noContent } from '@/lib/http/responses';
-import { route } from '@/lib/http/route';
-import { ACCOUNT_LEVEL, accountOwner } from '@/lib/sessions/guards';
+import { ACCOUNT_LEVEL, accountOwner } from '@/lib/people/sessions/guards';
+import { idParam, uuid } from '@/lib/platform/http/fields';
+import { noContent } from '@/lib/platform/http/responses';
+import { route } from '@/lib/platform/http/route';
+import { revokeAppToken } from '@/lib/sync/challenge/app-tokens';
 
 export const DELETE = route(
   { summary: 'Revoke an app token', guard: accountOwner(ACCOUNT_LEVEL), params: idParam.extend({ token_id: uuid }) },

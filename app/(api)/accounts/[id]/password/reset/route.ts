@@ -1,11 +1,11 @@
-import { resetPassword } from '@/lib/accounts/password';
-import { BACKUP_BODY_LIMIT, passwordReset } from '@/lib/accounts/wire';
-import { transaction } from '@/lib/db';
-import { idParam } from '@/lib/http/fields';
-import { noContent } from '@/lib/http/responses';
-import { route } from '@/lib/http/route';
-import { holdAccount } from '@/lib/linking/membership';
-import { accountOwner, MAY_RESET } from '@/lib/sessions/guards';
+import { resetPassword } from '@/lib/lifecycle/password';
+import { ENVELOPE_BODY_LIMIT, passwordReset } from '@/lib/people/accounts/wire';
+import { accountOwner, MAY_RESET } from '@/lib/people/sessions/guards';
+import { lockAccountOf } from '@/lib/people/sessions/lock';
+import { transaction } from '@/lib/platform/db';
+import { idParam } from '@/lib/platform/http/fields';
+import { noContent } from '@/lib/platform/http/responses';
+import { route } from '@/lib/platform/http/route';
 
 export const PUT = route(
   {
@@ -13,10 +13,10 @@ export const PUT = route(
     guard: accountOwner(MAY_RESET),
     params: idParam,
     body: passwordReset,
-    bodyLimit: BACKUP_BODY_LIMIT,
+    bodyLimit: ENVELOPE_BODY_LIMIT,
   },
   async ({ caller, body }) => {
-    await transaction(() => holdAccount(caller).then(() => resetPassword(caller.person, body)));
+    await transaction(() => lockAccountOf(caller).then(() => resetPassword(caller.person, body)));
     return noContent();
   },
 );

@@ -3,10 +3,10 @@ import { getApp } from '@/lib/admin/apps/find';
 import { editApp, removeApp } from '@/lib/admin/apps/manage';
 import { appChange, appView, editedAppView } from '@/lib/admin/apps/wire';
 import { administrator } from '@/lib/admin/guards';
-import { appParam } from '@/lib/clients';
-import { json, noContent } from '@/lib/http/responses';
-import { route } from '@/lib/http/route';
-import { SENSITIVE } from '@/lib/sessions/guards';
+import { SENSITIVE } from '@/lib/people/sessions/guards';
+import { json, noContent } from '@/lib/platform/http/responses';
+import { route } from '@/lib/platform/http/route';
+import { appParam } from '@/lib/signin/clients';
 
 export const GET = route(
   { summary: 'Read an app', guard: administrator(), params: appParam, answer: appView },

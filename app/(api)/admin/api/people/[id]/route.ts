@@ -2,10 +2,10 @@ import { administrator } from '@/lib/admin/guards';
 import { describePerson } from '@/lib/admin/people/find';
 import { changePerson, deletePerson } from '@/lib/admin/people/manage';
 import { personChange, personDetails } from '@/lib/admin/people/wire';
-import { idParam } from '@/lib/http/fields';
-import { json, noContent } from '@/lib/http/responses';
-import { route } from '@/lib/http/route';
-import { SENSITIVE } from '@/lib/sessions/guards';
+import { SENSITIVE } from '@/lib/people/sessions/guards';
+import { idParam } from '@/lib/platform/http/fields';
+import { json, noContent } from '@/lib/platform/http/responses';
+import { route } from '@/lib/platform/http/route';
 
 export const GET = route(
   { summary: 'Read a person', guard: administrator(), params: idParam, answer: personDetails },

@@ -1,8 +1,8 @@
-import { askOrReset, resetResponse } from '@/lib/challenge/reset';
-import { challengeRoute } from '@/lib/challenge/route';
-import { holdChallenge, requireOpened } from '@/lib/challenge/sessions';
-import { resetRequest, resetView } from '@/lib/challenge/wire';
-import type { RouteHandler } from '@/lib/http/route';
+import { askOrReset, resetResponse } from '@/lib/lifecycle/blank/reset';
+import type { RouteHandler } from '@/lib/platform/http/route';
+import { challengeRoute } from '@/lib/sync/challenge/route';
+import { holdChallenge, requireOpened } from '@/lib/sync/challenge/sessions';
+import { resetRequest, resetView } from '@/lib/sync/challenge/wire';
 
 const reset = (where: 'query' | 'body'): RouteHandler =>
   challengeRoute<typeof resetRequest>(

@@ -1,8 +1,8 @@
 import { z } from 'zod';
-import { setKeychain } from '@/lib/challenge/challenge';
-import { challengeRoute } from '@/lib/challenge/route';
-import { KEYCHAIN_BYTES, newKeychain } from '@/lib/challenge/wire';
-import { json } from '@/lib/http/responses';
+import { json } from '@/lib/platform/http/responses';
+import { setKeychain } from '@/lib/sync/challenge/challenge';
+import { challengeRoute } from '@/lib/sync/challenge/route';
+import { KEYCHAIN_BYTES, newKeychain } from '@/lib/sync/challenge/wire';
 
 export const POST = challengeRoute(
   {

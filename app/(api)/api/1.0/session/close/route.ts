@@ -1,7 +1,7 @@
-import { challengeRoute } from '@/lib/challenge/route';
-import { closeSession } from '@/lib/challenge/sessions';
-import { success } from '@/lib/challenge/wire';
-import { json } from '@/lib/http/responses';
+import { json } from '@/lib/platform/http/responses';
+import { challengeRoute } from '@/lib/sync/challenge/route';
+import { closeSession } from '@/lib/sync/challenge/sessions';
+import { success } from '@/lib/sync/challenge/wire';
 
 export const GET = challengeRoute(
   { summary: 'Close this session', opened: true, answer: success },

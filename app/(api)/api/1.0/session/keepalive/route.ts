@@ -1,5 +1,5 @@
-import { challengeRoute } from '@/lib/challenge/route';
-import { success } from '@/lib/challenge/wire';
-import { json } from '@/lib/http/responses';
+import { json } from '@/lib/platform/http/responses';
+import { challengeRoute } from '@/lib/sync/challenge/route';
+import { success } from '@/lib/sync/challenge/wire';
 
 export const GET = challengeRoute({ summary: 'Renew this session', answer: success }, () => json({ success: true }));

@@ -1,7 +1,7 @@
-import { openSession } from '@/lib/challenge/challenge';
-import { challengeRoute } from '@/lib/challenge/route';
-import { challengeAnswer, openedView } from '@/lib/challenge/wire';
-import { json } from '@/lib/http/responses';
+import { json } from '@/lib/platform/http/responses';
+import { openSession } from '@/lib/sync/challenge/challenge';
+import { challengeRoute } from '@/lib/sync/challenge/route';
+import { challengeAnswer, openedView } from '@/lib/sync/challenge/wire';
 
 export const POST = challengeRoute(
   { summary: 'Answer the challenge, and get the keychains', body: challengeAnswer, answer: openedView },

@@ -1,7 +1,7 @@
-import { viewChallenge } from '@/lib/challenge/challenge';
-import { challengeRoute } from '@/lib/challenge/route';
-import { requirementsView } from '@/lib/challenge/wire';
-import { json } from '@/lib/http/responses';
+import { json } from '@/lib/platform/http/responses';
+import { viewChallenge } from '@/lib/sync/challenge/challenge';
+import { challengeRoute } from '@/lib/sync/challenge/route';
+import { requirementsView } from '@/lib/sync/challenge/wire';
 
 export const GET = challengeRoute(
   { summary: 'Tell what opening this session needs', answer: requirementsView },

@@ -1,9 +1,9 @@
-import { clientId } from '@/lib/clients';
-import { idParam } from '@/lib/http/fields';
-import { noContent } from '@/lib/http/responses';
-import { route } from '@/lib/http/route';
-import { disconnectApp } from '@/lib/identities/apps';
-import { IDENTITY_LEVEL, identityOwner } from '@/lib/sessions/guards';
+import { disconnectApp } from '@/lib/lifecycle/access/apps';
+import { IDENTITY_LEVEL, identityOwner } from '@/lib/people/sessions/guards';
+import { idParam } from '@/lib/platform/http/fields';
+import { noContent } from '@/lib/platform/http/responses';
+import { route } from '@/lib/platform/http/route';
+import { clientId } from '@/lib/signin/clients';
 
 export const DELETE = route(
   {

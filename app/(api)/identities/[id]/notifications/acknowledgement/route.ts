@@ -1,9 +1,9 @@
-import { idParam } from '@/lib/http/fields';
-import { noContent } from '@/lib/http/responses';
-import { route } from '@/lib/http/route';
-import { acknowledge } from '@/lib/notifications/inbox';
-import { acknowledgement } from '@/lib/notifications/wire';
-import { ANY_LEVEL, identityOwner } from '@/lib/sessions/guards';
+import { acknowledge } from '@/lib/people/notifications/inbox';
+import { acknowledgement } from '@/lib/people/notifications/wire';
+import { ANY_LEVEL, identityOwner } from '@/lib/people/sessions/guards';
+import { idParam } from '@/lib/platform/http/fields';
+import { noContent } from '@/lib/platform/http/responses';
+import { route } from '@/lib/platform/http/route';
 
 export const PUT = route(
   { summary: 'Mark notifications as read', guard: identityOwner(ANY_LEVEL), params: idParam, query: acknowledgement },

@@ -1,8 +1,8 @@
-import { idParam } from '@/lib/http/fields';
-import { json, noContent } from '@/lib/http/responses';
-import { route } from '@/lib/http/route';
-import { configureProfile, profileConfig } from '@/lib/identities/profile';
-import { ANY_LEVEL, identityOwner } from '@/lib/sessions/guards';
+import { ANY_LEVEL, identityOwner } from '@/lib/people/sessions/guards';
+import { idParam } from '@/lib/platform/http/fields';
+import { json, noContent } from '@/lib/platform/http/responses';
+import { route } from '@/lib/platform/http/route';
+import { configureProfile, profileConfig } from '@/lib/signin/profile';
 
 const owner = { guard: identityOwner(ANY_LEVEL), params: idParam };
 

@@ -1,10 +1,10 @@
-import { setTotp } from '@/lib/access/factors';
-import { idParam } from '@/lib/http/fields';
-import { json } from '@/lib/http/responses';
-import { route } from '@/lib/http/route';
-import { recoveryCodesView } from '@/lib/mfa/recovery-codes';
-import { offerTotp, totpConfirmation, totpOffer } from '@/lib/mfa/totp-enrolment';
-import { identityOwner, SENSITIVE_WITH_PASSWORD } from '@/lib/sessions/guards';
+import { setTotp } from '@/lib/lifecycle/access/factors';
+import { backupCodesView } from '@/lib/people/factors/backup-codes';
+import { offerTotp, totpConfirmation, totpOffer } from '@/lib/people/factors/totp-enrolment';
+import { identityOwner, SENSITIVE_WITH_PASSWORD } from '@/lib/people/sessions/guards';
+import { idParam } from '@/lib/platform/http/fields';
+import { json } from '@/lib/platform/http/responses';
+import { route } from '@/lib/platform/http/route';
 
 const owner = { guard: identityOwner(SENSITIVE_WITH_PASSWORD), params: idParam };
 
@@ -14,6 +14,6 @@ export const GET = route(
 );
 
 export const POST = route(
-  { summary: 'Confirm an authenticator app with a code', ...owner, body: totpConfirmation, answer: recoveryCodesView },
+  { summary: 'Confirm an authenticator app with a code', ...owner, body: totpConfirmation, answer: backupCodesView },
   async ({ caller, body }) => json({ recovery_codes: await setTotp(caller, body) }),
 );

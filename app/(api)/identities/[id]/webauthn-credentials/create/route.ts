@@ -1,9 +1,14 @@
-import { idParam } from '@/lib/http/fields';
-import { json } from '@/lib/http/responses';
-import { route } from '@/lib/http/route';
-import { publicKeyOptions } from '@/lib/login/wire';
-import { creationOptions, enrolCredential, enrolledCredential, newCredential } from '@/lib/mfa/webauthn-enrolment';
-import { identityOwner, SENSITIVE_WITH_PASSWORD } from '@/lib/sessions/guards';
+import {
+  creationOptions,
+  enrolCredential,
+  enrolledCredential,
+  newCredential,
+} from '@/lib/people/factors/webauthn-enrolment';
+import { identityOwner, SENSITIVE_WITH_PASSWORD } from '@/lib/people/sessions/guards';
+import { idParam } from '@/lib/platform/http/fields';
+import { json } from '@/lib/platform/http/responses';
+import { route } from '@/lib/platform/http/route';
+import { publicKeyOptions } from '@/lib/signin/login/wire';
 
 const owner = { guard: identityOwner(SENSITIVE_WITH_PASSWORD), params: idParam };
 

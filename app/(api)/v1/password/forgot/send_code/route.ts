@@ -1,7 +1,7 @@
-import { anyone } from '@/lib/http/guard';
-import { sendResetCode } from '@/lib/keyserver/forgot';
-import { keyServerRoute } from '@/lib/keyserver/route';
-import { byEmail, forgotView } from '@/lib/keyserver/wire';
+import { anyone } from '@/lib/platform/http/guard';
+import { sendResetCode } from '@/lib/sync/key-server/forgot';
+import { keyServerRoute } from '@/lib/sync/key-server/route';
+import { byEmail, forgotView } from '@/lib/sync/key-server/wire';
 
 export const POST = keyServerRoute(
   { summary: 'Mail a code for a forgotten password', guard: anyone, body: byEmail, answer: forgotView },

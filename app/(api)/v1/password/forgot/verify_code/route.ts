@@ -1,8 +1,8 @@
 import { z } from 'zod';
-import { checkResetCode } from '@/lib/keyserver/forgot';
-import { signedWith } from '@/lib/keyserver/hawk';
-import { keyServerRoute } from '@/lib/keyserver/route';
-import { resetCode } from '@/lib/keyserver/wire';
+import { checkResetCode } from '@/lib/sync/key-server/forgot';
+import { signedWith } from '@/lib/sync/key-server/hawk';
+import { keyServerRoute } from '@/lib/sync/key-server/route';
+import { resetCode } from '@/lib/sync/key-server/wire';
 
 export const POST = keyServerRoute(
   {

@@ -1,6 +1,6 @@
 import { notFound } from 'next/navigation';
 import NextAuth from 'next-auth';
-import { currentRequest } from '@/lib/http/context';
+import { currentRequest } from '@/lib/platform/http/context';
 import { authOptions } from '../../../auth';
 
 function handler(request: Request, context: unknown): Promise<Response> {

@@ -1,9 +1,9 @@
 import { getApp } from '@/lib/admin/apps/find';
 import { administrator } from '@/lib/admin/guards';
-import { appParam } from '@/lib/clients';
-import { listProblems, problemView } from '@/lib/clients/problems';
-import { json } from '@/lib/http/responses';
-import { route } from '@/lib/http/route';
+import { json } from '@/lib/platform/http/responses';
+import { route } from '@/lib/platform/http/route';
+import { appParam } from '@/lib/signin/clients';
+import { listProblems, problemView } from '@/lib/signin/clients/problems';
 
 export const GET = route(
   {

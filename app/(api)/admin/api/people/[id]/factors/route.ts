@@ -1,9 +1,9 @@
 import { administrator } from '@/lib/admin/guards';
 import { removeFactors } from '@/lib/admin/people/manage';
-import { idParam } from '@/lib/http/fields';
-import { noContent } from '@/lib/http/responses';
-import { route } from '@/lib/http/route';
-import { SENSITIVE } from '@/lib/sessions/guards';
+import { SENSITIVE } from '@/lib/people/sessions/guards';
+import { idParam } from '@/lib/platform/http/fields';
+import { noContent } from '@/lib/platform/http/responses';
+import { route } from '@/lib/platform/http/route';
 
 export const DELETE = route(
   { summary: "Remove a person's second factors", guard: administrator(SENSITIVE), params: idParam },

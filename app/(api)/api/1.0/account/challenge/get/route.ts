@@ -1,8 +1,8 @@
-import { viewChallenge } from '@/lib/challenge/challenge';
-import { ChallengeError } from '@/lib/challenge/errors';
-import { challengeRoute } from '@/lib/challenge/route';
-import { challengeView } from '@/lib/challenge/wire';
-import { json } from '@/lib/http/responses';
+import { json } from '@/lib/platform/http/responses';
+import { viewChallenge } from '@/lib/sync/challenge/challenge';
+import { ChallengeError } from '@/lib/sync/challenge/errors';
+import { challengeRoute } from '@/lib/sync/challenge/route';
+import { challengeView } from '@/lib/sync/challenge/wire';
 
 export const GET = challengeRoute({ summary: 'Get the challenge', answer: challengeView }, async ({ session }) => {
   const challenge = await viewChallenge(session);

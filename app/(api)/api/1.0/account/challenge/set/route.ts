@@ -1,7 +1,7 @@
-import { setChallenge } from '@/lib/challenge/challenge';
-import { challengeRoute } from '@/lib/challenge/route';
-import { newChallenge, success } from '@/lib/challenge/wire';
-import { json } from '@/lib/http/responses';
+import { json } from '@/lib/platform/http/responses';
+import { setChallenge } from '@/lib/sync/challenge/challenge';
+import { challengeRoute } from '@/lib/sync/challenge/route';
+import { newChallenge, success } from '@/lib/sync/challenge/wire';
 
 export const POST = challengeRoute(
   { summary: 'Set or change the challenge', body: newChallenge, answer: success },

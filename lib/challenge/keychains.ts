@@ -1,8 +1,0 @@
-import { seal, unseal } from '@/lib/secrets';
-
-/** What clients have encrypted under the passphrase, by keychain id. */
-export type Keychains = Record<string, string>;
-
-export const sealKeychains = (keychains: Keychains): string => seal('keychains', JSON.stringify(keychains));
-
-export const openKeychains = (stored: string): Keychains => JSON.parse(unseal('keychains', stored).toString());

@@ -1,7 +1,0 @@
-import { lt } from 'drizzle-orm';
-import { ago } from '@/lib/db/columns';
-import { type Job, sweep } from '@/lib/db/job';
-import { KEEP_EXPIRED_SECONDS } from './index';
-import { flows } from './schema';
-
-export const flowJobs: Job[] = [sweep(flows, () => lt(flows.expiresAt, ago(KEEP_EXPIRED_SECONDS)))];

@@ -1,6 +1,0 @@
-import type { IncomingMessage, ServerResponse } from 'node:http';
-import { slot } from '@/lib/config/shared';
-
-/** Has Next.js answer a request with the page at `target`. */
-export const pagesSlot =
-  slot<(request: IncomingMessage, response: ServerResponse, target: string) => Promise<void>>('pages');

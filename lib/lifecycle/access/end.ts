@@ -1,0 +1,73 @@
+import { randomUUID } from 'node:crypto';
+import { and, eq, inArray, ne, notInArray, or, sql } from 'drizzle-orm';
+import { accounts } from '@/lib/people/accounts/schema';
+import { type Owner, peerIds } from '@/lib/people/identities/person';
+import { sessions } from '@/lib/people/sessions/schema';
+import { db, transaction } from '@/lib/platform/db';
+import { flows } from '@/lib/signin/flows/schema';
+import { knownBrowsers } from '@/lib/signin/login/schema';
+import { grants } from '@/lib/signin/oidc/schema';
+import { appTokens } from '@/lib/sync/challenge/schema';
+import { endSyncAccess } from '@/lib/sync/key-server/owner';
+import { isDeviceGrant } from './list';
+
+/** The browser that asks keeps its session, its apps' tokens and its standing as a known browser. */
+export interface Spared {
+  sessionId?: string;
+  browserHashes?: Buffer[];
+}
+
+/**
+ * All that can act for a person without proving anything more, in the order in which it ends. Each comes after those
+ * that could make another of it, so a request that races this one leaves nothing behind.
+ */
+const MEANS = {
+  /** Those that are under way. The account's lock also waits out one that is about to finish. */
+  signIns: ({ accountId }) =>
+    accountId && db.update(accounts).set({ credentialsId: randomUUID() }).where(eq(accounts.id, accountId)),
+  /** Also consent pages, and sign-ups of an identity that has no account. */
+  flows: (owner, { browserHashes = [] }) =>
+    db
+      .delete(flows)
+      .where(and(inArray(flows.identityId, peerIds(owner)), notInArray(flows.browserHash, browserHashes))),
+  /** With their access tokens, key shares and pending enrolments. */
+  sessions: (owner, { sessionId }) =>
+    db
+      .delete(sessions)
+      .where(and(inArray(sessions.identityId, peerIds(owner)), sessionId ? ne(sessions.id, sessionId) : undefined)),
+  /** Apps' codes and refresh tokens. A device that the spared session approved is another device all the same. */
+  grants(owner, { sessionId }) {
+    const isElsewhere = sessionId
+      ? or(sql`${grants.sessionId} is distinct from ${sessionId}`, isDeviceGrant)
+      : undefined;
+    return db.delete(grants).where(and(inArray(grants.identityId, peerIds(owner)), isElsewhere));
+  },
+  appTokens: ({ accountId }) => accountId && db.delete(appTokens).where(eq(appTokens.accountId, accountId)),
+  syncDevices: endSyncAccess,
+  /** They sign nobody in, but get guesses of their own. */
+  knownBrowsers: (owner, { browserHashes = [] }) =>
+    db
+      .delete(knownBrowsers)
+      .where(
+        and(inArray(knownBrowsers.identityId, peerIds(owner)), notInArray(knownBrowsers.browserHash, browserHashes)),
+      ),
+} satisfies Record<string, (owner: Owner, spared: Spared) => unknown>;
+
+type Means = keyof typeof MEANS;
+
+/** How far each occasion reaches. docs/account-api.md has the same table. */
+const REACH = {
+  logout: ['sessions'],
+  addressUnlinked: ['signIns'],
+  credentialChanged: ['signIns', 'sessions'],
+  // The key server has a password of its own.
+  passwordVoid: ['signIns', 'sessions', 'grants', 'appTokens', 'knownBrowsers'],
+  everything: Object.keys(MEANS) as Means[],
+} satisfies Record<string, Means[]>;
+
+/** The one way to end access: of an identity and, with an `accountId`, of every identity on that account. */
+export function endAccess(owner: Owner, reach: keyof typeof REACH, spared: Spared = {}): Promise<void> {
+  return transaction(async () => {
+    for (const means of REACH[reach]) await MEANS[means](owner, spared);
+  });
+}

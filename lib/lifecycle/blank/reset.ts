@@ -1,0 +1,68 @@
+import { and, eq, gt, sql } from 'drizzle-orm';
+import { getAccount, type Holder } from '@/lib/people/accounts';
+import { HOUR, MINUTE } from '@/lib/platform/config/time';
+import { db, transaction } from '@/lib/platform/db';
+import { fromNow, now } from '@/lib/platform/db/columns';
+import { ApiError } from '@/lib/platform/http/errors';
+import { json } from '@/lib/platform/http/responses';
+import { withoutSeparators } from '@/lib/platform/i18n/separators';
+import { type Limit, spend } from '@/lib/platform/limits';
+import { groupedCode, sameSecret, sign } from '@/lib/platform/secrets';
+import { accountResetCodes } from '@/lib/sync/challenge/schema';
+import type { ResetView } from '@/lib/sync/challenge/wire';
+import { blankAccount } from './blank';
+
+const CODE_SECONDS = 10 * MINUTE;
+const CODE_TRIES = 5;
+/** Without characters that look alike in print, or that a query string would need escaped. */
+const ALPHABET = 'ABDEFGHJLMNQRTYabdefghijmnqrty23456789';
+
+/** Each reset can leave a retained copy behind, and mails the owner. */
+const CODES: Limit = { name: 'account-reset', max: 20, seconds: HOUR };
+
+/** A session of the challenge API, or of a browser. */
+interface Asker {
+  id: string;
+  holder: Holder;
+}
+
+const { sessionId, triesLeft, expiresAt, codeMac } = accountResetCodes;
+
+const macOf = (asker: Asker, code: string): string => sign('account-reset', asker.id, withoutSeparators(code));
+
+async function issueCode(asker: Asker): Promise<string> {
+  const { accountId } = asker.holder;
+  await spend([CODES, accountId]);
+  const code = groupedCode(ALPHABET, 4, 4);
+  const set = { codeMac: macOf(asker, code), triesLeft: CODE_TRIES, expiresAt: fromNow(CODE_SECONDS) };
+  await db
+    .insert(accountResetCodes)
+    .values({ sessionId: asker.id, accountId, ...set })
+    .onConflictDoUpdate({ target: sessionId, set });
+  return code;
+}
+
+/** Without a code, gives one for the person to type. With that code, from the same session, resets the account. */
+export async function askOrReset(
+  asker: Asker,
+  code: string | null | undefined,
+  checkUnderLock?: () => Promise<void>,
+): Promise<ResetView> {
+  if (typeof code !== 'string') return { status: 'accepted', code: await issueCode(asker) };
+  const verdict = await transaction(async () => {
+    await getAccount(asker.holder.accountId, { lock: true });
+    await checkUnderLock?.();
+    const [live] = await db
+      .update(accountResetCodes)
+      .set({ triesLeft: sql`${triesLeft} - 1` })
+      .where(and(eq(sessionId, asker.id), gt(triesLeft, 0), gt(expiresAt, now)))
+      .returning({ codeMac });
+    if (!live) return 'expired';
+    if (!sameSecret(live.codeMac, macOf(asker, code))) return 'invalid';
+    await blankAccount(asker.holder);
+  });
+  if (verdict) throw new ApiError('forbidden', 'body', 'Invalid reset code', { code: verdict });
+  return { status: 'ok' };
+}
+
+export const resetResponse = (view: ResetView): Response => json(view, view.status === 'accepted' ? 202 : 200);

@@ -1,0 +1,38 @@
+import { z } from 'zod';
+import { avatarUrl, findPerson } from '@/lib/people/identities/person';
+import { type Identity, MFA_METHODS } from '@/lib/people/identities/schema';
+import { moveSession, type Session } from '@/lib/people/sessions';
+import { type AccountSession, demand, IDENTITY_LEVEL, notYours } from '@/lib/people/sessions/guards';
+import { lockAccountOf } from '@/lib/people/sessions/lock';
+import { transaction } from '@/lib/platform/db';
+
+export const memberView = z.object({
+  id: z.uuid(),
+  display_name: z.string(),
+  avatar_url: z.url().nullable(),
+  identifier_value: z.string(),
+  identifier_kind: z.literal('email'),
+  mfa_method: z.enum(MFA_METHODS),
+});
+
+export function viewMember(identity: Identity): z.infer<typeof memberView> {
+  return {
+    id: identity.id,
+    display_name: identity.displayName,
+    avatar_url: avatarUrl(identity),
+    identifier_value: identity.email,
+    identifier_kind: 'email',
+    mfa_method: identity.mfaMethod,
+  };
+}
+
+/** Makes the session act as another identity of its account, if what it has proved is enough for that one. */
+export function switchIdentity(session: AccountSession, identityId: string): Promise<void> {
+  return transaction(async () => {
+    await lockAccountOf(session);
+    const person = await findPerson(identityId);
+    if (person?.accountId !== session.person.accountId) throw notYours('identity_id');
+    demand({ ...session, person } satisfies Session, IDENTITY_LEVEL);
+    await moveSession(session, identityId);
+  });
+}

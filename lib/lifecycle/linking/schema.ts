@@ -1,0 +1,18 @@
+import { index, integer, pgTable, text, uuid } from 'drizzle-orm/pg-core';
+import { sessions } from '@/lib/people/sessions/schema';
+import { moment } from '@/lib/platform/db/columns';
+
+/** The code that a session had mailed to an address that it wants to link. */
+export const linkCodes = pgTable(
+  'link_codes',
+  {
+    sessionId: uuid()
+      .primaryKey()
+      .references(() => sessions.id, { onDelete: 'cascade' }),
+    email: text().notNull(),
+    mac: text().notNull(),
+    tries: integer().notNull(),
+    expiresAt: moment().notNull(),
+  },
+  (table) => [index().on(table.expiresAt)],
+);

@@ -1,6 +1,0 @@
-import { lt } from 'drizzle-orm';
-import { now } from '@/lib/db/columns';
-import { type Job, sweep } from '@/lib/db/job';
-import { limitCounters } from './schema';
-
-export const limitJobs: Job[] = [sweep(limitCounters, () => lt(limitCounters.resetsAt, now))];

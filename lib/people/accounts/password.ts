@@ -1,0 +1,49 @@
+import { and, eq, isNull } from 'drizzle-orm';
+import type { z } from 'zod';
+import { audit } from '@/lib/people/audit';
+import { identities } from '@/lib/people/identities/schema';
+import { notify } from '@/lib/people/notifications/announce';
+import { db, only, transaction } from '@/lib/platform/db';
+import { ApiError } from '@/lib/platform/http/errors';
+import type { PasswordHash } from '@/lib/vault/parameters';
+import { keyringColumns } from './index';
+import { type Account, accounts } from './schema';
+import { makeVerifier, matchesVerifier } from './verifier';
+import type { newAccount } from './wire';
+
+const hashBytes = ({ hash_base64 }: Pick<PasswordHash, 'hash_base64'>): Buffer => Buffer.from(hash_base64, 'base64');
+
+export function isPassword(
+  account: Pick<Account, 'passwordVerifier'>,
+  hash: Pick<PasswordHash, 'hash_base64'>,
+): boolean {
+  return matchesVerifier(account.passwordVerifier, hashBytes(hash));
+}
+
+export function passwordColumns(hash: PasswordHash) {
+  return { hashParams: hash.params, passwordVerifier: makeVerifier(hashBytes(hash)) };
+}
+
+export function createAccount(identityId: string, input: z.infer<typeof newAccount>): Promise<Account> {
+  return transaction(async () => {
+    const account = only(
+      await db
+        .insert(accounts)
+        .values({
+          ...passwordColumns(input.prehashed_password),
+          envelope: input.backup_data,
+          ...keyringColumns(input.keyring),
+        })
+        .returning(),
+    );
+    const { count } = await db
+      .update(identities)
+      .set({ accountId: account.id })
+      .where(and(eq(identities.id, identityId), isNull(identities.accountId)));
+    if (count === 0)
+      throw new ApiError('conflict', 'body', 'This identity already has an account.', { account_id: 'conflict' });
+    await audit('user.create_account', { identityId });
+    await notify(identityId, 'user.create_account');
+    return account;
+  });
+}

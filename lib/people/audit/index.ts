@@ -1,0 +1,28 @@
+import { db } from '@/lib/platform/db';
+import { prepared } from '@/lib/platform/db/prepared';
+import { currentRequest } from '@/lib/platform/http/context';
+import type { Limit } from '@/lib/platform/limits';
+import type { EventKind } from './events';
+import { auditEvents } from './schema';
+
+export interface AuditEntry {
+  identityId?: string;
+  clientId?: string;
+  actor?: string;
+  /** Never a secret. The event's text may use these as placeholders. */
+  details?: Record<string, string>;
+}
+
+const insertEvent = prepared((row: typeof auditEvents.$inferInsert) => db.insert(auditEvents).values(row));
+
+/** Call it in the transaction that makes the change. */
+export async function audit(kind: EventKind, entry: AuditEntry): Promise<void> {
+  const request = currentRequest();
+  await insertEvent({ kind, ...entry, address: request?.address, userAgent: request?.userAgent });
+}
+
+/** For `limitGuesses`. */
+export const auditLockOut =
+  (identityId: string | undefined) =>
+  ({ name }: Limit): Promise<void> =>
+    audit('user.locked_out', { identityId, details: { limit: name } });

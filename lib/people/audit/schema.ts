@@ -1,0 +1,30 @@
+import { type Column, isNotNull, type SQL, sql } from 'drizzle-orm';
+import { bigint, index, jsonb, pgTable, text, uuid } from 'drizzle-orm/pg-core';
+import { identities } from '@/lib/people/identities/schema';
+import { createdAt } from '@/lib/platform/db/columns';
+
+export const namespaceOf = ({ kind }: { kind: Column }): SQL => sql`split_part(${kind}, '.', 1)`;
+
+export const auditEvents = pgTable(
+  'audit_events',
+  {
+    id: bigint({ mode: 'number' }).primaryKey().generatedAlwaysAsIdentity(),
+    kind: text().notNull(),
+    identityId: uuid().references(() => identities.id, { onDelete: 'cascade' }),
+    clientId: text(),
+    /** Who acted, when it was not the identity itself. */
+    actor: text(),
+    address: text(),
+    userAgent: text(),
+    details: jsonb().$type<Record<string, string>>(),
+    createdAt: createdAt(),
+  },
+  (table) => [
+    index().on(table.identityId, table.id),
+    index().on(table.clientId, table.id),
+    index().on(table.kind, table.id),
+    index('audit_events_namespace').on(namespaceOf(table), table.id),
+    index().on(table.actor, table.id).where(isNotNull(table.actor)),
+    index().on(table.createdAt),
+  ],
+);

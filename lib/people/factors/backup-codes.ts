@@ -1,0 +1,47 @@
+import { and, eq, inArray } from 'drizzle-orm';
+import { z } from 'zod';
+import { type Person, peerIds } from '@/lib/people/identities/person';
+import { announce } from '@/lib/people/notifications/announce';
+import { db, transaction } from '@/lib/platform/db';
+import { digest, groupedCode } from '@/lib/platform/secrets';
+import { backupCodes } from './schema';
+
+const COUNT = 10;
+const ALPHABET = '0123456789abcdefghjkmnpqrstvwxyz';
+
+export const backupCodesView = z.object({ recovery_codes: z.array(z.string()) });
+
+/** Four groups of four: 80 bits, enough to be stored under a plain hash. */
+const newCode = (): string => groupedCode(ALPHABET, 4, 4);
+
+function hashOf(typed: string): Buffer {
+  return digest(typed.toLowerCase().replaceAll('-', '').replaceAll('o', '0').replace(/[il]/g, '1'));
+}
+
+export async function dropBackupCodes(identityId: string): Promise<void> {
+  await db.delete(backupCodes).where(eq(backupCodes.identityId, identityId));
+}
+
+/** Replaces the identity's codes. Call it in a transaction. */
+export async function issueBackupCodes(identityId: string): Promise<string[]> {
+  const codes = Array.from({ length: COUNT }, newCode);
+  await dropBackupCodes(identityId);
+  await db.insert(backupCodes).values(codes.map((code) => ({ identityId, hash: hashOf(code) })));
+  return codes;
+}
+
+export const countBackupCodes = async (identityId: string): Promise<number> =>
+  db.$count(backupCodes, eq(backupCodes.identityId, identityId));
+
+export function spendBackupCode(person: Person, typed: string): Promise<boolean> {
+  return transaction(async () => {
+    const [spent] = await db
+      .delete(backupCodes)
+      .where(and(eq(backupCodes.hash, hashOf(typed)), inArray(backupCodes.identityId, peerIds(person))))
+      .returning();
+    if (!spent) return false;
+    const left = String(await countBackupCodes(spent.identityId));
+    await announce(person, 'factors.recovery_code_used', { details: { left } });
+    return true;
+  });
+}

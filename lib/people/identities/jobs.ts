@@ -1,0 +1,16 @@
+import { and, isNull, lt } from 'drizzle-orm';
+import { DAY } from '@/lib/platform/config/time';
+import { ago } from '@/lib/platform/db/columns';
+import { type Job, sweep } from '@/lib/platform/db/job';
+import { identities } from './schema';
+
+export const identityJobs: Job[] = [
+  sweep(identities, () =>
+    and(
+      isNull(identities.provedAt),
+      lt(identities.createdAt, ago(DAY)),
+      isNull(identities.invitedAt),
+      isNull(identities.disabledAt),
+    ),
+  ),
+];

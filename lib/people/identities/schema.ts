@@ -1,0 +1,58 @@
+import { type Column, isNotNull, isNull, type SQL, sql } from 'drizzle-orm';
+import { boolean, index, pgTable, text, uuid } from 'drizzle-orm/pg-core';
+import { accounts } from '@/lib/people/accounts/schema';
+import { bytes, createdAt, moment, randomId } from '@/lib/platform/db/columns';
+import { LOCALES } from '@/lib/platform/i18n/locales';
+
+export const MFA_METHODS = ['disabled', 'totp', 'webauthn'] as const;
+export const DIGEST_FREQUENCIES = ['minimal', 'moderate', 'frequent', 'off'] as const;
+
+export const hasGroups = ({ groups }: { groups: Column }): SQL => sql`${groups} <> '{}'`;
+
+export const identities = pgTable(
+  'identities',
+  {
+    id: randomId(),
+    /** The output of `normaliseEmail`, and the only spelling that is ever mailed. */
+    email: text().notNull().unique(),
+    accountId: uuid().references(() => accounts.id, { onDelete: 'cascade' }),
+    displayName: text().notNull(),
+    /** Changes with every upload, so that an avatar's URL can be cached for good. */
+    avatarId: uuid().unique(),
+    emailPublic: boolean().notNull().default(false),
+    notifications: text({ enum: DIGEST_FREQUENCIES }).notNull().default('minimal'),
+    /** The language that the person chose. */
+    locale: text({ enum: LOCALES }),
+    /** The language in which they signed up, for mail until they choose one. */
+    signupLocale: text({ enum: LOCALES }),
+    pubkey: text(),
+    nonIdentifiedPubkey: text(),
+    mfaMethod: text({ enum: MFA_METHODS }).notNull().default('disabled'),
+    groups: text().array().notNull().default(sql`'{}'`),
+    provedAt: moment(),
+    invitedAt: moment(),
+    disabledAt: moment(),
+    /** A reset lost its keys. Until then it stays on its account, which cannot be deleted. */
+    heldUntil: moment(),
+    createdAt: createdAt(),
+  },
+  (table) => [
+    index().on(table.accountId),
+    index('identities_unproved').on(table.createdAt).where(isNull(table.provedAt)),
+    index('identities_disabled').on(table.id).where(isNotNull(table.disabledAt)),
+    index('identities_in_groups').using('gin', table.groups).where(hasGroups(table)),
+    // To find the members of all groups, PostgreSQL would rather read the table than the whole of a GIN index.
+    index('identities_grouped').on(table.id).where(hasGroups(table)),
+  ],
+);
+
+export const avatars = pgTable('avatars', {
+  identityId: uuid()
+    .primaryKey()
+    .references(() => identities.id, { onDelete: 'cascade' }),
+  /** A WebP. */
+  image: bytes().notNull(),
+});
+
+export type Identity = typeof identities.$inferSelect;
+export type MfaMethod = Identity['mfaMethod'];

@@ -1,0 +1,43 @@
+import { and, desc, eq, inArray, isNull, lt, type SQL } from 'drizzle-orm';
+import { db } from '@/lib/platform/db';
+import { newestFirst } from '@/lib/platform/db/batches';
+import { now } from '@/lib/platform/db/columns';
+import type { Batches } from '@/lib/platform/http/json-stream';
+import { notifications } from './schema';
+import { type NotificationView, viewNotification } from './wire';
+
+const unreadOf = (identityId: string): SQL | undefined =>
+  and(eq(notifications.identityId, identityId), isNull(notifications.acknowledgedAt));
+
+export const countUnread = async (identityId: string): Promise<number> =>
+  db.$count(notifications, unreadOf(identityId));
+
+export async function listNotifications(
+  identityId: string,
+  { limit, offset = 0, below }: { limit: number; offset?: number; below?: number },
+): Promise<NotificationView[]> {
+  const rows = await db
+    .select()
+    .from(notifications)
+    .where(and(eq(notifications.identityId, identityId), below ? lt(notifications.id, below) : undefined))
+    .orderBy(desc(notifications.id))
+    .limit(limit)
+    .offset(offset);
+  return rows.map(viewNotification);
+}
+
+/** A `limit` of 0 is none. Notifications that arrive on the way cause no repeats and no gaps. */
+export function streamNotifications(identityId: string, { limit = 0, offset = 0 } = {}): Batches<NotificationView> {
+  return newestFirst(
+    (size, below) => listNotifications(identityId, { limit: size, below, offset: below ? 0 : offset }),
+    limit || undefined,
+  );
+}
+
+/** Marks these as read, or without `ids` all. */
+export async function acknowledge(identityId: string, ids?: number[]): Promise<void> {
+  await db
+    .update(notifications)
+    .set({ acknowledgedAt: now })
+    .where(and(unreadOf(identityId), ids && inArray(notifications.id, ids)));
+}

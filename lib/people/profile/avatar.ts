@@ -1,0 +1,82 @@
+import { randomUUID } from 'node:crypto';
+import { and, eq, isNotNull } from 'drizzle-orm';
+import { AVATAR_BYTES } from '@/lib/people/identities/bounds';
+import { isEnabled } from '@/lib/people/identities/person';
+import { avatars, identities } from '@/lib/people/identities/schema';
+import { shared } from '@/lib/platform/config/shared';
+import { HOUR } from '@/lib/platform/config/time';
+import { db, transaction } from '@/lib/platform/db';
+import { mediaType, readBytes } from '@/lib/platform/http/body';
+import { ApiError, isApiError } from '@/lib/platform/http/errors';
+import { type Limit, spend } from '@/lib/platform/limits';
+import { makeAvatar } from './picture';
+
+const UPLOADS: Limit = { name: 'avatar', max: 60, seconds: HOUR };
+const FORM_OVERHEAD = 16 * 1024;
+
+const tooLarge = (): ApiError =>
+  new ApiError('request_entity_too_large', 'body', 'An avatar can be 10 MiB at most.', { size: 'invalid' });
+
+async function readUpload(request: Request): Promise<Buffer> {
+  if (mediaType(request) !== 'multipart/form-data') {
+    throw new ApiError('bad_request', 'headers', 'The body must be multipart/form-data.', {
+      'Content-Type': 'malformed',
+    });
+  }
+  const bytes = await readBytes(request, AVATAR_BYTES + FORM_OVERHEAD).catch((error: unknown) => {
+    throw isApiError(error) && error.code === 'request_entity_too_large' ? tooLarge() : error;
+  });
+  const form = await new Response(bytes, { headers: request.headers }).formData().catch(() => {
+    throw new ApiError('bad_request', 'body', 'The body is not a valid form.', { body: 'malformed' });
+  });
+  const file = form.get('avatar');
+  if (file === null || typeof file === 'string' || file.size === 0) {
+    throw new ApiError('bad_request', 'body', 'avatar: a file is required', { avatar: 'required' });
+  }
+  if (file.size > AVATAR_BYTES) throw tooLarge();
+  return Buffer.from(await file.arrayBuffer());
+}
+
+const decoder = shared('avatar-decoder', () => ({ free: Promise.resolve<unknown>(undefined) }));
+
+/** One image at a time: a progressive or interlaced one is held whole in memory while it is decoded. */
+function decodeInTurn(file: Buffer): Promise<Buffer> {
+  const result = decoder.free.then(() => makeAvatar(file));
+  decoder.free = result.catch(() => {});
+  return result;
+}
+
+export async function receiveAvatar(identityId: string, request: Request): Promise<Buffer> {
+  await spend([UPLOADS, identityId]);
+  return decodeInTurn(await readUpload(request));
+}
+
+export function storeAvatar(identityId: string, image: Buffer): Promise<void> {
+  return transaction(async () => {
+    await db.update(identities).set({ avatarId: randomUUID() }).where(eq(identities.id, identityId));
+    await db
+      .insert(avatars)
+      .values({ identityId, image })
+      .onConflictDoUpdate({ target: avatars.identityId, set: { image } });
+  });
+}
+
+export function deleteAvatar(identityId: string): Promise<void> {
+  return transaction(async () => {
+    const { count } = await db
+      .update(identities)
+      .set({ avatarId: null })
+      .where(and(eq(identities.id, identityId), isNotNull(identities.avatarId)));
+    if (count === 0) throw new ApiError('conflict', 'path', 'This identity has no avatar.', { avatar: 'conflict' });
+    await db.delete(avatars).where(eq(avatars.identityId, identityId));
+  });
+}
+
+export async function findAvatar(avatarId: string): Promise<Buffer | undefined> {
+  const [avatar] = await db
+    .select({ image: avatars.image })
+    .from(avatars)
+    .innerJoin(identities, eq(identities.id, avatars.identityId))
+    .where(and(eq(identities.avatarId, avatarId), isEnabled));
+  return avatar?.image;
+}

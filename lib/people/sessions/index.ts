@@ -1,0 +1,97 @@
+import { and, eq, getTableColumns, gt, sql } from 'drizzle-orm';
+import { isEnabled, type Person, personColumns } from '@/lib/people/identities/person';
+import { identities } from '@/lib/people/identities/schema';
+import { settings } from '@/lib/platform/config';
+import { HOUR, inSeconds, MINUTE, secondsSince } from '@/lib/platform/config/time';
+import { db, only } from '@/lib/platform/db';
+import { now } from '@/lib/platform/db/columns';
+import { prepared } from '@/lib/platform/db/prepared';
+import { currentRequest } from '@/lib/platform/http/context';
+import { digest, randomToken } from '@/lib/platform/secrets';
+import { amrOf, type Level, levelOf, type Proof } from './levels';
+import { sessions } from './schema';
+
+export type Session = typeof sessions.$inferSelect & { person: Person; level: Level };
+
+/** How long after a sign-in its sensitive actions need no other. */
+export const RECENT = 10 * MINUTE;
+const LAST_USE_PRECISION = 5 * MINUTE;
+
+export const isRecent = (session: Session): boolean => secondsSince(session.authenticatedAt) <= RECENT;
+
+const byTokenHash = db
+  .select({ ...getTableColumns(sessions), person: personColumns })
+  .from(sessions)
+  .innerJoin(identities, eq(identities.id, sessions.identityId))
+  .where(and(eq(sessions.tokenHash, sql.placeholder('tokenHash')), gt(sessions.expiresAt, now), isEnabled))
+  .prepare('session_by_token');
+
+export async function findSessionByHash(tokenHash: Buffer): Promise<Session | undefined> {
+  const [row] = await byTokenHash.execute({ tokenHash });
+  const level = row && levelOf(row.proofs);
+  if (!row || !level) return undefined;
+  if (secondsSince(row.lastUsedAt) > LAST_USE_PRECISION) {
+    await db.update(sessions).set({ lastUsedAt: now }).where(eq(sessions.id, row.id));
+  }
+  return { ...row, level };
+}
+
+export async function findSession(token: string | undefined): Promise<Session | undefined> {
+  return token ? findSessionByHash(digest(token)) : undefined;
+}
+
+export interface IssuedSession {
+  id: string;
+  token: string;
+  lifetime: number;
+}
+
+function provedColumns(proofs: Proof[], authenticatedAt: Date) {
+  const whole = Math.min(settings().sessionSeconds, levelOf(proofs) >= 2 ? Number.POSITIVE_INFINITY : HOUR);
+  const lifetime = whole - Math.floor(secondsSince(authenticatedAt));
+  return { lifetime, columns: { proofs, amr: amrOf(proofs), authenticatedAt, expiresAt: inSeconds(lifetime) } };
+}
+
+const insertSession = prepared((row: typeof sessions.$inferInsert) =>
+  db.insert(sessions).values(row).returning({ id: sessions.id }),
+);
+
+/**
+ * Records a sign-in under a new token. With `renewing`, the session stays the same one, with its apps' tokens and its
+ * key shares; the result is undefined if that session has ended or changed its token since it was read.
+ */
+export async function issueSession(
+  identityId: string,
+  proofs: Proof[],
+  provedAt: Date,
+  renewing?: Session,
+): Promise<IssuedSession | undefined> {
+  const token = randomToken();
+  const { lifetime, columns } = provedColumns(proofs, provedAt);
+  const { userAgent = '', address = '' } = currentRequest() ?? {};
+  const values = { ...columns, identityId, tokenHash: digest(token), userAgent, address };
+  const [row] = renewing
+    ? await db
+        .update(sessions)
+        .set(values)
+        .where(eq(sessions.tokenHash, renewing.tokenHash))
+        .returning({ id: sessions.id })
+    : await insertSession(values);
+  return row && { id: row.id, token, lifetime };
+}
+
+/** Adds a proof that was given outside a login flow. The token stays. Returns the session's new lifetime. */
+export async function raiseSession(session: Session, proof: Proof): Promise<number> {
+  const { lifetime, columns } = provedColumns([...session.proofs, proof], session.authenticatedAt);
+  only(await db.update(sessions).set(columns).where(eq(sessions.id, session.id)).returning({ id: sessions.id }));
+  return lifetime;
+}
+
+/** Makes a session act as another identity of its account. The caller has checked that its proofs suffice. */
+export async function moveSession(session: Session, identityId: string): Promise<void> {
+  await db.update(sessions).set({ identityId }).where(eq(sessions.id, session.id));
+}
+
+export async function endSession(id: string): Promise<void> {
+  await db.delete(sessions).where(eq(sessions.id, id));
+}

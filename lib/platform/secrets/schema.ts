@@ -1,0 +1,9 @@
+import { integer, pgTable } from 'drizzle-orm/pg-core';
+import { bytes, createdAt } from '@/lib/platform/db/columns';
+
+/** The random keys that seal everything else, each encrypted under KEYWARD_SECRET. The highest id seals. */
+export const sealingKeys = pgTable('sealing_keys', {
+  id: integer().primaryKey(),
+  wrapped: bytes().notNull(),
+  createdAt: createdAt(),
+});

@@ -1,0 +1,86 @@
+import { existsSync, rmSync } from 'node:fs';
+import { open, rename } from 'node:fs/promises';
+import { join } from 'node:path';
+import type { Readable } from 'node:stream';
+import { settings } from '@/lib/platform/config';
+import { OperatorError } from '@/lib/platform/config/operator-error';
+import { databaseExists, withDatabase } from '@/lib/platform/db/connect';
+import { schemaVersion, shippedMigrations } from '@/lib/platform/db/migrate';
+import { currentSecret, needsPreviousSecret } from '@/lib/platform/secrets/sealing-keys';
+import { restoreDump, secretMustComeAlong } from '@/lib/runtime/dump/restore';
+import type { Summary } from '@/lib/runtime/dump/tables';
+import { writeDump } from '@/lib/runtime/dump/write';
+import { type Command, command } from './command';
+
+/** Failures of the file system become one line; anything else passes. */
+const explainFile =
+  (verb: string, file: string) =>
+  (error: NodeJS.ErrnoException): never => {
+    throw error.syscall ? new OperatorError(`Cannot ${verb} ${file} (${error.code}).`) : error;
+  };
+
+/** The file appears under its name only once it is whole and on disk. */
+async function dumpTo(file: string): Promise<Summary> {
+  if (existsSync(file)) throw new OperatorError(`${file} exists already: choose another name.`);
+  const draft = `${file}.${process.pid}.partial`;
+  const handle = await open(draft, 'wx', 0o600);
+  process.on('exit', () => rmSync(draft, { force: true }));
+  const summary = await writeDump(handle.createWriteStream({ flush: true }));
+  await rename(draft, file);
+  return summary;
+}
+
+async function openDump(file: string): Promise<Readable> {
+  return file === '-' ? process.stdin : (await open(file).catch(explainFile('read', file))).createReadStream();
+}
+
+// A scheduled job that lacks the settings must fail, and not back up a new, empty instance.
+const nothingToDump = (): OperatorError =>
+  new OperatorError('There is nothing to back up here: give this command the same settings as the server.');
+
+async function secretInUse(): Promise<string> {
+  if (settings().previousSecret && (await needsPreviousSecret()))
+    return 'the secret in KEYWARD_PREVIOUS_SECRET, since "keyward secret rotate" has not run yet';
+  return settings().secret ? 'KEYWARD_SECRET' : `the secret in ${join(settings().dataDir, 'secret')}`;
+}
+
+export const dumpCommands: Command[] = [
+  command({
+    name: 'backup',
+    summary: 'Write the whole database to a file, or to standard output with "-"',
+    args: ['file'],
+    standalone: true,
+    async run({ args: [file = ''] }) {
+      if (!databaseExists()) throw nothingToDump();
+      const { summary, secret } = await withDatabase(async () => {
+        if ((await schemaVersion()) === 0) throw nothingToDump();
+        const secret = await secretInUse();
+        const written = file === '-' ? writeDump(process.stdout) : dumpTo(file);
+        return { summary: await written.catch(explainFile('write', file)), secret };
+      });
+      if (file === '-') return undefined;
+      return {
+        data: { file, ...summary },
+        text: `Wrote ${summary.rows} rows to ${file}.\nIt cannot be restored without ${secret}: keep a copy of that elsewhere.`,
+      };
+    },
+  }),
+  command({
+    name: 'restore',
+    summary: 'Fill an empty database from a backup, or from standard input with "-"; needs its KEYWARD_SECRET',
+    args: ['file'],
+    standalone: true,
+    async run({ args: [file = ''] }) {
+      if (!currentSecret()) throw secretMustComeAlong();
+      const input = await openDump(file);
+      return withDatabase(async () => {
+        const summary = await restoreDump(input, shippedMigrations());
+        const secrets = `KEYWARD_SECRET${(await needsPreviousSecret()) ? ' and KEYWARD_PREVIOUS_SECRET' : ''}`;
+        return {
+          data: summary,
+          text: `Restored ${summary.rows} rows, as of ${summary.created_at}.\nStart Keyward with this same ${secrets}.`,
+        };
+      });
+    },
+  }),
+];

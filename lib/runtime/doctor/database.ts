@@ -1,0 +1,30 @@
+import { settings } from '@/lib/platform/config';
+import { driver, only, poolSlot } from '@/lib/platform/db';
+import { requireDiskSpace, requireWritable } from '@/lib/platform/db/health';
+import { refuseNewerSchema, schemaVersion, shippedMigrations } from '@/lib/platform/db/migrate';
+import { refreshSealingKeys } from '@/lib/platform/secrets/sealing-keys';
+import { listSigningKeys } from '@/lib/signin/oidc/signing-keys';
+import { ok, type Verdict, warning } from './verdict';
+
+/** Throws what would stop a start. `keyIds` are the signing keys that a server on this database publishes. */
+export async function checkDatabase(): Promise<{ database: Verdict; keyIds?: string[] }> {
+  await requireWritable();
+  await requireDiskSpace();
+  const answer = await driver().unsafe(`
+    select split_part(current_setting('server_version'), ' ', 1) as version,
+      current_setting('fsync') = 'on' and current_setting('synchronous_commit') <> 'off' as durable`);
+  const { version, durable } = only(answer);
+  const statements = poolSlot.get().options.prepare ? '' : ' without prepared statements';
+  const name = `${settings().databaseUrl ? '' : 'Embedded '}PostgreSQL ${version}${statements}`;
+
+  const [applied, migrations] = [await schemaVersion(), shippedMigrations()];
+  if (applied === 0) return { database: ok(`${name}, empty: ready for a first start or a restore.`) };
+  refuseNewerSchema(applied, migrations);
+  await refreshSealingKeys();
+  const keyIds = (await listSigningKeys()).map(({ kid }) => kid);
+  if (!durable) {
+    return { keyIds, database: warning(`${name} can lose keys in a crash: switch fsync and synchronous_commit on.`) };
+  }
+  const schema = applied < migrations.length ? 'to be upgraded at the next start' : 'up to date';
+  return { keyIds, database: ok(`${name}, ${schema}, and the secret opens it.`) };
+}

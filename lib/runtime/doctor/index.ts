@@ -1,0 +1,47 @@
+import { settings } from '@/lib/platform/config';
+import { OperatorError } from '@/lib/platform/config/operator-error';
+import { reasonOf } from '@/lib/platform/config/reason';
+import { whoMaySignUp } from '@/lib/platform/config/sign-up';
+import { settingWarnings } from '@/lib/platform/config/warnings';
+import { databaseExists, withDatabase } from '@/lib/platform/db/connect';
+import { databaseFault } from '@/lib/platform/db/errors';
+import { checkClock } from './clock';
+import { checkDatabase } from './database';
+import { checkMail, checkMailQueue } from './mail';
+import { checkUrl } from './url';
+import { failed, ok, skipped, type Verdict, warning } from './verdict';
+
+export interface Finding extends Verdict {
+  check: 'url' | 'database' | 'mail' | 'clock' | 'queue' | 'settings' | 'signup';
+}
+
+const NO_CLOCK = skipped('There is no database to compare with.');
+
+async function examineDatabase(): Promise<{ database: Verdict; clock: Verdict; queue?: Verdict; keyIds?: string[] }> {
+  try {
+    if (!databaseExists()) {
+      return { database: warning('There is none yet: the first start creates it.'), clock: NO_CLOCK };
+    }
+    return await withDatabase(async () => {
+      const found = await checkDatabase();
+      return { ...found, clock: await checkClock(), queue: found.keyIds && (await checkMailQueue()) };
+    });
+  } catch (error) {
+    const message = error instanceof OperatorError ? error.message : (databaseFault(error) ?? reasonOf(error));
+    return { database: failed(message), clock: NO_CLOCK };
+  }
+}
+
+/** Looks, and changes nothing: a database that was empty is still fit for a restore afterwards. */
+export async function diagnose(mailTo: string | undefined): Promise<Finding[]> {
+  const [{ database, clock, queue, keyIds }, mail] = await Promise.all([examineDatabase(), checkMail(mailTo)]);
+  return [
+    { check: 'url', ...(await checkUrl(keyIds)) },
+    { check: 'database', ...database },
+    { check: 'mail', ...mail },
+    { check: 'clock', ...clock },
+    ...(queue ? [{ check: 'queue', ...queue } as const] : []),
+    ...settingWarnings(process.env).map((message) => ({ check: 'settings', ...warning(message) }) as const),
+    { check: 'signup', ...ok(whoMaySignUp(settings())) },
+  ];
+}

@@ -1,0 +1,31 @@
+import { sealOldVaults } from '@/lib/keys/sealing';
+import { logSlot, settings, settingsSlot } from '@/lib/platform/config';
+import { generatedSecret } from '@/lib/platform/config/data-folder';
+import { withEnvFile } from '@/lib/platform/config/env-file';
+import { parseSettings } from '@/lib/platform/config/settings';
+import { type Connection, connect } from '@/lib/platform/db/connect';
+import { migrate, shippedMigrations } from '@/lib/platform/db/migrate';
+import { openSealingKeys } from '@/lib/platform/secrets/sealing-keys';
+import { seedBuiltInClients } from '@/lib/signin/clients/built-in';
+import { createLogger } from './log';
+
+export function configure(): void {
+  settingsSlot.set(parseSettings(withEnvFile(process.env)));
+  logSlot.set(createLogger());
+}
+
+/** Everything that the server and the CLI both stand on: a migrated database and the keys that open it. */
+export async function openInstance(): Promise<Connection> {
+  const connection = await connect();
+  try {
+    await migrate(shippedMigrations());
+    await openSealingKeys(() => generatedSecret(settings().dataDir, 'secret'));
+    await seedBuiltInClients();
+    // Enough for a small instance. A job does the rest of a large one.
+    await sealOldVaults(1);
+    return connection;
+  } catch (error) {
+    await connection.close();
+    throw error;
+  }
+}

@@ -1,0 +1,28 @@
+// The two calls that every sign-in makes. They are here and not in `app`, so that the HTTP server can reach them too.
+
+import { resetPassword } from '@/lib/lifecycle/password';
+import { ENVELOPE_BODY_LIMIT } from '@/lib/people/accounts/wire';
+import { json } from '@/lib/platform/http/responses';
+import { route } from '@/lib/platform/http/route';
+import { flowHolder } from '@/lib/signin/flows';
+import { progressResponse } from '@/lib/signin/login/finish';
+import { identify } from '@/lib/signin/login/identify';
+import { performStep } from '@/lib/signin/login/steps';
+import { identifyAnswer, identifyRequest, stepAnswer, stepRequest } from '@/lib/signin/login/wire';
+
+export const identifyRoute = route(
+  { summary: 'Choose the address that signs in', guard: flowHolder, body: identifyRequest, answer: identifyAnswer },
+  async ({ request, body }) => json(await identify(request.headers, body)),
+);
+
+export const stepRoute = route(
+  {
+    summary: 'Perform the offered step',
+    guard: flowHolder,
+    body: stepRequest,
+    bodyLimit: ENVELOPE_BODY_LIMIT,
+    answer: stepAnswer,
+  },
+  async ({ request, body }) =>
+    progressResponse(await performStep(request.headers, body.login_challenge, body.authn_step, resetPassword)),
+);

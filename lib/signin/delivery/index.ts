@@ -1,0 +1,86 @@
+import { and, eq, inArray, isNull, ne, or, sql } from 'drizzle-orm';
+import { keyDeliveries } from '@/lib/keys/schema';
+import { audit } from '@/lib/people/audit';
+import { type Owner, peerIds } from '@/lib/people/identities/person';
+import { announce } from '@/lib/people/notifications/announce';
+import { isLoopback } from '@/lib/platform/config/url';
+import { db } from '@/lib/platform/db';
+import { isPublic, isWebUri, keyGroupOf } from '@/lib/signin/clients';
+import { type Client, clients } from '@/lib/signin/clients/schema';
+
+/** Where a key would go, and what its owner should know first. */
+export interface Delivery {
+  keyGroup: string;
+  origin: string;
+  /** Any program on the person's device could be the one that listens there (RFC 8252, section 8.6). */
+  anyProgram: boolean;
+  /** The other apps that can get this same key, or once did. */
+  sharedWith: string[];
+  /** Where this person's key has gone before, if that was never this app at this origin. */
+  earlierOrigins: string[];
+  /** The person must press Allow, however trusted the app and whatever they granted it. */
+  mustAsk: boolean;
+}
+
+const appName = sql<string>`coalesce(${clients.name}, ${keyDeliveries.appName})`;
+const withApp = eq(clients.id, keyDeliveries.clientId);
+const distinct = (names: string[]): string[] => [...new Set(names)].sort();
+
+function destinationOf(client: Client, redirectUri: string): Pick<Delivery, 'origin' | 'anyProgram'> {
+  const { origin, protocol, hostname } = new URL(redirectUri);
+  if (!isWebUri(redirectUri)) return { origin: protocol, anyProgram: true };
+  const anyProgram = isPublic(client) && (isLoopback(hostname) || hostname.endsWith('.localhost'));
+  // Such an app chooses a new port each time.
+  return { origin: anyProgram ? `${protocol}//${hostname}` : origin, anyProgram };
+}
+
+/** The one place that decides whether a key may be delivered without asking. */
+export async function planDelivery(identityId: string, client: Client, redirectUri: string): Promise<Delivery> {
+  const keyGroup = keyGroupOf(client);
+  const { origin, anyProgram } = destinationOf(client, redirectUri);
+  const isInGroup = or(eq(clients.keyGroup, keyGroup), and(eq(clients.id, keyGroup), isNull(clients.keyGroup)));
+  const [earlier, members] = await Promise.all([
+    db
+      .select({ id: keyDeliveries.clientId, name: appName, origin: keyDeliveries.origin })
+      .from(keyDeliveries)
+      .leftJoin(clients, withApp)
+      .where(and(eq(keyDeliveries.identityId, identityId), eq(keyDeliveries.keyGroup, keyGroup))),
+    db
+      .select({ id: clients.id, name: clients.name })
+      .from(clients)
+      .where(and(isInGroup, ne(clients.id, client.id))),
+  ]);
+  const isRepeat = earlier.some((place) => place.id === client.id && place.origin === origin);
+  const earlierOrigins = isRepeat ? [] : distinct(earlier.map((place) => place.origin));
+  const sharedWith = distinct([...earlier, ...members].filter(({ id }) => id !== client.id).map(({ name }) => name));
+  return { keyGroup, origin, anyProgram, sharedWith, earlierOrigins, mustAsk: anyProgram || earlierOrigins.length > 0 };
+}
+
+/** Call it in the transaction that hands the key over. The owner is mailed when a key reaches a further place. */
+export async function recordDelivery(owner: Owner, client: Client, redirectUri: string): Promise<void> {
+  const { keyGroup, origin, earlierOrigins } = await planDelivery(owner.id, client, redirectUri);
+  const { count } = await db
+    .insert(keyDeliveries)
+    .values({ identityId: owner.id, keyGroup, clientId: client.id, origin, appName: client.name })
+    .onConflictDoNothing();
+  if (count === 0) return;
+  const entry = { clientId: client.id, details: { app: client.name, origin, key_group: keyGroup } };
+  if (earlierOrigins.length > 0) await announce(owner, 'vault.key_shared', entry);
+  else await audit('vault.key_delivered', { ...entry, identityId: owner.id });
+}
+
+export async function hasDeliveredKeys(keyGroup: string): Promise<boolean> {
+  const { keyGroup: group } = keyDeliveries;
+  return (await db.select({ group }).from(keyDeliveries).where(eq(group, keyGroup)).limit(1)).length > 0;
+}
+
+/** The names of the apps that were given a key of this identity or, with an `accountId`, of any on that account. */
+export async function appsHoldingKeys(owner: Owner): Promise<string[]> {
+  const rows = await db
+    .selectDistinct({ name: appName })
+    .from(keyDeliveries)
+    .leftJoin(clients, withApp)
+    .where(inArray(keyDeliveries.identityId, peerIds(owner)))
+    .orderBy(appName);
+  return rows.map(({ name }) => name);
+}

@@ -1,0 +1,91 @@
+import * as fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { hasSecondFactor, levelOf } from '@/lib/people/sessions/levels';
+import { demandOf, nextStep } from './machine';
+
+const RANK = ['disabled', 'totp', 'webauthn'];
+const NO_FACTORS = { required: 'disabled', totp: false, webauthn: false };
+const NEWCOMER = { accountId: null, mfaMethod: 'disabled', factors: NO_FACTORS };
+
+const member = (mfaMethod = 'disabled', factors = {}) => ({
+  accountId: 'account',
+  mfaMethod,
+  factors: { required: mfaMethod, totp: mfaMethod === 'totp', webauthn: mfaMethod === 'webauthn', ...factors },
+});
+
+/** Takes the offered steps to their end. `choose` picks among the proofs that a step accepts. */
+function walk(first, demand, inherited = [], choose = (accepts) => accepts[0]) {
+  const passed = [];
+  for (let subject = first; passed.length < 5; ) {
+    const decision = nextStep(subject, demand, { inherited, passed });
+    if (decision.next !== 'step') return { passed, end: decision.next };
+    passed.push(choose(decision.accepts));
+    if (passed.includes('account_creation')) subject = member();
+  }
+  throw new Error(`The login does not end: ${passed}`);
+}
+
+const asking = (params = {}, minimum = 1, reset = false) => demandOf(params, minimum, reset);
+const PASSWORD = 'prehashed_password';
+
+test.each([
+  ['a newcomer', NEWCOMER, asking(), ['emailed_code']],
+  ['a newcomer at level 2', NEWCOMER, asking({ acr_values: 'gold 2 1' }), ['emailed_code', 'account_creation']],
+  ['a newcomer who needs a key', NEWCOMER, asking({ scope: 'openid app_key' }), ['emailed_code', 'account_creation']],
+  ['a reset with no account', NEWCOMER, asking({}, 1, true), ['emailed_code', 'account_creation']],
+  ['a member', member(), asking(), [PASSWORD]],
+  ['a member at level 1', member(), asking({ acr_values: '1' }), ['emailed_code']],
+  ['a level out of reach', member(), asking({ acr_values: '4' }), [PASSWORD]],
+  ['a method that is on', member('totp'), asking({ acr_values: '1' }), [PASSWORD, 'totp']],
+  ['a factor that is only enrolled', member('disabled', { totp: true }), asking(), [PASSWORD]],
+  ['the same, on request', member('disabled', { totp: true }), asking({ acr_values: '3' }), [PASSWORD, 'totp']],
+  ['a reset', member('webauthn'), asking({}, 1, true), ['emailed_code', 'webauthn', 'reset_password']],
+])('%s', (_, subject, demand, passed) => {
+  expect(walk(subject, demand)).toEqual({ passed, end: 'done' });
+});
+
+test("a client's minimum that is out of reach is unmet", () => {
+  expect(walk(member('totp'), asking({}, 4)).end).toBe('unmet');
+});
+
+const members = fc
+  .record({ own: fc.nat(2), peer: fc.nat(2), totp: fc.boolean(), webauthn: fc.boolean() })
+  .map(({ own, peer, totp, webauthn }) =>
+    member(RANK[own], {
+      required: RANK[Math.max(own, peer)],
+      totp: totp || own === 1 || peer === 1,
+      webauthn: webauthn || own === 2 || peer === 2,
+    }),
+  );
+const level = fc.integer({ min: 1, max: 4 });
+const demands = fc.record({
+  requested: fc.option(level, { nil: undefined }),
+  minimum: level,
+  appKey: fc.boolean(),
+  reset: fc.boolean(),
+});
+const sessions = fc.constantFrom([], ['emailed_code'], [PASSWORD], [PASSWORD, 'recovery_code'], ['passkey']);
+
+test('every login ends, repeats no step, and is never done below what its identity and its app require', async () => {
+  const subjects = fc.oneof(fc.constant(NEWCOMER), members, members, members);
+  const property = fc.property(subjects, demands, sessions, fc.nat(), (subject, demand, session, pick) => {
+    const resets = demand.reset && subject.accountId !== null;
+    const inherited = resets || (!subject.accountId && levelOf(session) > 1) ? [] : session;
+    const { passed, end } = walk(subject, demand, inherited, (accepts) => accepts[pick % accepts.length]);
+    const proofs = [...inherited, ...passed];
+
+    expect(new Set(passed).size).toBe(passed.length);
+    const accountWide = demand.appKey || demand.reset;
+    if ((accountWide ? subject.factors.required : subject.mfaMethod) !== 'disabled') {
+      expect(hasSecondFactor(proofs)).toBe(true);
+      expect(levelOf(proofs)).toBeGreaterThanOrEqual(3);
+    }
+    if (accountWide) expect(levelOf(proofs)).toBeGreaterThanOrEqual(2);
+    if (resets) expect(passed[0]).toBe('emailed_code');
+    if (resets && subject.factors.required !== 'disabled') {
+      expect(hasSecondFactor(passed.slice(0, passed.indexOf('reset_password')))).toBe(true);
+    }
+    expect(levelOf(proofs) >= demand.minimum).toBe(end === 'done');
+  });
+  await fc.assert(property, { seed: 1, numRuns: 5000 });
+});

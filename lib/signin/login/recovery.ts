@@ -1,0 +1,41 @@
+import { z } from 'zod';
+import { keyWrapView, listKeyWraps } from '@/lib/keys/wraps';
+import { getAccount } from '@/lib/people/accounts';
+import type { HeaderSource } from '@/lib/platform/http/cookies';
+import { appsHoldingKeys } from '@/lib/signin/delivery';
+import { checkFlowToken } from './flow-token';
+import { decide, openLoginFlow, requireLogin } from './state';
+import { notOffered } from './steps';
+
+export const recoveryView = z.object({
+  account_id: z.uuid(),
+  keyring: z.string().nullable(),
+  key_wraps: z.array(keyWrapView),
+  backup_version: z.int(),
+  /** The apps whose data a reset without the keys would lock. */
+  apps: z.array(z.string()),
+});
+export type RecoveryView = z.infer<typeof recoveryView>;
+
+/** Never the envelope itself: its password wrap would let a mailbox thief guess the password offline. */
+export async function recoveryMaterial(
+  headers: HeaderSource,
+  flowId: string,
+  identityId: string,
+): Promise<RecoveryView> {
+  const flow = await openLoginFlow(headers, flowId);
+  checkFlowToken(flow, headers);
+  const login = await requireLogin(flow, headers, identityId);
+  const decision = decide(login);
+  const { accountId } = login.person;
+  if (!accountId || decision.next !== 'step' || decision.method !== 'reset_password') throw notOffered();
+
+  const { keyring, envelopeVersion } = await getAccount(accountId);
+  return {
+    account_id: accountId,
+    keyring,
+    key_wraps: await listKeyWraps(accountId),
+    backup_version: envelopeVersion,
+    apps: await appsHoldingKeys(login.person),
+  };
+}

@@ -1,0 +1,111 @@
+import { and, eq, sql } from 'drizzle-orm';
+import { type Account, accounts } from '@/lib/people/accounts/schema';
+import { isEnabled, type Person, personColumns } from '@/lib/people/identities/person';
+import { identities } from '@/lib/people/identities/schema';
+import { findSessionByHash, isRecent, type Session } from '@/lib/people/sessions';
+import type { Proof } from '@/lib/people/sessions/levels';
+import { secondsSince } from '@/lib/platform/config/time';
+import { db } from '@/lib/platform/db';
+import type { HeaderSource } from '@/lib/platform/http/cookies';
+import { ApiError } from '@/lib/platform/http/errors';
+import { type Flow, flowMovedOn, openFlow, ownsFlow } from '@/lib/signin/flows';
+import { type Decision, type Demand, demandOf, nextStep, takes } from './machine';
+import { knownBrowsers } from './schema';
+
+export type Credentials = Pick<Account, 'credentialsId' | 'hashParams' | 'passwordVerifier'>;
+
+/** A login flow for which an identity was chosen, as one request sees it. */
+export interface Login {
+  flow: Flow;
+  headers: HeaderSource;
+  person: Person;
+  credentials: Credentials | null;
+  /** The identity has signed in before in the browser that sent this request. */
+  knownBrowser: boolean;
+  /** The existing session that this login builds on. */
+  base?: Session;
+}
+
+const { credentialsId, hashParams, passwordVerifier } = accounts;
+
+function loginBy(column: 'id' | 'email') {
+  const claimant = db
+    .select({
+      person: personColumns,
+      credentials: { credentialsId, hashParams, passwordVerifier },
+      seenAt: knownBrowsers.createdAt,
+    })
+    .from(identities)
+    .leftJoin(accounts, eq(accounts.id, identities.accountId))
+    .leftJoin(
+      knownBrowsers,
+      and(eq(knownBrowsers.identityId, identities.id), eq(knownBrowsers.browserHash, sql.placeholder('browser'))),
+    )
+    .where(and(eq(identities[column], sql.placeholder('value')), isEnabled))
+    .prepare(`claimant_by_${column}`);
+
+  return async (flow: Flow, headers: HeaderSource, value: string): Promise<Login | undefined> => {
+    const [row] = await claimant.execute({ value, browser: flow.browserHash });
+    if (!row) return undefined;
+    const { person, credentials, seenAt } = row;
+    return { flow, headers, person, credentials, knownBrowser: seenAt !== null && ownsFlow(flow, headers) };
+  };
+}
+
+/** The login that this flow would be for an identity, before any session is taken into account. */
+export const loginFor = loginBy('id');
+
+export const loginForAddress = loginBy('email');
+
+/** Undefined until an identity is chosen, and again once its password has changed or it was disabled. */
+export async function currentLogin(flow: Flow, headers: HeaderSource): Promise<Login | undefined> {
+  const login = flow.identityId ? await loginFor(flow, headers, flow.identityId) : undefined;
+  if (!login || (login.credentials?.credentialsId ?? null) !== flow.credentialsId) return undefined;
+  const base = flow.sessionHash && ownsFlow(flow, headers) ? await findSessionByHash(flow.sessionHash) : undefined;
+  return { ...login, base };
+}
+
+export async function openLoginFlow(headers: HeaderSource, flowId: string): Promise<Flow> {
+  const flow = await openFlow('login', flowId, headers);
+  if (flow.outcome) throw flowMovedOn(flow);
+  return flow;
+}
+
+export async function requireLogin(flow: Flow, headers: HeaderSource, identityId: string): Promise<Login> {
+  const login = await currentLogin(flow, headers);
+  if (login?.person.id !== identityId) {
+    throw new ApiError('forbidden', 'body', 'This flow is not for that identity: call PUT /auth/identities first.', {
+      identity_id: 'forbidden',
+    });
+  }
+  return login;
+}
+
+/** Whether the request refuses to be answered from this session, however high its level. */
+export function wantsNewSignIn(params: Flow['params'], session: Session): boolean {
+  if (params.prompt?.split(' ').includes('login')) return true;
+  return params.max_age !== undefined && secondsSince(session.authenticatedAt) > Number(params.max_age);
+}
+
+/** What a session proves about a person, who may be another identity of its account. */
+function proofsFor(person: Person, session: Session): Proof[] {
+  if (session.identityId === person.id) return session.proofs;
+  // An emailed code speaks for one mailbox only.
+  return session.level >= 2 && person.accountId !== null && person.accountId === session.person.accountId
+    ? session.proofs
+    : [];
+}
+
+export function inheritedProofs({ flow, person, base }: Login): Proof[] {
+  if (!base || (flow.reset && person.accountId !== null) || wantsNewSignIn(flow.params, base)) return [];
+  // Whoever finds an old tab open must not be able to set the first password.
+  return person.accountId === null && !isRecent(base) ? [] : proofsFor(person, base);
+}
+
+const demandIn = ({ params, client, reset }: Flow): Demand => demandOf(params, client.minAcr, reset);
+
+export const decide = (login: Login): Decision =>
+  nextStep(login.person, demandIn(login.flow), { inherited: inheritedProofs(login), passed: login.flow.passed });
+
+export const mayPresent = (login: Login, proof: Proof): boolean =>
+  takes(login.person, demandIn(login.flow), decide(login), proof);

@@ -1,0 +1,99 @@
+import { z } from 'zod';
+import { newAccount, passwordHash, passwordReset } from '@/lib/people/accounts/wire';
+import { assertion } from '@/lib/people/factors/webauthn';
+import { emailAddress } from '@/lib/people/identities/email';
+import { typedCode, uuid } from '@/lib/platform/http/fields';
+import { type Flow, flowId } from '@/lib/signin/flows';
+
+export const loginFlowId = z.object({ login_challenge: flowId });
+
+export const identityChoice = loginFlowId.extend({ identity_id: uuid });
+
+export const identifyRequest = loginFlowId.extend({
+  identifier_value: emailAddress,
+  password_reset: z.boolean().nullish(),
+});
+
+const stepOf = <Name extends string, Metadata extends z.ZodType>(name: Name, metadata: Metadata) =>
+  z.object({ identity_id: uuid, method_name: z.literal(name), metadata });
+
+const totpAnswer = z
+  .object({ code: typedCode.nullish(), recovery_code: typedCode.nullish() })
+  .refine(({ code, recovery_code }) => !code !== !recovery_code, {
+    path: ['code'],
+    message: 'give either code or recovery_code',
+  });
+
+export const stepRequest = loginFlowId.extend({
+  authn_step: z.discriminatedUnion('method_name', [
+    stepOf('emailed_code', z.object({ code: typedCode.min(1) })),
+    stepOf('prehashed_password', passwordHash.partial({ params: true })),
+    stepOf('account_creation', newAccount),
+    stepOf('reset_password', passwordReset),
+    stepOf('totp', totpAnswer),
+    stepOf('webauthn', assertion),
+  ]),
+});
+export type StepInput = z.infer<typeof stepRequest>['authn_step'];
+
+export const initRequest = loginFlowId.extend({
+  authn_step: z.object({ identity_id: uuid, method_name: z.enum(['emailed_code', 'prehashed_password']) }),
+});
+
+export const ceremonyRequest = loginFlowId.extend({ identity_id: uuid.optional() });
+
+export const passkeyRequest = loginFlowId.extend({ credential: assertion });
+
+const offeredStep = z.object({
+  identity_id: z.uuid(),
+  method_name: z.enum(['emailed_code', 'prehashed_password', 'account_creation', 'reset_password', 'totp', 'webauthn']),
+  metadata: z.record(z.string(), z.unknown()).nullable(),
+  /** Other factors that this step takes: `totp`, `webauthn` or `recovery_code`. */
+  other_ways: z.array(z.string()).optional(),
+});
+export type OfferedStep = z.infer<typeof offeredStep>;
+
+export const identifyAnswer = z.object({
+  identity: z.object({ display_name: z.string(), avatar_url: z.url().nullable(), account_id: z.uuid().nullable() }),
+  authn_step: offeredStep,
+});
+
+export type IdentifyAnswer = z.infer<typeof identifyAnswer>;
+
+export const stepAnswer = z.discriminatedUnion('next', [
+  z.object({ next: z.literal('authn_step'), authn_step: offeredStep, access_token: z.string() }),
+  z.object({ next: z.literal('redirect'), redirect_to: z.url(), csrf_token: z.string(), access_token: z.string() }),
+]);
+export type StepAnswer = z.infer<typeof stepAnswer>;
+
+const nullableText = z.string().nullable();
+
+export const loginInfo = z.object({
+  client: z.object({
+    id: z.string(),
+    name: z.string(),
+    logo_uri: nullableText,
+    tos_uri: nullableText,
+    policy_uri: nullableText,
+  }),
+  scope: z.array(z.string()),
+  acr_values: z.array(z.string()).nullable(),
+  login_hint: z.string(),
+});
+
+export function viewLogin({ client, params }: Flow): z.infer<typeof loginInfo> {
+  return {
+    client: {
+      id: client.id,
+      name: client.name,
+      logo_uri: client.logoUri,
+      tos_uri: client.tosUri,
+      policy_uri: client.policyUri,
+    },
+    scope: params.scope?.split(' ') ?? [],
+    acr_values: params.acr_values?.split(' ') ?? null,
+    login_hint: params.login_hint ?? '',
+  };
+}
+
+export const publicKeyOptions = z.object({ publicKey: z.record(z.string(), z.unknown()) });

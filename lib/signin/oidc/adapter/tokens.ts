@@ -1,0 +1,135 @@
+import { eq, type SQL, sql } from 'drizzle-orm';
+import { type Adapter, errors } from 'oidc-provider';
+import { sessions } from '@/lib/people/sessions/schema';
+import { epochSeconds, inSeconds } from '@/lib/platform/config/time';
+import { db } from '@/lib/platform/db';
+import { fromNow } from '@/lib/platform/db/columns';
+import { isMissingReference } from '@/lib/platform/db/errors';
+import { prepared } from '@/lib/platform/db/prepared';
+import { digest } from '@/lib/platform/secrets';
+import { promiseLogout } from '../backchannel';
+import { lifetimes } from '../lifetimes';
+import { engineContext, lookUpToken, memo, outcomeOf } from '../request';
+import { appSignIns, grants, tokens } from '../schema';
+import { revokeGrant, spendToken } from '../tokens';
+
+type TokenRow = typeof tokens.$inferInsert;
+type GrantTerms = Omit<typeof grants.$inferInsert, 'id' | 'expiresAt'> & { sessionId: string; grantExpiresAt: Date };
+
+/** A session that has expired is about to be swept, and must not take along a token that was bought since. */
+const unlessExpired = (id: string): SQL =>
+  sql`nullif(${id}::uuid, (select id from ${sessions} where id = ${id} and expires_at <= now()))`;
+
+const insertToken = prepared(({ sessionId, ...row }: TokenRow) =>
+  db.insert(tokens).values({ ...row, sessionId: sessionId && unlessExpired(sessionId) }),
+);
+
+const insertWithGrant = prepared(
+  ({ hash, kind, grantId, payload, expiresAt, grantExpiresAt, ...terms }: TokenRow & GrantTerms) => {
+    const grant = db
+      .insert(grants)
+      .values({ ...terms, id: grantId, expiresAt: grantExpiresAt })
+      .returning({ id: grants.id });
+    const signIn = db
+      .insert(appSignIns)
+      .values({ sessionId: terms.sessionId, clientId: terms.clientId, subject: terms.identityId })
+      .onConflictDoNothing()
+      .returning({ id: appSignIns.sessionId });
+    return db
+      .with(db.$with('new_grant').as(grant), db.$with('sign_in').as(signIn))
+      .insert(tokens)
+      .values({ hash, kind, grantId, payload, expiresAt, sessionId: terms.sessionId });
+  },
+);
+
+export function refuseIfRevoked(error: unknown): never {
+  throw isMissingReference(error) ? new errors.InvalidGrant('revoked while this request was under way') : error;
+}
+
+/** An authorization's grant is stored with its first code, in one statement. */
+export async function insertCode(row: TokenRow): Promise<void> {
+  const code = row.payload;
+  const { client, session } = memo();
+  if (client?.backchannelLogoutUri && session) await promiseLogout(client.id, session.identityId, session.id);
+  await insertWithGrant({
+    ...row,
+    identityId: code.accountId ?? '',
+    clientId: code.clientId ?? '',
+    sessionId: code.sessionUid ?? '',
+    scope: code.scope ?? '',
+    acr: code.acr ?? '',
+    amr: code.amr ?? [],
+    keysJwe: outcomeOf(engineContext()).consented?.keysJwe,
+    grantExpiresAt: inSeconds(lifetimes().Grant),
+  });
+}
+
+async function insertRefreshToken(row: TokenRow): Promise<void> {
+  const { Grant, RefreshToken } = lifetimes();
+  // The access token that comes with it may be the one to last longer.
+  const expiresAt = sql`greatest(${grants.expiresAt}, ${fromNow(Math.max(Grant, RefreshToken))})`;
+  await db.update(grants).set({ expiresAt }).where(eq(grants.id, row.grantId));
+  await insertToken(row);
+}
+
+/** A grant's terms never change, and deleting it deletes its tokens. Only its expiry could make a copy wrong. */
+async function insertAccessToken(row: TokenRow): Promise<void> {
+  const grant = memo().token?.grant;
+  if (!grant) throw new Error('An access token was issued without a code or a refresh token');
+  const { identityId, sessionId, clientId, scope, acr, amr } = grant;
+  const copies = row.expiresAt <= grant.expiresAt && { identityId, terms: { clientId, scope, acr, amr } };
+  await insertToken({ ...row, sessionId, ...copies });
+}
+
+function insert(model: string, row: TokenRow): Promise<void> {
+  if (model === 'AuthorizationCode') return insertCode(row);
+  return model === 'RefreshToken' ? insertRefreshToken(row) : insertAccessToken(row);
+}
+
+export function tokenAdapter(model: string): Partial<Adapter> {
+  return {
+    // The engine's token ids are the tokens themselves, so the id is kept out of the payload and stored as a digest.
+    async upsert(value, { jti: _value, ...payload }, expiresIn = 0) {
+      const row = {
+        hash: digest(value),
+        kind: model,
+        grantId: payload.grantId ?? '',
+        payload,
+        expiresAt: inSeconds(expiresIn),
+      };
+      await insert(model, row).catch(refuseIfRevoked);
+    },
+
+    async find(value) {
+      const token = await lookUpToken(value);
+      if (token?.payload.kind !== model) return undefined;
+      memo().token = token;
+      return { ...token.payload, jti: value, consumed: token.spent || undefined };
+    },
+
+    // The engine checks and consumes in two steps. Only this one is atomic, so it has the last word.
+    async consume(value) {
+      if (!(await spendToken(value))) throw new errors.InvalidGrant('already used');
+    },
+
+    async destroy(value) {
+      await db.delete(tokens).where(eq(tokens.hash, digest(value)));
+    },
+
+    // Revoking a refresh token or replaying a code destroys the grant, and its tokens go with it.
+    async revokeByGrantId() {},
+  };
+}
+
+export const grantAdapter: Partial<Adapter> = {
+  /** The engine asks only for the grant of the token that it has just read, which came with it. */
+  async find(id) {
+    const { token } = memo();
+    if (token?.grant.id !== id) return undefined;
+    const { identityId: accountId, clientId, scope, expiresAt } = token.grant;
+    const resources = Object.fromEntries([token.payload.resource ?? []].flat().map((resource) => [resource, scope]));
+    return { kind: 'Grant', jti: id, accountId, clientId, openid: { scope }, resources, exp: epochSeconds(expiresAt) };
+  },
+
+  destroy: revokeGrant,
+};

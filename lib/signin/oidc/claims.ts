@@ -1,0 +1,64 @@
+import { z } from 'zod';
+import { avatarUrl } from '@/lib/people/identities/person';
+import { FIRST_PARTY_ID } from '@/lib/signin/clients/built-in';
+import type { Claimant, Grant } from './tokens';
+
+export const CLAIMS_BY_SCOPE = {
+  openid: ['sub', 'mid', 'aid', 'acr', 'amr', 'sid', 'sco', 'auth_time', 'client_id'],
+  email: ['email', 'email_verified'],
+  profile: ['name', 'preferred_username', 'picture'],
+  groups: ['groups'],
+};
+
+const claimsView = z.object({
+  sub: z.uuid(),
+  mid: z.uuid(),
+  aid: z.uuid().optional(),
+  acr: z.string(),
+  amr: z.array(z.string()),
+  sid: z.uuid().optional(),
+  sco: z.string(),
+  email: z.string().optional(),
+  email_verified: z.boolean().optional(),
+  name: z.string().optional(),
+  preferred_username: z.string().optional(),
+  picture: z.url().optional(),
+  groups: z.array(z.string()).optional(),
+});
+
+export const userinfoView = claimsView.extend({
+  client_id: z.string().describe('The app that the token was issued to.'),
+});
+
+export type Authorization = Pick<Grant, 'clientId' | 'sessionId' | 'scope' | 'acr' | 'amr'>;
+
+/** What an app learns, in the ID token and from userinfo. */
+export function claimsOf(
+  identity: Claimant,
+  { clientId, sessionId, scope, acr, amr }: Authorization,
+): z.infer<typeof claimsView> {
+  const firstParty = clientId === FIRST_PARTY_ID;
+  const may = (name: string): boolean => scope.split(' ').includes(name);
+  const seesAddress = firstParty || may('email');
+  return {
+    sub: identity.id,
+    mid: identity.id,
+    aid: (firstParty && acr !== '1' && identity.accountId) || undefined,
+    acr,
+    amr,
+    sid: sessionId ?? undefined,
+    sco: scope,
+    ...(seesAddress && { email: identity.email, email_verified: true }),
+    ...(may('profile') && {
+      name: identity.displayName,
+      preferred_username: seesAddress ? identity.email : identity.id,
+      picture: avatarUrl(identity) ?? undefined,
+    }),
+    ...(may('groups') && { groups: identity.groups }),
+  };
+}
+
+/** It names the app, as an ID token's `aud` does, so that an API can refuse the tokens of other apps. */
+export function userinfoOf(identity: Claimant, grant: Authorization): z.infer<typeof userinfoView> {
+  return { ...claimsOf(identity, grant), client_id: grant.clientId };
+}

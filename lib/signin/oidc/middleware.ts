@@ -1,0 +1,65 @@
+import type { KoaContextWithOIDC } from 'oidc-provider';
+import { audit } from '@/lib/people/audit';
+import { endSession } from '@/lib/people/sessions';
+import { clearedSessionCookies } from '@/lib/people/sessions/cookies';
+import { transaction } from '@/lib/platform/db';
+import { renderPage, signOutAnyway } from './pages';
+import { reportRefusal } from './problems';
+import { memoOf } from './request';
+import { METHODS } from './routes';
+import { takeKeysJwe } from './tokens';
+
+async function deliverKeys(ctx: KoaContextWithOIDC): Promise<void> {
+  const { token } = memoOf(ctx);
+  if (ctx.status !== 200 || token?.payload.kind !== 'AuthorizationCode') return;
+  Object.assign(ctx.body as object, { keys_jwe: await takeKeysJwe(token.grant) });
+}
+
+async function completeLogout(ctx: KoaContextWithOIDC): Promise<void> {
+  const { session, client } = memoOf(ctx);
+  if (ctx.status !== 303 || !ctx.oidc.params?.logout || !session) return;
+  await transaction(async () => {
+    await endSession(session.id);
+    await audit('user.sign_out', { identityId: session.identityId, clientId: client?.id });
+  });
+  ctx.append('set-cookie', clearedSessionCookies());
+}
+
+/** Koa's own answer is plain text. */
+function noSuchEndpoint(ctx: KoaContextWithOIDC): void {
+  const methods = METHODS.get(ctx.path);
+  ctx.status = methods ? 405 : 404;
+  ctx.set({ 'access-control-allow-origin': '*', ...(methods && { allow: methods }) });
+  const description = methods ? `this endpoint takes ${methods}` : 'there is no such endpoint';
+  ctx.body = { error: 'invalid_request', error_description: description };
+}
+
+/** What Keyward adds once the engine has answered. */
+export async function afterEngine(ctx: KoaContextWithOIDC, next: () => Promise<unknown>): Promise<void> {
+  await next();
+  if (!ctx.oidc || (ctx.method === 'OPTIONS' && ctx.status === 404)) return noSuchEndpoint(ctx);
+  await reportRefusal(ctx);
+  switch (ctx.oidc.route) {
+    case 'revocation':
+      // The body means nothing (RFC 7009, section 2.2), but clients refuse one that is not JSON.
+      if (ctx.status === 200) Object.assign(ctx, { type: 'json', body: {} });
+      return;
+    case 'end_session':
+      return signOutAnyway(ctx);
+    case 'token':
+      return deliverKeys(ctx);
+    case 'end_session_confirm':
+      return completeLogout(ctx);
+    case 'code_verification':
+    case 'device_resume': {
+      const { page } = memoOf(ctx);
+      // Koa counts a request as not found until something gives it a body.
+      if (page && ctx.status === 404) ctx.status = 200;
+      return page && renderPage(ctx, page.path, page.query);
+    }
+    case 'authorization':
+    case 'resume':
+      // The documented status. These are GET requests, for which the engine's 303 means the same.
+      if (ctx.status === 303) ctx.status = 302;
+  }
+}

@@ -1,0 +1,80 @@
+import { and, eq, getTableColumns, gt, isNotNull, isNull, or, sql } from 'drizzle-orm';
+import { isEnabled } from '@/lib/people/identities/person';
+import { type Identity, identities } from '@/lib/people/identities/schema';
+import { db } from '@/lib/platform/db';
+import { ago, now } from '@/lib/platform/db/columns';
+import { digest } from '@/lib/platform/secrets';
+import { isAdmitted } from '@/lib/signin/clients/access';
+import { type Client, clients } from '@/lib/signin/clients/schema';
+import { REFRESH_GRACE_SECONDS } from './lifetimes';
+import { grants, tokens } from './schema';
+
+export type Grant = typeof grants.$inferSelect;
+
+/** What an app may learn about an identity. */
+export type Claimant = Pick<Identity, 'id' | 'email' | 'accountId' | 'displayName' | 'avatarId' | 'groups'>;
+
+export type StoredToken = Pick<typeof tokens.$inferSelect, 'payload'> & {
+  spent: boolean;
+  grant: Grant;
+  identity: Claimant;
+  /** As stored, before `withSettings`. */
+  client: Client;
+};
+
+const { id, email, accountId, displayName, avatarId, groups } = identities;
+export const claimantColumns = { id, email, accountId, displayName, avatarId, groups };
+
+const isRefreshToken = eq(tokens.kind, 'RefreshToken');
+const isUnspent = or(isNull(tokens.consumedAt), and(isRefreshToken, gt(tokens.consumedAt, ago(REFRESH_GRACE_SECONDS))));
+const hasHash = eq(tokens.hash, sql.placeholder('hash'));
+
+const byHash = db
+  .select({
+    payload: tokens.payload,
+    spent: sql<boolean>`not ${isUnspent}`,
+    grant: getTableColumns(grants),
+    identity: claimantColumns,
+    client: getTableColumns(clients),
+  })
+  .from(tokens)
+  .innerJoin(grants, eq(grants.id, tokens.grantId))
+  .innerJoin(identities, eq(identities.id, grants.identityId))
+  .innerJoin(clients, eq(clients.id, grants.clientId))
+  .where(and(hasHash, gt(tokens.expiresAt, now), isEnabled, isAdmitted))
+  .prepare('token_by_hash');
+
+const consume = db
+  .update(tokens)
+  .set({ consumedAt: sql`coalesce(${tokens.consumedAt}, now())` })
+  .where(and(hasHash, isUnspent))
+  .prepare('consume_token');
+
+export async function findToken(value: string): Promise<StoredToken | undefined> {
+  return (await byHash.execute({ hash: digest(value) }))[0];
+}
+
+/** An app's access token that works as a plain bearer token, which one bound to a DPoP key or a resource does not. */
+export async function findAccessToken(value: string): Promise<StoredToken | undefined> {
+  const token = await findToken(value);
+  return token?.payload.kind === 'AccessToken' && !token.payload.jkt && !token.payload.aud ? token : undefined;
+}
+
+/** True for the one request that spends it. */
+export async function spendToken(value: string): Promise<boolean> {
+  return (await consume.execute({ hash: digest(value) })).count === 1;
+}
+
+export async function revokeGrant(grantId: string): Promise<void> {
+  await db.delete(grants).where(eq(grants.id, grantId));
+}
+
+/** Hands over a grant's encrypted key, once. */
+export async function takeKeysJwe(grant: Grant): Promise<string | undefined> {
+  if (!grant.keysJwe) return undefined;
+  const { count } = await db
+    .update(grants)
+    .set({ keysJwe: null })
+    .where(and(eq(grants.id, grant.id), isNotNull(grants.keysJwe)));
+  return count === 1 ? grant.keysJwe : undefined;
+}

@@ -1,0 +1,49 @@
+import { and, eq, type SQL, sql } from 'drizzle-orm';
+import { checkAdmission } from '@/lib/people/profile/register';
+import { DAY } from '@/lib/platform/config/time';
+import { db } from '@/lib/platform/db';
+import { ago } from '@/lib/platform/db/columns';
+import { KeyServerError } from './errors';
+import { type SyncAccount, syncAccounts } from './schema';
+
+export const UNVERIFIED_LIFETIME = DAY;
+
+export const isExpired: SQL = sql`(${syncAccounts.identityId} is null
+  and ${syncAccounts.createdAt} < ${ago(UNVERIFIED_LIFETIME)})`;
+
+/** Not expired, and not of an address that an administrator has disabled. */
+export const isUsable: SQL = sql`(not ${isExpired} and not exists (
+  select from identities where identities.email = sync_accounts.email and identities.disabled_at is not null))`;
+
+export async function accountWhere(condition: SQL): Promise<SyncAccount> {
+  const [account] = await db
+    .select()
+    .from(syncAccounts)
+    .where(and(condition, sql`not ${isExpired}`));
+  if (!account) throw new KeyServerError('unknownAccount');
+  await checkAdmission(account.email);
+  return account;
+}
+
+export const accountOf = (email: string): Promise<SyncAccount> => accountWhere(eq(syncAccounts.email, email));
+
+/**
+ * Locks the account until the open transaction ends, and refuses if its password was replaced or its access ended since
+ * the caller's credential was read. Whatever hands out access does this first, so none slips past a reset.
+ */
+export async function lockAccountOf({
+  uid,
+  credentialsId,
+}: Pick<SyncAccount, 'uid' | 'credentialsId'>): Promise<SyncAccount> {
+  const [account] = await db
+    .select()
+    .from(syncAccounts)
+    .where(and(eq(syncAccounts.uid, uid), eq(syncAccounts.credentialsId, credentialsId), isUsable))
+    .for('no key update');
+  if (!account) throw new KeyServerError('invalidToken');
+  return account;
+}
+
+export function requireVerified({ identityId }: SyncAccount): void {
+  if (!identityId) throw new KeyServerError('unverified');
+}

@@ -1,0 +1,75 @@
+import { randomUUID } from 'node:crypto';
+import { eq, inArray } from 'drizzle-orm';
+import { z } from 'zod';
+import { type Owner, peerIds } from '@/lib/people/identities/person';
+import { identities } from '@/lib/people/identities/schema';
+import { db, transaction } from '@/lib/platform/db';
+import { syncAccounts, syncDevices, syncTokens } from './schema';
+
+// Each function here covers an identity and, with an `accountId`, every identity on that account.
+
+const addressesOf = (owner: Owner) =>
+  db
+    .select({ email: identities.email })
+    .from(identities)
+    .where(inArray(identities.id, peerIds(owner)));
+
+/** Ends every token and sign-in in progress. The keys and the password stay. */
+export function endSyncAccess(owner: Owner): Promise<void> {
+  return transaction(async () => {
+    const ended = await db
+      .update(syncAccounts)
+      .set({ credentialsId: randomUUID() })
+      .where(inArray(syncAccounts.email, addressesOf(owner)))
+      .returning({ uid: syncAccounts.uid });
+    for (const { uid } of ended) await db.delete(syncTokens).where(eq(syncTokens.uid, uid));
+  });
+}
+
+export const ownedSyncAccount = z.object({
+  uid: z.uuid(),
+  email: z.string(),
+  created_at: z.iso.datetime(),
+  devices: z.array(
+    z.object({
+      id: z.uuid(),
+      name: z.string().nullable(),
+      type: z.string().nullable(),
+      created_at: z.iso.datetime(),
+      last_used_at: z.iso.datetime(),
+    }),
+  ),
+});
+
+/** The verified key-server accounts and their devices. No key is in it: only their own password opens those. */
+export async function listSyncAccounts(owner: Owner): Promise<z.infer<typeof ownedSyncAccount>[]> {
+  const { uid, email, createdAt, identityId } = syncAccounts;
+  const owned = inArray(identityId, peerIds(owner));
+  const accounts = await db.select({ uid, email, createdAt }).from(syncAccounts).where(owned).orderBy(createdAt);
+  const devices = await db
+    .select({ uid, device: syncDevices })
+    .from(syncDevices)
+    .innerJoin(syncTokens, eq(syncTokens.id, syncDevices.tokenId))
+    .innerJoin(syncAccounts, eq(uid, syncTokens.uid))
+    .where(owned)
+    .orderBy(syncDevices.createdAt);
+  return accounts.map((account) => ({
+    uid: account.uid,
+    email: account.email,
+    created_at: account.createdAt.toISOString(),
+    devices: devices
+      .filter((row) => row.uid === account.uid)
+      .map(({ device }) => ({
+        id: device.id,
+        name: device.name,
+        type: device.type,
+        created_at: device.createdAt.toISOString(),
+        last_used_at: device.lastUsedAt.toISOString(),
+      })),
+  }));
+}
+
+/** Call it before the identities go: a verified account would follow them, but an unverified one holds the address too. */
+export async function eraseSyncData(owner: Owner): Promise<void> {
+  await db.delete(syncAccounts).where(inArray(syncAccounts.email, addressesOf(owner)));
+}
