@@ -15,6 +15,8 @@ const PUBLIC = [
   'GET /avatars/{id}',
   'GET /identities/{id}/profile',
   'GET /logo',
+  'GET /notifications/unsubscribe',
+  'POST /notifications/unsubscribe',
   'GET /openapi.json',
   'GET /v1/errors',
   'POST /v1/account/create',
