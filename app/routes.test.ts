@@ -12,6 +12,8 @@ const PUBLIC = [
   'GET /apps/{id}/logo',
   'GET /auth/callback',
   'GET /auth/reset',
+  'GET /auth/upstream/{id}/callback',
+  'POST /auth/upstream/{id}/logout',
   'GET /avatars/{id}',
   'GET /identities/{id}/profile',
   'GET /logo',

@@ -45,18 +45,35 @@ export function leaveFor(url: string, { replace = false } = {}): Promise<never> 
   return new Promise(() => {});
 }
 
-/** A call as this browser's session. */
-export async function asSession<T = undefined>(method: Method, path: string, body?: unknown): Promise<T> {
-  if (method === 'GET') return request(method, path);
+export function reload(): Promise<never> {
+  location.reload();
+  return new Promise(() => {});
+}
+
+async function write<T>(method: Method, path: string, body?: unknown): Promise<T> {
   const { csrf_token } = await request<{ csrf_token: string }>('GET', '/csrf');
   return request(method, path, body, { 'x-csrf-token': csrf_token });
 }
 
+/** A call as this browser's session. Where it needs the keyring's proof and this browser is unlocked, it gives that first. */
+export function asSession<T = undefined>(method: Method, path: string, body?: unknown): Promise<T> {
+  const call = (): Promise<T> => (method === 'GET' ? request(method, path) : write(method, path, body));
+  return call().catch(async (error: unknown) => {
+    const { proof, account = '' } = detailsOf(error);
+    const browser = proof === 'required' && account && (await import('@/app/vault/this-browser'));
+    const key = browser && (await browser.recallKey(account));
+    if (!browser || !key) throw error;
+    await browser.showProof(key);
+    return call();
+  });
+}
+
 /** Where the session has ended or falls short, signs in or steps up and comes back to `returnTo`. Rethrows all else. */
 export function stepUp(error: unknown, returnTo = location.pathname + location.search): Promise<never> {
-  const { required_acr: level, max_age: maxAge } = detailsOf(error);
-  if (!level && !(error instanceof Refusal && error.status === 401)) throw error;
-  return leaveFor(signInPath({ returnTo, level, maxAge }));
+  const { required_acr: level, max_age: maxAge, proof } = detailsOf(error);
+  const unlock = proof === 'required';
+  if (!level && !unlock && !(error instanceof Refusal && error.status === 401)) throw error;
+  return leaveFor(signInPath({ returnTo, level, maxAge, unlock }));
 }
 
 /** A call from a signed-in page. */

@@ -41,6 +41,8 @@ export function Question({ submit, working, answer, explain, type, children, ...
 
 export const SIX_DIGITS = { className: 'code-input', inputMode: 'numeric', autoComplete: 'one-time-code' } as const;
 
+export const RECOVERY_KEY = { placeholder: 'KW1-…', autoComplete: 'off' } as const;
+
 /** Tells password managers whose password a form is about. */
 export function Username({ email }: { email: string }): ReactNode {
   return <input hidden readOnly type="text" name="username" autoComplete="username" value={email} />;

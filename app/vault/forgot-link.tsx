@@ -1,4 +1,3 @@
-import { useTranslations } from 'next-intl';
 import type { ReactNode } from 'react';
 import { LinkButton } from '@/app/ui/link-button';
 import { signInPath } from '@/lib/signin/clients/sign-in-url';
@@ -7,11 +6,10 @@ import { signInPath } from '@/lib/signin/clients/sign-in-url';
 export const RESET_FRAGMENT = '#reset';
 
 /** From a browser that is signed in and unlocked, a reset keeps the keys. */
-export function ForgotLink(): ReactNode {
-  const t = useTranslations('vault.change');
+export function ForgotLink({ label }: { label: string }): ReactNode {
   return (
     <LinkButton variant="quiet" href={signInPath({ returnTo: '/account/security', maxAge: 0 }) + RESET_FRAGMENT}>
-      {t('forgot')}
+      {label}
     </LinkButton>
   );
 }

@@ -43,11 +43,20 @@ interface NewPasswordProps {
   submit: string;
   /** Also asks for the password in use. */
   replacing?: boolean;
+  /** Refuses that one as the new one. */
+  mustDiffer?: boolean;
   choose(password: Password, current: Password): Promise<unknown>;
   children?: ReactNode;
 }
 
-export function NewPasswordForm({ email, submit, replacing, choose, children }: NewPasswordProps): ReactNode {
+export function NewPasswordForm({
+  email,
+  submit,
+  replacing,
+  mustDiffer,
+  choose,
+  children,
+}: NewPasswordProps): ReactNode {
   const t = useTranslations('vault.password');
   const wrongCurrent = t('wrongCurrent');
   const explainVault = useExplainVault(wrongCurrent);
@@ -87,7 +96,10 @@ export function NewPasswordForm({ email, submit, replacing, choose, children }: 
           autoFocus={!replacing}
           label={t('new')}
           hint={<StrengthMeter password={form.watch('password') ?? ''} email={email} />}
-          {...field('password', { validate: (password = '') => checkStrength(password) })}
+          {...field('password', {
+            validate: (password = '', { current }) =>
+              mustDiffer && password.normalize() === current?.normalize() ? t('unchanged') : checkStrength(password),
+          })}
         />
         <PasswordField
           label={t('again')}

@@ -60,6 +60,11 @@ export async function presentPasskey(options: RequestOptions, { autofill = false
   return split(await startAuthentication({ optionsJSON: withPrf(options), useBrowserAutofill: autofill }));
 }
 
+/** Asks the device to drop a passkey that the server never got, where the browser can. */
+export function forgetPasskey(credentialId: string): void {
+  PublicKeyCredential.signalUnknownCredential?.({ rpId: location.hostname, credentialId }).catch(() => {});
+}
+
 export async function cancelCeremony(): Promise<void> {
   (await library()).WebAuthnAbortService.cancelCeremony();
 }

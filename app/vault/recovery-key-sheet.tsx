@@ -32,9 +32,11 @@ interface SheetProps {
   text: string;
   email: string;
   confirm(): Promise<unknown>;
+  /** Further choices, before the button. */
+  children?: ReactNode;
 }
 
-export function RecoveryKeySheet({ text, email, confirm }: SheetProps): ReactNode {
+export function RecoveryKeySheet({ text, email, confirm, children }: SheetProps): ReactNode {
   const t = useTranslations();
   const [saved, setSaved] = useState(false);
   const store = useAction(confirm, useExplainVault());
@@ -53,6 +55,7 @@ export function RecoveryKeySheet({ text, email, confirm }: SheetProps): ReactNod
         </code>
       </Keepsake>
       <Checkbox label={t('vault.recoveryKey.saved')} checked={saved} onChange={() => setSaved(!saved)} />
+      {children}
       <Notice tone="danger">{store.error && t('vault.recoveryKey.notStored', { reason: store.error })}</Notice>
       <Button variant="primary" disabled={!saved} busy={store.busy} onClick={() => store.run()}>
         {t('common.continue')}

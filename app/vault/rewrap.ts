@@ -10,7 +10,7 @@ import { type Password, sealUnder } from './password';
 import { onLatestEnvelope } from './store';
 import { openByPassword } from './unlock';
 
-const fetchParameters = (accountId: string): Promise<HashParameters> =>
+export const fetchParameters = (accountId: string): Promise<HashParameters> =>
   request('GET', `/accounts/${accountId}/pwd-params`);
 
 /**

@@ -1,8 +1,8 @@
 import { asSession, detailsOf, isUnanswered } from '@/app/ui/api';
 import type { Bytes } from '@/lib/vault/bytes';
-import { openEnvelope, parseEnvelope, resealEnvelope } from '@/lib/vault/envelope';
 import { isVaultError } from '@/lib/vault/errors';
-import { sealKeyring, type Vault, withKeysOf } from '@/lib/vault/vault';
+import { checkStored, openStored, resealStored } from '@/lib/vault/stored';
+import { type Vault, withKeysOf } from '@/lib/vault/vault';
 import { type KeyWrap, type Opener, unwrapVaultKey, wrapVaultKey } from '@/lib/vault/wraps';
 import { fetchSetAside } from './archives';
 import type { PasskeyOpener } from './passkeys';
@@ -16,13 +16,19 @@ export interface StoredEnvelope {
   version: number;
 }
 
-const fetchEnvelope = (accountId: string): Promise<StoredEnvelope> => asSession('GET', `/accounts/${accountId}/backup`);
+/** With the version that it was read from, which the server checks wherever the page passes its keys on. */
+export type OpenVault = Vault & { version: number };
+
+export type LockedVault = Locked & StoredEnvelope;
+
+export const fetchEnvelope = (accountId: string): Promise<StoredEnvelope> =>
+  asSession('GET', `/accounts/${accountId}/backup`);
 
 const fetchWraps = (accountId: string): Promise<KeyWrap[]> => asSession('GET', `/accounts/${accountId}/key-wraps`);
 
-export async function fetchLocked(accountId: string): Promise<Locked> {
-  const [{ data }, wraps] = await Promise.all([fetchEnvelope(accountId), fetchWraps(accountId)]);
-  return { data, wraps, setAside: data === '' ? await fetchSetAside() : undefined };
+export async function fetchLocked(accountId: string): Promise<LockedVault> {
+  const [{ data, version }, wraps] = await Promise.all([fetchEnvelope(accountId), fetchWraps(accountId)]);
+  return { data, version, wraps, setAside: data === '' ? await fetchSetAside() : undefined };
 }
 
 /** Runs a versioned write on the current envelope, and again on the next one whenever another device wrote first. */
@@ -39,13 +45,19 @@ export async function onLatestEnvelope<T>(
   }
 }
 
+/** The vault as it is stored now. Throws `damaged` if it is no longer under this key. */
+export async function reopen(accountId: string, key: Bytes): Promise<OpenVault> {
+  const { data, version } = await fetchEnvelope(accountId);
+  return { ...(await openStored(data, key)), version };
+}
+
 /** The vault, if this browser's share opens it. */
-export async function openFromThisBrowser(accountId: string): Promise<Vault | undefined> {
-  const [key, { data }] = await Promise.all([recallKey(accountId), fetchEnvelope(accountId)]);
+export async function openFromThisBrowser(accountId: string): Promise<OpenVault | undefined> {
+  const [key, { data, version }] = await Promise.all([recallKey(accountId), fetchEnvelope(accountId)]);
   if (data === '') return undefined;
-  const envelope = parseEnvelope(data);
+  checkStored(data);
   try {
-    return key && (await openEnvelope(envelope, key));
+    return key && { ...(await openStored(data, key)), version };
   } catch (error) {
     if (isVaultError(error, 'damaged')) return undefined;
     throw error;
@@ -55,14 +67,12 @@ export async function openFromThisBrowser(accountId: string): Promise<Vault | un
 /** Opening the stored envelope first means that one which this key does not open is never overwritten. */
 export function addMasterKeys(accountId: string, key: Bytes, older: Vault): Promise<void> {
   return onLatestEnvelope(accountId, async ({ data, version }) => {
-    const envelope = parseEnvelope(data);
-    const before = await openEnvelope(envelope, key);
+    const before = await openStored(data, key);
     const after = withKeysOf(before, older);
     if (after.masterKeys.length === before.masterKeys.length) return;
     await asSession('PUT', `/accounts/${accountId}/backup`, {
-      data: await resealEnvelope(envelope, after),
+      ...(await resealStored(data, after)),
       version: version + 1,
-      keyring: await sealKeyring(after),
     });
   });
 }
@@ -70,7 +80,7 @@ export function addMasterKeys(accountId: string, key: Bytes, older: Vault): Prom
 /** Lets a recovery key or a passkey open the vault. */
 export function addOpener(accountId: string, key: Bytes, opener: Opener): Promise<void> {
   return onLatestEnvelope(accountId, async ({ data, version }) => {
-    await openEnvelope(parseEnvelope(data), key);
+    await openStored(data, key);
     const wrap = await wrapVaultKey(key, opener);
     const path = `/accounts/${accountId}/key-wraps`;
     await asSession('PUT', path, { ...wrap, backup_version: version }).catch(async (error: unknown) => {

@@ -1,33 +1,39 @@
-import { asSession, Refusal } from '@/app/ui/api';
-import type { KeyShare } from '@/lib/keys/shares';
+import { asSession, detailsOf, Refusal } from '@/app/ui/api';
+import type { KeyShare, NewKeyShare } from '@/lib/keys/shares';
 import type { Bytes } from '@/lib/vault/bytes';
 import { joinShares, shareHash, splitKey } from '@/lib/vault/shares';
+import { proofOf, type Vault } from '@/lib/vault/vault';
+import { noteNewestKey } from './newest-key';
+import { readLocal, writeLocal } from './storage';
 
-const storageKey = (accountId: string): string => `keyward.share.v1.${accountId}`;
-
-function localShare(accountId: string): string | null {
+/**
+ * Lets this browser open the vault until its session ends or, if it is `trusted`, after that too. Where that fails, it
+ * will be asked to unlock again. Returns false if the vault has changed since it was read.
+ */
+export async function rememberKey(
+  accountId: string,
+  vault: Vault & { version?: number },
+  { trusted = false } = {},
+): Promise<boolean> {
+  await noteNewestKey(accountId, vault);
+  const { local, remote } = splitKey(vault.key);
   try {
-    return localStorage.getItem(storageKey(accountId));
-  } catch {
-    return null;
-  }
-}
-
-/** Lets this browser open the vault until its session ends. Where that fails, it will be asked to unlock again. */
-export async function rememberKey(accountId: string, key: Bytes): Promise<void> {
-  const { local, remote } = splitKey(key);
-  try {
-    const share: KeyShare = { account_id: accountId, share: remote, other_share_hash: await shareHash(local) };
-    await asSession('POST', '/backup-key-shares', share);
-    localStorage.setItem(storageKey(accountId), local);
+    await asSession('POST', '/backup-key-shares', {
+      account_id: accountId,
+      share: remote,
+      other_share_hash: await shareHash(local),
+      backup_version: vault.version,
+      trusted,
+    } satisfies NewKeyShare);
+    writeLocal(trusted ? 'trusted' : 'share', accountId, local);
   } catch (error) {
+    if (detailsOf(error).version === 'conflict') return false;
     console.warn('This browser will not remember the vault key.', error);
   }
+  return true;
 }
 
-/** Undefined only where this browser cannot open the vault. A request that fails says nothing of that, and throws. */
-export async function recallKey(accountId: string): Promise<Bytes | undefined> {
-  const local = localShare(accountId);
+async function joinWithServer(local: string | null): Promise<Bytes | undefined> {
   if (!local?.match(/^[\w+/]{43}=$/)) return undefined;
   try {
     const { share } = await asSession<KeyShare>('GET', `/backup-key-shares/${await shareHash(local)}`);
@@ -36,4 +42,14 @@ export async function recallKey(accountId: string): Promise<Bytes | undefined> {
     if (error instanceof Refusal && error.status === 404) return undefined;
     throw error;
   }
+}
+
+/** Undefined only where this browser cannot open the vault. A request that fails says nothing of that, and throws. */
+export async function recallKey(accountId: string): Promise<Bytes | undefined> {
+  return (await joinWithServer(readLocal('trusted', accountId))) ?? joinWithServer(readLocal('share', accountId));
+}
+
+/** For a session that another provider signed in, before it may change the account. */
+export async function showProof(key: Bytes): Promise<void> {
+  await asSession('PUT', '/sessions/current/proof', { proof: await proofOf(key) });
 }

@@ -1,19 +1,25 @@
 'use client';
 
 import { useTranslations } from 'next-intl';
-import { type ReactNode, useRef, useState } from 'react';
+import { lazy, type ReactNode, Suspense, useRef, useState } from 'react';
+import { reload } from '@/app/ui/api';
+import { Button } from '@/app/ui/button';
 import { Checkbox } from '@/app/ui/field';
 import { Notice } from '@/app/ui/notice';
-import { Question, Username } from '@/app/ui/question';
+import { Question, RECOVERY_KEY, Username } from '@/app/ui/question';
+import { isBareKeyring } from '@/lib/vault/stored';
 import type { Vault } from '@/lib/vault/vault';
 import { PasskeyButton } from './passkey-button';
 import type { PasskeyOpener } from './passkeys';
 import { fillEmptyEnvelope, restoreSetAside } from './rewrap';
-import { mendWrap } from './store';
+import { type LockedVault, mendWrap, type OpenVault, reopen } from './store';
 import { rememberKey } from './this-browser';
-import { type Locked, openByOpener, openByTyping } from './unlock';
+import { openByOpener, openByTyping } from './unlock';
 import { useExplainVault } from './use-explain-vault';
 import { usePassword } from './use-password';
+import { useTrust } from './use-trust';
+
+const OtherDevice = lazy(() => import('./other-device'));
 
 export interface Holder {
   accountId: string;
@@ -22,8 +28,8 @@ export interface Holder {
 
 interface UnlockProps {
   holder: Holder;
-  locked: Locked;
-  opened(vault: Vault): unknown;
+  locked: LockedVault;
+  opened(vault: OpenVault): unknown;
 }
 
 /** Opens the account's vault by any means that it has, and has this browser remember the key. */
@@ -32,8 +38,15 @@ export function UnlockForm({ holder: { accountId, email }, locked, opened }: Unl
   const [restore, setRestore] = useState(true);
   const password = usePassword();
   const tried = useRef<PasskeyOpener>(undefined);
-  const remember = async (vault: Vault): Promise<unknown> => {
-    await rememberKey(accountId, vault.key);
+  const [fromOtherDevice, setFromOtherDevice] = useState(false);
+  const { trusted, offer } = useTrust();
+  const isBare = isBareKeyring(locked.data);
+  const explain = useExplainVault(t(isBare ? 'wrongRecoveryKey' : locked.data === '' ? 'wrongPassword' : 'wrong'));
+
+  const remember = async (found: Vault | OpenVault): Promise<unknown> => {
+    // An empty vault was just filled, and so has a version of its own.
+    const vault = locked.data === '' ? await reopen(accountId, found.key) : { version: locked.version, ...found };
+    if (!(await rememberKey(accountId, vault, { trusted }))) return reload();
     await mendWrap(accountId, locked, vault.key, tried.current);
     return opened(vault);
   };
@@ -46,16 +59,29 @@ export function UnlockForm({ holder: { accountId, email }, locked, opened }: Unl
     tried.current = opener;
     return openByOpener(locked, opener).then(remember);
   };
+
+  if (fromOtherDevice) {
+    return (
+      <div className="stack">
+        {isBare && offer}
+        <Suspense>
+          <OtherDevice accountId={accountId} opened={remember} back={() => setFromOtherDevice(false)} />
+        </Suspense>
+      </div>
+    );
+  }
+  const field = isBare
+    ? { label: t('recoveryKey'), ...RECOVERY_KEY }
+    : { label: t('password'), type: 'password', autoComplete: 'current-password' };
   return (
     <div className="stack">
+      {isBare && offer}
       <Question
-        type="password"
-        label={t('password')}
-        autoComplete="current-password"
+        {...field}
         submit={t('submit')}
         working={t('working')}
         answer={(typed) => open(typed).then(remember)}
-        explain={useExplainVault(t(locked.data === '' ? 'wrongPassword' : 'wrong'))}
+        explain={explain}
       >
         {locked.setAside && (
           <>
@@ -63,9 +89,10 @@ export function UnlockForm({ holder: { accountId, email }, locked, opened }: Unl
             <Checkbox label={t('restore')} checked={restore} onChange={() => setRestore(!restore)} />
           </>
         )}
-        <Username email={email} />
+        {!isBare && <Username email={email} />}
       </Question>
       <PasskeyButton wraps={locked.wraps} open={touch} />
+      {locked.data !== '' && <Button onClick={() => setFromOtherDevice(true)}>{t('otherDevice')}</Button>}
       {password.dialog}
     </div>
   );

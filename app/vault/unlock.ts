@@ -1,6 +1,7 @@
 import { openEnvelope, parseEnvelope, unwrapByPassword } from '@/lib/vault/envelope';
 import { isVaultError, VaultError } from '@/lib/vault/errors';
 import { looksLikeRecoveryKey, parseRecoveryKey } from '@/lib/vault/recovery-key';
+import { isBareKeyring, openStored } from '@/lib/vault/stored';
 import type { Vault } from '@/lib/vault/vault';
 import { type KeyWrap, type Opener, unwrapVaultKey } from '@/lib/vault/wraps';
 import type { SetAside } from './archives';
@@ -20,11 +21,12 @@ export async function openByPassword(data: string, password: Password): Promise<
 }
 
 export async function openByOpener({ data, wraps }: Locked, opener: Opener): Promise<Vault> {
-  return openEnvelope(parseEnvelope(data), await unwrapVaultKey(wraps, opener));
+  return openStored(data, await unwrapVaultKey(wraps, opener));
 }
 
 /** Takes the password or the recovery key, whichever was typed. */
 export async function openByTyping(locked: Locked, typed: string): Promise<Vault> {
+  if (isBareKeyring(locked.data)) return openByOpener(locked, await parseRecoveryKey(typed));
   const recoveryKey = await parseRecoveryKey(typed).catch(() => undefined);
   if (recoveryKey && locked.wraps.some(({ credential_id }) => credential_id === null)) {
     return openByOpener(locked, recoveryKey);

@@ -23,3 +23,9 @@ export function useExplainVault(wrongSecret?: string): (error: unknown) => strin
     return ceremony ? t(ceremony, { origin: location.origin }) : undefined;
   };
 }
+
+export function useExplainApproval(): (error: unknown) => string | undefined {
+  const t = useTranslations('vault.otherDevice');
+  const explainVault = useExplainVault();
+  return (error) => (detailsOf(error).id || detailsOf(error).message ? t('ended') : explainVault(error));
+}

@@ -4,7 +4,7 @@ import { accounts } from '@/lib/people/accounts/schema';
 import { webauthnCredentials } from '@/lib/people/factors/schema';
 import { identities } from '@/lib/people/identities/schema';
 import { sessions } from '@/lib/people/sessions/schema';
-import { createdAt, moment, randomId, sealed } from '@/lib/platform/db/columns';
+import { bytes, createdAt, moment, randomId, sealed } from '@/lib/platform/db/columns';
 import { isUnsealed, sealedJson } from '@/lib/platform/secrets/column';
 
 const accountId = () =>
@@ -37,6 +37,48 @@ export const keyShares = pgTable(
     createdAt: createdAt(),
   },
   (table) => [primaryKey({ columns: [table.accountId, table.otherShareHash] }), index().on(table.sessionId)],
+);
+
+/** A key share that outlives its session. */
+export const trustedBrowsers = pgTable(
+  'trusted_browsers',
+  {
+    id: randomId(),
+    accountId: accountId(),
+    otherShareHash: text().notNull(),
+    share: sealed().notNull(),
+    /** The digest of the cookie that names the browser, and the session in which it was last used. */
+    browserHash: bytes().notNull(),
+    sessionId: uuid().references(() => sessions.id, { onDelete: 'set null' }),
+    userAgent: text().notNull(),
+    address: text().notNull(),
+    createdAt: createdAt(),
+    lastUsedAt: moment().notNull().defaultNow(),
+  },
+  (table) => [
+    unique().on(table.accountId, table.otherShareHash),
+    index().on(table.sessionId),
+    index().on(table.lastUsedAt),
+  ],
+);
+
+const sessionId = () => uuid().references(() => sessions.id, { onDelete: 'cascade' });
+
+/** A locked browser's request for the vault key, and the messages that it exchanges with an unlocked one. */
+export const approvals = pgTable(
+  'approvals',
+  {
+    id: randomId(),
+    accountId: accountId(),
+    requesterId: sessionId().notNull().unique(),
+    approverId: sessionId(),
+    commitment: text().notNull(),
+    approverKey: text(),
+    requesterKey: text(),
+    wrap: text(),
+    createdAt: createdAt(),
+  },
+  (table) => [index().on(table.accountId), index().on(table.approverId), index().on(table.createdAt)],
 );
 
 export const archives = pgTable(

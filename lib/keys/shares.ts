@@ -1,13 +1,18 @@
 import { and, desc, eq, gt, inArray, notInArray } from 'drizzle-orm';
 import { z } from 'zod';
+import { getAccount, versionConflict } from '@/lib/people/accounts';
+import { envelopeVersion } from '@/lib/people/accounts/wire';
 import type { Session } from '@/lib/people/sessions';
+import type { AccountSession } from '@/lib/people/sessions/guards';
+import { lockAccountOf } from '@/lib/people/sessions/lock';
 import { sessions } from '@/lib/people/sessions/schema';
-import { db } from '@/lib/platform/db';
+import { db, transaction } from '@/lib/platform/db';
 import { now } from '@/lib/platform/db/columns';
 import { ApiError } from '@/lib/platform/http/errors';
 import { base64Text, uuid } from '@/lib/platform/http/fields';
 import { seal, unseal } from '@/lib/platform/secrets';
-import { keyShares } from './schema';
+import { keyShares, trustedBrowsers } from './schema';
+import { takeTrustedShare, trustBrowser } from './trusted-browsers';
 import { lacksSecondWay } from './wraps';
 
 /** Past this many shares on one account, the oldest go. */
@@ -23,11 +28,15 @@ export const keyShare = z.object({
 });
 export type KeyShare = z.infer<typeof keyShare>;
 
-/** Keeps a share for as long as the session that brought it lives. */
-export async function storeKeyShare(session: Session, share: KeyShare): Promise<void> {
-  if (share.account_id !== session.person.accountId) {
-    throw new ApiError('forbidden', 'body', 'The share is for another account.', { account_id: 'forbidden' });
-  }
+export const newKeyShare = keyShare.extend({
+  backup_version: envelopeVersion
+    .optional()
+    .describe('Of the vault whose key this is. Any but the present one gets 409.'),
+  trusted: z.boolean().optional().describe('Keep it after this session, as a trusted browser.'),
+});
+export type NewKeyShare = z.infer<typeof newKeyShare>;
+
+async function keepForSession(session: Session, share: KeyShare): Promise<void> {
   const { accountId, otherShareHash, createdAt } = keyShares;
   const { count } = await db
     .insert(keyShares)
@@ -52,27 +61,49 @@ export async function storeKeyShare(session: Session, share: KeyShare): Promise<
   await db.delete(keyShares).where(and(ofAccount, notInArray(otherShareHash, newest)));
 }
 
+/** Keeps a share for as long as the session that brought it lives or, if it is `trusted`, for that `browser`. */
+export function storeKeyShare(session: AccountSession, share: NewKeyShare, browser?: Buffer): Promise<KeyShare> {
+  return transaction(async () => {
+    if (share.account_id !== session.person.accountId) {
+      throw new ApiError('forbidden', 'body', 'The share is for another account.', { account_id: 'forbidden' });
+    }
+    const account = await getAccount(share.account_id, { lock: true });
+    if ((share.backup_version ?? account.envelopeVersion) !== account.envelopeVersion) throw versionConflict(account);
+    if (share.trusted) {
+      await lockAccountOf(session);
+      await trustBrowser(session, browser, {
+        otherShareHash: share.other_share_hash,
+        share: seal('key-share', share.share),
+      });
+    } else await keepForSession(session, share);
+    return keyShare.parse(share);
+  });
+}
+
 const isLive = inArray(
   keyShares.sessionId,
   db.select({ id: sessions.id }).from(sessions).where(gt(sessions.expiresAt, now)),
 );
 
-export async function getKeyShare(accountId: string, hash: string): Promise<KeyShare> {
-  const [row] = await db
+export async function getKeyShare(session: AccountSession, hash: string): Promise<KeyShare> {
+  const { accountId } = session.person;
+  const [ofSession] = await db
     .select()
     .from(keyShares)
     .where(and(eq(keyShares.accountId, accountId), eq(keyShares.otherShareHash, hash), isLive));
+  const row = ofSession ?? (await takeTrustedShare(session, hash));
   if (!row) throw new ApiError('not_found', 'path', 'There is no such share.', { other_share_hash: 'not_found' });
   return {
     account_id: accountId,
     share: unseal('key-share', row.share).toString(),
     other_share_hash: hash,
-    salt_base64: row.saltBase64 ?? undefined,
+    salt_base64: ofSession?.saltBase64 ?? undefined,
   };
 }
 
 export async function dropKeyShares(accountId: string): Promise<void> {
   await db.delete(keyShares).where(eq(keyShares.accountId, accountId));
+  await db.delete(trustedBrowsers).where(eq(trustedBrowsers.accountId, accountId));
 }
 
 /** Once this session ends, a forgotten password would lose the keys. */

@@ -24,9 +24,11 @@ const WRITES: Limit = { name: 'key-wrap', max: 60, seconds: HOUR };
 export const keyWrapView = z.object({ credential_id: z.string().nullable(), data: z.string() });
 export type KeyWrapView = z.infer<typeof keyWrapView>;
 
+export const wrapData = opaqueText(1024);
+
 export const newKeyWrap = z.object({
   credential_id: base64Text(1400).nullable(),
-  data: opaqueText(1024),
+  data: wrapData,
   /** The version of the envelope whose key this wraps. */
   backup_version: envelopeVersion,
 });
@@ -39,8 +41,10 @@ export async function listKeyWraps(accountId: string): Promise<KeyWrapView[]> {
   return (await db.select().from(keyWraps).where(eq(keyWraps.accountId, accountId))).map(viewKeyWrap);
 }
 
-export async function dropKeyWraps(accountId: string): Promise<void> {
+/** For a vault with a new key, which no earlier wrap opens. */
+export async function resetKeyWraps(accountId: string, recoveryWrap?: string): Promise<void> {
   await db.delete(keyWraps).where(eq(keyWraps.accountId, accountId));
+  if (recoveryWrap) await db.insert(keyWraps).values({ accountId, data: recoveryWrap });
 }
 
 async function passkeyName(holder: Holder, credentialId: string): Promise<string> {

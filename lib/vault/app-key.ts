@@ -18,6 +18,10 @@ export async function deriveAppKey({ key, created }: MasterKey, { identityId, ke
   return { kty: 'oct', kid: `${created}-${toBase64Url(bytes.slice(0, 16))}`, k: toBase64Url(bytes.slice(16)) };
 }
 
+/** Names a master key as a `kid` names an app's, and reveals as little. */
+export const keyIdOf = async ({ key, created }: MasterKey): Promise<string> =>
+  `${created}-${toBase64Url(await hkdf(fromBase64(key), 'key-id', { length: 16 }))}`;
+
 /** An app's keys as `keys_jwe`, which only the holder of the one-use key pair can read. */
 export async function encryptAppKeys(vault: Vault, owner: KeyOwner, recipient: JsonWebKey): Promise<string> {
   const { CompactEncrypt } = await import('jose/jwe/compact/encrypt');

@@ -18,4 +18,6 @@ export function fromBase64(text: string): Bytes {
 export const uuidBytes = (uuid: string): Bytes =>
   Uint8Array.from(uuid.match(/[0-9a-f]{2}/gi) ?? [], (pair) => Number.parseInt(pair, 16));
 
+export const concat = (...parts: Bytes[]): Bytes => Uint8Array.from(parts.flatMap((part) => [...part]));
+
 export const xor = (a: Bytes, b: Bytes): Bytes => a.map((byte, index) => byte ^ (b[index] ?? 0));

@@ -13,6 +13,8 @@ function parse(text: string): Record<string, unknown> | null {
   }
 }
 
+export const isDocument = (format: Format, text: string): boolean => parse(text)?.format === format;
+
 /** The named text fields of a version 1 document, beside any others that it has. */
 export function readDocument<Field extends string>(
   format: Format,

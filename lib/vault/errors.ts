@@ -7,6 +7,8 @@ export type VaultErrorCode =
   | 'damaged'
   /** The passkey, or the browser that it was used in, gave no PRF output. */
   | 'no_prf'
+  /** A message between two browsers is not the one that was sent. */
+  | 'interfered'
   | 'mistyped_recovery_key'
   /** A second factor's backup code was given as a recovery key. */
   | 'backup_code'

@@ -1,4 +1,4 @@
-import { type Bytes, fromBase64, randomBytes, toBase64Url, utf8 } from './bytes';
+import { type Bytes, concat, fromBase64, randomBytes, toBase64Url, utf8 } from './bytes';
 
 const IV_BYTES = 12;
 
@@ -26,7 +26,7 @@ export async function sealBox(key: Bytes, purpose: string, plaintext: Bytes): Pr
   const iv = randomBytes(IV_BYTES);
   const algorithm = { name: 'AES-GCM', iv, additionalData: label(purpose) };
   const ciphertext = await crypto.subtle.encrypt(algorithm, await aesKey(key), plaintext);
-  return toBase64Url(Uint8Array.from([...iv, ...new Uint8Array(ciphertext)]));
+  return toBase64Url(concat(iv, new Uint8Array(ciphertext)));
 }
 
 /** Undefined for a wrong key and for an altered box alike. */

@@ -22,6 +22,16 @@ export function newVault(): Vault {
   return { key: randomBytes(32), masterKeys: [masterKey] };
 }
 
+/** New keys throughout, with the old master keys behind them. The new one is the newest even if this clock is slow. */
+export function withNewKeys({ masterKeys: older }: Vault): Vault {
+  const {
+    key,
+    masterKeys: [fresh],
+  } = newVault();
+  const created = Math.max(fresh.created, ...older.map((known) => known.created + 1));
+  return { key, masterKeys: [{ ...fresh, created }, ...older] };
+}
+
 /** Adds another vault's master keys. The one in use stays first, whatever the clocks that made them said. */
 export function withKeysOf(vault: Vault, other: Vault): Vault {
   const [current, ...older] = vault.masterKeys;
@@ -39,11 +49,14 @@ export async function openMasterKeys(key: Bytes, box: string): Promise<Vault> {
   return { key, masterKeys: JSON.parse(new TextDecoder().decode(plaintext)) };
 }
 
-/** The vault without its password wrap, for a reset, and the proof by which the server knows that one kept the keys. */
+/** By this the server knows that someone has opened the vault. */
+export const proofOf = async (key: Bytes): Promise<string> => toBase64(await hkdf(key, 'proof'));
+
+/** The vault without its password wrap, and its proof. */
 export async function sealKeyring(vault: Vault): Promise<{ data: string; proof: string }> {
   return {
     data: writeDocument('keyward-keyring', { master_keys: await sealMasterKeys(vault) }),
-    proof: toBase64(await hkdf(vault.key, 'proof')),
+    proof: await proofOf(vault.key),
   };
 }
 

@@ -1,7 +1,7 @@
-import type { Bytes } from './bytes';
+import { type Bytes, concat, toBase64Url, utf8 } from './bytes';
 import { readDocument, writeDocument } from './documents';
 import { VaultError } from './errors';
-import { hkdf, label, openBox, sealBox } from './primitives';
+import { hkdf, label, openBox, sealBox, sha256 } from './primitives';
 
 /** A secret that is random already, and so needs no stretching: a recovery key, or a passkey's PRF output. */
 export interface Opener {
@@ -34,3 +34,7 @@ export async function unwrapVaultKey(wraps: KeyWrap[], opener: Opener): Promise<
   if (!key) throw new VaultError('wrong_secret');
   return key;
 }
+
+/** An account's first passkey is made for its keyring, which is random and is stored once. */
+export const firstPasskeyChallenge = async (keyring: string): Promise<string> =>
+  toBase64Url(await sha256(concat(label('first-passkey'), utf8(keyring))));

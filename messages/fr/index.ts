@@ -5,10 +5,12 @@ import common from './common.json';
 import demo from './demo.json';
 import device from './device.json';
 import factors from './factors.json';
+import keys from './keys.json';
 import login from './login.json';
 import notifications from './notifications.json';
 import operations from './operations.json';
 import sync from './sync.json';
+import upstream from './upstream.json';
 import user from './user.json';
 import vault from './vault.json';
 
@@ -20,10 +22,12 @@ export default {
   demo,
   device,
   factors,
+  keys,
   login,
   notifications,
   operations,
   sync,
+  upstream,
   user,
   vault,
 };

@@ -1,18 +1,16 @@
-import { keyShare, storeKeyShare } from '@/lib/keys/shares';
+import { keyShare, newKeyShare, storeKeyShare } from '@/lib/keys/shares';
 import { ACCOUNT_LEVEL, accountHolder } from '@/lib/people/sessions/guards';
 import { created } from '@/lib/platform/http/responses';
 import { route } from '@/lib/platform/http/route';
+import { browserHashes } from '@/lib/signin/flows/browser';
 
 export const POST = route(
   {
     summary: 'Store a key share until this session ends',
     guard: accountHolder(ACCOUNT_LEVEL),
-    body: keyShare,
+    body: newKeyShare,
     answer: keyShare,
     status: 201,
   },
-  async ({ caller, body }) => {
-    await storeKeyShare(caller, body);
-    return created(body);
-  },
+  async ({ request, caller, body }) => created(await storeKeyShare(caller, body, browserHashes(request.headers)[0])),
 );

@@ -14,6 +14,7 @@ import styles from './admin.module.css';
 import { Events } from './audit/events';
 import { Facts } from './facts';
 import { requireAdministrator } from './guard';
+import { Upstreams } from './upstreams';
 
 const UNITS = [
   ['day', DAY],
@@ -54,6 +55,7 @@ export default async function OverviewPage(): Promise<ReactNode> {
       <Section title={t('latest')} aside={<LinkButton href="/admin/audit">{t('all')}</LinkButton>}>
         <Events events={events} apps={apps} />
       </Section>
+      <Upstreams />
       <Section title={t('settings')} lead={t('settingsLead')}>
         <Facts
           facts={[

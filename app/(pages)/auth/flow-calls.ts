@@ -1,12 +1,11 @@
-import { detailsOf, request } from '@/app/ui/api';
+import { detailsOf, reload, request } from '@/app/ui/api';
 
-const OUT_OF_STEP = ['login_challenge', 'consent_challenge', 'Authorization', 'identity_id', 'method_name'];
+const OUT_OF_STEP = ['login_challenge', 'consent_challenge', 'Authorization', 'identity_id', 'method_name', 'upstream'];
 
 /** Where a refusal means that the page is behind its flow, reloads it: the server shows what is true now. */
 export function catchUp(error: unknown): Promise<never> {
   if (!OUT_OF_STEP.some((field) => field in detailsOf(error))) throw error;
-  location.reload();
-  return new Promise(() => {});
+  return reload();
 }
 
 export const flowCall = <T>(...call: Parameters<typeof request>): Promise<T> => request<T>(...call).catch(catchUp);

@@ -1,12 +1,12 @@
 import { createPublicKey } from 'node:crypto';
 import { z } from 'zod';
+import { groupName } from '@/lib/people/identities/groups';
 import { LEVELS } from '@/lib/people/sessions/levels';
 import { line, uuid } from '@/lib/platform/http/fields';
 import { clientId } from '@/lib/signin/clients';
 import { BUILT_IN_IDS } from '@/lib/signin/clients/built-in';
 import type { Client } from '@/lib/signin/clients/schema';
 import { SCOPES } from '@/lib/signin/consent/scopes';
-import { groupName } from '../people/wire';
 import { calledUrl, origin, redirectUri, resourceUri, webUrl } from './uris';
 
 const MOST_KEYS = 10;

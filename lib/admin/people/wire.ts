@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { emailAddress } from '@/lib/people/identities/email';
+import { groupName, MOST_GROUPS } from '@/lib/people/identities/groups';
 import { MFA_METHODS } from '@/lib/people/identities/schema';
 import { idParam, line, uuid } from '@/lib/platform/http/fields';
 import { LOCALES } from '@/lib/platform/i18n/locales';
@@ -8,11 +9,9 @@ export const STATUSES = ['active', 'invited', 'disabled'] as const;
 
 export const pageSize = z.coerce.number().int().min(1).max(500).default(50);
 
-export const groupName = line(64).refine((name) => !name.includes(','), 'must not contain a comma');
-
 const groups = z
   .array(groupName)
-  .max(100)
+  .max(MOST_GROUPS)
   .overwrite((names) => [...new Set(names)].sort());
 
 export const peopleQuery = z.object({

@@ -1,8 +1,8 @@
-import Bowser from 'bowser';
 import { and, desc, gt, inArray, ne } from 'drizzle-orm';
 import { z } from 'zod';
 import { peerIds } from '@/lib/people/identities/person';
 import type { Session } from '@/lib/people/sessions';
+import { describeAgent } from '@/lib/people/sessions/agent';
 import { sessions } from '@/lib/people/sessions/schema';
 import { db } from '@/lib/platform/db';
 import { now } from '@/lib/platform/db/columns';
@@ -20,13 +20,6 @@ export const deviceView = z.object({
   expires_at: z.iso.datetime(),
 });
 export type DeviceView = z.infer<typeof deviceView>;
-
-export function describeAgent(userAgent: string | null): Pick<DeviceView, 'browser' | 'system'> {
-  const parsed = userAgent ? Bowser.parse(userAgent) : undefined;
-  // For an agent that it does not know, the parser offers whatever came before a slash.
-  const known = Object.values(Bowser.BROWSER_MAP).find((name) => name === parsed?.browser.name);
-  return { browser: known ?? null, system: parsed?.os.name ?? null };
-}
 
 /** The live sessions of the whole account: this one, then the others by last use. */
 export async function listDevices(session: Session): Promise<DeviceView[]> {

@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { and, eq, inArray, ne, notInArray, or, sql } from 'drizzle-orm';
+import { trustedBrowsers } from '@/lib/keys/schema';
 import { accounts } from '@/lib/people/accounts/schema';
 import { type Owner, peerIds } from '@/lib/people/identities/person';
 import { sessions } from '@/lib/people/sessions/schema';
@@ -42,6 +43,14 @@ const MEANS = {
       : undefined;
     return db.delete(grants).where(and(inArray(grants.identityId, peerIds(owner)), isElsewhere));
   },
+  /** The spared session's too. */
+  ownGrants: (owner) => db.delete(grants).where(inArray(grants.identityId, peerIds(owner))),
+  /** They sign nobody in, but open the vault for whoever does. */
+  trustedBrowsers: ({ accountId }, { browserHashes = [] }) =>
+    accountId &&
+    db
+      .delete(trustedBrowsers)
+      .where(and(eq(trustedBrowsers.accountId, accountId), notInArray(trustedBrowsers.browserHash, browserHashes))),
   appTokens: ({ accountId }) => accountId && db.delete(appTokens).where(eq(appTokens.accountId, accountId)),
   syncDevices: endSyncAccess,
   /** They sign nobody in, but get guesses of their own. */
@@ -55,14 +64,17 @@ const MEANS = {
 
 type Means = keyof typeof MEANS;
 
+const ALL = Object.keys(MEANS) as Means[];
+
 /** How far each occasion reaches. docs/account-api.md has the same table. */
 const REACH = {
   logout: ['sessions'],
   addressUnlinked: ['signIns'],
   credentialChanged: ['signIns', 'sessions'],
   // The key server has a password of its own.
-  passwordVoid: ['signIns', 'sessions', 'grants', 'appTokens', 'knownBrowsers'],
-  everything: Object.keys(MEANS) as Means[],
+  passwordVoid: ['signIns', 'sessions', 'grants', 'trustedBrowsers', 'appTokens', 'knownBrowsers'],
+  everything: ALL.filter((means) => means !== 'ownGrants'),
+  keysReplaced: ALL,
 } satisfies Record<string, Means[]>;
 
 /** The one way to end access: of an identity and, with an `accountId`, of every identity on that account. */

@@ -5,11 +5,10 @@ import { retainDailyCopy } from '@/lib/keys/archives';
 import { keyWraps } from '@/lib/keys/schema';
 import { getAccount } from '@/lib/people/accounts';
 import { ownCredential } from '@/lib/people/factors/credentials';
-import { changeFactors, enrolled } from '@/lib/people/factors/method';
+import { changeFactors, enrolled, setAccountMethod } from '@/lib/people/factors/method';
 import { backupCodes, totpFactors, webauthnCredentials } from '@/lib/people/factors/schema';
 import { confirmTotp, type totpConfirmation } from '@/lib/people/factors/totp-enrolment';
 import { type Owner, peerIds } from '@/lib/people/identities/person';
-import { identities } from '@/lib/people/identities/schema';
 import { announce } from '@/lib/people/notifications/announce';
 import type { Session } from '@/lib/people/sessions';
 import { db } from '@/lib/platform/db';
@@ -20,7 +19,7 @@ const endOtherSessions = ({ id, person }: Session): Promise<void> =>
   endAccess(person, 'credentialChanged', { sessionId: id });
 
 /** A passkey's wrap goes with it, so the vault is retained first. */
-async function deletePasskeys(which: SQL): Promise<void> {
+export async function deletePasskeys(which: SQL): Promise<void> {
   const [wrap] = await db
     .select({ accountId: keyWraps.accountId })
     .from(keyWraps)
@@ -57,10 +56,7 @@ export function setTotp(session: Session, confirmation: z.infer<typeof totpConfi
 
 /** Call it with the account locked. The caller ends access, and announces why. */
 export async function removeAllFactors(owner: Owner): Promise<void> {
-  await db
-    .update(identities)
-    .set({ mfaMethod: 'disabled' })
-    .where(inArray(identities.id, peerIds(owner)));
+  await setAccountMethod(owner, 'disabled');
   await db.delete(totpFactors).where(inArray(totpFactors.identityId, peerIds(owner)));
   await db.delete(backupCodes).where(inArray(backupCodes.identityId, peerIds(owner)));
   await deletePasskeys(inArray(webauthnCredentials.identityId, peerIds(owner)));

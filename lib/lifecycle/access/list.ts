@@ -1,7 +1,9 @@
 import { and, desc, eq, gt, inArray, isNull, max, sql } from 'drizzle-orm';
 import { z } from 'zod';
+import { listTrustedBrowsers } from '@/lib/keys/trusted-browsers';
 import { type Owner, peerIds } from '@/lib/people/identities/person';
 import type { Session } from '@/lib/people/sessions';
+import { describeAgent } from '@/lib/people/sessions/agent';
 import { db } from '@/lib/platform/db';
 import { now } from '@/lib/platform/db/columns';
 import { clients } from '@/lib/signin/clients/schema';
@@ -12,17 +14,21 @@ import { listDevices } from './devices';
 
 export const accessView = z.object({
   id: z.uuid(),
-  kind: z.enum(['session', 'app', 'device', 'app_token', 'sync_device']),
-  name: z.string().nullable().describe("The app's, token's or device's. A session has a browser and a system instead."),
+  kind: z.enum(['session', 'app', 'device', 'app_token', 'sync_device', 'trusted_browser']),
+  name: z
+    .string()
+    .nullable()
+    .describe("The app's, token's or device's. A session or a trusted browser has a browser and a system instead."),
   browser: z.string().nullable(),
   system: z.string().nullable(),
   ip_address: z.string().nullable(),
-  current: z.boolean().describe('This session, or an app that was signed in through it.'),
+  current: z.boolean().describe('This session, its browser, or an app that was signed in through it.'),
+  created_at: z.iso.datetime().nullable(),
   last_used_at: z.iso.datetime().nullable(),
 });
 export type AccessView = z.infer<typeof accessView>;
 
-const UNKNOWN = { name: null, browser: null, system: null, ip_address: null, current: false };
+const UNKNOWN = { name: null, browser: null, system: null, ip_address: null, created_at: null, current: false };
 
 /** The engine notes in each token the grant types that led to it. */
 export const isDeviceGrant = sql<boolean>`exists (
@@ -51,26 +57,47 @@ async function listGrants(owner: Owner, sessionId: string): Promise<AccessView[]
   }));
 }
 
+async function listTrusted(accountId: string, browserHashes: Buffer[]): Promise<AccessView[]> {
+  return (await listTrustedBrowsers(accountId)).map((row) => ({
+    id: row.id,
+    kind: 'trusted_browser',
+    name: null,
+    ...describeAgent(row.userAgent),
+    ip_address: row.address,
+    current: browserHashes.some((hash) => hash.equals(row.browserHash)),
+    created_at: row.createdAt.toISOString(),
+    last_used_at: row.lastUsedAt.toISOString(),
+  }));
+}
+
 /** Everything that can still get a token for the session's owner, beginning with that session. */
-export async function listAccess(session: Session): Promise<AccessView[]> {
+export async function listAccess(session: Session, browserHashes: Buffer[] = []): Promise<AccessView[]> {
   const { person } = session;
-  const [browsers, apps, appTokens, syncAccounts] = await Promise.all([
+  const [browsers, trusted, apps, appTokens, syncAccounts] = await Promise.all([
     listDevices(session),
+    person.accountId ? listTrusted(person.accountId, browserHashes) : [],
     listGrants(person, session.id),
     person.accountId ? listAppTokens(person.accountId) : [],
     listSyncAccounts(person),
   ]);
   const named =
     (kind: AccessView['kind']) =>
-    ({ id, name, last_used_at }: Pick<AccessView, 'id' | 'name' | 'last_used_at'>): AccessView => ({
+    ({
+      id,
+      name,
+      created_at,
+      last_used_at,
+    }: Pick<AccessView, 'id' | 'name' | 'created_at' | 'last_used_at'>): AccessView => ({
       ...UNKNOWN,
       id,
       kind,
       name,
+      created_at,
       last_used_at,
     });
   return [
     ...browsers.map((device) => accessView.parse({ ...device, kind: 'session', name: null })),
+    ...trusted,
     ...apps,
     ...appTokens.map(named('app_token')),
     ...syncAccounts.flatMap(({ devices }) => devices).map(named('sync_device')),

@@ -1,4 +1,5 @@
 import { eq, inArray } from 'drizzle-orm';
+import { trustedBrowsers } from '@/lib/keys/schema';
 import { audit } from '@/lib/people/audit';
 import { peerIds } from '@/lib/people/identities/person';
 import { endSession, type Session } from '@/lib/people/sessions';
@@ -28,7 +29,7 @@ export function logOut(session: Session): Promise<void> {
   });
 }
 
-/** A device that is signed out from afar may be lost, so its apps lose their refresh tokens too. */
+/** A device that is signed out from afar may be lost, so it is no longer trusted, and its apps lose their refresh tokens. */
 export function signOutDevice(session: Session, id: string): Promise<void> {
   return transaction(async () => {
     // The lock keeps it from making another grant meanwhile.
@@ -40,6 +41,7 @@ export function signOutDevice(session: Session, id: string): Promise<void> {
     if (!found) throw new ApiError('not_found', 'path', 'There is no such session.', { id: 'not_found' });
     if (!found.own) throw notYours();
     await db.delete(grants).where(eq(grants.sessionId, id));
+    await db.delete(trustedBrowsers).where(eq(trustedBrowsers.sessionId, id));
     await endSession(id);
     await audit('user.sign_out_device', { identityId: session.identityId });
   });
@@ -53,7 +55,8 @@ export function endOneAccess(session: Session, id: string): Promise<void> {
     if (kind === 'session') return signOutDevice(session, id);
     if (kind === 'sync_device') return signOutSyncDevice(session.person, id);
     if (kind === 'app_token' && hasAccount(session)) return revokeAppToken(session.person, id);
-    await revokeGrant(id);
+    if (kind === 'trusted_browser') await db.delete(trustedBrowsers).where(eq(trustedBrowsers.id, id));
+    else await revokeGrant(id);
     await audit('user.sign_out_device', { identityId: session.identityId });
   });
 }

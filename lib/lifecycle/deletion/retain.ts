@@ -5,6 +5,7 @@ import { type Account, accounts } from '@/lib/people/accounts/schema';
 import { backupCodes, totpFactors, webauthnCredentials } from '@/lib/people/factors/schema';
 import { type Owner, peerIds, peersOf } from '@/lib/people/identities/person';
 import { avatars, identities } from '@/lib/people/identities/schema';
+import { upstreamLinks } from '@/lib/people/upstreams/schema';
 import { type Part, retain } from '@/lib/platform/retention/copies';
 import type { Label } from '@/lib/platform/retention/schema';
 import { digest, unseal } from '@/lib/platform/secrets';
@@ -15,7 +16,15 @@ import { syncAccounts } from '@/lib/sync/key-server/schema';
 /** Who someone is, how they prove it, and their keys. Not their history, their access or an administrator's role. */
 function partsOf(owner: Owner): Part[] {
   const { accountId } = owner;
-  const ofIdentities = [avatars, totpFactors, backupCodes, webauthnCredentials, keyDeliveries, syncAccounts];
+  const ofIdentities = [
+    avatars,
+    totpFactors,
+    backupCodes,
+    webauthnCredentials,
+    keyDeliveries,
+    syncAccounts,
+    upstreamLinks,
+  ];
   const ofAccount = [keyWraps, archives, challenges, retainedChallenges];
   return [
     ...(accountId ? [[accounts, eq(accounts.id, accountId)] satisfies Part] : []),
@@ -26,9 +35,17 @@ function partsOf(owner: Owner): Part[] {
   ];
 }
 
-export const labelOfAccount = ({ id, passwordVerifier, envelope }: Account): NonNullable<Label['account']> => ({
+export const labelOfAccount = ({
   id,
-  passwordDigest: digest(unseal('verifier', passwordVerifier).toString('hex')).toString('hex'),
+  passwordVerifier,
+  keyringProof,
+  envelope,
+}: Account): NonNullable<Label['account']> => ({
+  id,
+  // The proof tells apart two vaults that have no password.
+  passwordDigest: digest(
+    (passwordVerifier ? unseal('verifier', passwordVerifier) : keyringProof)?.toString('hex') ?? '',
+  ).toString('hex'),
   vaultDigest: digest(envelope).toString('hex'),
 });
 

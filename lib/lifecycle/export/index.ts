@@ -18,6 +18,7 @@ import { newestFirst } from '@/lib/platform/db/batches';
 import type { Batches } from '@/lib/platform/http/json-stream';
 import { type Limit, spend } from '@/lib/platform/limits';
 import { appsHoldingKeys } from '@/lib/signin/delivery';
+import { listLinks } from '@/lib/signin/upstream/links';
 import { exportChallengeData } from '@/lib/sync/challenge/owner';
 import { listSyncAccounts } from '@/lib/sync/key-server/owner';
 import { listActivity } from './activity';
@@ -70,6 +71,11 @@ async function exportIdentity(identity: Identity): Promise<object> {
     mfa_method: identity.mfaMethod,
     totp_enrolled: (await enrolled(id)).totp > 0,
     webauthn_credentials: await listCredentials(id),
+    upstream_links: (await listLinks({ id, accountId: null })).map(({ issuer, subject, createdAt }) => ({
+      issuer,
+      sub: subject,
+      created_at: createdAt,
+    })),
     apps: await listConnectedApps(id),
     apps_holding_keys: await appsHoldingKeys({ id, accountId: null }),
     created_at: identity.createdAt,

@@ -4,10 +4,10 @@ import { endAccess } from '@/lib/lifecycle/access/end';
 import { auditLockOut } from '@/lib/people/audit';
 import { emailAddress } from '@/lib/people/identities/email';
 import { localeOf } from '@/lib/people/identities/locale';
-import { findPerson } from '@/lib/people/identities/person';
+import { findPerson, type Person } from '@/lib/people/identities/person';
 import { type Identity, identities } from '@/lib/people/identities/schema';
 import { announce } from '@/lib/people/notifications/announce';
-import { checkAdmission, markProved, requireIdentity } from '@/lib/people/profile/register';
+import { checkAdmission, markProved, onlyUpstream, requireIdentity } from '@/lib/people/profile/register';
 import type { AccountSession } from '@/lib/people/sessions/guards';
 import { lockAccountOf } from '@/lib/people/sessions/lock';
 import { settings } from '@/lib/platform/config';
@@ -38,11 +38,12 @@ function allowancesFor({ perNetwork, perOwner }: typeof CODE_MAILS, target: Iden
   return [[perNetwork, callerNetwork()], ...perOwner.map((limit): Allowance => [limit, target.id])];
 }
 
-function checkLinkable(target: Identity, peers: Identity[]): void {
+function checkLinkable(target: Person, peers: Identity[]): void {
   if (peers.some(({ id }) => id === target.id)) {
     throw new ApiError('conflict', 'body', 'This address is on the account already.', { identifier_value: 'conflict' });
   }
   if (target.accountId) throw hasOwnAccount();
+  if (target.upstream?.only) throw onlyUpstream();
   if (peers.length >= MOST_IDENTITIES) {
     throw new ApiError('conflict', 'body', `An account has ${MOST_IDENTITIES} addresses at most.`, {
       identities: 'full',
@@ -102,7 +103,7 @@ const noLiveCode = (): ApiError =>
   });
 
 /** Returns the identity that the code proves. */
-async function checkLinkCode(session: AccountSession, email: string, code: string): Promise<Identity> {
+async function checkLinkCode(session: AccountSession, email: string, code: string): Promise<Person> {
   const [pending] = await db
     .update(linkCodes)
     .set({ tries: sql`${linkCodes.tries} + 1` })

@@ -5,6 +5,7 @@ import { moveSession, type Session } from '@/lib/people/sessions';
 import { type AccountSession, demand, IDENTITY_LEVEL, notYours } from '@/lib/people/sessions/guards';
 import { lockAccountOf } from '@/lib/people/sessions/lock';
 import { transaction } from '@/lib/platform/db';
+import { ApiError } from '@/lib/platform/http/errors';
 
 export const memberView = z.object({
   id: z.uuid(),
@@ -32,6 +33,12 @@ export function switchIdentity(session: AccountSession, identityId: string): Pro
     await lockAccountOf(session);
     const person = await findPerson(identityId);
     if (person?.accountId !== session.person.accountId) throw notYours('identity_id');
+    if (person.upstream?.only && identityId !== session.identityId) {
+      throw new ApiError('forbidden', 'acr', 'That address signs in only through its own provider.', {
+        acr: 'forbidden',
+        required_acr: '2',
+      });
+    }
     demand({ ...session, person } satisfies Session, IDENTITY_LEVEL);
     await moveSession(session, identityId);
   });

@@ -35,29 +35,32 @@ function checkUnlinkable(session: AccountSession, target: Identity, peers: Ident
 }
 
 /**
- * Takes an identity off the account. It lives on for whoever reads its mail, with nothing that the account's password
- * or factors earned it: no session, token, factor, public key or administrator's role.
+ * Takes an identity off the account, which must be locked. It lives on for whoever reads its mail, with nothing that the
+ * account's password or factors earned it: no session, token, factor, public key or administrator's role.
  */
+export async function detachIdentity({ person }: AccountSession, target: Identity): Promise<void> {
+  const alone = { id: target.id, accountId: null };
+  await refuseIfHeld(alone);
+  await retainPerson(person, 'unlinked', target.email);
+
+  // First, so that the address that leaves is told too.
+  await announce(person, 'user.unlink_identity', { details: { address: target.email } });
+  await setAdministrator(target, false, { name: person.email });
+  await db
+    .update(identities)
+    .set({ accountId: null, pubkey: null, nonIdentifiedPubkey: null })
+    .where(eq(identities.id, target.id));
+  await removeAllFactors(alone);
+  await endAccess(person, 'addressUnlinked');
+  await endAccess(alone, 'passwordVoid');
+}
+
 export function unlinkIdentity(session: AccountSession, identityId: string): Promise<void> {
-  const { person } = session;
-  const alone = { id: identityId, accountId: null };
   return changeFactors(session, async () => {
-    const peers = await peersOf(person);
+    const peers = await peersOf(session.person);
     const target = peers.find(({ id }) => id === identityId);
     if (!target) throw notYours('identity_id');
     checkUnlinkable(session, target, peers);
-    await refuseIfHeld(alone);
-    await retainPerson(person, 'unlinked', target.email);
-
-    // First, so that the address that leaves is told too.
-    await announce(person, 'user.unlink_identity', { details: { address: target.email } });
-    await setAdministrator(target, false, { name: person.email });
-    await db
-      .update(identities)
-      .set({ accountId: null, pubkey: null, nonIdentifiedPubkey: null })
-      .where(eq(identities.id, identityId));
-    await removeAllFactors(alone);
-    await endAccess(person, 'addressUnlinked');
-    await endAccess(alone, 'passwordVoid');
+    await detachIdentity(session, target);
   });
 }

@@ -1,6 +1,6 @@
 import { and, eq, inArray, isNull, notInArray } from 'drizzle-orm';
 import { archiveVault } from '@/lib/keys/archives';
-import { dropKeyWraps } from '@/lib/keys/wraps';
+import { resetKeyWraps } from '@/lib/keys/wraps';
 import { endAccess } from '@/lib/lifecycle/access/end';
 import { removeAllFactors } from '@/lib/lifecycle/access/factors';
 import { erasePerson } from '@/lib/lifecycle/deletion/erase';
@@ -71,7 +71,7 @@ async function clearAccount(live: Account, kept: NonNullable<Label['account']>, 
     await retainPerson(owner, 'displaced');
   }
   await archiveVault(live, { recovered: present.vaultDigest === kept.vaultDigest });
-  await dropKeyWraps(live.id);
+  await resetKeyWraps(live.id);
   await removeAllFactors(owner);
   await db
     .update(accounts)

@@ -2,6 +2,7 @@ import { eq } from 'drizzle-orm';
 import { db } from '@/lib/platform/db';
 import { ApiError } from '@/lib/platform/http/errors';
 import { digest, sameSecret } from '@/lib/platform/secrets';
+import type { HashParameters } from '@/lib/vault/parameters';
 import { type Account, accounts } from './schema';
 import type { KeyringInput } from './wire';
 
@@ -34,5 +35,15 @@ export function versionConflict({ envelopeVersion }: Account): ApiError {
   });
 }
 
-export const hasProof = ({ keyringProof }: Account, keyring: KeyringInput | undefined): boolean =>
+export const hasProof = ({ keyringProof }: Account, keyring: { proof: string } | undefined): boolean =>
   keyring !== undefined && keyringProof !== null && sameSecret(digest(keyring.proof), keyringProof);
+
+export function checkProof(account: Account, keyring: { proof: string } | undefined): void {
+  if (hasProof(account, keyring)) return;
+  throw new ApiError('forbidden', 'body', 'The proof does not come from this vault.', { proof: 'invalid' });
+}
+
+export function hashParamsOf({ hashParams }: Pick<Account, 'hashParams'>): HashParameters {
+  if (hashParams) return hashParams;
+  throw new ApiError('conflict', 'path', 'This account has no password.', { prehashed_password: 'required' });
+}

@@ -7,9 +7,9 @@ import { db, only, transaction } from '@/lib/platform/db';
 import { ApiError } from '@/lib/platform/http/errors';
 import type { PasswordHash } from '@/lib/vault/parameters';
 import { keyringColumns } from './index';
-import { type Account, accounts } from './schema';
+import { type Account, accounts, type VaultColumns } from './schema';
 import { makeVerifier, matchesVerifier } from './verifier';
-import type { newAccount } from './wire';
+import type { KeyringInput, newAccount } from './wire';
 
 const hashBytes = ({ hash_base64 }: Pick<PasswordHash, 'hash_base64'>): Buffer => Buffer.from(hash_base64, 'base64');
 
@@ -17,33 +17,38 @@ export function isPassword(
   account: Pick<Account, 'passwordVerifier'>,
   hash: Pick<PasswordHash, 'hash_base64'>,
 ): boolean {
-  return matchesVerifier(account.passwordVerifier, hashBytes(hash));
+  return account.passwordVerifier !== null && matchesVerifier(account.passwordVerifier, hashBytes(hash));
 }
 
 export function passwordColumns(hash: PasswordHash) {
   return { hashParams: hash.params, passwordVerifier: makeVerifier(hashBytes(hash)) };
 }
 
-export function createAccount(identityId: string, input: z.infer<typeof newAccount>): Promise<Account> {
+export const underPassword = (input: z.infer<typeof newAccount>): VaultColumns => ({
+  ...passwordColumns(input.prehashed_password),
+  envelope: input.backup_data,
+  ...keyringColumns(input.keyring),
+});
+
+export const withoutPassword = (keyring: KeyringInput): VaultColumns => ({
+  hashParams: null,
+  passwordVerifier: null,
+  envelope: keyring.data,
+  ...keyringColumns(keyring),
+});
+
+export function createAccount(identityId: string, vault: VaultColumns): Promise<Account> {
   return transaction(async () => {
-    const account = only(
-      await db
-        .insert(accounts)
-        .values({
-          ...passwordColumns(input.prehashed_password),
-          envelope: input.backup_data,
-          ...keyringColumns(input.keyring),
-        })
-        .returning(),
-    );
+    const account = only(await db.insert(accounts).values(vault).returning());
     const { count } = await db
       .update(identities)
       .set({ accountId: account.id })
       .where(and(eq(identities.id, identityId), isNull(identities.accountId)));
     if (count === 0)
       throw new ApiError('conflict', 'body', 'This identity already has an account.', { account_id: 'conflict' });
-    await audit('user.create_account', { identityId });
-    await notify(identityId, 'user.create_account');
+    const kind = vault.passwordVerifier ? 'user.create_account' : 'keys.created';
+    await audit(kind, { identityId });
+    await notify(identityId, kind);
     return account;
   });
 }

@@ -11,8 +11,9 @@ export const accounts = pgTable(
   'accounts',
   {
     id: randomId(),
-    hashParams: sealedJson<HashParameters>('hash-parameters').notNull(),
-    passwordVerifier: sealed().notNull(),
+    /** Both are null for an account without a password. */
+    hashParams: sealedJson<HashParameters>('hash-parameters'),
+    passwordVerifier: sealed(),
     /** Replaced whenever open sign-ins must end. One that began under another value cannot finish. */
     credentialsId: uuid().notNull().defaultRandom(),
     /** The vault, opaque to the server. Empty when the account has none. */
@@ -30,3 +31,9 @@ export const accounts = pgTable(
 );
 
 export type Account = typeof accounts.$inferSelect;
+
+/** What is replaced as one whenever an account gets another vault. */
+export type VaultColumns = Pick<
+  Account,
+  'hashParams' | 'passwordVerifier' | 'envelope' | 'keyring' | 'keyringProof' | 'keyringOutdated'
+>;

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { base64Bytes } from '@/lib/platform/http/fields';
 import { COST_CEILING } from '@/lib/vault/parameters';
+import { hashParamsOf } from './index';
 import type { Account } from './schema';
 
 const ENVELOPE_BYTES = 1024 * 1024;
@@ -23,7 +24,9 @@ export const hashParameters = z.object({
 
 export const passwordHash = z.object({ params: hashParameters, hash_base64: base64Bytes(16, 128) });
 
-const envelopeText = z.string().refine((text) => Buffer.byteLength(text) <= ENVELOPE_BYTES, 'must be 1 MiB at most');
+export const envelopeText = z
+  .string()
+  .refine((text) => Buffer.byteLength(text) <= ENVELOPE_BYTES, 'must be 1 MiB at most');
 
 export const envelopeVersion = z.int32();
 
@@ -34,8 +37,10 @@ export const opaqueText = (max: number) =>
     .max(max)
     .regex(/^[ -~]+$/, 'must be printable ASCII');
 
+export const keyringProof = z.object({ proof: base64Bytes(32, 32) });
+
 /** Sent beside an envelope by clients that use Keyward's vault format. */
-const keyring = z.object({ data: opaqueText(64 * 1024), proof: base64Bytes(32, 32) });
+export const keyring = z.object({ data: opaqueText(64 * 1024), ...keyringProof.shape });
 export type KeyringInput = z.infer<typeof keyring>;
 
 export const newAccount = z.object({
@@ -49,6 +54,8 @@ export const passwordReset = newAccount.extend({
   keep_keys: z.object({ backup_version: envelopeVersion }).optional(),
 });
 export type PasswordReset = z.infer<typeof passwordReset>;
+
+export const firstPassword = newAccount.extend({ backup_version: envelopeVersion, keyring });
 
 export const passwordChange = z.object({
   old_prehashed_password: passwordHash,
@@ -71,6 +78,12 @@ export const accountView = z.object({
   backup_version: z.int(),
 });
 
-export function viewAccount({ id, hashParams, envelope, envelopeVersion }: Account): z.infer<typeof accountView> {
-  return { id, prehashed_password: { params: hashParams }, backup_data: envelope, backup_version: envelopeVersion };
+export function viewAccount(account: Account): z.infer<typeof accountView> {
+  const { id, envelope, envelopeVersion } = account;
+  return {
+    id,
+    prehashed_password: { params: hashParamsOf(account) },
+    backup_data: envelope,
+    backup_version: envelopeVersion,
+  };
 }

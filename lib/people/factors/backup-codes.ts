@@ -1,10 +1,10 @@
 import { and, eq, inArray } from 'drizzle-orm';
 import { z } from 'zod';
-import { type Person, peerIds } from '@/lib/people/identities/person';
+import { type Owner, type Person, peerIds } from '@/lib/people/identities/person';
 import { announce } from '@/lib/people/notifications/announce';
 import { db, transaction } from '@/lib/platform/db';
 import { digest, groupedCode } from '@/lib/platform/secrets';
-import { backupCodes } from './schema';
+import { backupCodes, totpFactors, webauthnCredentials } from './schema';
 
 const COUNT = 10;
 const ALPHABET = '0123456789abcdefghjkmnpqrstvwxyz';
@@ -28,6 +28,21 @@ export async function issueBackupCodes(identityId: string): Promise<string[]> {
   await dropBackupCodes(identityId);
   await db.insert(backupCodes).values(codes.map((code) => ({ identityId, hash: hashOf(code) })));
   return codes;
+}
+
+/** Ends every backup code of the account, and returns new ones if it has a factor for them to stand in for. */
+export async function reissueBackupCodes(owner: Owner): Promise<string[]> {
+  await db.delete(backupCodes).where(inArray(backupCodes.identityId, peerIds(owner)));
+  const holders: string[] = [];
+  for (const table of [totpFactors, webauthnCredentials]) {
+    const rows = await db
+      .select({ id: table.identityId })
+      .from(table)
+      .where(inArray(table.identityId, peerIds(owner)));
+    holders.push(...rows.map(({ id }) => id));
+  }
+  const holder = holders.includes(owner.id) ? owner.id : holders[0];
+  return holder ? issueBackupCodes(holder) : [];
 }
 
 export const countBackupCodes = async (identityId: string): Promise<number> =>

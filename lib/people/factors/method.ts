@@ -1,6 +1,6 @@
-import { and, eq, ne } from 'drizzle-orm';
+import { and, eq, inArray, ne } from 'drizzle-orm';
 import { z } from 'zod';
-import { type Owner, peersOf, personColumns } from '@/lib/people/identities/person';
+import { livesOnPasskey, type Owner, peerIds, peersOf, personColumns } from '@/lib/people/identities/person';
 import { type Identity, identities, MFA_METHODS, type MfaMethod } from '@/lib/people/identities/schema';
 import { announce } from '@/lib/people/notifications/announce';
 import type { Session } from '@/lib/people/sessions';
@@ -57,12 +57,26 @@ export function changeFactors<T>(session: Session, change: () => Promise<T>): Pr
   });
 }
 
+/** It checks nothing and tells nobody. */
+export async function setAccountMethod(owner: Owner, mfaMethod: MfaMethod): Promise<void> {
+  await db
+    .update(identities)
+    .set({ mfaMethod })
+    .where(inArray(identities.id, peerIds(owner)));
+}
+
 /** For the session's identity, or all of its account. The caller has checked that it may take a sensitive action. */
 export function setMfaMethod(session: Session, method: MfaMethod, scope: 'identity' | 'account'): Promise<void> {
   const { person } = session;
   const chosen =
     scope === 'account' && person.accountId ? eq(identities.accountId, person.accountId) : eq(identities.id, person.id);
   return changeFactors(session, async () => {
+    if (method === 'disabled' && livesOnPasskey(person)) {
+      throw new ApiError('conflict', 'body', 'Without a password, the mailbox alone could then reset this account.', {
+        mfa_method: 'conflict',
+        prehashed_password: 'required',
+      });
+    }
     const { count } = await db
       .update(identities)
       .set({ mfaMethod: method })

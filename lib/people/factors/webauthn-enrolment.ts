@@ -1,6 +1,7 @@
 import type { PublicKeyCredentialCreationOptionsJSON, WebAuthnCredential } from '@simplewebauthn/server';
 import { and, eq, gt } from 'drizzle-orm';
 import { z } from 'zod';
+import { livesOnPasskey } from '@/lib/people/identities/person';
 import { announce } from '@/lib/people/notifications/announce';
 import type { Session } from '@/lib/people/sessions';
 import { settings } from '@/lib/platform/config';
@@ -8,8 +9,8 @@ import { db } from '@/lib/platform/db';
 import { fromNow, now } from '@/lib/platform/db/columns';
 import { ApiError } from '@/lib/platform/http/errors';
 import { countBackupCodes, issueBackupCodes } from './backup-codes';
-import { credentialName, credentialView, viewCredential } from './credentials';
-import { changeFactors, enrolled } from './method';
+import { type CredentialView, credentialName, credentialView, viewCredential } from './credentials';
+import { changeFactors, enrolled, setAccountMethod } from './method';
 import { webauthnCredentials, webauthnEnrolments } from './schema';
 import {
   binaryField,
@@ -74,12 +75,21 @@ async function withoutStatement(attestationObject: string): Promise<string> {
   return isoBase64URL.fromBuffer(isoCBOR.encode(bare));
 }
 
-async function verifyAttestation(sessionId: string, { response, ...rest }: Attestation): Promise<WebAuthnCredential> {
+async function spendEnrolment(sessionId: string): Promise<string> {
   const [pending] = await db
     .delete(webauthnEnrolments)
     .where(and(eq(webauthnEnrolments.sessionId, sessionId), gt(webauthnEnrolments.expiresAt, now)))
     .returning();
   if (!pending) throw ceremonyFailed('its challenge was used or never given', 'credential');
+  return pending.challenge;
+}
+
+/** A passkey that is to stand `alone` must have verified its user. */
+export async function verifyAttestation(
+  { response, ...rest }: Attestation,
+  challenge: string,
+  { alone = false } = {},
+): Promise<WebAuthnCredential> {
   try {
     const { registrationInfo } = await (await simpleWebAuthn()).verifyRegistrationResponse({
       response: {
@@ -87,10 +97,10 @@ async function verifyAttestation(sessionId: string, { response, ...rest }: Attes
         clientExtensionResults: {},
         response: { ...response, attestationObject: await withoutStatement(response.attestationObject) },
       },
-      expectedChallenge: pending.challenge,
+      expectedChallenge: challenge,
       expectedOrigin: settings().url,
       expectedRPID: settings().hostname,
-      requireUserVerification: false,
+      requireUserVerification: alone,
     });
     if (registrationInfo?.credential.id !== rest.id) throw new Error('it is not the credential that was made');
     return registrationInfo.credential;
@@ -99,27 +109,38 @@ async function verifyAttestation(sessionId: string, { response, ...rest }: Attes
   }
 }
 
+export async function storeCredential(
+  identityId: string,
+  name: string,
+  { id, publicKey, counter, transports = [] }: WebAuthnCredential,
+): Promise<CredentialView> {
+  const [row] = await db
+    .insert(webauthnCredentials)
+    .values({ id, identityId, name, publicKey: Buffer.from(publicKey), counter, transports })
+    .onConflictDoNothing()
+    .returning();
+  if (!row) throw new ApiError('conflict', 'body', 'This credential is already enrolled.', { credential: 'conflict' });
+  return viewCredential(row);
+}
+
 export async function enrolCredential(
   session: Session,
   { name, credential }: z.infer<typeof newCredential>,
 ): Promise<EnrolledCredential> {
   const { person } = session;
-  const { id, publicKey, counter, transports = [] } = await verifyAttestation(session.id, credential);
+  const alone = livesOnPasskey(person);
+  const verified = await verifyAttestation(credential, await spendEnrolment(session.id), { alone });
   return changeFactors(session, async () => {
     if ((await enrolled(person.id)).webauthn >= MOST_CREDENTIALS) {
       throw new ApiError('conflict', 'body', `An identity can have ${MOST_CREDENTIALS} credentials at most.`, {
         credential: 'too_many',
       });
     }
-    const [row] = await db
-      .insert(webauthnCredentials)
-      .values({ id, identityId: person.id, name, publicKey: Buffer.from(publicKey), counter, transports })
-      .onConflictDoNothing()
-      .returning();
-    if (!row)
-      throw new ApiError('conflict', 'body', 'This credential is already enrolled.', { credential: 'conflict' });
+    const stored = await storeCredential(person.id, name, verified);
     await announce(person, 'factors.passkey_added', { details: { name } });
-    const hasCodes = (await countBackupCodes(person.id)) > 0;
-    return { ...viewCredential(row), recovery_codes: hasCodes ? undefined : await issueBackupCodes(person.id) };
+    if (alone && person.factors.required === 'disabled') await setAccountMethod(person, 'webauthn');
+    // The recovery key stands in for such a passkey.
+    const needsCodes = !alone && (await countBackupCodes(person.id)) === 0;
+    return { ...stored, recovery_codes: needsCodes ? await issueBackupCodes(person.id) : undefined };
   });
 }

@@ -45,17 +45,18 @@ export async function credentialDescriptors(
   return rows.map((row) => ({ ...row, type: 'public-key' }));
 }
 
-/** Asks for one of a person's credentials as a second factor or, without a person, for any passkey. */
+/** Asks for one of a person's credentials or, without a person, for any passkey. One that stands `alone` verifies its user. */
 export async function requestOptions(
   challenge: string,
   person?: Person,
+  alone = !person,
 ): Promise<PublicKeyCredentialRequestOptionsJSON> {
   return {
     challenge,
     timeout: CEREMONY_SECONDS * 1000,
     rpId: settings().hostname,
     allowCredentials: person ? await credentialDescriptors(person) : [],
-    userVerification: person ? 'preferred' : 'required',
+    userVerification: alone ? 'required' : 'preferred',
   };
 }
 
@@ -66,9 +67,14 @@ export function ceremonyFailed(reason: unknown, field = 'metadata'): ApiError {
 
 /**
  * The one place that checks an assertion; returns the identity that enrolled the credential. With a `person` it must
- * be of their account. Without one it stands alone, and the authenticator must have verified its user.
+ * be of their account. Where it stands `alone`, the authenticator must have verified its user.
  */
-export async function verifyAssertion(response: Assertion, challenge: string, person?: Person): Promise<string> {
+export async function verifyAssertion(
+  response: Assertion,
+  challenge: string,
+  person?: Person,
+  alone = !person,
+): Promise<string> {
   const { id, identityId, counter } = webauthnCredentials;
   const [credential] = await db
     .select()
@@ -86,7 +92,7 @@ export async function verifyAssertion(response: Assertion, challenge: string, pe
       expectedChallenge: challenge,
       expectedOrigin: settings().url,
       expectedRPID: settings().hostname,
-      requireUserVerification: !person,
+      requireUserVerification: alone,
       credential: { id: credential.id, publicKey: new Uint8Array(credential.publicKey), counter: credential.counter },
     })
     .catch((error: unknown) => {

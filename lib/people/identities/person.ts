@@ -15,7 +15,16 @@ export interface Factors {
 }
 
 /** An identity, with all that decides how it must sign in. */
-export type Person = Identity & { factors: Factors };
+export type Person = Identity & {
+  factors: Factors;
+  hasPassword: boolean;
+  /** The other provider that they sign in through. With `only`, it owns their domain, and nothing else signs them in. */
+  upstream: { id: string; only: boolean } | null;
+};
+
+/** The provider that owns the domain of an address. */
+export const upstreamOwning = (email: SQL | string): SQL<string | null> =>
+  sql`(select upstream_id from upstream_domains where domain = split_part(${email}, '@', 2))`;
 
 export const personColumns = {
   ...getTableColumns(identities),
@@ -28,7 +37,18 @@ export const personColumns = {
       'totp', coalesce(bool_or((select true from totp_factors where identity_id = peer.id)), false),
       'webauthn', coalesce(bool_or((select true from webauthn_credentials where identity_id = peer.id limit 1)), false))
     from identities peer where peer.account_id = identities.account_id)`,
+  hasPassword: sql<boolean>`exists (
+    select from accounts own where own.id = identities.account_id and own.password_verifier is not null offset 0)`,
+  upstream: sql<Person['upstream']>`coalesce(
+    (select json_build_object('id', upstream_id, 'only', true) from upstream_domains
+      where domain = split_part(identities.email, '@', 2)),
+    (select json_build_object('id', upstreams.id, 'only', false) from upstream_links join upstreams using (issuer)
+      where identity_id = identities.id order by upstream_links.created_at desc limit 1))`,
 };
+
+/** Its passkey is all that keeps out someone who reads its mail. */
+export const livesOnPasskey = ({ accountId, hasPassword, upstream }: Person): boolean =>
+  accountId !== null && !hasPassword && upstream === null;
 
 export const isEnabled: SQL = isNull(identities.disabledAt);
 

@@ -38,7 +38,7 @@ export async function announce(
       subject: eventText(locale, kind, 'title', entry.details),
       paragraphs: [eventText(locale, kind, 'body', entry.details)],
       action: { label: t('common.mail.review'), url: publicUrl('/account/security') },
-      footnote: t('common.mail.notYou'),
+      footnote: t('common.mail.notYou', { url: publicUrl('/account/security/theft') }),
     });
   }
 }

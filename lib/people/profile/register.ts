@@ -1,6 +1,6 @@
 import { and, eq, isNull, sql } from 'drizzle-orm';
 import { audit } from '@/lib/people/audit';
-import { type Person, personColumns } from '@/lib/people/identities/person';
+import { type Person, personColumns, upstreamOwning } from '@/lib/people/identities/person';
 import { identities } from '@/lib/people/identities/schema';
 import { notify } from '@/lib/people/notifications/announce';
 import { settings } from '@/lib/platform/config';
@@ -33,6 +33,21 @@ export async function checkAdmission(email: string): Promise<Person | undefined>
   if (!known?.provedAt && !known?.invitedAt && !isOpenTo(email)) {
     throw new ApiError('forbidden', 'body', 'Sign-up is not open to this address.', { identifier_value: 'forbidden' });
   }
+  return known;
+}
+
+export const isUpstreamAddress = async (email: string): Promise<boolean> =>
+  only(await db.execute(sql`select ${upstreamOwning(email)} as owner`)).owner !== null;
+
+export const onlyUpstream = (): ApiError =>
+  new ApiError('forbidden', 'body', "This address signs in only through its organisation's provider.", {
+    identifier_value: 'forbidden',
+  });
+
+/** `checkAdmission`, for a way in that cannot send anyone to another provider. */
+export async function checkDirectAdmission(email: string): Promise<Person | undefined> {
+  const known = await checkAdmission(email);
+  if (await isUpstreamAddress(email)) throw onlyUpstream();
   return known;
 }
 

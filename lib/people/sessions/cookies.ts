@@ -11,10 +11,10 @@ export function sessionCookies({ token, lifetime }: { token: string; lifetime: n
   return [cookie('accesstoken', token, lifetime), cookie('tokentype', 'bearer', lifetime)];
 }
 
-/** The request's own cookies with a new lifetime, if it was they that named this session. */
-export function renewedCookies(headers: HeaderSource, session: Session, lifetime: number): string[] {
+/** The request's own cookies with a new lifetime, and perhaps a new token, if it was they that named this session. */
+export function renewedCookies(headers: HeaderSource, session: Session, lifetime: number, next?: string): string[] {
   const token = sessionToken(headers);
-  return token && digest(token).equals(session.tokenHash) ? sessionCookies({ token, lifetime }) : [];
+  return token && digest(token).equals(session.tokenHash) ? sessionCookies({ token: next ?? token, lifetime }) : [];
 }
 
 export const clearedSessionCookies = (): string[] => [cookie('accesstoken', '', 0), cookie('tokentype', '', 0)];

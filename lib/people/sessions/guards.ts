@@ -4,7 +4,7 @@ import { type Guard, isRead, refuseCrossSite } from '@/lib/platform/http/guard';
 import { sameSecret } from '@/lib/platform/secrets';
 import { csrfToken, sessionToken } from './cookies';
 import { findSession, isRecent, RECENT, type Session } from './index';
-import { hasSecondFactor, type Level, METHOD_LEVELS } from './levels';
+import { hasSecondFactor, type Level, METHOD_LEVELS, restsOnUpstream } from './levels';
 
 /** What an action asks of a session. */
 export interface Need {
@@ -14,6 +14,8 @@ export interface Need {
   /** Whose second factor must have been presented, if they have switched one on. */
   factorOf?: 'identity' | 'account';
   recent?: boolean;
+  /** Another provider's word is not enough: such a session must have shown the keyring's proof. */
+  unlocked?: boolean;
 }
 
 export const ANY_LEVEL: Need = { description: 'at any level', level: 1 };
@@ -22,8 +24,9 @@ export const PASSWORD_LEVEL: Need = { description: 'at ACR 2 or more', level: 2 
 export const OWN_LEVEL: Need = { description: 'at ACR 2 or more if the identity has an account', level: 'own' };
 export const IDENTITY_LEVEL: Need = { description: "at the identity's full level", level: 'own', factorOf: 'identity' };
 export const ACCOUNT_LEVEL: Need = { description: "at the account's full level", level: 'own', factorOf: 'account' };
+export const VAULT_WRITE: Need = { ...ACCOUNT_LEVEL, unlocked: true };
 export const SENSITIVE: Need = {
-  ...ACCOUNT_LEVEL,
+  ...VAULT_WRITE,
   description: "at the account's full level, signed in within 10 minutes",
   recent: true,
 };
@@ -40,8 +43,8 @@ export const MAY_RESET: Need = {
   recent: true,
 };
 
-/** What a new sign-in must ask for, if this session falls short. */
-export function shortfall(session: Session, need: Need): { level: Level; maxAge?: number } | undefined {
+/** What a new sign-in must ask for, if this session falls short. With `unlock`, it only has to open the vault. */
+export function shortfall(session: Session, need: Need): { level: Level; maxAge?: number; unlock?: true } | undefined {
   const { person } = session;
   const base = need.level === 'own' ? (person.accountId ? 2 : 1) : need.level;
   const method = need.factorOf
@@ -49,13 +52,20 @@ export function shortfall(session: Session, need: Need): { level: Level; maxAge?
     : 'disabled';
   const stale = need.recent && !isRecent(session);
   const tooLow = session.level < base || (method !== 'disabled' && !hasSecondFactor(session.proofs));
-  if (!stale && !tooLow) return undefined;
+  const isLocked = need.unlocked && person.accountId !== null && restsOnUpstream(session.proofs);
+  if (!stale && !tooLow) return isLocked ? { level: base, unlock: true } : undefined;
   return { level: method === 'disabled' ? base : METHOD_LEVELS[method], ...(stale && { maxAge: RECENT }) };
 }
 
 export function demand(session: Session, need: Need): void {
   const missing = shortfall(session, need);
   if (!missing) return;
+  if (missing.unlock) {
+    throw new ApiError('forbidden', 'acr', "This needs the keyring's proof: call PUT /sessions/current/proof.", {
+      proof: 'required',
+      account: session.person.accountId ?? '',
+    });
+  }
   throw new ApiError('forbidden', 'acr', `This needs a session ${need.description}.`, {
     acr: 'forbidden',
     required_acr: String(missing.level),

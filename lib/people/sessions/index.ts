@@ -8,7 +8,7 @@ import { now } from '@/lib/platform/db/columns';
 import { prepared } from '@/lib/platform/db/prepared';
 import { currentRequest } from '@/lib/platform/http/context';
 import { digest, randomToken } from '@/lib/platform/secrets';
-import { amrOf, type Level, levelOf, type Proof } from './levels';
+import { amrOf, hasUpstream, type Level, levelOf, type Proof } from './levels';
 import { sessions } from './schema';
 
 export type Session = typeof sessions.$inferSelect & { person: Person; level: Level };
@@ -29,7 +29,7 @@ const byTokenHash = db
 export async function findSessionByHash(tokenHash: Buffer): Promise<Session | undefined> {
   const [row] = await byTokenHash.execute({ tokenHash });
   const level = row && levelOf(row.proofs);
-  if (!row || !level) return undefined;
+  if (!row || !level || (row.person.upstream?.only && !hasUpstream(row.proofs))) return undefined;
   if (secondsSince(row.lastUsedAt) > LAST_USE_PRECISION) {
     await db.update(sessions).set({ lastUsedAt: now }).where(eq(sessions.id, row.id));
   }
@@ -46,10 +46,29 @@ export interface IssuedSession {
   lifetime: number;
 }
 
-function provedColumns(proofs: Proof[], authenticatedAt: Date) {
+export interface Proved {
+  proofs: Proof[];
+  authenticatedAt: Date;
+  /** The sign-in at another provider that the proofs include. It decides when the session ends. */
+  upstream?: { id: string; expiresAt: Date };
+}
+
+/** What a session has proved so far. */
+export function provedBy({ proofs, authenticatedAt, upstreamSignInId: id, expiresAt }: Session): Proved {
+  return { proofs, authenticatedAt, upstream: id ? { id, expiresAt } : undefined };
+}
+
+function provedColumns({ proofs, authenticatedAt, upstream }: Proved) {
   const whole = Math.min(settings().sessionSeconds, levelOf(proofs) >= 2 ? Number.POSITIVE_INFINITY : HOUR);
-  const lifetime = whole - Math.floor(secondsSince(authenticatedAt));
-  return { lifetime, columns: { proofs, amr: amrOf(proofs), authenticatedAt, expiresAt: inSeconds(lifetime) } };
+  const lifetime = Math.min(
+    whole,
+    Math.ceil(upstream ? -secondsSince(upstream.expiresAt) : whole - secondsSince(authenticatedAt)),
+  );
+  const expiresAt = upstream && lifetime < whole ? upstream.expiresAt : inSeconds(lifetime);
+  return {
+    lifetime,
+    columns: { proofs, amr: amrOf(proofs), authenticatedAt, expiresAt, upstreamSignInId: upstream?.id ?? null },
+  };
 }
 
 const insertSession = prepared((row: typeof sessions.$inferInsert) =>
@@ -62,12 +81,11 @@ const insertSession = prepared((row: typeof sessions.$inferInsert) =>
  */
 export async function issueSession(
   identityId: string,
-  proofs: Proof[],
-  provedAt: Date,
+  proved: Proved,
   renewing?: Session,
 ): Promise<IssuedSession | undefined> {
   const token = randomToken();
-  const { lifetime, columns } = provedColumns(proofs, provedAt);
+  const { lifetime, columns } = provedColumns(proved);
   const { userAgent = '', address = '' } = currentRequest() ?? {};
   const values = { ...columns, identityId, tokenHash: digest(token), userAgent, address };
   const [row] = renewing
@@ -80,9 +98,10 @@ export async function issueSession(
   return row && { id: row.id, token, lifetime };
 }
 
-/** Adds a proof that was given outside a login flow. The token stays. Returns the session's new lifetime. */
-export async function raiseSession(session: Session, proof: Proof): Promise<number> {
-  const { lifetime, columns } = provedColumns([...session.proofs, proof], session.authenticatedAt);
+/** Adds proofs that were given outside a login flow. The token stays. Returns the session's new lifetime. */
+export async function raiseSession(session: Session, ...added: Proof[]): Promise<number> {
+  const proofs = [...new Set([...session.proofs, ...added])];
+  const { lifetime, columns } = provedColumns({ ...provedBy(session), proofs });
   only(await db.update(sessions).set(columns).where(eq(sessions.id, session.id)).returning({ id: sessions.id }));
   return lifetime;
 }

@@ -1,5 +1,7 @@
+import { isNotNull } from 'drizzle-orm';
 import { index, pgTable, text, uuid } from 'drizzle-orm/pg-core';
 import { identities } from '@/lib/people/identities/schema';
+import { upstreamSignInId } from '@/lib/people/upstreams/schema';
 import { bytes, createdAt, moment, randomId } from '@/lib/platform/db/columns';
 import type { Proof } from './levels';
 
@@ -18,10 +20,16 @@ export const sessions = pgTable(
     scope: text().notNull().default('openid'),
     userAgent: text().notNull(),
     address: text().notNull(),
+    /** Set where the session rests on another provider, and ends with that sign-in. */
+    upstreamSignInId: upstreamSignInId(),
     authenticatedAt: moment().notNull(),
     lastUsedAt: moment().notNull().defaultNow(),
     expiresAt: moment().notNull(),
     createdAt: createdAt(),
   },
-  (table) => [index().on(table.identityId), index().on(table.expiresAt)],
+  (table) => [
+    index().on(table.identityId),
+    index().on(table.expiresAt),
+    index().on(table.upstreamSignInId).where(isNotNull(table.upstreamSignInId)),
+  ],
 );

@@ -8,23 +8,35 @@ import { databaseFault } from '@/lib/platform/db/errors';
 import { checkClock } from './clock';
 import { checkDatabase } from './database';
 import { checkMail, checkMailQueue } from './mail';
+import { checkUpstreams } from './upstreams';
 import { checkUrl } from './url';
 import { failed, ok, skipped, type Verdict, warning } from './verdict';
 
 export interface Finding extends Verdict {
-  check: 'url' | 'database' | 'mail' | 'clock' | 'queue' | 'settings' | 'signup';
+  check: 'url' | 'database' | 'mail' | 'clock' | 'queue' | 'settings' | 'signup' | 'upstream';
 }
 
 const NO_CLOCK = skipped('There is no database to compare with.');
 
-async function examineDatabase(): Promise<{ database: Verdict; clock: Verdict; queue?: Verdict; keyIds?: string[] }> {
+async function examineDatabase(): Promise<{
+  database: Verdict;
+  clock: Verdict;
+  queue?: Verdict;
+  upstreams?: Verdict[];
+  keyIds?: string[];
+}> {
   try {
     if (!databaseExists()) {
       return { database: warning('There is none yet: the first start creates it.'), clock: NO_CLOCK };
     }
     return await withDatabase(async () => {
       const found = await checkDatabase();
-      return { ...found, clock: await checkClock(), queue: found.keyIds && (await checkMailQueue()) };
+      return {
+        ...found,
+        clock: await checkClock(),
+        queue: found.keyIds && (await checkMailQueue()),
+        upstreams: found.keyIds && (await checkUpstreams()),
+      };
     });
   } catch (error) {
     const message = error instanceof OperatorError ? error.message : (databaseFault(error) ?? reasonOf(error));
@@ -34,13 +46,17 @@ async function examineDatabase(): Promise<{ database: Verdict; clock: Verdict; q
 
 /** Looks, and changes nothing: a database that was empty is still fit for a restore afterwards. */
 export async function diagnose(mailTo: string | undefined): Promise<Finding[]> {
-  const [{ database, clock, queue, keyIds }, mail] = await Promise.all([examineDatabase(), checkMail(mailTo)]);
+  const [{ database, clock, queue, upstreams = [], keyIds }, mail] = await Promise.all([
+    examineDatabase(),
+    checkMail(mailTo),
+  ]);
   return [
     { check: 'url', ...(await checkUrl(keyIds)) },
     { check: 'database', ...database },
     { check: 'mail', ...mail },
     { check: 'clock', ...clock },
     ...(queue ? [{ check: 'queue', ...queue } as const] : []),
+    ...upstreams.map((verdict) => ({ check: 'upstream', ...verdict }) as const),
     ...settingWarnings(process.env).map((message) => ({ check: 'settings', ...warning(message) }) as const),
     { check: 'signup', ...ok(whoMaySignUp(settings())) },
   ];

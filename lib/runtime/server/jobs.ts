@@ -17,6 +17,7 @@ import { flowJobs } from '@/lib/signin/flows/jobs';
 import { loginJobs } from '@/lib/signin/login/jobs';
 import { oidcJobs } from '@/lib/signin/oidc/jobs';
 import { signingKeyJobs } from '@/lib/signin/oidc/signing-keys';
+import { upstreamJobs } from '@/lib/signin/upstream/logout';
 import { challengeJobs } from '@/lib/sync/challenge/jobs';
 import { keyServerJobs } from '@/lib/sync/key-server/jobs';
 import { databaseIsAvailable } from './availability';
@@ -37,6 +38,7 @@ const JOBS: Job[] = [
   retentionJobs,
   sessionJobs,
   signingKeyJobs,
+  upstreamJobs,
 ].flat();
 
 /** Runs a job now and then on its schedule, never twice at once. Returns a function that stops it. */

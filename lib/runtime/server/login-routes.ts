@@ -7,8 +7,11 @@ import { route } from '@/lib/platform/http/route';
 import { flowHolder } from '@/lib/signin/flows';
 import { progressResponse } from '@/lib/signin/login/finish';
 import { identify } from '@/lib/signin/login/identify';
-import { performStep } from '@/lib/signin/login/steps';
+import { type Effects, performStep } from '@/lib/signin/login/steps';
 import { identifyAnswer, identifyRequest, stepAnswer, stepRequest } from '@/lib/signin/login/wire';
+import { linkAfterSignIn } from '@/lib/signin/upstream/links';
+
+const EFFECTS: Effects = { reset: resetPassword, link: linkAfterSignIn };
 
 export const identifyRoute = route(
   { summary: 'Choose the address that signs in', guard: flowHolder, body: identifyRequest, answer: identifyAnswer },
@@ -24,5 +27,5 @@ export const stepRoute = route(
     answer: stepAnswer,
   },
   async ({ request, body }) =>
-    progressResponse(await performStep(request.headers, body.login_challenge, body.authn_step, resetPassword)),
+    progressResponse(await performStep(request.headers, body.login_challenge, body.authn_step, EFFECTS)),
 );

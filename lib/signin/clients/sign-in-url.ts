@@ -4,10 +4,13 @@ export interface SignInOptions {
   level?: number | string;
   maxAge?: number | string;
   email?: string;
+  /** The session only has to show that it can open the vault. */
+  unlock?: boolean;
 }
 
 /** The path that signs in to Keyward's own pages, or steps the session up. Browsers use it too, so it imports nothing. */
-export function signInPath({ returnTo, level, maxAge, email }: SignInOptions): string {
+export function signInPath({ returnTo, level, maxAge, email, unlock }: SignInOptions): string {
+  if (unlock) return `/account/unlock?${new URLSearchParams({ next: returnTo })}`;
   const query = new URLSearchParams({
     client_id: '00000000-0000-0000-0000-000000000000',
     response_type: 'code',

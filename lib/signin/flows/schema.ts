@@ -1,6 +1,7 @@
 import { isNotNull } from 'drizzle-orm';
 import { boolean, index, integer, json, pgTable, text, uuid } from 'drizzle-orm/pg-core';
 import type { Proof } from '@/lib/people/sessions/levels';
+import type { Word } from '@/lib/people/upstreams/schema';
 import { bytes, moment } from '@/lib/platform/db/columns';
 import { clients } from '@/lib/signin/clients/schema';
 
@@ -51,6 +52,10 @@ export const flows = pgTable(
     codeSentAt: moment(),
     codeTries: integer().notNull().default(0),
     webauthnChallenge: text(),
+    /** A visit to another provider that is under way. */
+    upstreamVisit: json().$type<{ upstreamId: string; secret: string; begunAt: number; reset: boolean }>(),
+    /** What it brought back. It counts in `passed` only once the identity is linked there. */
+    upstreamWord: json().$type<Word>(),
     outcome: json().$type<Outcome>(),
     resumed: boolean().notNull().default(false),
     expiresAt: moment().notNull(),

@@ -16,6 +16,7 @@ import { flowToken } from './flow-token';
 import { LOOKUPS, ofNetwork } from './limits';
 import { offerStep, type StepDecision } from './offer';
 import {
+  awaitsLink,
   currentLogin,
   decide,
   type Login,
@@ -31,7 +32,7 @@ import type { IdentifyAnswer, identifyRequest, initRequest, OfferedStep } from '
 /** The flow begun anew for an identity: whatever was passed before is forgotten. */
 export function restart(
   login: Login,
-  { reset = false, base }: { reset?: boolean; base?: Session },
+  { reset = false, base, word = null }: { reset?: boolean; base?: Session; word?: Flow['upstreamWord'] },
 ): [Login, FlowChange] {
   const change = {
     ...NO_CODE,
@@ -42,11 +43,13 @@ export function restart(
     passed: [],
     sessionHash: base?.tokenHash ?? null,
     webauthnChallenge: null,
+    upstreamVisit: null,
+    upstreamWord: word,
   };
   return [withChange({ ...login, base }, change), change];
 }
 
-async function begin(login: Login, change: FlowChange, decision: StepDecision): Promise<OfferedStep> {
+export async function begin(login: Login, change: FlowChange, decision: StepDecision): Promise<OfferedStep> {
   await (decision.method === 'emailed_code' ? sendCode(login, change) : updateFlow(login.flow, change));
   return offerStep(login, decision);
 }
@@ -62,9 +65,11 @@ async function repeatOffer(flow: Flow, headers: HeaderSource): Promise<OfferedSt
 
 async function firstOffer(login: Login, reset: boolean): Promise<OfferedStep> {
   const session = ownsFlow(login.flow, login.headers) ? await browserSession(login.headers) : undefined;
+  // Someone who must sign in to be linked may find that they need a reset.
+  const word = awaitsLink(login.flow) && login.flow.identityId === login.person.id ? login.flow.upstreamWord : null;
   // This call always answers with a step. Where the session leaves none to take, the person signs in afresh.
   for (const base of [session, undefined]) {
-    const [restarted, change] = restart(login, { reset, base });
+    const [restarted, change] = restart(login, { reset, base, word });
     const decision = decide(restarted);
     if (decision.next === 'step') return begin(restarted, change, decision);
   }
@@ -128,7 +133,7 @@ export async function initStep(
   { login_challenge, authn_step }: z.infer<typeof initRequest>,
 ): Promise<void> {
   const login = await requireLogin(await openLoginFlow(headers, login_challenge), headers, authn_step.identity_id);
-  if (authn_step.method_name === 'prehashed_password' && !login.credentials) {
+  if (authn_step.method_name === 'prehashed_password' && !login.person.accountId) {
     throw new ApiError('conflict', 'body', 'This identity has no account, and so no password.', {
       identity_id: 'conflict',
       account_id: 'required',

@@ -1,7 +1,16 @@
 import type { Person } from '@/lib/people/identities/person';
-import { hasSecondFactor, LEVELS, type Level, levelOf, METHOD_LEVELS, type Proof } from '@/lib/people/sessions/levels';
+import {
+  hasAny,
+  hasSecondFactor,
+  hasUpstream,
+  LEVELS,
+  type Level,
+  levelOf,
+  METHOD_LEVELS,
+  type Proof,
+} from '@/lib/people/sessions/levels';
 
-export type Subject = Pick<Person, 'accountId' | 'mfaMethod' | 'factors'>;
+export type Subject = Pick<Person, 'accountId' | 'mfaMethod' | 'factors' | 'hasPassword' | 'upstream'>;
 
 /** What the app and the person ask of a login. */
 export interface Demand {
@@ -12,6 +21,10 @@ export interface Demand {
   /** The login will open the vault, which belongs to the whole account. */
   appKey: boolean;
   reset: boolean;
+  /** Another provider has named this identity without being linked to it: first comes the identity's own sign-in. */
+  linking?: boolean;
+  /** The sign-in must be new, and the other provider did not say when it was. */
+  undated?: boolean;
 }
 
 export interface Evidence {
@@ -20,7 +33,7 @@ export interface Evidence {
   passed: readonly Proof[];
 }
 
-export type Method = Exclude<Proof, 'recovery_code' | 'passkey'>;
+export type Method = Exclude<Proof, 'recovery_code' | 'unlocked' | 'upstream_mfa'>;
 type Factor = 'totp' | 'webauthn';
 
 export type Decision =
@@ -40,36 +53,69 @@ export function demandOf(params: Record<string, string | undefined>, minimum: Le
   return { requested, minimum, appKey: params.scope?.split(' ').includes('app_key') ?? false, reset };
 }
 
-/** The whole of the login policy: what someone must do next, given who they claim to be and what they have shown. */
-export function nextStep(subject: Subject, demand: Demand, { inherited, passed }: Evidence): Decision {
-  const hasSetPassword = passed.includes('reset_password') || passed.includes('account_creation');
-  if (demand.reset && subject.accountId !== null && !hasSetPassword) {
-    if (!passed.includes('emailed_code')) return step('emailed_code');
-    // The new password comes last, so the factors are chosen as if it had been given.
-    return factorStep(subject, demand, [...passed, 'reset_password'], passed) ?? step('reset_password');
-  }
+/** The proofs that show a person to be here now, whatever another provider remembers of them. */
+export const isInPerson = (passed: readonly Proof[]): boolean =>
+  hasAny(passed, 'emailed_code', 'prehashed_password', 'passkey');
 
-  const proofs = [...inherited, ...passed];
+/** The whole of the login policy: what someone must do next, given who they claim to be and what they have shown. */
+export function nextStep(subject: Subject, asked: Demand, { inherited, passed }: Evidence): Decision {
+  const hasAccount = subject.accountId !== null;
+  // A link opens the whole account, whatever the app would have settled for.
+  const demand: Demand = asked.linking ? { minimum: 1, appKey: hasAccount, reset: asked.reset && hasAccount } : asked;
+  const who = asked.linking ? { ...subject, upstream: null } : subject;
+  const resets = demand.reset && hasAccount && !hasAny(passed, 'reset_password', 'account_creation', 'vault_creation');
+  const proofs = resets || asked.linking ? passed : [...inherited, ...passed];
+  const byPasskey: Proof[] = who.factors.webauthn ? ['passkey'] : [];
+
+  if (who.upstream?.only && !hasUpstream(proofs)) return step('upstream');
+  if (demand.undated && !isInPerson(passed)) return step('emailed_code', ...(resets ? [] : byPasskey));
+  if (resets) return resetStep(who, demand, passed);
+
   const level = levelOf(proofs);
   const wanted = Math.max(
-    demand.requested ?? (subject.accountId ? 2 : 1),
+    demand.requested ?? (hasAccount ? 2 : 1),
     demand.minimum,
     demand.appKey || demand.reset ? 2 : 1,
-    METHOD_LEVELS[subject.mfaMethod],
+    METHOD_LEVELS[who.mfaMethod],
   );
+  if (level === 0 && who.upstream && !who.hasPassword) return step('upstream', 'emailed_code', ...byPasskey);
   if (wanted === 1) return level >= 1 ? { next: 'done' } : step('emailed_code');
-  if (level < 2) {
-    if (subject.accountId) return step('prehashed_password');
-    return step(level === 1 ? 'account_creation' : 'emailed_code');
-  }
-  return factorStep(subject, demand, proofs, passed) ?? { next: level >= demand.minimum ? 'done' : 'unmet' };
+  if (level < 2) return firstFactorStep(who, proofs);
+  if (demand.appKey && !hasAccount) return step('vault_creation');
+  // The keyring's proof stands in for a passkey, and for nothing else.
+  if (passed.includes('keyring_proof') && who.factors.totp && !hasAny(passed, 'totp', 'recovery_code'))
+    return step('totp', 'recovery_code');
+  return factorStep(who, demand, proofs, passed) ?? { next: level >= demand.minimum ? 'done' : 'unmet' };
 }
 
-/** A step takes what it offers. Outside a reset it also takes a code or the password, each for what that proves. */
+function firstFactorStep({ accountId, hasPassword, factors }: Subject, proofs: readonly Proof[]): Decision {
+  if (hasPassword) return step('prehashed_password');
+  const hasMailbox = proofs.includes('emailed_code');
+  if (!accountId) return step(hasMailbox ? 'account_creation' : 'emailed_code');
+  const withoutPasskey = hasMailbox ? 'keyring_proof' : 'emailed_code';
+  if (!factors.webauthn) return step(withoutPasskey);
+  return hasMailbox ? step(withoutPasskey, 'passkey') : step('passkey', withoutPasskey);
+}
+
+function resetStep(subject: Subject, demand: Demand, passed: readonly Proof[]): Decision {
+  const { upstream, hasPassword } = subject;
+  if (!hasUpstream(passed) && !passed.includes('emailed_code'))
+    return upstream && !hasPassword ? step('upstream', 'emailed_code') : step('emailed_code');
+  const last = hasUpstream(passed) && !hasPassword ? step('vault_creation', 'reset_password') : step('reset_password');
+  // The new password comes last, so the factors are chosen as if it had been given.
+  return factorStep(subject, demand, [...passed, 'reset_password'], passed) ?? last;
+}
+
+/**
+ * A step takes what it offers, and a vault without a password in place of one with. Outside a reset it also takes a code
+ * or the password, each for what that proves, unless only another provider will do.
+ */
 export function takes(subject: Subject, demand: Demand, decision: Decision, proof: Proof): boolean {
   if (decision.next !== 'step') return false;
-  const standsIn = proof === 'emailed_code' || (proof === 'prehashed_password' && subject.accountId !== null);
-  return decision.accepts.includes(proof) || (standsIn && !demand.reset);
+  if (decision.accepts.includes(proof)) return true;
+  if (proof === 'vault_creation') return decision.method === 'account_creation';
+  if (demand.reset || (decision.method === 'upstream' && subject.upstream?.only)) return false;
+  return proof === 'emailed_code' || (proof === 'prehashed_password' && subject.hasPassword);
 }
 
 function factorStep(

@@ -5,17 +5,17 @@ import { db } from '@/lib/platform/db';
 import { randomToken } from '@/lib/platform/secrets';
 import type { Flow } from '@/lib/signin/flows';
 import { flows } from '@/lib/signin/flows/schema';
-import type { Decision } from './machine';
+import type { Decision, Method } from './machine';
 import type { Login } from './state';
 import type { OfferedStep } from './wire';
 
 export type StepDecision = Extract<Decision, { next: 'step' }>;
 
 /** Begins a WebAuthn ceremony that only this flow can complete, in place of any earlier one. */
-export async function beginCeremony(flow: Flow, person?: Person) {
+export async function beginCeremony(flow: Flow, person?: Person, alone?: boolean) {
   const challenge = randomToken();
   await db.update(flows).set({ webauthnChallenge: challenge }).where(eq(flows.id, flow.id));
-  return { publicKey: await requestOptions(challenge, person) };
+  return { publicKey: await requestOptions(challenge, person, alone) };
 }
 
 /** Takes the flow's WebAuthn challenge away before the assertion is looked at, so that it serves one attempt. */
@@ -30,15 +30,20 @@ export async function spendCeremony({ id, webauthnChallenge }: Flow): Promise<st
 
 /** The step without a WebAuthn challenge. It changes nothing, so a page can be rendered from it. */
 export function describeStep({ person, credentials }: Login, { method, accepts }: StepDecision): OfferedStep {
+  const about: Partial<Record<Method, object | null>> = {
+    prehashed_password: credentials?.hashParams,
+    upstream: { id: person.upstream?.id },
+  };
   return {
     identity_id: person.id,
     method_name: method,
-    metadata: method === 'prehashed_password' && credentials ? { ...credentials.hashParams } : null,
+    metadata: about[method] ? { ...about[method] } : null,
     ...(accepts.length > 1 && { other_ways: accepts.slice(1) }),
   };
 }
 
 export async function offerStep(login: Login, decision: StepDecision): Promise<OfferedStep> {
   const step = describeStep(login, decision);
-  return decision.method === 'webauthn' ? { ...step, metadata: await beginCeremony(login.flow, login.person) } : step;
+  if (decision.method !== 'webauthn' && decision.method !== 'passkey') return step;
+  return { ...step, metadata: await beginCeremony(login.flow, login.person, decision.method === 'passkey') };
 }

@@ -5,7 +5,7 @@ import type { Progress } from './finish';
 import { checkFlowToken } from './flow-token';
 import { restart } from './identify';
 import { beginCeremony, spendCeremony } from './offer';
-import { decide, loginFor, openLoginFlow, requireLogin } from './state';
+import { loginFor, mayPresent, openLoginFlow, requireLogin } from './state';
 import { advance, notOffered } from './steps';
 import type { ceremonyRequest } from './wire';
 
@@ -18,9 +18,9 @@ export async function ceremonyOptions(
   if (!input.identity_id) return beginCeremony(flow);
   checkFlowToken(flow, headers);
   const login = await requireLogin(flow, headers, input.identity_id);
-  const decision = decide(login);
-  if (decision.next !== 'step' || !decision.accepts.includes('webauthn')) throw notOffered();
-  return beginCeremony(flow, login.person);
+  const alone = mayPresent(login, 'passkey');
+  if (!alone && !mayPresent(login, 'webauthn')) throw notOffered();
+  return beginCeremony(flow, login.person, alone);
 }
 
 /** A user-verified passkey names its identity and proves it at once. */

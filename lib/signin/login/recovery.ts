@@ -4,7 +4,7 @@ import { getAccount } from '@/lib/people/accounts';
 import type { HeaderSource } from '@/lib/platform/http/cookies';
 import { appsHoldingKeys } from '@/lib/signin/delivery';
 import { checkFlowToken } from './flow-token';
-import { decide, openLoginFlow, requireLogin } from './state';
+import { mayPresent, openLoginFlow, requireLogin } from './state';
 import { notOffered } from './steps';
 
 export const recoveryView = z.object({
@@ -26,9 +26,9 @@ export async function recoveryMaterial(
   const flow = await openLoginFlow(headers, flowId);
   checkFlowToken(flow, headers);
   const login = await requireLogin(flow, headers, identityId);
-  const decision = decide(login);
   const { accountId } = login.person;
-  if (!accountId || decision.next !== 'step' || decision.method !== 'reset_password') throw notOffered();
+  const resets = mayPresent(login, 'reset_password');
+  if (!accountId || !(resets || mayPresent(login, 'keyring_proof'))) throw notOffered();
 
   const { keyring, envelopeVersion } = await getAccount(accountId);
   return {
@@ -36,6 +36,6 @@ export async function recoveryMaterial(
     keyring,
     key_wraps: await listKeyWraps(accountId),
     backup_version: envelopeVersion,
-    apps: await appsHoldingKeys(login.person),
+    apps: resets ? await appsHoldingKeys(login.person) : [],
   };
 }

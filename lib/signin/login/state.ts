@@ -3,7 +3,7 @@ import { type Account, accounts } from '@/lib/people/accounts/schema';
 import { isEnabled, type Person, personColumns } from '@/lib/people/identities/person';
 import { identities } from '@/lib/people/identities/schema';
 import { findSessionByHash, isRecent, type Session } from '@/lib/people/sessions';
-import type { Proof } from '@/lib/people/sessions/levels';
+import { hasUpstream, type Proof } from '@/lib/people/sessions/levels';
 import { secondsSince } from '@/lib/platform/config/time';
 import { db } from '@/lib/platform/db';
 import type { HeaderSource } from '@/lib/platform/http/cookies';
@@ -90,19 +90,35 @@ export function wantsNewSignIn(params: Flow['params'], session: Session): boolea
 /** What a session proves about a person, who may be another identity of its account. */
 function proofsFor(person: Person, session: Session): Proof[] {
   if (session.identityId === person.id) return session.proofs;
-  // An emailed code speaks for one mailbox only.
-  return session.level >= 2 && person.accountId !== null && person.accountId === session.person.accountId
+  // An emailed code speaks for one mailbox only, and a provider that owns a domain must speak for itself.
+  return session.level >= 2 &&
+    !person.upstream?.only &&
+    person.accountId !== null &&
+    person.accountId === session.person.accountId
     ? session.proofs
     : [];
 }
 
+export const awaitsLink = ({ upstreamWord, passed }: Flow): boolean => upstreamWord !== null && !hasUpstream(passed);
+
 export function inheritedProofs({ flow, person, base }: Login): Proof[] {
-  if (!base || (flow.reset && person.accountId !== null) || wantsNewSignIn(flow.params, base)) return [];
+  if (!base || awaitsLink(flow) || (flow.reset && person.accountId !== null) || wantsNewSignIn(flow.params, base))
+    return [];
   // Whoever finds an old tab open must not be able to set the first password.
-  return person.accountId === null && !isRecent(base) ? [] : proofsFor(person, base);
+  return person.accountId === null && !isRecent(base) && !hasUpstream(base.proofs) ? [] : proofsFor(person, base);
 }
 
-const demandIn = ({ params, client, reset }: Flow): Demand => demandOf(params, client.minAcr, reset);
+/** In seconds, how old a sign-in the request will take. */
+export function greatestAge({ prompt, max_age }: Flow['params']): number | undefined {
+  if (prompt?.split(' ').includes('login')) return 0;
+  return max_age === undefined ? undefined : Number(max_age);
+}
+
+function demandIn(flow: Flow): Demand {
+  const { params, client, reset, upstreamWord: word } = flow;
+  const undated = word !== null && word.authTime === undefined && greatestAge(params) !== undefined;
+  return { ...demandOf(params, client.minAcr, reset), linking: awaitsLink(flow), undated };
+}
 
 export const decide = (login: Login): Decision =>
   nextStep(login.person, demandIn(login.flow), { inherited: inheritedProofs(login), passed: login.flow.passed });

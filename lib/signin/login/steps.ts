@@ -1,13 +1,16 @@
+import { type BareVault, createBareAccount, proofsOfCreation } from '@/lib/keys/passwordless';
 import type { Holder } from '@/lib/people/accounts';
-import { getAccount } from '@/lib/people/accounts';
-import { createAccount, isPassword } from '@/lib/people/accounts/password';
+import { checkProof, getAccount } from '@/lib/people/accounts';
+import { createAccount, isPassword, underPassword } from '@/lib/people/accounts/password';
 import type { Account } from '@/lib/people/accounts/schema';
 import type { PasswordReset } from '@/lib/people/accounts/wire';
 import { spendBackupCode } from '@/lib/people/factors/backup-codes';
 import { spendTotpCode } from '@/lib/people/factors/totp';
 import { verifyAssertion } from '@/lib/people/factors/webauthn';
+import type { Person } from '@/lib/people/identities/person';
 import { markProved } from '@/lib/people/profile/register';
 import type { Proof } from '@/lib/people/sessions/levels';
+import type { Word } from '@/lib/people/upstreams/schema';
 import { transaction } from '@/lib/platform/db';
 import type { HeaderSource } from '@/lib/platform/http/cookies';
 import { ApiError } from '@/lib/platform/http/errors';
@@ -19,11 +22,15 @@ import { finishLogin, type Progress } from './finish';
 import { checkFlowToken, flowToken } from './flow-token';
 import { FACTOR_GUESSES, guess, LOOKUPS, ofNetwork, PASSWORD_GUESSES } from './limits';
 import { offerStep, spendCeremony } from './offer';
-import { decide, type Login, mayPresent, openLoginFlow, requireLogin } from './state';
+import { awaitsLink, decide, inheritedProofs, type Login, mayPresent, openLoginFlow, requireLogin } from './state';
 import type { StepInput } from './wire';
 
-/** A reset reaches all that a person has, so it comes from the folder above. */
-type Reset = (holder: Holder, input: PasswordReset) => Promise<Account>;
+/** What a step may set off that reaches beyond the login, and so comes from above it. */
+export interface Effects {
+  reset(holder: Holder, input: PasswordReset | BareVault): Promise<Account>;
+  /** Links the identity to the provider that gave this word, and returns the proof that the word is then worth. */
+  link(person: Person, word: Word): Promise<Proof>;
+}
 
 const wrong = (field: string, desc: string): ApiError =>
   new ApiError('forbidden', 'body', desc, { [field]: 'invalid' });
@@ -55,24 +62,41 @@ async function verify(login: Login, step: StepInput): Promise<void> {
         throw wrong(recovery_code ? 'recovery_code' : 'code', 'The code is wrong, or was already used.');
       });
     case 'webauthn':
-      await verifyAssertion(step.metadata, await spendCeremony(login.flow), person);
+    case 'passkey':
+      await verifyAssertion(step.metadata, await spendCeremony(login.flow), person, step.method_name === 'passkey');
       return;
+    case 'keyring_proof':
+      return guess(FACTOR_GUESSES, login, async () =>
+        checkProof(await getAccount(person.accountId ?? ''), step.metadata),
+      );
     case 'account_creation':
+    case 'vault_creation':
     case 'reset_password':
-      // These set a password. The steps before them were the proof.
+      // These store a vault. The steps before them were the proof.
       return;
   }
 }
 
-/** Makes the change that a step stands for. Returns the account if that gave it a new password. */
-async function apply({ flow, person }: Login, step: StepInput, reset: Reset): Promise<Account | undefined> {
+/** Makes the change that a step stands for. Returns the account if that gave it a new vault. */
+async function apply(login: Login, step: StepInput, { reset }: Effects): Promise<Account | undefined> {
+  const { flow, person } = login;
   if (step.method_name === 'emailed_code') await markProved(person.id);
-  if (step.method_name === 'account_creation') return createAccount(person.id, step.metadata);
-  if (step.method_name !== 'reset_password') return undefined;
+  if (step.method_name === 'account_creation') return createAccount(person.id, underPassword(step.metadata));
+  if (step.method_name === 'vault_creation' && !person.accountId)
+    return createBareAccount(person.id, [...inheritedProofs(login), ...flow.passed], step.metadata);
+  if (step.method_name !== 'reset_password' && step.method_name !== 'vault_creation') return undefined;
   if (!person.accountId) throw flowMovedOn(flow);
   const { credentialsId } = await getAccount(person.accountId, { lock: true });
   if (credentialsId !== flow.credentialsId) throw flowMovedOn(flow);
   return reset({ id: person.id, accountId: person.accountId }, step.metadata);
+}
+
+/** The login once a step has given its person a new vault. */
+function withVault(login: Login, account: Account): Login {
+  const person = { ...login.person, accountId: account.id, hasPassword: account.passwordVerifier !== null };
+  // A reset has just ended every session and forgotten every browser, those of this login too.
+  const ended = login.person.accountId !== null && { base: undefined, knownBrowser: false };
+  return { ...login, ...ended, person, credentials: account };
 }
 
 export const withChange = (login: Login, change: FlowChange): Login => ({
@@ -95,7 +119,7 @@ export async function performStep(
   headers: HeaderSource,
   flowId: string,
   step: StepInput,
-  reset: Reset,
+  effects: Effects,
 ): Promise<Progress> {
   const flow = await openLoginFlow(headers, flowId);
   checkFlowToken(flow, headers);
@@ -106,15 +130,14 @@ export async function performStep(
   await verify(login, step);
   if (flow.passed.length === 0 && !login.base) await giveBack(ofNetwork(LOOKUPS, login));
   return transaction(async () => {
-    const account = await apply(login, step, reset);
-    const change = { ...NO_CODE, passed: [...new Set([...flow.passed, proof])] };
-    if (!account) return advance(login, change);
-    const person = { ...login.person, accountId: account.id };
-    // A reset has just ended every session and forgotten every browser, those of this login too.
-    const ended = proof === 'reset_password' && { base: undefined, knownBrowser: false };
-    return advance(
-      { ...login, ...ended, person, credentials: account },
-      { ...change, credentialsId: account.credentialsId },
-    );
+    const account = await apply(login, step, effects);
+    const after = account ? withVault(login, account) : login;
+    const proved =
+      step.method_name === 'vault_creation' && !login.person.accountId ? proofsOfCreation(step.metadata) : [proof];
+    const passed = [...new Set([...flow.passed, ...proved])];
+    const change = { ...NO_CODE, passed, ...(account && { credentialsId: account.credentialsId }) };
+    if (flow.upstreamWord && awaitsLink(flow) && decide(withChange(after, change)).next === 'done')
+      passed.push(await effects.link(after.person, flow.upstreamWord));
+    return advance(after, change);
   });
 }

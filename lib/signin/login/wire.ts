@@ -1,5 +1,6 @@
 import { z } from 'zod';
-import { newAccount, passwordHash, passwordReset } from '@/lib/people/accounts/wire';
+import { bareVault } from '@/lib/keys/passwordless';
+import { keyringProof, newAccount, passwordHash, passwordReset } from '@/lib/people/accounts/wire';
 import { assertion } from '@/lib/people/factors/webauthn';
 import { emailAddress } from '@/lib/people/identities/email';
 import { typedCode, uuid } from '@/lib/platform/http/fields';
@@ -32,6 +33,9 @@ export const stepRequest = loginFlowId.extend({
     stepOf('reset_password', passwordReset),
     stepOf('totp', totpAnswer),
     stepOf('webauthn', assertion),
+    stepOf('passkey', assertion),
+    stepOf('keyring_proof', keyringProof),
+    stepOf('vault_creation', bareVault),
   ]),
 });
 export type StepInput = z.infer<typeof stepRequest>['authn_step'];
@@ -46,9 +50,20 @@ export const passkeyRequest = loginFlowId.extend({ credential: assertion });
 
 const offeredStep = z.object({
   identity_id: z.uuid(),
-  method_name: z.enum(['emailed_code', 'prehashed_password', 'account_creation', 'reset_password', 'totp', 'webauthn']),
+  method_name: z.enum([
+    'emailed_code',
+    'prehashed_password',
+    'account_creation',
+    'reset_password',
+    'totp',
+    'webauthn',
+    'passkey',
+    'keyring_proof',
+    'vault_creation',
+    'upstream',
+  ]),
   metadata: z.record(z.string(), z.unknown()).nullable(),
-  /** Other factors that this step takes: `totp`, `webauthn` or `recovery_code`. */
+  /** Other methods that this step takes, and `recovery_code`. */
   other_ways: z.array(z.string()).optional(),
 });
 export type OfferedStep = z.infer<typeof offeredStep>;

@@ -1,8 +1,9 @@
-import { isNull } from 'drizzle-orm';
+import { isNotNull, isNull } from 'drizzle-orm';
 import { boolean, index, integer, json, pgTable, primaryKey, text, unique, uuid } from 'drizzle-orm/pg-core';
 import type { AdapterPayload } from 'oidc-provider';
 import { identities } from '@/lib/people/identities/schema';
 import { sessions } from '@/lib/people/sessions/schema';
+import { upstreamSignInId } from '@/lib/people/upstreams/schema';
 import { bytes, createdAt, moment, randomId, sealed } from '@/lib/platform/db/columns';
 import { clients } from '@/lib/signin/clients/schema';
 
@@ -26,6 +27,7 @@ export const grants = pgTable(
     amr: text().array().notNull(),
     /** The app's key, encrypted to the app, until the token endpoint has handed it over. */
     keysJwe: text(),
+    upstreamSignInId: upstreamSignInId(),
     expiresAt: moment().notNull(),
   },
   (table) => [
@@ -33,6 +35,7 @@ export const grants = pgTable(
     index().on(table.clientId),
     index().on(table.sessionId),
     index().on(table.expiresAt),
+    index().on(table.upstreamSignInId).where(isNotNull(table.upstreamSignInId)),
   ],
 );
 

@@ -1,7 +1,7 @@
-import { and, eq, sql } from 'drizzle-orm';
+import { and, eq, isNull, sql } from 'drizzle-orm';
 import type { Holder } from '@/lib/people/accounts';
 import { normaliseEmail } from '@/lib/people/identities/email';
-import { isEnabled } from '@/lib/people/identities/person';
+import { isEnabled, upstreamOwning } from '@/lib/people/identities/person';
 import { identities } from '@/lib/people/identities/schema';
 import { MINUTE, secondsSince } from '@/lib/platform/config/time';
 import { db } from '@/lib/platform/db';
@@ -28,6 +28,7 @@ const byCredentials = db
       eq(appTokens.tokenHash, sql.placeholder('tokenHash')),
       eq(identities.email, sql.placeholder('email')),
       isEnabled,
+      isNull(upstreamOwning(sql`identities.email`)),
     ),
   )
   .prepare('app_token_by_credentials');

@@ -2,7 +2,7 @@ import { randomBytes, randomUUID } from 'node:crypto';
 import { and, eq } from 'drizzle-orm';
 import type { z } from 'zod';
 import { localeOf } from '@/lib/people/identities/locale';
-import { checkAdmission } from '@/lib/people/profile/register';
+import { checkDirectAdmission } from '@/lib/people/profile/register';
 import { db, transaction } from '@/lib/platform/db';
 import { spend } from '@/lib/platform/limits';
 import { seal, unseal } from '@/lib/platform/secrets';
@@ -38,7 +38,7 @@ export async function createAccount(input: z.infer<typeof newAccount>): Promise<
   const exists = new KeyServerError('accountExists', undefined, { email: spelling.toString('hex') });
   const sameAddress = eq(syncAccounts.email, email);
   await spend(lookup());
-  const known = await checkAdmission(email);
+  const known = await checkDirectAdmission(email);
   await db.delete(syncAccounts).where(and(sameAddress, isExpired));
   if ((await db.$count(syncAccounts, sameAddress)) > 0) throw exists;
   await spend(...mailAllowances('verify', email));

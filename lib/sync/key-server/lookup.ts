@@ -1,5 +1,6 @@
 import { and, eq, type SQL, sql } from 'drizzle-orm';
-import { checkAdmission } from '@/lib/people/profile/register';
+import { upstreamOwning } from '@/lib/people/identities/person';
+import { checkDirectAdmission } from '@/lib/people/profile/register';
 import { DAY } from '@/lib/platform/config/time';
 import { db } from '@/lib/platform/db';
 import { ago } from '@/lib/platform/db/columns';
@@ -11,8 +12,8 @@ export const UNVERIFIED_LIFETIME = DAY;
 export const isExpired: SQL = sql`(${syncAccounts.identityId} is null
   and ${syncAccounts.createdAt} < ${ago(UNVERIFIED_LIFETIME)})`;
 
-/** Not expired, and not of an address that an administrator has disabled. */
-export const isUsable: SQL = sql`(not ${isExpired} and not exists (
+/** Not expired, and not of an address that is disabled or that belongs to another provider. */
+export const isUsable: SQL = sql`(not ${isExpired} and ${upstreamOwning(sql`sync_accounts.email`)} is null and not exists (
   select from identities where identities.email = sync_accounts.email and identities.disabled_at is not null))`;
 
 export async function accountWhere(condition: SQL): Promise<SyncAccount> {
@@ -21,7 +22,7 @@ export async function accountWhere(condition: SQL): Promise<SyncAccount> {
     .from(syncAccounts)
     .where(and(condition, sql`not ${isExpired}`));
   if (!account) throw new KeyServerError('unknownAccount');
-  await checkAdmission(account.email);
+  await checkDirectAdmission(account.email);
   return account;
 }
 

@@ -1,18 +1,16 @@
-import { keyShare, storeKeyShare } from '@/lib/keys/shares';
+import { keyShare, newKeyShare, storeKeyShare } from '@/lib/keys/shares';
 import { created } from '@/lib/platform/http/responses';
 import { route } from '@/lib/platform/http/route';
+import { browserHashes } from '@/lib/signin/flows/browser';
 import { passedLogin } from '@/lib/signin/login/flow-token';
 
 export const POST = route(
   {
     summary: 'Store a key share at the end of a login flow',
     guard: passedLogin,
-    body: keyShare,
+    body: newKeyShare,
     answer: keyShare,
     status: 201,
   },
-  async ({ caller, body }) => {
-    await storeKeyShare(caller, body);
-    return created(body);
-  },
+  async ({ request, caller, body }) => created(await storeKeyShare(caller, body, browserHashes(request.headers)[0])),
 );

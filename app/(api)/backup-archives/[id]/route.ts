@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { closeArchive } from '@/lib/keys/archives';
-import { ACCOUNT_LEVEL, accountHolder } from '@/lib/people/sessions/guards';
+import { accountHolder, VAULT_WRITE } from '@/lib/people/sessions/guards';
 import { idParam } from '@/lib/platform/http/fields';
 import { noContent } from '@/lib/platform/http/responses';
 import { route } from '@/lib/platform/http/route';
@@ -8,7 +8,7 @@ import { route } from '@/lib/platform/http/route';
 export const DELETE = route(
   {
     summary: 'Close an archive, as recovered or as deleted',
-    guard: accountHolder(ACCOUNT_LEVEL),
+    guard: accountHolder(VAULT_WRITE),
     params: idParam,
     body: z.object({ reason: z.enum(['recovery', 'deletion']) }),
   },

@@ -11,5 +11,5 @@ export const GET = route(
     params: z.object({ other_share_hash: shareHash }),
     answer: keyShare,
   },
-  async ({ caller, params }) => json(await getKeyShare(caller.person.accountId, params.other_share_hash)),
+  async ({ caller, params }) => json(await getKeyShare(caller, params.other_share_hash)),
 );

@@ -2,7 +2,7 @@
 
 import { useTranslations } from 'next-intl';
 import type { ReactNode } from 'react';
-import { asSession, detailsOf, leaveFor, stepUp } from '@/app/ui/api';
+import { asSession, detailsOf, leaveFor, reload, stepUp } from '@/app/ui/api';
 import { Button } from '@/app/ui/button';
 import { Notice } from '@/app/ui/notice';
 import { useAction } from '@/app/ui/use-action';
@@ -15,8 +15,7 @@ async function switchTo(id: string, email: string): Promise<never> {
     detailsOf(error).required_acr ? leaveFor(signInPath({ returnTo, email })) : stepUp(error),
   );
   // Not `leaveFor`: with the fragment that a sign-in leaves, the same address would load nothing.
-  location.reload();
-  return new Promise(() => {});
+  return reload();
 }
 
 export function SwitchButton({ id, email }: { id: string; email: string }): ReactNode {

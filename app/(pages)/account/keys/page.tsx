@@ -12,6 +12,7 @@ import { appsHoldingKeys } from '@/lib/signin/delivery';
 import { requireSession } from '../../session';
 import { titled } from '../../title';
 import { NeedsPassword } from '../needs-password';
+import { ApproveDevices } from './approve';
 import { Archives } from './archives';
 import { RecoveryKey } from './recovery-key';
 
@@ -37,11 +38,13 @@ export default async function KeysPage(): Promise<ReactNode> {
     appsHoldingKeys(person),
   ]);
   const passkeys = wraps.filter(({ credential_id }) => credential_id !== null).length;
+  const keys = await getTranslations('keys.replace');
   const holder = { accountId, email };
   return (
-    <Messages only={['vault']}>
+    <Messages only={['keys', 'vault']}>
       {heading}
       <Archives holder={holder} archives={archives.filter((archive) => !archive.recovered_at && !archive.deleted_at)} />
+      <ApproveDevices holder={holder} />
       <RecoveryKey holder={holder} exists={wraps.length > passkeys} />
       <Section
         title={t('passkeys')}
@@ -49,6 +52,11 @@ export default async function KeysPage(): Promise<ReactNode> {
         aside={<LinkButton href="/account/two-step">{t('managePasskeys')}</LinkButton>}
       />
       <Section title={t('apps')} lead={apps.length > 0 ? format.list(apps) : t('noApps')} />
+      <Section
+        title={keys('title')}
+        lead={keys('why')}
+        aside={<LinkButton href="/account/keys/replace">{keys('title')}</LinkButton>}
+      />
     </Messages>
   );
 }

@@ -2,10 +2,10 @@ import { getLocale, getTranslations } from 'next-intl/server';
 import type { ReactNode } from 'react';
 import { Row, Section } from '@/app/ui/section';
 import { Ago } from '@/app/ui/time';
-import { describeAgent } from '@/lib/lifecycle/access/devices';
 import { listActivity } from '@/lib/lifecycle/export/activity';
 import type { Owner } from '@/lib/people/identities/person';
 import { wordingOf } from '@/lib/people/notifications/text';
+import { describeAgent } from '@/lib/people/sessions/agent';
 import { Facts } from '../facts';
 import { deviceNamer } from './device-name';
 

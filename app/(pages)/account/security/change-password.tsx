@@ -56,7 +56,7 @@ export function ChangePassword({ accountId, email }: Holder): ReactNode {
         <Dialog title={t('submit')} onClose={() => setPlan(undefined)}>
           <Notice tone="warning">{plan.keepEnvelope && t('foreign')}</Notice>
           <NewPasswordForm replacing email={email} submit={t('submit')} choose={choose}>
-            <ForgotLink />
+            <ForgotLink label={t('forgot')} />
             <CancelButton onClick={() => setPlan(undefined)} />
           </NewPasswordForm>
         </Dialog>

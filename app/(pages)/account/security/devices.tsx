@@ -1,3 +1,4 @@
+import { headers } from 'next/headers';
 import { getTranslations } from 'next-intl/server';
 import type { ReactNode } from 'react';
 import { Badge } from '@/app/ui/notice';
@@ -5,6 +6,7 @@ import { Row, Section } from '@/app/ui/section';
 import { Ago } from '@/app/ui/time';
 import { type AccessView, listAccess } from '@/lib/lifecycle/access/list';
 import type { Session } from '@/lib/people/sessions';
+import { browserHashes } from '@/lib/signin/flows/browser';
 import { ChangeButton, ConfirmChange } from '../change-button';
 import { Facts } from '../facts';
 import { deviceNamer } from './device-name';
@@ -14,7 +16,7 @@ const MOST_SHOWN = 50;
 export async function Devices({ session }: { session: Session }): Promise<ReactNode> {
   const t = await getTranslations('account.devices');
   const nameOf = await deviceNamer();
-  const devices = await listAccess(session);
+  const devices = await listAccess(session, browserHashes(await headers()));
   const others = devices.filter(({ current }) => !current).length;
   const isThisOne = ({ id }: AccessView): boolean => id === session.id;
   const signOutOthers = others > 0 && (
@@ -36,7 +38,8 @@ export async function Devices({ session }: { session: Session }): Promise<ReactN
             title={device.name ?? nameOf(device) ?? t('unknown')}
             detail={
               <Facts>
-                {device.kind !== 'session' && t(`kinds.${device.current ? 'appHere' : device.kind}`)}
+                {device.kind !== 'session' &&
+                  t(`kinds.${device.current && device.kind === 'app' ? 'appHere' : device.kind}`)}
                 {isThisOne(device)
                   ? t('activeNow')
                   : device.last_used_at && t.rich('lastUsed', { when: () => <Ago date={device.last_used_at ?? ''} /> })}

@@ -12,6 +12,8 @@ export interface Factors {
   method: MfaMethod;
   /** Which kinds any address of the account has enrolled. The fields below are this address's own. */
   usable: { totp: boolean; webauthn: boolean };
+  /** It has no password, and so the second step stays on. */
+  livesOnPasskey: boolean;
   hasTotp: boolean;
   passkeys: Passkey[];
   codesLeft: number;

@@ -11,7 +11,7 @@ import { useAction } from '@/app/ui/use-action';
 import type { MfaMethod } from '@/lib/people/identities/schema';
 import { type Factors, setMethod } from './factors';
 
-export function Method({ accountId, method, usable }: Factors): ReactNode {
+export function Method({ accountId, method, usable, livesOnPasskey }: Factors): ReactNode {
   const t = useTranslations('factors.method');
   const router = useRouter();
   const choose = (next: MfaMethod): Promise<void> => setMethod(accountId, next).then(router.refresh);
@@ -21,7 +21,7 @@ export function Method({ accountId, method, usable }: Factors): ReactNode {
   return (
     <Section
       title={t('title')}
-      lead={t(isOn || others.length > 0 ? method : 'nothing')}
+      lead={t(isOn && livesOnPasskey ? 'passkeyAlone' : isOn || others.length > 0 ? method : 'nothing')}
       aside={<Badge tone={isOn ? 'success' : 'warning'}>{t(isOn ? 'on' : 'off')}</Badge>}
     >
       {(isOn || others.length > 0) && (
@@ -31,7 +31,7 @@ export function Method({ accountId, method, usable }: Factors): ReactNode {
               {t(`use.${other}`)}
             </Button>
           ))}
-          {isOn && (
+          {isOn && !livesOnPasskey && (
             <ConfirmButton label={t('turnOff')} title={t('turnOffTitle')} action={() => choose('disabled')}>
               {t('turnOffBody')}
             </ConfirmButton>

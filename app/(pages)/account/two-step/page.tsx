@@ -7,6 +7,7 @@ import { listKeyWraps } from '@/lib/keys/wraps';
 import { countBackupCodes } from '@/lib/people/factors/backup-codes';
 import { listCredentials } from '@/lib/people/factors/credentials';
 import { enrolled } from '@/lib/people/factors/method';
+import { livesOnPasskey } from '@/lib/people/identities/person';
 import { OWN_LEVEL } from '@/lib/people/sessions/guards';
 import { requireSession } from '../../session';
 import { titled } from '../../title';
@@ -20,13 +21,8 @@ import { Passkeys } from './passkeys';
 export const generateMetadata = (): Promise<Metadata> => titled('factors.title');
 
 export default async function TwoStepPage(): Promise<ReactNode> {
-  const {
-    id: identityId,
-    accountId,
-    email,
-    mfaMethod: method,
-    factors: usable,
-  } = (await requireSession(OWN_LEVEL)).person;
+  const { person } = await requireSession(OWN_LEVEL);
+  const { id: identityId, accountId, email, mfaMethod: method, factors: usable } = person;
   const t = await getTranslations('factors');
   const heading = <Heading title={t('title')}>{t('lead')}</Heading>;
   if (!accountId) {
@@ -48,14 +44,24 @@ export default async function TwoStepPage(): Promise<ReactNode> {
     ...credential,
     unlocks: wraps.some(({ credential_id }) => credential_id === credential.id),
   }));
-  const factors: Factors = { identityId, accountId, email, method, usable, hasTotp: totp > 0, passkeys, codesLeft };
+  const factors: Factors = {
+    identityId,
+    accountId,
+    email,
+    method,
+    usable,
+    livesOnPasskey: livesOnPasskey(person),
+    hasTotp: totp > 0,
+    passkeys,
+    codesLeft,
+  };
   return (
     <Messages only={['factors', 'vault']}>
       {heading}
       <Method {...factors} />
       <Passkeys {...factors} />
       <Authenticator {...factors} />
-      {(totp > 0 || passkeys.length > 0) && <BackupCodes {...factors} />}
+      {(totp > 0 || (passkeys.length > 0 && !factors.livesOnPasskey)) && <BackupCodes {...factors} />}
     </Messages>
   );
 }

@@ -12,6 +12,7 @@ import { type Ceremony, cancelCeremony, offersAutofill, presentPasskey } from '@
 import styles from './login.module.css';
 import type { Choice } from './opening';
 import { useExplainPasskey } from './shared';
+import { ContinueWith } from './upstream-step';
 import type { Login } from './use-login';
 
 /** Lets the browser offer passkeys among the address field's suggestions. A flow has one ceremony at a time. */
@@ -84,6 +85,12 @@ function Choices({ login }: { login: Login }): ReactNode {
 export function AddressStep({ login, typed }: { login: Login; typed: string }): ReactNode {
   const t = useTranslations('login');
   const hasChoices = login.opening.choices.length > 0;
+  const resetIfAsked = useEffectEvent(() => {
+    if (location.hash !== RESET_FRAGMENT || !login.opening.choices.some(({ email }) => email === typed)) return;
+    history.replaceState(null, '', location.search);
+    login.identify(typed, { reset: true }).catch(() => {});
+  });
+  useEffect(() => resetIfAsked(), []);
   const explain = (error: unknown): string | undefined => {
     const verdict = detailsOf(error).identifier_value;
     if (verdict === 'disabled' || verdict === 'forbidden') return t(`address.${verdict}`);
@@ -103,6 +110,9 @@ export function AddressStep({ login, typed }: { login: Login; typed: string }): 
           answer={login.identify}
           explain={explain}
         />
+        {login.opening.upstreams.map((upstream) => (
+          <ContinueWith key={upstream.id} login={login} upstream={upstream} />
+        ))}
         <PasskeySignIn login={login} />
       </div>
     </Step>

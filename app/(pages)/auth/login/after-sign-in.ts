@@ -1,7 +1,7 @@
 import type { PasskeyOpener } from '@/app/vault/passkeys';
 import type { Password } from '@/app/vault/password';
 import { changePassword } from '@/app/vault/rewrap';
-import { fetchLocked, mendWrap, openFromThisBrowser } from '@/app/vault/store';
+import { fetchLocked, type LockedVault, mendWrap, openFromThisBrowser } from '@/app/vault/store';
 import { rememberKey } from '@/app/vault/this-browser';
 import { type Locked, openByOpener, openByPassword } from '@/app/vault/unlock';
 import { type HashParameters, isWeakerThanDefault, SCHEME } from '@/lib/vault/parameters';
@@ -17,6 +17,10 @@ export interface Secrets {
   kept?: boolean;
   /** Opened on request, after the sign-in. */
   unlocked?: Vault;
+  /** The person asked that this browser be trusted. */
+  trusted?: boolean;
+  /** They came in without their passkey. */
+  passkeyLost?: boolean;
 }
 
 async function open(accountId: string, locked: Locked, secrets: Secrets): Promise<Vault | undefined> {
@@ -41,11 +45,11 @@ async function raiseCosts(accountId: string, { key }: Vault, { password }: Secre
 export async function unlockAfterSignIn(
   accountId: string,
   secrets: Secrets,
-): Promise<{ locked?: Locked; vault?: Vault }> {
+): Promise<{ locked?: LockedVault; vault?: Vault }> {
   const locked = await fetchLocked(accountId).catch(() => undefined);
   const vault = locked && (await open(accountId, locked, secrets).catch(() => undefined));
-  const key = (vault ?? secrets.vault)?.key;
-  if (key) await rememberKey(accountId, key);
+  const found = vault ?? secrets.vault;
+  if (found) await rememberKey(accountId, { ...found, version: locked?.version }, secrets);
   if (locked && vault) {
     await mendWrap(accountId, locked, vault.key, secrets.passkey);
     await raiseCosts(accountId, vault, secrets);

@@ -8,7 +8,7 @@ import { Step } from '@/app/ui/step';
 import { Explained, useAction } from '@/app/ui/use-action';
 import { withoutSeparators } from '@/lib/platform/i18n/separators';
 import { RESEND_AFTER } from '@/lib/signin/login/bounds';
-import { Claimant, type StepProps } from './shared';
+import { Claimant, OwnPasskey, type StepProps } from './shared';
 
 function Resend({ login, scene }: StepProps): ReactNode {
   const t = useTranslations('login.code');
@@ -58,6 +58,7 @@ export function CodeStep({ login, scene }: StepProps): ReactNode {
       <Notice>{login.opening.hasInbox && t.rich('inbox', { inbox })}</Notice>
       <div className="stack">
         <Question label={t('label')} {...SIX_DIGITS} answer={answer} explain={explain} />
+        <OwnPasskey login={login} scene={scene} />
         <Resend login={login} scene={scene} />
       </div>
     </Step>

@@ -1,4 +1,4 @@
-import { Refusal, request } from '@/app/ui/api';
+import { leaveFor, Refusal, request } from '@/app/ui/api';
 import type { RequestOptions } from '@/app/vault/passkeys';
 import type { RecoveryView } from '@/lib/signin/login/recovery';
 import type { IdentifyAnswer, OfferedStep, StepAnswer } from '@/lib/signin/login/wire';
@@ -45,6 +45,12 @@ export class LoginApi {
   async ceremonyOptions(identityId?: string): Promise<RequestOptions> {
     const path = '/auth/login/webauthn-options';
     return (await this.call<{ publicKey: RequestOptions }>('POST', path, { identity_id: identityId })).publicKey;
+  }
+
+  async visit(upstream: string): Promise<never> {
+    return leaveFor(
+      (await this.call<{ redirect_to: string }>('POST', '/auth/login/upstream', { upstream })).redirect_to,
+    );
   }
 
   /** A conflict means that a code left moments ago, which is as good. */

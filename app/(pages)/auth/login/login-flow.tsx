@@ -4,10 +4,12 @@ import type { ReactNode } from 'react';
 import { AddressStep, Continuing } from './address-step';
 import { CodeStep } from './code-step';
 import { FactorStep } from './factor-step';
-import { OfferPassword, OfferRecoveryKey, UnlockOnce } from './offers';
+import { OfferPasskey, OfferPassword, OfferRecoveryKey, UnlockOnce } from './offers';
 import type { Opening } from './opening';
 import { CreatePasswordStep, PasswordStep } from './password-steps';
+import { PasskeyStep, RecoveryKeyStep, VaultStep } from './passwordless-steps';
 import { ResetStep } from './reset-step';
+import { UpstreamStep } from './upstream-step';
 import { useLogin } from './use-login';
 
 const STEPS = {
@@ -17,6 +19,10 @@ const STEPS = {
   reset_password: ResetStep,
   totp: FactorStep,
   webauthn: FactorStep,
+  passkey: PasskeyStep,
+  keyring_proof: RecoveryKeyStep,
+  vault_creation: VaultStep,
+  upstream: UpstreamStep,
 };
 
 export function LoginFlow({ opening }: { opening: Opening }): ReactNode {
@@ -35,6 +41,8 @@ export function LoginFlow({ opening }: { opening: Opening }): ReactNode {
       return <OfferPassword login={login} {...scene} />;
     case 'offer-recovery-key':
       return <OfferRecoveryKey login={login} {...scene} />;
+    case 'offer-passkey':
+      return <OfferPasskey login={login} {...scene} />;
     case 'unlock':
       return <UnlockOnce login={login} {...scene} />;
   }

@@ -2,17 +2,20 @@ import { useTranslations } from 'next-intl';
 import { type ReactNode, useEffect, useEffectEvent, useState } from 'react';
 import { asSession, detailsOf, leaveFor } from '@/app/ui/api';
 import { Button } from '@/app/ui/button';
+import { LinkButton } from '@/app/ui/link-button';
 import { Notice } from '@/app/ui/notice';
 import { Step } from '@/app/ui/step';
 import { useAction } from '@/app/ui/use-action';
-import { NewPasswordForm } from '@/app/vault/new-password-form';
 import { type Password, sealUnder } from '@/app/vault/password';
 import { hasDraft } from '@/app/vault/recovery-draft';
 import { type Offered, offerRecoveryKey, RecoveryKeySheet } from '@/app/vault/recovery-key-sheet';
 import { UnlockForm } from '@/app/vault/unlock-form';
 import { useExplainVault } from '@/app/vault/use-explain-vault';
 import { useVault } from '@/app/vault/use-vault';
+import { isBareKeyring } from '@/lib/vault/stored';
 import { newVault } from '@/lib/vault/vault';
+import type { Secrets } from './after-sign-in';
+import { FirstSecret } from './first-secret';
 import type { Login, Scene } from './use-login';
 
 /** These screens come after the sign-in itself, so each can be skipped. */
@@ -30,22 +33,45 @@ function NotNow({ login }: { login: Login }): ReactNode {
 
 export function OfferPassword({ login, identityId, email }: Props<'offer-password'>): ReactNode {
   const t = useTranslations('login');
-  const choose = async (password: Password): Promise<void> => {
-    const vault = newVault();
+  const create = async (path: string, body: object, found: Secrets): Promise<void> => {
     try {
-      await asSession('POST', `/identities/${identityId}/account`, await sealUnder(password, vault));
+      await asSession('POST', `/identities/${identityId}/${path}`, body);
     } catch (error) {
       // An earlier try got through, and only its answer was lost.
       if (detailsOf(error).account_id === 'conflict') return login.leave();
       throw error;
     }
-    await login.wrapUp({ vault });
+    await login.wrapUp(found);
+  };
+  const choose = async (password: Password): Promise<void> => {
+    const vault = newVault();
+    await create('account', await sealUnder(password, vault), { vault });
   };
   return (
-    <Step title={t('offer.title')} lead={t('offer.lead')}>
-      <NewPasswordForm email={email} submit={t('create.submit')} choose={choose}>
-        <NotNow login={login} />
-      </NewPasswordForm>
+    <FirstSecret
+      title={t('offer.title')}
+      lead={t('offer.lead')}
+      {...{ identityId, email, choose }}
+      store={({ vault, body }, trusted) => create('vault', body, { vault, kept: true, trusted })}
+    >
+      <NotNow login={login} />
+    </FirstSecret>
+  );
+}
+
+export function OfferPasskey({ login }: Props<'offer-passkey'>): ReactNode {
+  const t = useTranslations();
+  const leave = useAction(login.leave);
+  return (
+    <Step title={t('login.recoveryKey.backTitle')} lead={t('login.recoveryKey.backLead')}>
+      <div className="stack">
+        <LinkButton variant="primary" href="/account/two-step" target="_blank">
+          {t('login.recoveryKey.newPasskey')}
+        </LinkButton>
+        <Button busy={leave.busy} onClick={() => leave.run()}>
+          {t('common.continue')}
+        </Button>
+      </div>
     </Step>
   );
 }
@@ -94,7 +120,7 @@ export function OfferRecoveryKey({ login, holder, vault }: Props<'offer-recovery
 export function UnlockOnce({ login, holder, locked }: Props<'unlock'>): ReactNode {
   const t = useTranslations('vault.unlock');
   return (
-    <Step title={t('title')} lead={t('once')}>
+    <Step title={t('title')} lead={t(isBareKeyring(locked.data) ? 'onceBare' : 'once')}>
       <div className="stack">
         <UnlockForm holder={holder} locked={locked} opened={(vault) => login.wrapUp({ unlocked: vault })} />
         <NotNow login={login} />

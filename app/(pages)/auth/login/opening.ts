@@ -12,8 +12,9 @@ import { secondsUntilResend } from '@/lib/signin/login/emailed-code';
 import { flowToken } from '@/lib/signin/login/flow-token';
 import { demandOf } from '@/lib/signin/login/machine';
 import { describeStep } from '@/lib/signin/login/offer';
-import { currentLogin, decide, wantsNewSignIn } from '@/lib/signin/login/state';
+import { awaitsLink, currentLogin, decide, wantsNewSignIn } from '@/lib/signin/login/state';
 import type { OfferedStep } from '@/lib/signin/login/wire';
+import { listUpstreams } from '@/lib/signin/upstream/providers';
 
 export interface Who {
   email: string;
@@ -40,7 +41,10 @@ export interface Opening {
   choices: Choice[];
   /** The choice that the request has already made. */
   chosen?: Choice;
-  underway?: { who: Who; step: OfferedStep; token: string; resendIn: number };
+  /** The other providers that people can go on with. */
+  upstreams: { id: string; name: string }[];
+  /** With `fromUpstream`, the person has come back from that provider. With `linking`, they are not yet linked to it. */
+  underway?: { who: Who; step: OfferedStep; token: string; resendIn: number; fromUpstream?: string; linking: boolean };
 }
 
 async function choicesOf(session: Session | undefined): Promise<Choice[]> {
@@ -74,6 +78,8 @@ async function stepUnderway(flow: Flow, headers: HeaderSource): Promise<Opening[
     step: describeStep(login, decision),
     token: flowToken(flow),
     resendIn: secondsUntilResend(flow),
+    fromUpstream: flow.upstreamWord?.upstreamId,
+    linking: awaitsLink(flow),
   };
 }
 
@@ -98,6 +104,7 @@ export async function openingOf(flow: Flow, session: Session | undefined, header
         ? { holder: { accountId, email: own }, destination: flow.interaction.returnTo }
         : undefined,
     choices,
+    upstreams: (await listUpstreams()).map(({ id, name }) => ({ id, name })),
     // Only the first time: after a refusal the page reloads, and must not ask the same again.
     chosen: flow.attempt === 0 ? choices.find((choice) => choice.email === email) : undefined,
     underway: await stepUnderway(flow, headers),

@@ -6,12 +6,13 @@ import { Notice } from '@/app/ui/notice';
 import { Question, Username } from '@/app/ui/question';
 import { Step } from '@/app/ui/step';
 import { useAction } from '@/app/ui/use-action';
-import { NewPasswordForm } from '@/app/vault/new-password-form';
 import { type Password, sealUnder } from '@/app/vault/password';
 import { useExplainVault } from '@/app/vault/use-explain-vault';
 import { usePassword } from '@/app/vault/use-password';
 import type { HashParameters } from '@/lib/vault/parameters';
 import { newVault } from '@/lib/vault/vault';
+import { FirstSecret } from './first-secret';
+import { storeInFlow } from './passwordless-steps';
 import { Claimant, type StepProps } from './shared';
 
 export function PasswordStep({ login, scene }: StepProps): ReactNode {
@@ -56,8 +57,13 @@ export function CreatePasswordStep({ login, scene }: StepProps): ReactNode {
     await login.perform(scene, 'account_creation', await sealUnder(password, vault), { vault });
   };
   return (
-    <Step title={t('title')} lead={t('lead')}>
-      <NewPasswordForm email={scene.who.email} submit={t('submit')} choose={choose} />
-    </Step>
+    <FirstSecret
+      title={t('title')}
+      lead={t('lead')}
+      identityId={scene.step.identity_id}
+      email={scene.who.email}
+      choose={choose}
+      store={(draft, trusted) => storeInFlow({ login, scene }, draft, trusted)}
+    />
   );
 }

@@ -4,7 +4,7 @@ import { detailsOf, Refusal } from '@/app/ui/api';
 import { Button } from '@/app/ui/button';
 import { Checkbox } from '@/app/ui/field';
 import { Notice } from '@/app/ui/notice';
-import { Question } from '@/app/ui/question';
+import { Question, RECOVERY_KEY } from '@/app/ui/question';
 import { Step, strong, Waiting } from '@/app/ui/step';
 import { useAction } from '@/app/ui/use-action';
 import { NewPasswordForm } from '@/app/vault/new-password-form';
@@ -53,8 +53,7 @@ function KeepKeys({ material, keep, giveUp }: KeepProps): ReactNode {
         {hasRecoveryKey && (
           <Question
             label={t('label')}
-            placeholder="KW1-…"
-            autoComplete="off"
+            {...RECOVERY_KEY}
             answer={(typed) => parseRecoveryKey(typed).then(open)}
             explain={explain}
           />
@@ -68,17 +67,25 @@ function KeepKeys({ material, keep, giveUp }: KeepProps): ReactNode {
   );
 }
 
-function ConfirmLoss({ apps, confirm, back }: { apps: string[]; confirm(): void; back(): void }): ReactNode {
+interface LossProps {
+  apps: string[];
+  /** The account has no password, and gets none. */
+  bare?: boolean;
+  confirm(): void;
+  back(): void;
+}
+
+export function ConfirmLoss({ apps, bare, confirm, back }: LossProps): ReactNode {
   const t = useTranslations('login.reset.lose');
   const format = useFormatter();
   const [understood, setUnderstood] = useState(false);
   return (
-    <Step title={t('title')} lead={t('lead')}>
+    <Step title={t('title')} lead={t(bare ? 'bareLead' : 'lead')}>
       <div className="stack">
         <Notice tone="warning">
           {apps.length ? t.rich('apps', { apps: format.list(apps), strong }) : t('noApps')}
         </Notice>
-        <p className="muted small">{t('archive')}</p>
+        <p className="muted small">{t(bare ? 'bareArchive' : 'archive')}</p>
         <Checkbox label={t('understood')} checked={understood} onChange={() => setUnderstood(!understood)} />
         <Button variant="danger" disabled={!understood} onClick={confirm}>
           {t('confirm')}

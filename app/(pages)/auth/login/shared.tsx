@@ -2,6 +2,9 @@ import { useTranslations } from 'next-intl';
 import type { ReactNode } from 'react';
 import { detailsOf, type Refusal } from '@/app/ui/api';
 import { Button } from '@/app/ui/button';
+import { Notice } from '@/app/ui/notice';
+import { useAction } from '@/app/ui/use-action';
+import { presentPasskey } from '@/app/vault/passkeys';
 import { useExplainVault } from '@/app/vault/use-explain-vault';
 import styles from './login.module.css';
 import type { Login, StepScene } from './use-login';
@@ -15,17 +18,23 @@ export interface StepProps {
 export function Claimant({ login, scene: { who } }: StepProps): ReactNode {
   const t = useTranslations('login');
   const at = who.email.lastIndexOf('@');
+  const { underway, upstreams } = login.opening;
+  const linking =
+    underway?.linking && underway.who.email === who.email && upstreams.find(({ id }) => id === underway.fromUpstream);
   return (
-    <p className={styles.claimant}>
-      <span>
-        {who.email.slice(0, at)}
-        <wbr />
-        {who.email.slice(at)}
-      </span>
-      <Button variant="quiet" aria-label={t('changeAddress')} onClick={() => login.changeAddress(who.email)}>
-        {t('change')}
-      </Button>
-    </p>
+    <>
+      <Notice>{linking && t('upstream.linking', { provider: linking.name })}</Notice>
+      <p className={styles.claimant}>
+        <span>
+          {who.email.slice(0, at)}
+          <wbr />
+          {who.email.slice(at)}
+        </span>
+        <Button variant="quiet" aria-label={t('changeAddress')} onClick={() => login.changeAddress(who.email)}>
+          {t('change')}
+        </Button>
+      </p>
+    </>
   );
 }
 
@@ -35,4 +44,43 @@ export function useExplainPasskey(): (error: unknown) => string | undefined {
   const explainVault = useExplainVault();
   return (error) =>
     detailsOf(error).metadata ? t('passkeyRefused', { reason: (error as Refusal).message }) : explainVault(error);
+}
+
+const takes = ({ step }: StepScene, way: string): boolean =>
+  step.method_name === way || Boolean(step.other_ways?.includes(way));
+
+/** For a step that takes a passkey by itself. */
+export function OwnPasskey({ login, scene }: StepProps): ReactNode {
+  const t = useTranslations('login.passkey');
+  const touch = useAction(async () => {
+    const { credential, opener } = await presentPasskey(await login.api.ceremonyOptions(scene.step.identity_id));
+    await login.perform(scene, 'passkey', credential, { passkey: opener });
+  }, useExplainPasskey());
+  if (!takes(scene, 'passkey')) return null;
+  return (
+    <>
+      <Button
+        variant={scene.step.method_name === 'passkey' ? 'primary' : 'secondary'}
+        busy={touch.busy}
+        onClick={() => touch.run()}
+      >
+        {t('submit')}
+      </Button>
+      <Notice tone="danger">{touch.error}</Notice>
+    </>
+  );
+}
+
+/** For a step that takes an emailed code instead. */
+export function CodeInstead({ login, scene, label }: StepProps & { label: string }): ReactNode {
+  const ask = useAction(() => login.askForCode(scene));
+  if (!takes(scene, 'emailed_code')) return null;
+  return (
+    <>
+      <Button variant="quiet" busy={ask.busy} onClick={() => ask.run()}>
+        {label}
+      </Button>
+      <Notice tone="danger">{ask.error}</Notice>
+    </>
+  );
 }

@@ -1,8 +1,8 @@
 import { useRef, useState } from 'react';
-import { leaveFor, request } from '@/app/ui/api';
+import { leaveFor, reload, request } from '@/app/ui/api';
 import type { Ceremony } from '@/app/vault/passkeys';
 import { hasDraft } from '@/app/vault/recovery-draft';
-import type { Locked } from '@/app/vault/unlock';
+import type { LockedVault } from '@/app/vault/store';
 import type { Holder } from '@/app/vault/unlock-form';
 import type { OfferedStep, StepAnswer } from '@/lib/signin/login/wire';
 import type { Vault } from '@/lib/vault/vault';
@@ -10,7 +10,7 @@ import { type Secrets, unlockAfterSignIn } from './after-sign-in';
 import { LoginApi } from './login-api';
 import type { Choice, Opening, Who } from './opening';
 
-export type StepScene = { name: 'step'; who: Who; step: OfferedStep; resendIn?: number };
+export type StepScene = { name: 'step'; who: Who; step: OfferedStep; resendIn?: number; justAsked?: boolean };
 
 export type Scene =
   | { name: 'address'; typed: string }
@@ -18,7 +18,8 @@ export type Scene =
   | StepScene
   | { name: 'offer-password'; identityId: string; email: string }
   | { name: 'offer-recovery-key'; holder: Holder; vault?: Vault }
-  | { name: 'unlock'; holder: Holder; locked: Locked };
+  | { name: 'offer-passkey' }
+  | { name: 'unlock'; holder: Holder; locked: LockedVault };
 
 export interface Login {
   opening: Opening;
@@ -30,6 +31,8 @@ export interface Login {
   continueAs(choice: Choice): Promise<void>;
   signInWithPasskey(ceremony: Ceremony): Promise<void>;
   perform(scene: StepScene, method: OfferedStep['method_name'], metadata: object, found?: Secrets): Promise<void>;
+  /** Takes an emailed code in place of the offered step. */
+  askForCode(scene: StepScene): Promise<void>;
   /** Deals with the vault once there is a session, and then shows what is left to offer, or leaves. */
   wrapUp(found: Secrets): Promise<void>;
   leave(): Promise<never>;
@@ -52,7 +55,7 @@ export function useLogin(opening: Opening): Login {
 
   async function wrapUp(found: Secrets): Promise<void> {
     secrets.current = { ...secrets.current, ...found };
-    const { vault: fresh, kept, passkey } = secrets.current;
+    const { vault: fresh, kept, passkey, passkeyLost } = secrets.current;
     const claims = await request<{ aid?: string; email: string }>('GET', '/auth/userinfo').catch(() => undefined);
     if (!claims?.aid) return leave();
 
@@ -70,11 +73,12 @@ export function useLogin(opening: Opening): Login {
     // The consent page could ask as well, but only this one still has the PRF output to wrap the key with.
     if (!vault && locked?.data && passkey?.verified && opening.wantsKey)
       return show({ name: 'unlock', holder, locked });
-    return leave();
+    return passkeyLost ? show({ name: 'offer-passkey' }) : leave();
   }
 
   async function follow(answer: StepAnswer, who?: Who): Promise<void> {
-    if (answer.next === 'authn_step') return who && show({ name: 'step', who, step: answer.authn_step });
+    if (answer.next === 'authn_step')
+      return who ? show({ name: 'step', who, step: answer.authn_step, justAsked: true }) : reload();
     destination.current = answer.redirect_to;
     return Object.keys(secrets.current).length > 0 ? wrapUp({}) : leave();
   }
@@ -91,12 +95,22 @@ export function useLogin(opening: Opening): Login {
     async identify(email, { reset } = { reset: false }) {
       const { identity, authn_step: step } = await api.identify(email, reset);
       secrets.current = {};
-      show({ name: 'step', who: { email: email.trim(), hasAccount: identity.account_id !== null }, step });
+      show({
+        name: 'step',
+        who: { email: email.trim(), hasAccount: identity.account_id !== null },
+        step,
+        justAsked: true,
+      });
     },
 
     async continueAs(choice) {
       secrets.current = {};
       await follow(await api.continueAs(choice.id), choice);
+    },
+
+    async askForCode({ who, step }) {
+      await api.resendCode(step.identity_id);
+      show({ name: 'step', who, step: { ...step, method_name: 'emailed_code', other_ways: [] } });
     },
 
     async signInWithPasskey({ credential, opener }) {
@@ -108,7 +122,9 @@ export function useLogin(opening: Opening): Login {
     async perform({ who, step }, method, metadata, found) {
       const answer = await api.perform(step.identity_id, method, metadata);
       secrets.current = { ...secrets.current, ...found };
-      if (answer.next !== 'redirect' || method !== 'emailed_code' || who.hasAccount) return follow(answer, who);
+      const isLinked = opening.underway?.fromUpstream;
+      if (answer.next !== 'redirect' || method !== 'emailed_code' || who.hasAccount || isLinked)
+        return follow(answer, who);
       destination.current = answer.redirect_to;
       show({ name: 'offer-password', identityId: step.identity_id, email: who.email });
     },

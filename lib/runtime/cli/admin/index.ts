@@ -5,12 +5,14 @@ import { applyCommand } from './client-apply';
 import { clientCommands } from './clients';
 import { personCommands } from './people';
 import { roleCommands } from './roles';
+import { upstreamCommands } from './upstreams';
 
 export const adminCommands: Command[] = [
   ...clientCommands,
   applyCommand,
   ...personCommands,
   ...roleCommands,
+  ...upstreamCommands,
   ...challengeCommands,
   auditCommand,
 ];

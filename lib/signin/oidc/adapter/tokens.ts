@@ -59,6 +59,7 @@ export async function insertCode(row: TokenRow): Promise<void> {
     scope: code.scope ?? '',
     acr: code.acr ?? '',
     amr: code.amr ?? [],
+    upstreamSignInId: session?.upstreamSignInId ?? null,
     keysJwe: outcomeOf(engineContext()).consented?.keysJwe,
     grantExpiresAt: inSeconds(lifetimes().Grant),
   });
@@ -68,8 +69,13 @@ async function insertRefreshToken(row: TokenRow): Promise<void> {
   const { Grant, RefreshToken } = lifetimes();
   // The access token that comes with it may be the one to last longer.
   const expiresAt = sql`greatest(${grants.expiresAt}, ${fromNow(Math.max(Grant, RefreshToken))})`;
-  await db.update(grants).set({ expiresAt }).where(eq(grants.id, row.grantId));
-  await insertToken(row);
+  const upstreamEnds = sql`(select expires_at from upstream_sign_ins where id = grants.upstream_sign_in_id)`;
+  const [grant] = await db
+    .update(grants)
+    .set({ expiresAt })
+    .where(eq(grants.id, row.grantId))
+    .returning({ notAfter: upstreamEnds.mapWith(grants.expiresAt) });
+  await insertToken(grant?.notAfter && grant.notAfter < row.expiresAt ? { ...row, expiresAt: grant.notAfter } : row);
 }
 
 /** A grant's terms never change, and deleting it deletes its tokens. Only its expiry could make a copy wrong. */

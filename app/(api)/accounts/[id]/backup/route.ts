@@ -1,7 +1,7 @@
 import { replaceEnvelope } from '@/lib/keys/envelope';
 import { getAccount } from '@/lib/people/accounts';
 import { ENVELOPE_BODY_LIMIT, envelopeUpdate, envelopeView } from '@/lib/people/accounts/wire';
-import { ACCOUNT_LEVEL, accountOwner } from '@/lib/people/sessions/guards';
+import { ACCOUNT_LEVEL, accountOwner, VAULT_WRITE } from '@/lib/people/sessions/guards';
 import { idParam } from '@/lib/platform/http/fields';
 import { json, noContent } from '@/lib/platform/http/responses';
 import { route } from '@/lib/platform/http/route';
@@ -14,7 +14,13 @@ export const GET = route({ summary: 'Get the backup', ...owner, answer: envelope
 });
 
 export const PUT = route(
-  { summary: 'Write the next version of the backup', ...owner, body: envelopeUpdate, bodyLimit: ENVELOPE_BODY_LIMIT },
+  {
+    summary: 'Write the next version of the backup',
+    ...owner,
+    guard: accountOwner(VAULT_WRITE),
+    body: envelopeUpdate,
+    bodyLimit: ENVELOPE_BODY_LIMIT,
+  },
   async ({ caller, body }) => {
     await replaceEnvelope(caller.person, body);
     return noContent();

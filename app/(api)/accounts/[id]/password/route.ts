@@ -1,8 +1,10 @@
+import { addPassword } from '@/lib/keys/passwordless';
 import { changePassword } from '@/lib/lifecycle/password';
-import { ENVELOPE_BODY_LIMIT, passwordChange } from '@/lib/people/accounts/wire';
-import { ACCOUNT_LEVEL, accountOwner } from '@/lib/people/sessions/guards';
+import { ENVELOPE_BODY_LIMIT, firstPassword, passwordChange } from '@/lib/people/accounts/wire';
+import { backupCodesView } from '@/lib/people/factors/backup-codes';
+import { ACCOUNT_LEVEL, accountOwner, SENSITIVE } from '@/lib/people/sessions/guards';
 import { idParam } from '@/lib/platform/http/fields';
-import { noContent } from '@/lib/platform/http/responses';
+import { json, noContent } from '@/lib/platform/http/responses';
 import { route } from '@/lib/platform/http/route';
 
 export const PUT = route(
@@ -17,4 +19,16 @@ export const PUT = route(
     await changePassword(caller.person, caller.id, body);
     return noContent();
   },
+);
+
+export const POST = route(
+  {
+    summary: 'Add a password to an account that has none',
+    guard: accountOwner(SENSITIVE),
+    params: idParam,
+    body: firstPassword,
+    bodyLimit: ENVELOPE_BODY_LIMIT,
+    answer: backupCodesView,
+  },
+  async ({ caller, body }) => json({ recovery_codes: await addPassword(caller, body) }),
 );

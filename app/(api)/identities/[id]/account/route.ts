@@ -1,4 +1,4 @@
-import { createAccount } from '@/lib/people/accounts/password';
+import { createAccount, underPassword } from '@/lib/people/accounts/password';
 import { accountView, ENVELOPE_BODY_LIMIT, newAccount, viewAccount } from '@/lib/people/accounts/wire';
 import { raiseSession } from '@/lib/people/sessions';
 import { renewedCookies } from '@/lib/people/sessions/cookies';
@@ -20,7 +20,7 @@ export const POST = route(
   },
   ({ request, caller, body }) =>
     transaction(async () => {
-      const account = await createAccount(caller.identityId, body);
+      const account = await createAccount(caller.identityId, underPassword(body));
       const lifetime = await raiseSession(caller, 'account_creation');
       return withCookies(created(viewAccount(account)), renewedCookies(request.headers, caller, lifetime));
     }),

@@ -2,18 +2,20 @@
 
 import { useTranslations } from 'next-intl';
 import { type ReactNode, useEffect, useEffectEvent, useState } from 'react';
-import { leaveFor } from '@/app/ui/api';
+import { detailsOf, leaveFor, reload } from '@/app/ui/api';
 import { Button } from '@/app/ui/button';
 import { LinkButton } from '@/app/ui/link-button';
 import { Notice } from '@/app/ui/notice';
 import { Step, strong, Waiting } from '@/app/ui/step';
 import { useAction } from '@/app/ui/use-action';
+import { RESET_FRAGMENT } from '@/app/vault/forgot-link';
+import { hasOnlyOlderKeys, noteNewestKey } from '@/app/vault/newest-key';
+import type { LockedVault, OpenVault } from '@/app/vault/store';
 import { fetchLocked, openFromThisBrowser } from '@/app/vault/store';
-import type { Locked } from '@/app/vault/unlock';
 import { UnlockForm } from '@/app/vault/unlock-form';
 import { useExplainVault } from '@/app/vault/use-explain-vault';
 import { encryptAppKeys } from '@/lib/vault/app-key';
-import type { Vault } from '@/lib/vault/vault';
+import { isBareKeyring } from '@/lib/vault/stored';
 import { catchUp, flowCall } from '../../flow-calls';
 
 interface ConsentRequest {
@@ -40,21 +42,29 @@ async function answer(path: string, { flowId }: ConsentRequest, body?: object): 
   return leaveFor(next.redirect_to, { replace: true });
 }
 
-async function accept(request: ConsentRequest, vault?: Vault): Promise<never> {
+async function accept(request: ConsentRequest, vault?: OpenVault): Promise<never> {
   const { identityId, scopes, delivery } = request;
   const keys_jwe = vault && delivery && (await encryptAppKeys(vault, { identityId, ...delivery }, delivery.recipient));
-  return answer('/auth/consent', request, { identity_id: identityId, consented_scopes: scopes, keys_jwe });
+  if (vault && delivery) await noteNewestKey(delivery.accountId, vault, { accepted: true });
+  const body = { identity_id: identityId, consented_scopes: scopes, keys_jwe, backup_version: vault?.version };
+  return answer('/auth/consent', request, body).catch((error: unknown) =>
+    detailsOf(error).version === 'conflict' ? reload() : Promise.reject(error),
+  );
 }
 
 export function ConsentFlow({ request, switchUrl, forgotUrl, children }: ConsentProps): ReactNode {
   const t = useTranslations();
   const { app, email, mustAsk, delivery } = request;
-  const [locked, setLocked] = useState<Locked>();
+  const [locked, setLocked] = useState<LockedVault>();
+  const [older, setOlder] = useState<OpenVault>();
 
+  const deliver = async (accountId: string, vault: OpenVault): Promise<void> =>
+    (await hasOnlyOlderKeys(accountId, vault)) ? setOlder(vault) : accept(request, vault);
+  const deliverOlder = useAction(() => accept(request, older));
   const allow = useAction(async () => {
     if (!delivery) return accept(request);
     const vault = await openFromThisBrowser(delivery.accountId).catch(catchUp);
-    return vault ? accept(request, vault) : setLocked(await fetchLocked(delivery.accountId));
+    return vault ? deliver(delivery.accountId, vault) : setLocked(await fetchLocked(delivery.accountId));
   }, useExplainVault());
   const deny = useAction(() => answer('/auth/consent/deny', request));
   const start = useEffectEvent(() => mustAsk || allow.run());
@@ -67,14 +77,32 @@ export function ConsentFlow({ request, switchUrl, forgotUrl, children }: Consent
       {t('common.cancel')}
     </Button>
   );
+  if (older) {
+    return (
+      <Step title={t('vault.older.title')} lead={t('vault.older.lead', { app })}>
+        <Notice tone="danger">{deliverOlder.error ?? deny.error}</Notice>
+        <div className="actions actions-even">
+          {cancel}
+          <Button variant="danger" busy={deliverOlder.busy} onClick={() => deliverOlder.run()}>
+            {t('vault.older.goOn')}
+          </Button>
+        </div>
+      </Step>
+    );
+  }
   if (locked && delivery) {
+    const isBare = isBareKeyring(locked.data);
     return (
       <Step title={t('vault.unlock.title')} lead={t.rich('login.consent.unlock', { app, email, strong })}>
-        <UnlockForm holder={{ ...delivery, email }} locked={locked} opened={(vault) => accept(request, vault)} />
+        <UnlockForm
+          holder={{ ...delivery, email }}
+          locked={locked}
+          opened={(vault) => deliver(delivery.accountId, vault)}
+        />
         <Notice tone="danger">{deny.error}</Notice>
         <div className="actions actions-even">
-          <LinkButton variant="quiet" href={forgotUrl}>
-            {t('login.password.forgot')}
+          <LinkButton variant="quiet" href={isBare ? forgotUrl + RESET_FRAGMENT : forgotUrl}>
+            {t(isBare ? 'vault.unlock.lostAll' : 'login.password.forgot')}
           </LinkButton>
           {cancel}
         </div>

@@ -1,0 +1,41 @@
+import type { Metadata } from 'next';
+import { redirect } from 'next/navigation';
+import { getTranslations } from 'next-intl/server';
+import type { ReactNode } from 'react';
+import { Messages } from '@/app/ui/messages';
+import { listAccess } from '@/lib/lifecycle/access/list';
+import { listWaysIn } from '@/lib/lifecycle/new-keys/ways-in';
+import { hasAccount, SENSITIVE } from '@/lib/people/sessions/guards';
+import { requireSession } from '../../../session';
+import { titled } from '../../../title';
+import { deviceNamer } from '../../security/device-name';
+import { ReplaceKeys } from './replace-keys';
+
+export const generateMetadata = (): Promise<Metadata> => titled('keys.replace.title');
+
+export default async function ReplaceKeysPage(): Promise<ReactNode> {
+  // Opening the vault is this page's first step.
+  const session = await requireSession({ ...SENSITIVE, unlocked: false });
+  if (!hasAccount(session)) redirect('/account/keys');
+  const { accountId, email, hasPassword } = session.person;
+  const [t, nameOf, ways, access] = await Promise.all([
+    getTranslations(),
+    deviceNamer(),
+    listWaysIn(session),
+    listAccess(session),
+  ]);
+  const devices = access
+    .filter(({ id }) => id !== session.id)
+    .map((device) => ({
+      id: device.id,
+      name: device.name ?? nameOf(device) ?? t('account.devices.unknown'),
+      kind: device.kind === 'session' ? null : t(`account.devices.kinds.${device.kind}`),
+      address: device.ip_address,
+      addedAt: device.created_at ?? device.last_used_at,
+    }));
+  return (
+    <Messages only={['keys', 'vault', 'factors']}>
+      <ReplaceKeys holder={{ accountId, email }} {...{ hasPassword, ways, devices }} />
+    </Messages>
+  );
+}

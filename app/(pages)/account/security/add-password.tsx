@@ -1,0 +1,60 @@
+'use client';
+
+import { useRouter } from 'next/navigation';
+import { useTranslations } from 'next-intl';
+import { type ReactNode, useState } from 'react';
+import { api } from '@/app/ui/api';
+import { Button } from '@/app/ui/button';
+import { CancelButton, Dialog } from '@/app/ui/dialog';
+import { Notice } from '@/app/ui/notice';
+import { Section } from '@/app/ui/section';
+import { useResumable } from '@/app/ui/use-resumable';
+import { NewPasswordForm } from '@/app/vault/new-password-form';
+import { type Password, sealUnder } from '@/app/vault/password';
+import { onLatestEnvelope } from '@/app/vault/store';
+import type { Holder } from '@/app/vault/unlock-form';
+import { useVault } from '@/app/vault/use-vault';
+import type { Bytes } from '@/lib/vault/bytes';
+import { openStored } from '@/lib/vault/stored';
+import { CodesDialog } from '../two-step/backup-codes';
+
+export function AddPassword(holder: Holder): ReactNode {
+  const { accountId, email } = holder;
+  const t = useTranslations('keys.addPassword');
+  const router = useRouter();
+  const vault = useVault(holder);
+  const [key, setKey] = useState<Bytes>();
+  const [codes, setCodes] = useState<string[]>();
+  const begin = useResumable('password', async () => setKey((await vault.open())?.key));
+
+  const add = async (vaultKey: Bytes, password: Password): Promise<void> => {
+    const { recovery_codes } = await onLatestEnvelope(accountId, async ({ data, version }) =>
+      api<{ recovery_codes: string[] }>('POST', `/accounts/${accountId}/password`, {
+        ...(await sealUnder(password, await openStored(data, vaultKey))),
+        backup_version: version + 1,
+      }),
+    );
+    setKey(undefined);
+    if (recovery_codes.length > 0) setCodes(recovery_codes);
+    else router.refresh();
+  };
+  const button = (
+    <Button busy={begin.busy} onClick={() => begin.run()}>
+      {t('submit')}
+    </Button>
+  );
+  return (
+    <Section title={t('title')} lead={t('lead')} aside={button}>
+      <Notice tone="danger">{begin.error}</Notice>
+      {vault.dialog}
+      {key && (
+        <Dialog title={t('submit')} onClose={() => setKey(undefined)}>
+          <NewPasswordForm email={email} submit={t('submit')} choose={(password) => add(key, password)}>
+            <CancelButton onClick={() => setKey(undefined)} />
+          </NewPasswordForm>
+        </Dialog>
+      )}
+      {codes && <CodesDialog codes={codes} email={email} close={router.refresh} />}
+    </Section>
+  );
+}

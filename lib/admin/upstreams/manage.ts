@@ -1,0 +1,146 @@
+// Only the CLI comes here: a provider decides who everyone is.
+import { and, type Column, eq, inArray, isNotNull, ne, type SQL, sql } from 'drizzle-orm';
+import { getMember } from '@/lib/admin/people/find';
+import { endAccess } from '@/lib/lifecycle/access/end';
+import { audit } from '@/lib/people/audit';
+import { personColumns } from '@/lib/people/identities/person';
+import { identities } from '@/lib/people/identities/schema';
+import { announce } from '@/lib/people/notifications/announce';
+import { OPERATOR } from '@/lib/people/roles/actor';
+import { upstreamDomains, upstreamLinks, upstreams } from '@/lib/people/upstreams/schema';
+import { OperatorError } from '@/lib/platform/config/operator-error';
+import { db, transaction } from '@/lib/platform/db';
+import { seal } from '@/lib/platform/secrets';
+import { dropLink, listLinks, replaceGroups } from '@/lib/signin/upstream/links';
+import { findUpstream, type Upstream } from '@/lib/signin/upstream/providers';
+import { syncAccounts } from '@/lib/sync/key-server/schema';
+import { type NewUpstream, type UpstreamChange, viewUpstream } from './wire';
+
+const actor = OPERATOR.name;
+
+const people = (count: number): string => `${count} ${count === 1 ? 'person' : 'people'}`;
+
+export async function getUpstream(id: string): Promise<Upstream> {
+  const upstream = await findUpstream(id);
+  if (!upstream) throw new OperatorError(`There is no provider ${id}.`);
+  return upstream;
+}
+
+async function claimDomains(id: string, added: string[], force: boolean): Promise<void> {
+  if (added.length === 0) return;
+  const [taken] = await db.select().from(upstreamDomains).where(inArray(upstreamDomains.domain, added));
+  if (taken) throw new OperatorError(`${taken.domain} belongs to the provider ${taken.upstreamId}.`);
+  const isThere = (email: Column): SQL => inArray(sql`split_part(${email}, '@', 2)`, added);
+  const affected = await db
+    .select({ id: identities.id })
+    .from(identities)
+    .where(and(isThere(identities.email), isNotNull(identities.provedAt)));
+  const synced = await db.$count(syncAccounts, isThere(syncAccounts.email));
+  if (affected.length + synced > 0 && !force) {
+    throw new OperatorError(
+      `This signs out ${people(affected.length)} at ${added.join(', ')}, who can then sign in only through this provider, and shuts ${synced} key-server account${synced === 1 ? '' : 's'}. Repeat with --force.`,
+    );
+  }
+  await db.insert(upstreamDomains).values(added.map((domain) => ({ domain, upstreamId: id })));
+  for (const identity of affected) await endAccess({ ...identity, accountId: null }, 'everything');
+}
+
+async function apply(before: Upstream, change: UpstreamChange, force: boolean): Promise<Upstream> {
+  const { id, domains } = before;
+  await db
+    .update(upstreams)
+    .set({
+      name: change.name ?? before.name,
+      clientId: change.client_id,
+      secret: change.secret && seal('upstream-secret', change.secret),
+      level: change.level,
+      groupsClaim: change.groups_claim === '' ? null : change.groups_claim,
+      maxAgeHours: change.max_age,
+    })
+    .where(eq(upstreams.id, id));
+  const wanted = change.domain ?? domains;
+  await db.delete(upstreamDomains).where(
+    inArray(
+      upstreamDomains.domain,
+      domains.filter((name) => !wanted.includes(name)),
+    ),
+  );
+  await claimDomains(
+    id,
+    wanted.filter((name) => !domains.includes(name)),
+    force,
+  );
+  return getUpstream(id);
+}
+
+async function record(
+  kind: 'upstream.added' | 'upstream.changed' | 'upstream.removed',
+  upstream: Upstream,
+): Promise<Upstream> {
+  const values = Object.entries(viewUpstream(upstream)).filter(([name]) => !name.endsWith('_uri'));
+  await audit(kind, { actor, details: Object.fromEntries(values.map(([name, value]) => [name, String(value ?? '')])) });
+  return upstream;
+}
+
+export function addUpstream({ id, issuer, ...rest }: NewUpstream, force: boolean): Promise<Upstream> {
+  return transaction(async () => {
+    const row = {
+      id,
+      issuer,
+      name: rest.name,
+      clientId: rest.client_id,
+      secret: '',
+      level: 2,
+      maxAgeHours: 24,
+    } as const;
+    const { count } = await db.insert(upstreams).values(row).onConflictDoNothing();
+    if (count === 0)
+      throw new OperatorError('A provider with this id or this issuer exists: change it with "upstream edit".');
+    return record('upstream.added', await apply(await getUpstream(id), rest, force));
+  });
+}
+
+export function editUpstream(id: string, change: UpstreamChange, force: boolean): Promise<Upstream> {
+  return transaction(async () => record('upstream.changed', await apply(await getUpstream(id), change, force)));
+}
+
+/** Its sessions, tokens and groups go with it. Returns how many people it leaves without a way in. */
+export function removeUpstream(id: string, force: boolean): Promise<number> {
+  return transaction(async () => {
+    const upstream = await getUpstream(id);
+    const ofIssuer = eq(upstreamLinks.issuer, upstream.issuer);
+    const linked = db.select({ id: upstreamLinks.identityId }).from(upstreamLinks).where(ofIssuer);
+    const hasOwnWay = sql`(${personColumns.hasPassword} or (${personColumns.factors} ->> 'webauthn')::boolean)`;
+    const stranded = await db.$count(identities, and(inArray(identities.id, linked), sql`not ${hasOwnWay}`));
+    if (stranded > 0 && !force) {
+      throw new OperatorError(
+        `This leaves ${people(stranded)} with no password or passkey. They can come back with an emailed code and, for their keys, their recovery key. Repeat with --force.`,
+      );
+    }
+    const grouped = await db
+      .select()
+      .from(upstreamLinks)
+      .where(and(ofIssuer, ne(upstreamLinks.groups, [])));
+    for (const { identityId } of grouped) await replaceGroups(identityId, upstream.issuer, []);
+    await db.delete(upstreams).where(eq(upstreams.id, id));
+    await record('upstream.removed', upstream);
+    return stranded;
+  });
+}
+
+/** For someone whose user there was made anew. Returns the names of the providers. */
+export function unlinkUpstream(reference: string, id: string | undefined): Promise<string[]> {
+  return transaction(async () => {
+    const member = await getMember(reference);
+    const chosen = id === undefined ? undefined : (await getUpstream(id)).issuer;
+    const links = (await listLinks({ id: member.id, accountId: null })).filter(
+      ({ issuer }) => issuer === (chosen ?? issuer),
+    );
+    if (links.length === 0) throw new OperatorError(`${member.email} is not linked to ${id ?? 'any provider'}.`);
+    for (const { issuer, name } of links) {
+      await dropLink(member.id, issuer);
+      await announce(member, 'upstream.unlinked', { actor, details: { provider: name } });
+    }
+    return links.map(({ name }) => name);
+  });
+}
