@@ -11,15 +11,22 @@ import { report } from './report';
 
 const WRITES = 100;
 const PROMOTION_AFTER_MS = 2000;
+/** Without a bound, the visits would starve the writes on a busy machine. */
+const MOST_VISITS_WAITING = 30;
 
 const until = (read, timeout = 120_000) => expect.poll(read, { timeout, intervals: [50] });
 
-/** Asks for a page, the protocol and the API, each ten times a second, and waits for no answer before the next. */
+/** Asks for a page, the protocol and the API, each up to ten times a second, without waiting for the last answer. */
 function startVisits(keyward, { token }) {
   const answers = [];
-  const visit = (path, headers) =>
-    answers.push(new Agent(keyward).get(path, headers).then(({ status }) => status, String));
+  let waiting = 0;
+  const visit = (path, headers) => {
+    waiting++;
+    const answer = new Agent(keyward).get(path, headers).then(({ status }) => status, String);
+    answers.push(answer.finally(() => waiting--));
+  };
   const timer = setInterval(() => {
+    if (waiting >= MOST_VISITS_WAITING) return;
     visit('/account', { accept: 'text/html', cookie: `accesstoken=${token}` });
     visit('/auth/userinfo', bearer(token));
     visit(authorizationPath());
@@ -54,6 +61,7 @@ test('when the primary goes silent, the promoted standby serves, with every ackn
   const [ledger, visitor] = [new Ledger(), await signUp(keyward)];
   const load = startLoad(keyward, ledger, await keyward.addClient({ flags: ['--trusted'] }));
   cleanUp.defer(load.stop);
+  await until(() => ledger.size).toBeGreaterThan(WRITES - 10);
   const endVisits = startVisits(keyward, visitor);
   cleanUp.defer(endVisits);
   await until(() => ledger.size).toBeGreaterThan(WRITES);
@@ -69,8 +77,10 @@ test('when the primary goes silent, the promoted standby serves, with every ackn
   await until(() => ledger.size, 20_000 - (performance.now() - silentSince)).toBeGreaterThan(before);
   const seconds = Math.round((performance.now() - silentSince) / 100) / 10;
 
+  await until(() => ledger.size).toBeGreaterThan(before + 10);
+  const statuses = await endVisits();
   await until(() => ledger.size).toBeGreaterThan(before + WRITES);
-  const [statuses] = await Promise.all([endVisits(), load.stop()]);
+  await load.stop();
   expect(load.faults).toEqual([]);
   expect([...new Set(statuses)].sort()).toEqual([200, 302, 503]);
 
@@ -89,7 +99,8 @@ test('one silent connection among sound ones is given up, and its locks with it'
   const keyward = await startKeyward({ ...database, DATABASE_URL: cable.url });
   const { api, accountId } = await signUp(keyward);
   const save = (data) => api.put(`/accounts/${accountId}/backup`, { data, version: 2 });
-  cable.losing = 'lost on the way';
-  ok(await save(cable.losing), 503);
+  // By this statement the transaction has locked the account's row.
+  cable.losing = 'update "accounts"';
+  ok(await save('lost on the way'), 503);
   ok(await save('arrives'), 204);
 });
