@@ -51,3 +51,13 @@ test('a role that has only a schema of its own keeps its tables there', async ({
   await inDatabase(database, `drop schema ${name} cascade`);
   expect(await invite()).toMatchObject({ status: 1, stderr: expect.stringMatching(/^The role .* has no schema.*\n$/) });
 });
+
+test('a database that is not in UTF-8 is named, with the cure', async ({ keyward }) => {
+  const database = await externalDatabase(keyward);
+  const name = nameOf(database);
+  await keyward.sql.unsafe(`create database ${name}_c owner ${name} encoding SQL_ASCII locale 'C' template template0`);
+  const env = { ...keyward.env, ...database, DATABASE_URL: `${database.DATABASE_URL}_c` };
+  expect((await runCli(['doctor'], env)).stdout).toMatch(/warning +database .* is not UTF8/);
+  expect((await runCli(['person', 'invite', 'ada@example.com'], env)).status).toBe(0);
+  expect((await runCli(['person', 'list', '--search', 'ada'], env)).stderr).toMatch(/^.* is not UTF8.*createdb.*\n$/);
+});

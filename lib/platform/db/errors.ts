@@ -31,5 +31,12 @@ const FAULTS: Record<string, string> = {
   '3F000': 'The role in DATABASE_URL has no schema to use: create the one that it names, or one named after the role.',
 };
 
+export const NOT_UTF8 =
+  "The database's encoding is not UTF8, so searching people fails, and some names may: create one with `createdb --encoding UTF8 --template template0`, and move there with backup and restore.";
+
+/** PostgreSQL's codes for these have other meanings too. */
+const ABOUT_ENCODING = /has no equivalent in encoding|if server encoding is UTF8/;
+
 /** The cause and the cure, where the state of the database is at fault and the operator can mend it. */
-export const databaseFault = (error: unknown): string | undefined => FAULTS[codeOf(error)];
+export const databaseFault = (error: unknown): string | undefined =>
+  ABOUT_ENCODING.test(String(driverError(error))) ? NOT_UTF8 : FAULTS[codeOf(error)];

@@ -7,9 +7,16 @@ export interface DatabaseUrl {
   schema: string | null;
 }
 
+/** Up to the first `@`, unless that is in a parameter of a URL that has a port and no user. */
+const PASSWORD = /(?<=^\w+:\/\/[^:/?@[]+:)((?!\?[\w.-]+=)[^@])*(?=@)/;
+
+/** A password in base64 is often pasted as it is. The driver would take what precedes its `/` for a host. */
+const withEscapedPassword = (url: string): string =>
+  url.replace(PASSWORD, (password) => password.replace(/[/?]/g, encodeURIComponent));
+
 /** Takes out what providers add to a URL for other drivers, where it means something to Keyward too. */
 export function parseDatabaseUrl(url: string): DatabaseUrl {
-  const [base = '', ...query] = url.split('?');
+  const [base = '', ...query] = withEscapedPassword(url).split('?');
   const parameters = new URLSearchParams(query.join('?'));
   const take = (name: string): string | null => {
     const value = parameters.get(name);

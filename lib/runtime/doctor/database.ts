@@ -1,5 +1,6 @@
 import { settings } from '@/lib/platform/config';
 import { driver, only, poolSlot } from '@/lib/platform/db';
+import { NOT_UTF8 } from '@/lib/platform/db/errors';
 import { requireDiskSpace, requireWritable } from '@/lib/platform/db/health';
 import { refuseNewerSchema, schemaVersion, shippedMigrations } from '@/lib/platform/db/migrate';
 import { refreshSealingKeys } from '@/lib/platform/secrets/sealing-keys';
@@ -12,19 +13,23 @@ export async function checkDatabase(): Promise<{ database: Verdict; keyIds?: str
   await requireDiskSpace();
   const answer = await driver().unsafe(`
     select split_part(current_setting('server_version'), ' ', 1) as version,
+      current_setting('server_encoding') = 'UTF8' as unicode,
       current_setting('fsync') = 'on' and current_setting('synchronous_commit') <> 'off' as durable`);
-  const { version, durable } = only(answer);
+  const { version, unicode, durable } = only(answer);
   const statements = poolSlot.get().options.prepare ? '' : ' without prepared statements';
   const name = `${settings().databaseUrl ? '' : 'Embedded '}PostgreSQL ${version}${statements}`;
 
   const [applied, migrations] = [await schemaVersion(), shippedMigrations()];
-  if (applied === 0) return { database: ok(`${name}, empty: ready for a first start or a restore.`) };
+  if (applied === 0) {
+    return { database: unicode ? ok(`${name}, empty: ready for a first start or a restore.`) : warning(NOT_UTF8) };
+  }
   refuseNewerSchema(applied, migrations);
   await refreshSealingKeys();
   const keyIds = (await listSigningKeys()).map(({ kid }) => kid);
   if (!durable) {
     return { keyIds, database: warning(`${name} can lose keys in a crash: switch fsync and synchronous_commit on.`) };
   }
+  if (!unicode) return { keyIds, database: warning(NOT_UTF8) };
   const schema = applied < migrations.length ? 'to be upgraded at the next start' : 'up to date';
   return { keyIds, database: ok(`${name}, ${schema}, and the secret opens it.`) };
 }
