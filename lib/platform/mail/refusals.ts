@@ -2,9 +2,14 @@ export const NO_SMTPUTF8 = 'NO_SMTPUTF8';
 
 /** Enhanced status codes for an unknown, moved or full mailbox (RFC 3463). */
 const ABOUT_MAILBOX = /\b5\.(1\.([1-36]|10)|2\.[12])\b/;
+/** These outweigh a 553, and the mention of the sender that a filter's verdict often has. */
+const FINAL = {
+  'RCPT TO': /^(?!.*sender).*(user unknown|unknown user|no such (user|mailbox|recipient))/s,
+  DATA: /\b5\.6\.\d\b|\b(spam|virus|malware|phishing|content)\b/,
+};
 /** Many servers hold back their verdict on the sender, the login or the client until the recipient or the message. */
 const ABOUT_US =
-  /^53\d|^553|\b5\.1\.[78]\b|sender|send ?as|from.? (address|header|domain)|relay|authenticat|not verified|helo|client host/i;
+  /^53\d|^553|\b5\.1\.[78]\b|sender|send ?as|from.? (address|header|domain)|relay|authenticat|not verified|helo|client (host|\[)|sending (limit|quota)/i;
 
 export const addressIn = (sender: string): string => /<([^<>]*)>\s*$/.exec(sender)?.[1] ?? sender;
 
@@ -23,5 +28,6 @@ export function blameFor(
   if (command !== 'RCPT TO' && command !== 'DATA') return 'settings';
   if (ABOUT_MAILBOX.test(response)) return 'message';
   const words = response.toLowerCase().replaceAll(to, '');
+  if (FINAL[command].test(words)) return 'message';
   return ABOUT_US.test(words) || words.includes(addressIn(from).toLowerCase()) ? 'settings' : 'message';
 }
