@@ -40,7 +40,10 @@ test('a node answers 503 while its database is away or it is full, recovers, and
     const [api, protocol, , page] = await Promise.all(everyKind());
     expect(busy(api).code).toBe('service_unavailable');
     expect(busy(protocol).error).toBe('temporarily_unavailable');
-    expect(busy(await agent.post('/v1/get_random_bytes'))).toMatchObject({ errno: 201, retryAfter: 5 });
+    expect(busy(await agent.post('/v1/get_random_bytes', undefined, { accept: 'text/html, */*' }))).toMatchObject({
+      errno: 201,
+      retryAfter: 5,
+    });
     expect([page.status, page.headers.get('refresh')]).toEqual([503, '5']);
     expect(page.text).toContain('lang="fr"');
     for (const path of ['/healthz', '/_/oauth2/jwks', '/.well-known/openid-configuration']) ok(await agent.get(path));
