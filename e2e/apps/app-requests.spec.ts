@@ -55,6 +55,11 @@ test('a program gets JSON, whatever it accepts and whatever it calls', async ({ 
     const answer = await agent.send(method, path, undefined, java);
     expect([answer.status, typeof answer.body?.error], `${method} ${path}`).toEqual([status, 'string']);
   }
+  for (const path of ['/.well-known/webfinger', '/admin/api/users', '/auth/userinfo/emails', '/identities/a/b/c'])
+    expect(ok(await agent.get(path, java), 404).code, path).toBe('not_found');
+  expect(ok(await agent.get('/v1/v1/auth/start', java), 404).errno).toBe(999);
+  expect(ok(await agent.get('/index.php/apps/passwords/api/1.0/password/list', java), 404).status).toBe('error');
+  expect((await agent.get('/accountancy', java)).headers.get('content-type')).toContain('text/html');
   expect((await agent.get('/_/oauth2/token')).headers.get('allow')).toBe('POST');
   expect(ok(await agent.post('/_/oauth2/revoke', form(), basic(app.client_id, app.client_secret)))).toEqual({});
 });
@@ -161,7 +166,9 @@ test('an app shell calls from the origins that were registered', async ({ keywar
 });
 
 test('a URI that could never match is refused with the cause', async ({ addApp, admin }) => {
-  const { client_id } = await addApp({ redirect_uris: ['https://app.example/cb?fields=a,b', 'myapp:callback'] });
+  const { client_id } = await addApp({
+    redirect_uris: ['https://app.example/cb?fields=a,b', 'myapp:callback', 'http://[::1]/cb'],
+  });
   const CAUSES = {
     'https://app.example/*': 'wildcard',
     'https://*.example/callback': 'wildcard',
@@ -173,6 +180,10 @@ test('a URI that could never match is refused with the cause', async ({ addApp, 
     'https://a.example/cb https://b.example/cb': 'without spaces',
     'https://a.example/cb\u200b': 'invisible',
     'https://{host}/callback': 'placeholder',
+    'https://$host/callback': 'placeholder',
+    'https://a.example/$BASE_PATH/callback': 'placeholder',
+    'https://a.example/auth/:provider/callback': 'placeholder',
+    'https://a.example/api/auth/callback/[provider]': 'placeholder',
     '"https://a.example/cb"': 'quotes',
     'localhost:8080/callback': 'https://',
     'https:/a.example/cb': 'https://',

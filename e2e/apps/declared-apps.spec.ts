@@ -11,6 +11,7 @@ import {
   FIRST_PARTY,
   holdsKeys,
   keyRequest,
+  newEmail,
   ok,
   randomHex,
   refused,
@@ -55,6 +56,12 @@ test('an app works under the id and the secret that it came with', async ({ keyw
   expect(stored.whole + audited.text).not.toContain(SECRET);
   ok(await user.api.delete(`/identities/${user.id}/apps/${id}`), 204);
 
+  for (const client_secret of [`${SECRET}%41`, `${SECRET}%z%01%`]) {
+    ok(await admin.patch(`/admin/api/apps/${id}`, { client_secret }));
+    for (const secret of [client_secret, encodeURIComponent(client_secret)]) ok(await introspect('introspect', secret));
+    for (const wrong of [`${SECRET}A`, `${SECRET}%`]) ok(await introspect('introspect', wrong), 401);
+  }
+
   ok(await admin.patch(`/admin/api/apps/${id}`, { client_secret: `${SECRET}2` }));
   ok(await introspect('introspect', SECRET), 401);
   ok(await introspect('introspect', `${SECRET}2`));
@@ -82,6 +89,8 @@ test('a short secret and an unfit id are refused', async ({ keyward, admin, app 
 
   const MESSAGES = {
     'hunter2\n': /^--secret-file: is too short/,
+    [`"${SECRET}" \r\n`]: /line 1: give the secret alone/,
+    [`\nCLIENT_SECRET=${SECRET}`]: /line 2: give the secret alone/,
     [`${SECRET}\n\nmore\n`]: /^--secret-file: \S+, line 3: /,
   };
   for (const [content, message] of Object.entries(MESSAGES)) {
@@ -102,6 +111,13 @@ test('an id opens no way into a key group', async ({ keyward, admin, addApp }) =
   await addApp({ key_group: present });
   refused(await add({ client_id: present }), 409, { client_id: 'key_group' });
   ok(await add({ client_id: present, key_group: present }), 201);
+
+  const [own, left, removed] = [newId(), newId(), newId()];
+  await addApp({ client_id: own, key_group: left });
+  ok(await admin.patch(`/admin/api/apps/${own}`, { key_group: removed }));
+  ok(await admin.delete(`/admin/api/apps/${own}`), 204);
+  for (const client_id of [left, removed]) refused(await add({ client_id }), 409, { client_id: 'key_group' });
+  ok(await add({ client_id: own }), 201);
 
   const user = await signUp(keyward);
   await holdsKeys(keyward, user, await addApp({ client_id: past }));
@@ -158,6 +174,25 @@ test('a file is applied once, and a dry run only shows the difference', async ({
   );
   expect(views[0]).toMatchObject({ trusted: false, allow_groups: ['staff'] });
   expect(await apply(JSON.stringify(views))).toMatchObject([{ action: 'unchanged' }, { action: 'unchanged' }]);
+});
+
+test('a dry run shows that an app is public, and a group without members is pointed out', async ({
+  keyward,
+  admin,
+}) => {
+  const [group, client_id] = [`crew-${randomHex(4)}`, newId()];
+  ok(await admin.post('/admin/api/people', { email: newEmail(), groups: [group] }), 201);
+  const misspelt = group.toUpperCase();
+  const app = { name: 'Crew', client_id, public: true, redirect_uris, allow_groups: [group, misspelt] };
+  const runs = await Promise.all([
+    keyward.cli('client', 'apply', file(keyward, JSON.stringify(app)), '--dry-run'),
+    keyward.cli('client', 'add', '--name', 'Crew', '--device-flow', '--allow-group', misspelt),
+  ]);
+  expect(runs[0].stdout).toMatch(/public: +true/);
+  for (const run of runs) {
+    const stderr = `Warning: Nobody is in the group "${misspelt}". Did you mean "${group}"?\n`;
+    expect(run).toMatchObject({ status: 0, stderr });
+  }
 });
 
 test('a fault in the file is named, and nothing of it is applied', async ({ keyward, admin, addApp }) => {

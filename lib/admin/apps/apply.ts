@@ -59,9 +59,12 @@ function describe(app: NewApp, before: Client | undefined, written: Written, dry
     client_id: dryRun && !before ? (app.client_id ?? null) : client.id,
     name: client.name,
     action: !before ? 'added' : changed.length > 0 ? 'changed' : 'unchanged',
-    changes: Object.fromEntries(
-      changed.map((name) => [name, name === 'client_secret' ? {} : { from: from?.[name], to: to[name] }]),
-    ),
+    changes: {
+      ...(!before && app.public && { public: { to: true } }),
+      ...Object.fromEntries(
+        changed.map((name) => [name, name === 'client_secret' ? {} : { from: from?.[name], to: to[name] }]),
+      ),
+    },
     ...(secret && !dryRun && { client_secret: secret }),
   };
 }

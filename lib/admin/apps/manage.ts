@@ -16,6 +16,7 @@ import { revokeServiceTokens } from '@/lib/signin/oidc/service-tokens';
 import { columnsOf, SETTING_NAMES, settingsOf } from './columns';
 import { followChange } from './consequences';
 import { getApp } from './find';
+import { isOrWasKeyGroup } from './key-groups';
 import {
   type AppChange,
   type AppSettings,
@@ -54,8 +55,7 @@ async function checkJoining(keyGroup: string, actor: Actor): Promise<void> {
 /** An app's key group is its id unless it names one, so an id alone must not lead it into a group. */
 async function checkChosenId(id: string, keyGroup: string | null): Promise<void> {
   if ((await db.$count(clients, eq(clients.id, id))) > 0) throw idTaken(id);
-  if (keyGroup === id) return;
-  if ((await db.$count(clients, eq(clients.keyGroup, id))) === 0 && !(await hasDeliveredKeys(id))) return;
+  if (keyGroup === id || !(await isOrWasKeyGroup(id))) return;
   const reason = `"${id}" is or was a key group. Choose another id or, to share its keys, also give it as the key group`;
   throw new ApiError('conflict', 'body', `client_id: ${reason}`, { client_id: 'key_group' });
 }

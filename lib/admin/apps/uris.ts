@@ -19,12 +19,16 @@ const UNSEEN: Fault = [/[\s\p{Cc}\p{Cf}\p{Cs}]/u, 'must be one URL, without spac
 const FRAGMENT: Fault = [/#/, 'must not have a fragment'];
 const NOT_WEB: Fault = [/^(?!https?:\/\/[^/@]+(\/|$))/i, 'must be an http or https URL without a user name'];
 
+const NOT_LITERAL = 'must not have quotes, a placeholder or a pattern: it is compared exactly';
+
 /** What people write in the hope of a match, where the comparison is exact. */
 const NEVER_MATCHING: Fault[] = [
   [/\*/, 'must not have a wildcard: it is compared exactly, so give each one in full'],
   [/[,;|]\s*[a-z][\w+.-]*:\/|[,;|]$/i, 'must be one URL, not a list: give each one separately'],
   UNSEEN,
-  [/[{}<>"\\^`‘’“”]|^'|['$]$/, 'must not have quotes, a placeholder or a pattern: it is compared exactly'],
+  [/[{}<>"\\^`‘’“”]|^'|['$]$/, NOT_LITERAL],
+  // As in a shell, in Rails and Express, and in Next.js.
+  [/\$[A-Z_]{2}|^[^/]*\/\/[^/]*\$|\/:[a-z]|\/\[[\w.]+\]/, NOT_LITERAL],
   [
     /^[\w.-]+:\d+([/?]|$)|^https?:(?!\/\/[^/])|^https?:\/\/https?[:/]/i,
     'must be an absolute URL that begins with one https:// or http://',

@@ -8,6 +8,8 @@ export type Values<F extends Flags> = ReturnType<typeof parseArgs<{ options: F }
 export interface Report {
   data: unknown;
   text: string;
+  /** Printed on standard error either way. */
+  warnings?: string[];
   failed?: boolean;
 }
 

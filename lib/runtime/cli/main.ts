@@ -50,8 +50,8 @@ function checkInstance({ standalone, setsUp }: Command): void {
     throw new OperatorError(`There is no instance in ${dataDir}: give this command the same settings as the server.`);
 }
 
-function warnOfSettings(): void {
-  for (const warning of settingWarnings(process.env)) print(process.stderr, `Warning: ${warning}`);
+function warn(warnings: string[] = []): void {
+  for (const warning of warnings) print(process.stderr, `Warning: ${warning}`);
 }
 
 function readSettings({ name }: Command): void {
@@ -59,10 +59,10 @@ function readSettings({ name }: Command): void {
     configure();
   } catch (error) {
     // A setting that is missing may be one that was misspelt.
-    warnOfSettings();
+    warn(settingWarnings(process.env));
     throw error;
   }
-  if (cluster.isPrimary && name !== 'doctor') warnOfSettings();
+  if (cluster.isPrimary && name !== 'doctor') warn(settingWarnings(process.env));
 }
 
 async function run(argv: string[]): Promise<number> {
@@ -85,6 +85,7 @@ async function run(argv: string[]): Promise<number> {
   const instance = command.standalone ? undefined : await openInstance();
   const report = await command.run(input).finally(instance?.close);
   if (report) print(process.stdout, input.flags.json ? JSON.stringify(report.data) : report.text);
+  warn(report?.warnings);
   return report?.failed ? EXIT.failed : EXIT.ok;
 }
 

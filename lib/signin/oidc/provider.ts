@@ -12,10 +12,10 @@ import { LOCALES } from '@/lib/platform/i18n/locales';
 import { sign } from '@/lib/platform/secrets';
 import { isWebUri } from '@/lib/signin/clients';
 import { fetchRegistered } from '@/lib/signin/clients/outgoing';
-import { matchesSecret, NO_SECRET } from '@/lib/signin/clients/secret';
 import { SCOPES } from '@/lib/signin/consent/scopes';
 import { flowPageUrl } from '@/lib/signin/flows';
 import { adapterFor } from './adapter';
+import { isClientSecret, readBasicBothWays } from './basic';
 import { CLAIMS_BY_SCOPE, claimsOf, userinfoOf } from './claims';
 import { issueServiceTokens } from './client-credentials';
 import { deviceFlow } from './device';
@@ -109,7 +109,7 @@ export function createProvider(keys: JWK[]): Provider {
   shareSessions(provider);
   Object.assign(provider.Client.prototype, {
     includeSid: () => true,
-    compareClientSecret: (presented: string) => matchesSecret(memo().client ?? NO_SECRET, presented),
+    compareClientSecret: isClientSecret,
   });
   // The engine wants all of an app's URIs to be of one kind. Each was judged alone when it was registered.
   Object.assign(Reflect.get(provider.Client, 'Schema').prototype, { redirectUris() {} });
@@ -117,6 +117,7 @@ export function createProvider(keys: JWK[]): Provider {
   watchRefusals(provider);
   issueServiceTokens(provider);
   Object.assign(provider.ReplayDetection, { unique: isFirstUse });
+  provider.use(readBasicBothWays);
   provider.use(afterEngine);
   provider.on('server_error', (_ctx, error) => log().error({ err: driverError(error) }, 'A protocol request failed'));
   return provider;

@@ -11,6 +11,8 @@ export interface Memo {
   /** The app that the request names, and what is stored of it. */
   clientId?: string;
   client?: Client;
+  /** The other reading of a secret that came by Basic. */
+  decodedSecret?: string;
   session?: Session;
   /** The flow that this request resumes. */
   flow?: Flow;

@@ -2,6 +2,7 @@ import { type Applied, applyApps } from '@/lib/admin/apps/apply';
 import { isApiError } from '@/lib/platform/http/errors';
 import { type Command, command } from '../command';
 import { readApps } from './client-files';
+import { aboutEmptyGroups } from './client-groups';
 import { columns } from './text';
 
 const INTENTIONS = { added: 'would add', changed: 'would change', unchanged: 'unchanged' };
@@ -26,8 +27,13 @@ export const applyCommand: Command = command({
   flags: { 'dry-run': { type: 'boolean', help: 'Show the difference, and change nothing' } },
   async run({ flags: { 'dry-run': dryRun = false }, args: [path = ''] }) {
     try {
-      const data = await applyApps(await readApps(path), { dryRun });
-      return { data, text: data.map((app) => describeApp(app, dryRun)).join('\n') || `${path} declares no apps.` };
+      const declared = await readApps(path);
+      const data = await applyApps(declared, { dryRun });
+      return {
+        data,
+        text: data.map((app) => describeApp(app, dryRun)).join('\n') || `${path} declares no apps.`,
+        warnings: await aboutEmptyGroups(declared.flatMap((app) => app.allow_groups ?? [])),
+      };
     } catch (error) {
       if (isApiError(error)) error.message = `${path}, ${error.message.replace(': body: ', ': ')}`;
       throw error;

@@ -37,6 +37,9 @@ export function readKeys(path: string): unknown {
   });
 }
 
+/** The `echo` of Windows writes its quotes, and a line from an env file has the variable's name. */
+const WRAPPED = /^(["']).*\1$|^[A-Z]+(_[A-Z]+)+=[^=]/;
+
 export function readSecret(path: string, field = '--secret-file'): string {
   return namedBy(field, () => {
     const lines = readTextFile(path)
@@ -46,6 +49,8 @@ export function readSecret(path: string, field = '--secret-file'): string {
     if (!secret) throw new OperatorError(`${path} is empty.`);
     if (more) throw faultAt(path, more.number, 'the file must hold the secret alone, on one line');
     if (/[^!-~]/.test(secret.text)) throw faultAt(path, secret.number, 'a secret is ASCII, without spaces');
+    if (WRAPPED.test(secret.text))
+      throw faultAt(path, secret.number, 'give the secret alone, without quotes or a name');
     return secret.text;
   });
 }

@@ -8,6 +8,7 @@ import { validate } from '@/lib/platform/http/validate';
 import { appParam } from '@/lib/signin/clients';
 import { type Command, command, type Flags, type Report, type Values } from '../command';
 import { readKeys, readSecret } from './client-files';
+import { aboutEmptyGroups } from './client-groups';
 import { fields, table } from './text';
 
 const url = (help: string) => ({ type: 'string', value: 'url', help }) as const;
@@ -110,7 +111,11 @@ export const clientCommands: Command[] = [
     async run({ flags }) {
       const input = { ...settingsFrom(flags), public: flags.public, client_id: flags['client-id'] };
       const credentials = await namingFlags(() => addApp(validate(newApp, input, 'unknown'), OPERATOR));
-      return credentialsReport(credentials, (await getApp(credentials.client_id)).view.logo_error);
+      const { view } = await getApp(credentials.client_id);
+      return {
+        ...credentialsReport(credentials, view.logo_error),
+        warnings: await aboutEmptyGroups(view.allow_groups),
+      };
     },
   }),
   command({
@@ -135,7 +140,8 @@ export const clientCommands: Command[] = [
     flags: SETTINGS,
     async run({ flags, args }) {
       const [id, change] = [idOf(args), settingsFrom(flags)];
-      return appReport(await namingFlags(() => editApp(id, validate(appChange, change, 'unknown'), OPERATOR)));
+      const view = await namingFlags(() => editApp(id, validate(appChange, change, 'unknown'), OPERATOR));
+      return { ...appReport(view), warnings: await aboutEmptyGroups(flags['allow-group'] && view.allow_groups) };
     },
   }),
   command({
