@@ -12,6 +12,7 @@ import { databaseIsAvailable } from './availability';
 import { describeRequest, pinPublicOrigin } from './context';
 import { setSecurityHeaders } from './headers';
 import type { Watch } from './observe';
+import { answerProgramsInJson } from './programs';
 import { sendError, sendJson, turnAway } from './refusals';
 import { discardUnreadBody } from './response';
 import { takeShortcut } from './shortcuts';
@@ -91,6 +92,7 @@ export function createFront({ next, admission, watch, dev }: FrontParts): Reques
     if (path === '/healthz' || (path === '/readyz' && databaseIsAvailable())) {
       return sendJson(response, 200, { status: 'ok' });
     }
+    answerProgramsInJson(request, path);
     const context = describeRequest(request);
     response.setHeader('x-request-id', context.id);
     response.on('finish', () => discardUnreadBody(request));
