@@ -280,5 +280,5 @@ test('the audit log is searched by person, app and kind, and says who acted', as
   const all = await events({ person: user.id });
   const first = ok(await search({ person: user.id, limit: 2 }));
   expect([...first.events, ...(await events({ person: user.id, before: first.next }))]).toEqual(all);
-  refused(await search({ app: 'Notes', before: 0 }), 400, { app: 'malformed', before: 'malformed' });
+  refused(await search({ app: 'no\nid', before: 0 }), 400, { app: 'malformed', before: 'malformed' });
 });

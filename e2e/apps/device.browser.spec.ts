@@ -1,5 +1,6 @@
 import * as oidc from 'openid-client';
 import {
+  acceptWeakPassword,
   adoptSession,
   checkLooks,
   enterAddress,
@@ -39,6 +40,7 @@ test('a code is mistyped, then typed, confirmed and approved after a sign-in', a
   await press(page, 'Connect');
   await enterAddress(page, email);
   await enterPassword(page, PASSWORD);
+  await acceptWeakPassword(page);
   await press(page, 'Allow');
   await heading(page, 'Your device is connected');
   await checkLooks(page, 'device-connected');

@@ -12,6 +12,7 @@ export * from './journeys';
 export * from './key-app';
 export * from './keyward';
 export * from './login';
+export * from './new-keys';
 export * from './people';
 export * from './soft-key';
 export * from './traffic';

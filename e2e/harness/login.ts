@@ -84,6 +84,7 @@ export class Login {
       const { method_name: method } = this.offered;
       if (method === 'emailed_code') await this.passCode();
       else if (method === 'totp') ok(await this.step(method, { code: await nextTotp(this.agent.keyward, user) }));
+      else if (method === 'passkey') ok(await this.step(method, user.key.get(this.offered.metadata.publicKey)));
       else if (method === 'prehashed_password') ok(await this.step(method, user.password));
       else
         ok(await this.step(method, { prehashed_password: user.password, backup_data: user.backup ?? 'first backup' }));
@@ -119,7 +120,13 @@ export async function nextTotp(keyward, { id, totpSecret }) {
 export async function signIn(keyward, user, params = {}, agent = new Agent(keyward)) {
   const login = await Login.begin(agent, authorizationPath(FIRST_PARTY, params));
   await login.complete(user);
-  const api = withToken(keyward, login.token);
+  return sessionOf(login, user);
+}
+
+/** The user whom a finished login has signed in. */
+export async function sessionOf(login, user) {
+  const { agent } = login;
+  const api = withToken(agent.keyward, login.token);
   const { sub: id, aid, sid: sessionId } = ok(await api.get('/auth/userinfo'));
   return {
     ...user,

@@ -28,11 +28,17 @@ export class SoftKey {
     return { id: this.id, rawId: this.id, type: 'public-key', response: Object.fromEntries(response) };
   }
 
-  create({ challenge }) {
+  create({ challenge }, { verified = false } = {}) {
     const { x, y } = this.keys.publicKey.export({ format: 'jwk' });
     const [id, ...point] = [this.id, x, y].map((text) => new Uint8Array(Buffer.from(text, 'base64url')));
     const coseKey = isoCBOR.encode(new Map([1, 3, -1, -2, -3].map((label, i) => [label, [2, -7, 1, ...point][i]])));
-    const authData = Buffer.concat([this.#data(FLAGS.attested), Buffer.alloc(17), Buffer.of(id.length), id, coseKey]);
+    const authData = Buffer.concat([
+      this.#data(FLAGS.attested | (verified ? FLAGS.verified : 0)),
+      Buffer.alloc(17),
+      Buffer.of(id.length),
+      id,
+      coseKey,
+    ]);
     const attestation = { fmt: 'none', attStmt: new Map(), authData: new Uint8Array(authData) };
     return this.#credential({
       clientDataJSON: JSON.stringify({ type: 'webauthn.create', challenge, origin: this.origin }),

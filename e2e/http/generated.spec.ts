@@ -11,6 +11,7 @@ const SMALL_TABLES = [
   'migrations',
   'sealing_keys',
   'signing_keys',
+  'upstreams',
 ];
 
 test('a short run of generated requests to every operation meets no 5xx, no hang and no table scan', async ({

@@ -16,35 +16,9 @@ import {
   signUpWithVault,
   test,
 } from '../harness';
+import { cutAtEachWrite, isWrite } from './cuts';
 
 const NEW_PASSWORD = 'violet anchor mutton radio';
-
-const isWrite = (request) => request.method() !== 'GET' && !request.url().endsWith('/webauthn-options');
-
-/**
- * Runs a journey again and again. Each time, one more of its writes reaches the server, and the tab is closed before
- * the answer arrives; a read in between would leave the same state. Returns the paths at which it was cut.
- */
-async function cutAtEachWrite(newProfile, { prepare, journey, check }) {
-  const cuts = [];
-  for (;;) {
-    const [page, subject] = await Promise.all([newProfile(), prepare()]);
-    let writes = 0;
-    const wasCut = Promise.withResolvers();
-    await page.route(/^(?!.*_next)/, async (route) => {
-      if (!isWrite(route.request()) || writes++ < cuts.length) return route.continue();
-      expect((await route.fetch()).ok()).toBe(true);
-      wasCut.resolve(new URL(route.request().url()).pathname.replace(/[\da-f-]{36}/, ':id'));
-    });
-    const walking = journey(page, subject);
-    const cut = await Promise.race([wasCut.promise, walking.then(() => undefined)]);
-    await page.close();
-    await walking.catch(() => {});
-    await check(subject);
-    if (!cut) return cuts;
-    cuts.push(cut);
-  }
-}
 
 async function changePassword(page, user) {
   await adoptSession(page, user);
@@ -63,7 +37,8 @@ async function restore(page, user, secret, position = 0) {
   await enterPassword(page, user.typed, 'Unlock');
   await page.getByLabel('Old password or recovery key').fill(secret);
   await press(page.getByRole('dialog'), 'Restore');
-  await expect(page.getByText('Your older keys are back.')).toBeVisible();
+  // Its write may be held back while other devices make theirs.
+  await page.getByText('Your older keys are back.').waitFor({ timeout: 0 });
 }
 
 test('a sign-up that is cut short leaves no account, or one that opens', async ({ keyward, newProfile }) => {

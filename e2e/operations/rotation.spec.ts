@@ -50,7 +50,11 @@ test('the secret is rotated under running nodes, and the old one then opens noth
   const before = await externalDatabase(host);
   const after = { ...before, KEYWARD_SECRET: newSecret() };
   const during = { ...after, KEYWARD_PREVIOUS_SECRET: before.KEYWARD_SECRET };
-  const [forgotten, node] = [await startKeyward(before), await startKeyward(during)];
+  const forgotten = await startKeyward(before);
+  // Either node may send a mail.
+  const node = await startKeyward({ ...during, SMTP_URL: forgotten.mailbox.url });
+  await node.mailbox.close();
+  node.mailbox = forgotten.mailbox;
 
   const lookAlike = 'v1.1.verifier.bm90IHNlYWxlZCBhdCBhbGwsIG9ubHkgYSBuYW1l';
   const user = await turnOnTotp(await signUp(node));

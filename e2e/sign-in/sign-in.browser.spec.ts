@@ -142,6 +142,7 @@ test('two tabs, reload and Back all lead somewhere', async ({ page, keyward, sit
   await choosePassword(page, PASSWORD);
   await heading(page, 'Get a recovery key');
   await page.reload();
+  await press(page, 'Not now');
   await press(page, 'Allow');
   await page.waitForURL(`${site.redirect_uri}?code=*`);
 

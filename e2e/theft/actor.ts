@@ -1,5 +1,6 @@
 import { generate } from 'otplib';
 import { sealEnvelope } from '../../lib/vault/envelope';
+import { openStored } from '../../lib/vault/stored';
 import { newVault, openKeyring, sealKeyring } from '../../lib/vault/vault';
 import { unwrapVaultKey } from '../../lib/vault/wraps';
 import {
@@ -10,6 +11,7 @@ import {
   LOW_COSTS,
   Login,
   ok,
+  openWith,
   passwordKeys,
   randomHex,
   withToken,
@@ -34,6 +36,10 @@ export class Actor {
   backupCodes = [];
   passkeys = [];
   sessions = [];
+  /** The ids of those that they know for their own. */
+  waysIn = [];
+  /** The master keys that they have seen or made. */
+  masterKeys = new Set();
 
   constructor(keyward) {
     this.keyward = keyward;
@@ -50,9 +56,24 @@ export class Actor {
     };
     const learn = () => {
       this.passwords.unshift(typed);
-      this.vaultKeys.unshift(vault.key);
+      this.know(vault);
     };
     return { fields, learn };
+  }
+
+  know({ key, masterKeys }) {
+    this.vaultKeys.unshift(key);
+    for (const master of masterKeys) this.masterKeys.add(master.key);
+  }
+
+  /** Opens a stored vault with anything that they hold. */
+  async open(data, wraps = []) {
+    const unwrapped = await firstOf(this.recoveryKeys, (opener) => unwrapVaultKey(wraps, opener));
+    const vault =
+      (await firstOf(this.passwords, (typed) => openWith(data, typed))) ??
+      (await firstOf([unwrapped, ...this.vaultKeys], (key) => openStored(data, key)));
+    if (vault) this.know(vault);
+    return vault;
   }
 
   hashes = (params) => Promise.all(this.passwords.map(async (typed) => (await passwordKeys(typed, params)).hash));

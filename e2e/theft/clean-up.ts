@@ -3,7 +3,7 @@ import { openEnvelope, parseEnvelope } from '../../lib/vault/envelope';
 import { unwrapVaultKey } from '../../lib/vault/wraps';
 import { expect, ok, openWith } from '../harness';
 import { firstOf } from './actor';
-import { changePassword, replaceRecoveryKey, signOutOthers, turnOnTotp } from './moves';
+import { replaceKeys, signOutOthers, turnOnTotp } from './moves';
 
 async function restoreAccount({ keyward, email }) {
   const { stdout } = await keyward.cli('person', 'restore', email, '--list', '--json');
@@ -18,19 +18,6 @@ async function signInAfresh(owner, { email }) {
   return session && (await session.api.get('/sessions')).status === 200 ? session : undefined;
 }
 
-async function removeOthersWaysIn({ api, account, id: own }) {
-  ok(await api.put(`${account}/mfa-method`, { mfa_method: 'disabled' }), 204);
-  const others = ok(await api.get(`${account}/identities`)).filter(({ id }) => id !== own);
-  for (const id of [...others.map((other) => other.id), own]) {
-    ok(await api.put('/sessions/current/identity', { identity_id: id }), 204);
-    for (const passkey of ok(await api.get(`/webauthn-credentials?identity_id=${id}`)))
-      ok(await api.delete(`/webauthn-credentials/${passkey.id}`), 204);
-    await api.delete(`/identities/${id}/totp`);
-  }
-  // An address that a reset holds on the account stays, and the second factor keeps it out.
-  for (const { id } of others) expect([204, 409]).toContain((await api.delete(`${account}/identities/${id}`)).status);
-}
-
 export async function cleanUp(owner, world) {
   if (world.isEvicted) await restoreAccount(world);
   let session = await signInAfresh(owner, world);
@@ -40,9 +27,10 @@ export async function cleanUp(owner, world) {
   }
   expect(session.id, 'the owner is the same person to their apps').toBe(world.sub);
 
-  await removeOthersWaysIn(session);
-  if (!(await changePassword(owner))) expect(await owner.signIn(world.email, { reset: true })).toBeTruthy();
-  expect(await replaceRecoveryKey(owner)).toBe(true);
+  if (!(await replaceKeys(owner))) {
+    expect(await owner.signIn(world.email, { reset: true })).toBeTruthy();
+    expect(await replaceKeys(owner)).toBeTruthy();
+  }
   expect(await turnOnTotp(owner)).toBe(true);
   expect(await signInAfresh(owner, world)).toBeTruthy();
   expect(await signOutOthers(owner)).toBe(true);

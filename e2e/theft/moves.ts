@@ -1,9 +1,21 @@
 // What the owner and the thief can do. Each move goes through the real routes, and does nothing where they refuse it.
+
 import { generate } from 'otplib';
+import { commitmentTo, newParty } from '../../lib/vault/approval';
 import { newRecoveryKey } from '../../lib/vault/recovery-key';
 import { newVault, sealKeyring } from '../../lib/vault/vault';
 import { wrapVaultKey } from '../../lib/vault/wraps';
-import { authorizationPath, consent, newEmail, ok, openWith, SoftKey, tokenRequest } from '../harness';
+import {
+  authorizationPath,
+  consent,
+  keyReplacement,
+  newEmail,
+  ok,
+  openWith,
+  randomHex,
+  SoftKey,
+  tokenRequest,
+} from '../harness';
 import { approve, askForCode, confirm, poll } from '../harness/device';
 import { firstOf } from './actor';
 
@@ -20,7 +32,8 @@ const withBackup = (move) =>
   signedIn(async (session, actor) => {
     const { status, body } = await session.api.get(`${session.account}/backup`);
     if (status !== 200) return false;
-    const vault = await firstOf(actor.passwords, (typed) => openWith(body.data, typed));
+    const byPassword = () => firstOf(actor.passwords, (typed) => openWith(body.data, typed));
+    const vault = await (actor.isOwner ? byPassword() : actor.open(body.data));
     return move({ ...session, ...body, vault }, actor);
   });
 
@@ -52,13 +65,35 @@ export const replaceRecoveryKey = withBackup(async ({ api, account, version, vau
   return done;
 });
 
-export const turnOnTotp = signedIn(async ({ api, id, account }, actor) => {
+/** The owner keeps their own address and authenticator app; a thief keeps everything. */
+export const replaceKeys = withBackup(async (session, actor) => {
+  const { api, account, vault, agent } = session;
+  if (!vault) return false;
+  const ways = ok(await api.get(`${account}/ways-in`));
+  const keep = ways.filter(({ id }) => !actor.isOwner || actor.waysIn.includes(id)).map(({ id }) => id);
+  return firstOf(await actor.hashes(ok(await api.get(`${account}/pwd-params`))), async (password) => {
+    const next = await keyReplacement({ ...session, password }, randomHex(8));
+    const { status, body } = await api.put(`${account}/keys`, { ...next.body, keep });
+    if (status !== 200) return false;
+    actor.passwords.unshift(next.typed);
+    actor.recoveryKeys.unshift(next.opener);
+    actor.backupCodes.unshift(body.recovery_codes);
+    actor.know(next.vault);
+    agent.cookies.set('accesstoken', { pair: `accesstoken=${body.access_token}`, scope: '/' });
+    return actor.adopt(agent, body.access_token);
+  });
+});
+
+export const turnOnTotp = signedIn(async ({ api, id, account, email }, actor) => {
   const path = `/identities/${id}/totp/enroll`;
   const { status, body } = await api.get(path);
   if (status !== 200) return false;
   const { recovery_codes } = ok(await api.post(path, { id: body.id, code: await generate({ secret: body.secret }) }));
   actor.totpSecrets.unshift(body.secret);
   actor.backupCodes.unshift(recovery_codes);
+  actor.waysIn = ok(await api.get(`${account}/ways-in`)).flatMap((way) =>
+    way.kind === 'totp' && way.name === email ? way.id : [],
+  );
   return worked(await api.put(`${account}/mfa-method`, { mfa_method: 'totp' }));
 });
 
@@ -68,6 +103,7 @@ export const OWNER_MOVES = {
   signIn: (owner, { email }) => owner.signIn(email),
   changePassword,
   replaceRecoveryKey,
+  replaceKeys,
   turnOnTotp,
   signOutOthers,
   signOut: signedIn(async ({ api }) => worked(await api.delete('/sessions/current'))),
@@ -119,6 +155,18 @@ export const FOOTHOLDS = {
 
   turnOnTotp,
 
+  renewBackupCodes: signedIn(async ({ api, id }, thief) => {
+    const { status, body } = await api.post(`/identities/${id}/totp/recovery-codes`);
+    return status === 200 && thief.backupCodes.unshift(body.recovery_codes);
+  }),
+
+  readVault: withBackup(({ vault }) => vault),
+
+  /** And waits for an owner who might answer it. */
+  askToBeUnlocked: signedIn(async ({ api }) =>
+    worked(await api.post('/approvals', { commitment: await commitmentTo((await newParty()).publicKey) })),
+  ),
+
   linkOwnAddress: signedIn(async ({ api, account }, thief, { keyward }) => {
     const identifier_value = newEmail();
     if (thief.address || !worked(await api.post(`${account}/link-code`, { identifier_value }))) return false;
@@ -134,6 +182,7 @@ export const FOOTHOLDS = {
 export const DAMAGE = {
   changePassword,
   replaceRecoveryKey,
+  replaceKeys,
   signOutOthers,
 
   /** With a keyring and a proof of their own, which a later reset could pass off as the owner's. */

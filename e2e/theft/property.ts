@@ -78,6 +78,16 @@ async function whatStillWorks(thief, world) {
   return works;
 }
 
+/** With all that they hold, a thief is also handed every stored form of the vault, as by a dump with its secret. */
+async function learnsNewKey(thief, { owner, keyward }) {
+  const { api, account, accountId } = await owner.session();
+  const [{ data }, wraps] = [ok(await api.get(`${account}/backup`)), ok(await api.get(`${account}/key-wraps`))];
+  const [{ keyring }] = await keyward.sql`select keyring from accounts where id = ${accountId}`;
+  for (const stored of [data, keyring]) await thief.open(stored, wraps);
+  expect(ok(await api.get('/approvals'))).toEqual([]);
+  return thief.masterKeys.has((await openWith(data, owner.passwords[0])).masterKeys[0].key);
+}
+
 async function play(setting, { loot, moves, remembers }, played) {
   const { keyward } = setting;
   const email = newEmail();
@@ -103,6 +113,7 @@ async function play(setting, { loot, moves, remembers }, played) {
   await cleanUp(owner, world);
   await keyward.sql`delete from limit_counters`;
   expect(await whatStillWorks(thief, world), 'what the thief still has').toEqual([]);
+  expect(await learnsNewKey(thief, world), 'the thief knows the new key').toBe(false);
   const keys = await reachableKeys(owner, world, known);
   expect(keys, "the owner's keys").toContainEqual(masterKey);
 }

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { normaliseEmail } from '@/lib/people/identities/email';
-import { isLoopback } from '@/lib/platform/config/url';
+import { isOwnMachine } from '@/lib/platform/config/url';
 import { line } from '@/lib/platform/http/fields';
 import { logoutUriOf, redirectUriOf, type Upstream, upstreamId } from '@/lib/signin/upstream/providers';
 
@@ -9,10 +9,7 @@ const DISCOVERY = /\/\.well-known\/openid-configuration$/;
 function isIssuer(text: string): boolean {
   const url = URL.parse(text);
   if (!url || url.search || url.hash || url.username) return false;
-  return (
-    url.protocol === 'https:' ||
-    (url.protocol === 'http:' && (isLoopback(url.hostname) || url.hostname.endsWith('.localhost')))
-  );
+  return url.protocol === 'https:' || (url.protocol === 'http:' && isOwnMachine(url.hostname));
 }
 
 const issuer = z

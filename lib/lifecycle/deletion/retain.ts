@@ -1,11 +1,14 @@
-import { eq, inArray } from 'drizzle-orm';
+import { desc, eq, inArray } from 'drizzle-orm';
 import { archives, keyDeliveries, keyWraps } from '@/lib/keys/schema';
 import { getAccount } from '@/lib/people/accounts';
 import { type Account, accounts } from '@/lib/people/accounts/schema';
+import { auditEvents } from '@/lib/people/audit/schema';
 import { backupCodes, totpFactors, webauthnCredentials } from '@/lib/people/factors/schema';
 import { type Owner, peerIds, peersOf } from '@/lib/people/identities/person';
 import { avatars, identities } from '@/lib/people/identities/schema';
 import { upstreamLinks } from '@/lib/people/upstreams/schema';
+import { db } from '@/lib/platform/db';
+import { isOneOf } from '@/lib/platform/db/columns';
 import { type Part, retain } from '@/lib/platform/retention/copies';
 import type { Label } from '@/lib/platform/retention/schema';
 import { digest, unseal } from '@/lib/platform/secrets';
@@ -13,7 +16,10 @@ import { demoNotes } from '@/lib/signin/demo/schema';
 import { challenges, retainedChallenges } from '@/lib/sync/challenge/schema';
 import { syncAccounts } from '@/lib/sync/key-server/schema';
 
-/** Who someone is, how they prove it, and their keys. Not their history, their access or an administrator's role. */
+/** Enough of their history to see what a thief did. */
+const MOST_EVENTS = 200;
+
+/** Who someone is, how they prove it, and their keys. Not their access or an administrator's role. */
 function partsOf(owner: Owner): Part[] {
   const { accountId } = owner;
   const ofIdentities = [
@@ -26,10 +32,18 @@ function partsOf(owner: Owner): Part[] {
     upstreamLinks,
   ];
   const ofAccount = [keyWraps, archives, challenges, retainedChallenges];
+  const { id, identityId } = auditEvents;
+  const latest = db
+    .select({ id })
+    .from(auditEvents)
+    .where(inArray(identityId, peerIds(owner)))
+    .orderBy(desc(id))
+    .limit(MOST_EVENTS);
   return [
     ...(accountId ? [[accounts, eq(accounts.id, accountId)] satisfies Part] : []),
     [identities, inArray(identities.id, peerIds(owner))],
     ...ofIdentities.map((table): Part => [table, inArray(table.identityId, peerIds(owner))]),
+    [auditEvents, isOneOf(id, latest)],
     [demoNotes, inArray(demoNotes.owner, peerIds(owner))],
     ...(accountId ? ofAccount.map((table): Part => [table, eq(table.accountId, accountId)]) : []),
   ];

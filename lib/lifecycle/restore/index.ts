@@ -62,14 +62,13 @@ async function displaceOthers(label: Label, force: boolean): Promise<void> {
     .where(and(inArray(syncAccounts.email, addressesIn(label)), isNull(syncAccounts.identityId)));
 }
 
-/** Makes room in an account that lives on. Its present vault becomes an archive, so no key is lost by going back. */
+/** Makes room in an account that lives on. It is retained as it stands, and its vault becomes an archive. */
 async function clearAccount(live: Account, kept: NonNullable<Label['account']>, force: boolean): Promise<void> {
   const owner = { id: '', accountId: live.id };
   const present = labelOfAccount(live);
-  if (present.passwordDigest !== kept.passwordDigest) {
-    if (!force) await refuseToDisplace(owner, 'The account is in use under another password');
-    await retainPerson(owner, 'displaced');
-  }
+  if (present.passwordDigest !== kept.passwordDigest && !force)
+    await refuseToDisplace(owner, 'The account is in use under another password');
+  await retainPerson(owner, 'displaced');
   await archiveVault(live, { recovered: present.vaultDigest === kept.vaultDigest });
   await resetKeyWraps(live.id);
   await removeAllFactors(owner);

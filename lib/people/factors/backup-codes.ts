@@ -1,4 +1,4 @@
-import { and, eq, inArray } from 'drizzle-orm';
+import { and, eq, inArray, type SQL } from 'drizzle-orm';
 import { z } from 'zod';
 import { type Owner, type Person, peerIds } from '@/lib/people/identities/person';
 import { announce } from '@/lib/people/notifications/announce';
@@ -22,17 +22,19 @@ export async function dropBackupCodes(identityId: string): Promise<void> {
   await db.delete(backupCodes).where(eq(backupCodes.identityId, identityId));
 }
 
-/** Replaces the identity's codes. Call it in a transaction. */
-export async function issueBackupCodes(identityId: string): Promise<string[]> {
+const ofAccount = (owner: Owner): SQL => inArray(backupCodes.identityId, peerIds(owner));
+
+/** Any address can present them, so new ones replace those of the whole account. Call it in a transaction. */
+export async function issueBackupCodes(owner: Owner): Promise<string[]> {
   const codes = Array.from({ length: COUNT }, newCode);
-  await dropBackupCodes(identityId);
-  await db.insert(backupCodes).values(codes.map((code) => ({ identityId, hash: hashOf(code) })));
+  await db.delete(backupCodes).where(ofAccount(owner));
+  await db.insert(backupCodes).values(codes.map((code) => ({ identityId: owner.id, hash: hashOf(code) })));
   return codes;
 }
 
 /** Ends every backup code of the account, and returns new ones if it has a factor for them to stand in for. */
 export async function reissueBackupCodes(owner: Owner): Promise<string[]> {
-  await db.delete(backupCodes).where(inArray(backupCodes.identityId, peerIds(owner)));
+  await db.delete(backupCodes).where(ofAccount(owner));
   const holders: string[] = [];
   for (const table of [totpFactors, webauthnCredentials]) {
     const rows = await db
@@ -42,20 +44,19 @@ export async function reissueBackupCodes(owner: Owner): Promise<string[]> {
     holders.push(...rows.map(({ id }) => id));
   }
   const holder = holders.includes(owner.id) ? owner.id : holders[0];
-  return holder ? issueBackupCodes(holder) : [];
+  return holder ? issueBackupCodes({ ...owner, id: holder }) : [];
 }
 
-export const countBackupCodes = async (identityId: string): Promise<number> =>
-  db.$count(backupCodes, eq(backupCodes.identityId, identityId));
+export const countBackupCodes = async (owner: Owner): Promise<number> => db.$count(backupCodes, ofAccount(owner));
 
 export function spendBackupCode(person: Person, typed: string): Promise<boolean> {
   return transaction(async () => {
     const [spent] = await db
       .delete(backupCodes)
-      .where(and(eq(backupCodes.hash, hashOf(typed)), inArray(backupCodes.identityId, peerIds(person))))
+      .where(and(eq(backupCodes.hash, hashOf(typed)), ofAccount(person)))
       .returning();
     if (!spent) return false;
-    const left = String(await countBackupCodes(spent.identityId));
+    const left = String(await countBackupCodes(person));
     await announce(person, 'factors.recovery_code_used', { details: { left } });
     return true;
   });

@@ -95,6 +95,6 @@ export function renewBackupCodes(session: Session): Promise<string[]> {
       });
     }
     await announce(person, 'factors.recovery_codes_renewed');
-    return issueBackupCodes(person.id);
+    return issueBackupCodes(person);
   });
 }

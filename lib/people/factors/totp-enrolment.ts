@@ -61,5 +61,5 @@ export async function confirmTotp(session: Session, { id, code }: z.infer<typeof
     .values({ identityId: person.id, ...factor })
     .onConflictDoUpdate({ target: totpFactors.identityId, set: factor });
   await announce(person, 'factors.totp_added');
-  return issueBackupCodes(person.id);
+  return issueBackupCodes(person);
 }

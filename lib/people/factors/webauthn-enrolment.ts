@@ -140,7 +140,7 @@ export async function enrolCredential(
     await announce(person, 'factors.passkey_added', { details: { name } });
     if (alone && person.factors.required === 'disabled') await setAccountMethod(person, 'webauthn');
     // The recovery key stands in for such a passkey.
-    const needsCodes = !alone && (await countBackupCodes(person.id)) === 0;
-    return { ...stored, recovery_codes: needsCodes ? await issueBackupCodes(person.id) : undefined };
+    const needsCodes = !alone && (await countBackupCodes(person)) === 0;
+    return { ...stored, recovery_codes: needsCodes ? await issueBackupCodes(person) : undefined };
   });
 }

@@ -7,10 +7,13 @@ export function isLoopback(host: string): boolean {
   return name === 'localhost' || (ipaddr.isValid(name) && ipaddr.process(name).range() === 'loopback');
 }
 
+/** Also the names that browsers resolve to loopback (RFC 6761, section 6.3). */
+export const isOwnMachine = (host: string): boolean => isLoopback(host) || /(^|\.)localhost\.?$/.test(host);
+
 /** What browsers will refuse to do at this public URL, if anything. */
 export function urlProblem(url: string): string | undefined {
   const { hostname, protocol } = new URL(url);
-  if (protocol === 'http:' && !isLoopback(hostname) && !hostname.endsWith('.localhost')) {
+  if (protocol === 'http:' && !isOwnMachine(hostname)) {
     return `Passwords and passkeys need https, which ${url} is not: put Keyward behind TLS and change KEYWARD_URL.`;
   }
   if (ipaddr.isValid(bare(hostname))) {

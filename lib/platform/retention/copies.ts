@@ -78,7 +78,7 @@ export async function putBack({ table, values }: RetainedRow, replace: string[] 
       ? sql`(id) do update set (${list(replace)}) = row(${list(replace, 'excluded.')})`
       : sql`do nothing`;
   await db.execute(sql`
-    insert into ${target} (${columns})
+    insert into ${target} (${columns}) overriding system value
     select ${columns} from json_populate_record(null::${target}, ${JSON.stringify(values, underCurrentKey)}::text::json)
     on conflict ${onConflict}`);
 }

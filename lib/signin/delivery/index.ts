@@ -3,7 +3,7 @@ import { keyDeliveries } from '@/lib/keys/schema';
 import { audit } from '@/lib/people/audit';
 import { type Owner, peerIds } from '@/lib/people/identities/person';
 import { announce } from '@/lib/people/notifications/announce';
-import { isLoopback } from '@/lib/platform/config/url';
+import { isOwnMachine } from '@/lib/platform/config/url';
 import { db } from '@/lib/platform/db';
 import { isPublic, isWebUri, keyGroupOf } from '@/lib/signin/clients';
 import { type Client, clients } from '@/lib/signin/clients/schema';
@@ -29,7 +29,7 @@ const distinct = (names: string[]): string[] => [...new Set(names)].sort();
 function destinationOf(client: Client, redirectUri: string): Pick<Delivery, 'origin' | 'anyProgram'> {
   const { origin, protocol, hostname } = new URL(redirectUri);
   if (!isWebUri(redirectUri)) return { origin: protocol, anyProgram: true };
-  const anyProgram = isPublic(client) && (isLoopback(hostname) || hostname.endsWith('.localhost'));
+  const anyProgram = isPublic(client) && isOwnMachine(hostname);
   // Such an app chooses a new port each time.
   return { origin: anyProgram ? `${protocol}//${hostname}` : origin, anyProgram };
 }

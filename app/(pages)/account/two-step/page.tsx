@@ -38,7 +38,7 @@ export default async function TwoStepPage(): Promise<ReactNode> {
     enrolled(identityId),
     listCredentials(identityId),
     listKeyWraps(accountId),
-    countBackupCodes(identityId),
+    countBackupCodes(person),
   ]);
   const passkeys = credentials.map((credential) => ({
     ...credential,

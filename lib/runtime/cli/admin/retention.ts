@@ -7,6 +7,9 @@ import { OperatorError } from '@/lib/platform/config/operator-error';
 import { type Command, command } from '../command';
 import { table } from './text';
 
+const ROLLED_BACK =
+  "The whole account's second factors, recovery key and vault are as they were then. If it was still in use, it is retained as it stood: see --list.";
+
 const addressesOf = ({ email, other_addresses: others }: PersonDetails): string[] => [
   email,
   ...others.map((other) => other.email),
@@ -51,7 +54,8 @@ export const retentionCommands: Command[] = [
       const data = await describePerson((await restoreRetained(copy.id, { force }, OPERATOR)).id);
       const what =
         copy.reason === 'key_server' ? `the key-server account of ${data.email}` : addressesOf(data).join(', ');
-      return { data, text: `Restored ${what}, as of ${copy.created_at}.` };
+      const note = copy.reason === 'unlinked' ? `\n${ROLLED_BACK}` : '';
+      return { data, text: `Restored ${what}, as of ${copy.created_at}.${note}` };
     },
   }),
   command({

@@ -1,0 +1,28 @@
+import { expect } from '../harness';
+
+export const isWrite = (request) => request.method() !== 'GET' && !request.url().endsWith('/webauthn-options');
+
+/**
+ * Runs a journey again and again. Each time, one more of its writes reaches the server, and the tab is closed before
+ * the answer arrives; a read in between would leave the same state. Returns the paths at which it was cut.
+ */
+export async function cutAtEachWrite(newProfile, { prepare, journey, check }) {
+  const cuts = [];
+  for (;;) {
+    const [page, subject] = await Promise.all([newProfile(), prepare()]);
+    let writes = 0;
+    const wasCut = Promise.withResolvers();
+    await page.route(/^(?!.*_next)/, async (route) => {
+      if (!isWrite(route.request()) || writes++ < cuts.length) return route.continue();
+      expect((await route.fetch()).ok()).toBe(true);
+      wasCut.resolve(new URL(route.request().url()).pathname.replace(/[\da-f-]{36}/, ':id'));
+    });
+    const walking = journey(page, subject);
+    const cut = await Promise.race([wasCut.promise, walking.then(() => undefined)]);
+    await page.close();
+    await walking.catch(() => {});
+    await check(subject);
+    if (!cut) return cuts;
+    cuts.push(cut);
+  }
+}

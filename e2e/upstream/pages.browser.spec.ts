@@ -1,0 +1,80 @@
+import {
+  authorizationPath,
+  checkLooks,
+  enterAddress,
+  expect,
+  heading,
+  keysInBrowser,
+  newEmail,
+  press,
+  saveRecoveryKey,
+} from '../harness';
+import { test } from './provider';
+
+test('a person comes through their provider, saves a recovery key, and needs nothing more in that browser', async ({
+  page,
+  newProfile,
+  work,
+  keyward,
+  site,
+}) => {
+  const { email } = work.newUser();
+  const go = (tab) => press(tab, `Continue with ${work.name}`);
+  let recoveryKey: string;
+  const keys = await keysInBrowser(page, keyward, site, async () => {
+    await heading(page, 'Sign in');
+    await checkLooks(page, 'upstream-sign-in');
+    await go(page);
+    await page.getByLabel('Trust this browser').check();
+    await checkLooks(page, 'upstream-recovery-key');
+    recoveryKey = await saveRecoveryKey(page);
+    await press(page, 'Allow');
+  });
+
+  await keyward.sql`delete from upstream_sign_ins where subject = ${work.user.sub}`;
+  expect(await keysInBrowser(page, keyward, site, () => enterAddress(page, email))).toEqual(keys);
+  expect(work.asked.login_hint).toBe(email);
+  await page.goto('/account/addresses');
+  await page.getByLabel('Email address').fill(newEmail());
+  await page.getByLabel('Email address').press('Enter');
+  await expect(page.locator('[name=code]'), 'an unlocked browser gives the proof unasked').toBeVisible();
+
+  const second = await newProfile();
+  await second.goto('/account/data');
+  await go(second);
+  await second.getByRole('link', { name: /Confirm/ }).click();
+  await second.getByLabel('Recovery key').fill(recoveryKey.toLowerCase());
+  await checkLooks(second, 'unlock-without-password');
+  await press(second, 'Unlock');
+  await heading(second, 'Your data');
+  expect(await keysInBrowser(second, keyward, site)).toEqual(keys);
+
+  const third = await newProfile();
+  const fresh = await keysInBrowser(third, keyward, site, async () => {
+    await go(third);
+    await third.getByRole('link', { name: 'I have none of these' }).click();
+    await third.getByRole('checkbox').check();
+    await third.locator('.button-danger').click();
+    await saveRecoveryKey(third);
+  });
+  expect(fresh.app_key.k).not.toBe(keys.app_key.k);
+});
+
+test('an app without a key shows no key screen, and a refusal leads back', async ({ page, acme, site }) => {
+  acme.newUser();
+  acme.fault = { answer: { error: 'access_denied' } };
+  await page.goto(authorizationPath(site));
+  await press(page, `Continue with ${acme.name}`);
+  await heading(page, 'You are not signed in');
+  await checkLooks(page, 'upstream-failed');
+  acme.fault = {};
+  await page.getByRole('link', { name: 'Back to sign-in' }).click();
+  await press(page, `Continue with ${acme.name}`);
+  await press(page, 'Allow');
+  await page.waitForURL(`${site.redirect_uri}?code=*`);
+
+  await page.goto('/account/keys');
+  await press(page, 'Create my keys');
+  await saveRecoveryKey(page);
+  await heading(page, 'Unlock another device');
+});

@@ -1,0 +1,195 @@
+import { createHash, randomUUID } from 'node:crypto';
+import { once } from 'node:events';
+import { writeFileSync } from 'node:fs';
+import { createServer } from 'node:http';
+import { join } from 'node:path';
+import { text } from 'node:stream/consumers';
+import { exportJWK, generateKeyPair, SignJWT } from 'jose';
+import { Agent, authorizationPath, test as base, FIRST_PARTY, Login, ok, randomHex, withToken } from '../harness';
+
+const now = () => Math.floor(Date.now() / 1000);
+
+/** An OpenID provider that signs in `user` without a page, and that misbehaves as `fault` says. */
+export class Provider {
+  clientId = 'keyward';
+  secret = randomHex(24);
+  id = `p-${randomHex(4)}`;
+  name = `Acme ${randomHex(2)}`;
+  /** Any of `claims`, `userinfo`, `answer` (each added to the sound one), `key`, and `hangs` (a path). */
+  fault = {};
+  #codes = new Map();
+
+  async open() {
+    await this.rotateKey();
+    this.server = createServer(async (request, response) => {
+      const url = new URL(request.url, this.issuer);
+      if (url.pathname === this.fault.hangs) return;
+      const answer = await this.#answer(url, new URLSearchParams(await text(request)));
+      if (answer instanceof URL) response.writeHead(302, { location: answer.href }).end();
+      else
+        response
+          .writeHead(answer.error ? 400 : 200, { 'content-type': 'application/json' })
+          .end(JSON.stringify(answer));
+    }).listen(0, '127.0.0.1');
+    await once(this.server, 'listening');
+    this.issuer = `http://127.0.0.1:${this.server.address().port}`;
+    return this;
+  }
+
+  async rotateKey() {
+    this.keys = await generateKeyPair('ES256');
+    this.kid = randomHex(4);
+  }
+
+  sign(claims, key = this.fault.key ?? this.keys.privateKey) {
+    const all = { iss: this.issuer, aud: this.clientId, iat: now(), exp: now() + 60, ...claims };
+    return new SignJWT(all).setProtectedHeader({ alg: 'ES256', kid: this.kid }).sign(key);
+  }
+
+  async #answer({ pathname, searchParams: query }, form) {
+    const { issuer } = this;
+    if (pathname === '/jwks') return { keys: [{ ...(await exportJWK(this.keys.publicKey)), kid: this.kid }] };
+    if (pathname === '/userinfo') return { sub: this.user.sub, ...this.fault.userinfo };
+    if (pathname === '/token') return this.#redeem(form);
+    if (pathname === '/auth') {
+      const code = randomHex(16);
+      this.asked = Object.fromEntries(query);
+      this.#codes.set(code, { ...this.asked, user: this.user });
+      const answer = { code, state: query.get('state'), ...this.fault.answer };
+      return new URL(`${query.get('redirect_uri')}?${new URLSearchParams(answer)}`);
+    }
+    return {
+      issuer,
+      authorization_endpoint: `${issuer}/auth`,
+      token_endpoint: `${issuer}/token`,
+      userinfo_endpoint: `${issuer}/userinfo`,
+      jwks_uri: `${issuer}/jwks`,
+      token_endpoint_auth_methods_supported: ['client_secret_post'],
+      id_token_signing_alg_values_supported: ['ES256'],
+    };
+  }
+
+  /** It takes a code any number of times, so that only Keyward can refuse a replay. */
+  async #redeem(form) {
+    if (form.get('client_secret') !== this.secret) return { error: 'invalid_client' };
+    const asked = this.#codes.get(form.get('code'));
+    const challenge = createHash('sha256')
+      .update(form.get('code_verifier') ?? '')
+      .digest('base64url');
+    if (asked?.code_challenge !== challenge) return { error: 'invalid_grant' };
+    const id_token = await this.sign({ nonce: asked.nonce, auth_time: now(), ...asked.user, ...this.fault.claims });
+    return { access_token: randomHex(16), token_type: 'Bearer', id_token };
+  }
+
+  register(keyward, ...flags) {
+    const file = join(keyward.folder, this.id);
+    writeFileSync(file, `${this.secret}\n`);
+    this.keyward = keyward;
+    const about = {
+      id: this.id,
+      name: this.name,
+      issuer: this.issuer,
+      'client-id': this.clientId,
+      'secret-file': file,
+    };
+    return keyward.json(
+      'upstream',
+      'add',
+      ...Object.entries(about).flatMap(([name, value]) => [`--${name}`, value]),
+      ...flags,
+    );
+  }
+
+  /** A new user there, who is the one that it signs in next. */
+  newUser(claims = {}) {
+    this.user = {
+      sub: randomUUID(),
+      email: `user-${randomHex(6)}@${this.domain ?? 'example.com'}`,
+      email_verified: true,
+      ...claims,
+    };
+    return this.user;
+  }
+
+  /** Goes to the provider in a flow, and returns the URL that it sends the browser back to. */
+  async callbackFor(login) {
+    const { redirect_to } = ok(
+      await login.agent.post('/auth/login/upstream', { login_challenge: login.challenge, upstream: this.id }),
+    );
+    return redirect_to.startsWith(this.issuer)
+      ? (await new Agent(this.keyward).get(redirect_to)).location
+      : new URL(redirect_to);
+  }
+
+  /** There and back. `url` is where the browser ends up, and `user` whoever it is then signed in as. */
+  async signIn(params = {}, agent = new Agent(this.keyward)) {
+    const login = await Login.begin(agent, authorizationPath(FIRST_PARTY, params));
+    const url = await arrive(agent, await this.callbackFor(login));
+    return { login, url, reason: url.searchParams.get('reason'), user: await userOf(agent) };
+  }
+
+  logOut(claims, key) {
+    const events = { 'http://schemas.openid.net/event/backchannel-logout': {} };
+    return this.sign({ events, jti: randomUUID(), ...claims }, key).then((logout_token) =>
+      new Agent(this.keyward).post(`/auth/upstream/${this.id}/logout`, new URLSearchParams({ logout_token })),
+    );
+  }
+
+  close() {
+    this.server.close().closeAllConnections();
+  }
+}
+
+export const arrive = async (agent, url) =>
+  url.pathname.endsWith('/callback') ? agent.follow((await agent.get(url)).location) : url;
+
+/** Whoever a browser is signed in as, in the shape that the harness takes. */
+export async function userOf(agent) {
+  const { status, body } = await agent.get('/auth/userinfo');
+  if (status !== 200) return undefined;
+  const token = agent.cookies.get('accesstoken').pair.split('=')[1];
+  return {
+    ...body,
+    id: body.sub,
+    accountId: body.aid,
+    sessionId: body.sid,
+    agent,
+    token,
+    api: withToken(agent.keyward, token),
+  };
+}
+
+/** Takes a flow up where the provider's answer left it, as its page does. */
+export async function resumeAt(login, email) {
+  const page = (await login.agent.get(`/auth/login?login_challenge=${login.challenge}`)).text.replaceAll('\\"', '"');
+  const field = (name) => page.match(new RegExp(`"${name}":"([^"]+)"`))[1];
+  const offered = { method_name: field('method_name') };
+  return Object.assign(login, {
+    email,
+    offered,
+    identityId: field('identity_id'),
+    token: page.match(/"token":"([^"]+)","resendIn"/)[1],
+  });
+}
+
+const provide = (flags) => [
+  async ({ keyward }, use) => {
+    const provider = await new Provider().open();
+    await provider.register(keyward, ...flags(provider));
+    await use(provider);
+    provider.close();
+  },
+  { scope: 'worker' },
+];
+
+export const test = base.extend({
+  openProvider: provide(() => ['--groups-claim', 'groups']),
+  domainProvider: provide((provider) => {
+    provider.domain = `${provider.id}.example`;
+    return ['--domain', provider.domain, '--level', '3'];
+  }),
+  /** Any address may sign in through it. */
+  acme: ({ openProvider }, use) => use(Object.assign(openProvider, { fault: {} })),
+  /** It owns a `domain`, and counts for level 3. */
+  work: ({ domainProvider }, use) => use(Object.assign(domainProvider, { fault: {} })),
+});
