@@ -31,7 +31,8 @@ function memberOf(random, members, known) {
 
 function object(random, { properties = {}, required = [] }, known) {
   const wanted = Object.entries(properties).filter(
-    ([name, schema]) => !schema.not && (required.includes(name) || random.chance(name in known ? 0.7 : 0.3)),
+    ([name, schema]) =>
+      !schema.not && (required.includes(name) || name === known.needs || random.chance(name in known ? 0.7 : 0.3)),
   );
   return Object.fromEntries(wanted.map(([name, schema]) => [name, field(random, name, schema, known)]));
 }
@@ -42,7 +43,7 @@ function field(random, name, schema, known) {
   return typeof value === 'function' ? value(random) : value;
 }
 
-/** A value that fits a JSON Schema. `known` has, by field name, the values that only the server could tell. */
+/** A value that fits a JSON Schema. `known` has, by field name, the values that only the server could tell, and as `needs` an optional field that the request needs. */
 export function instanceOf(random, schema, known) {
   const members = schema.anyOf ?? schema.oneOf;
   if (members) return instanceOf(random, memberOf(random, members, known), known);

@@ -46,6 +46,7 @@ const UNLISTED = [
   byQuery('/auth/device', 'xsrf | user_code client_id address problem'),
   byQuery('/auth/sign-out', 'xsrf | client_id'),
   byQuery('/auth/error', 'error | error_description'),
+  byQuery('/auth/upstream/failed', '| upstream reason login_challenge'),
   byQuery('/profile/{id}', ''),
   byQuery('/unsubscribe', 'token'),
   byQuery('/account/notifications', 'page'),

@@ -84,6 +84,7 @@ export async function generateRequests(keyward, site, { seed, total }) {
     };
     await times(LANES, lane);
   }
+  world.provider.close();
   return {
     sent: report.sent,
     operations: operations.length,

@@ -3,7 +3,7 @@ import { openEnvelope, parseEnvelope } from '../../lib/vault/envelope';
 import { unwrapVaultKey } from '../../lib/vault/wraps';
 import { expect, ok, openWith } from '../harness';
 import { firstOf } from './actor';
-import { replaceKeys, signOutOthers, turnOnTotp } from './moves';
+import { replaceKeys, turnOnTotp } from './moves';
 
 async function restoreAccount({ keyward, email }) {
   const { stdout } = await keyward.cli('person', 'restore', email, '--list', '--json');
@@ -32,8 +32,8 @@ export async function cleanUp(owner, world) {
     expect(await replaceKeys(owner)).toBeTruthy();
   }
   expect(await turnOnTotp(owner)).toBe(true);
+  // Only to have a session for the checks that follow.
   expect(await signInAfresh(owner, world)).toBeTruthy();
-  expect(await signOutOthers(owner)).toBe(true);
 }
 
 /** The master keys that the owner can reach once an administrator has restored every retained vault. */

@@ -175,9 +175,9 @@ test('an address at a domain has no other way in, on any of the three APIs', asy
   ok(await challengeApi(owner.email), 401);
   ok(await challengeApi(other.email));
   const { KeyServerClient } = await import('../../dist/key-server-client.js');
-  await expect(new KeyServerClient(keyward.url).createAccount(owner.email, 'a long password')).rejects.toMatchObject({
-    errno: 106,
-  });
+  await expect(new KeyServerClient(keyward.url).createAccount(owner.email, 'a long password')).rejects.toThrow(
+    'errno 106',
+  );
 
   // Through the provider, and then once with their own password.
   provider.newUser({ email: owner.email });

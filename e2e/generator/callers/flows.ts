@@ -17,7 +17,7 @@ export const cookiesOf = ({ cookies }) => ({ cookie: [...cookies.values()].map((
 const begin = (keyward, params = {}, agent = new Agent(keyward)) =>
   Login.begin(agent, authorizationPath(FIRST_PARTY, { acr_values: '2', ...params }));
 
-const inLogin = (login, known, once = true) => ({
+export const inLogin = (login, known, once = true) => ({
   headers: { ...cookiesOf(login.agent), ...bearer(login.token) },
   known: { login_challenge: login.challenge, identity_id: login.identityId, ...known },
   once,
@@ -88,7 +88,12 @@ async function withPasskey({ keyward }) {
 async function atConsent({ keyward, app }, { method }) {
   const { agent, id } = await signUp(keyward);
   const url = await agent.follow(authorizationPath(app, { scope: 'openid email' }));
-  const known = { identity_id: id, consented_scopes: ['openid', 'email'], keys_jwe: undefined };
+  const known = {
+    identity_id: id,
+    consented_scopes: ['openid', 'email'],
+    keys_jwe: undefined,
+    backup_version: undefined,
+  };
   return {
     headers: cookiesOf(agent),
     known: { ...known, ...Object.fromEntries(url.searchParams) },

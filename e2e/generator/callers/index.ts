@@ -1,6 +1,8 @@
 import { addNotifications, newEmail, picture, signIn, signUp, turnOnTotp } from '../../harness';
+import { Provider } from '../../upstream/provider';
 import { ADMINISTRATION } from './administration';
 import { FLOWS } from './flows';
+import { NEW_KEYS } from './new-keys';
 import { PEOPLE } from './people';
 import { PROTOCOL } from './protocol';
 import { SYNC } from './sync';
@@ -13,7 +15,7 @@ import { SYNC } from './sync';
  * - `each()`: further `known` and `sign` for one request, for what changes or works once
  * - `once`: a success uses this caller up
  */
-const CALLERS = [...PROTOCOL, ...FLOWS, ...SYNC, ...ADMINISTRATION, ...PEOPLE];
+const CALLERS = [...NEW_KEYS, ...PROTOCOL, ...FLOWS, ...SYNC, ...ADMINISTRATION, ...PEOPLE];
 
 const base64 = (size) => (random) => random.bytes(size).toString('base64');
 
@@ -39,7 +41,9 @@ export async function openWorld(keyward, site) {
   // The digest is on its way while other operations are tried.
   const subscriber = await signUp(keyward);
   await addNotifications(subscriber, 1, '2 days');
-  return { keyward, site, app, administrator, reader, subscriber, picture: await picture() };
+  const provider = await new Provider().open();
+  await provider.register(keyward);
+  return { provider, keyward, site, app, administrator, reader, subscriber, picture: await picture() };
 }
 
 export async function callerFor(operation, world, random) {

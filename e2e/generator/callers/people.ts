@@ -148,7 +148,14 @@ export const PEOPLE = [
   ],
   [/\/webauthn-credentials\/{id}$/, person(async (user) => ({ 'webauthn-credentials': (await enrolKey(user)).id }))],
   [/{other_share_hash}$/, person(storeShare)],
-  [/^POST .*backup-key-shares$/, person(() => ({ other_share_hash: (random) => random.bytes(32).toString('hex') }))],
+  [
+    /^POST .*backup-key-shares$/,
+    person(() => ({
+      other_share_hash: (random) => random.bytes(32).toString('hex'),
+      backup_version: 1,
+      trusted: false,
+    })),
+  ],
   [/^PATCH \/identities\/{id}$|\/mfa-method$/, person(() => ({ mfa_method: 'disabled' }))],
   [/^POST \/accounts\/{id}\/reset$/, person(() => ({ code: null }))],
   [/password\/reset$/, person(() => ({ keep_keys: undefined }), ONCE)],

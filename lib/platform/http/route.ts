@@ -25,6 +25,7 @@ export interface RouteSpec<
   status?: number;
   /** For the API reference too: the fields of a form that the route reads itself, and an answer that is not JSON. */
   multipart?: z.ZodType;
+  form?: z.ZodType;
   answerType?: string;
   /** The error body of an API that has its own. */
   refusal?: z.ZodType;

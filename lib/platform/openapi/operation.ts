@@ -34,8 +34,9 @@ function parametersOf({ path, spec }: Endpoint): object[] {
   ];
 }
 
-function requestBodyOf({ body, multipart }: RouteSpec): object | undefined {
+function requestBodyOf({ body, multipart, form }: RouteSpec): object | undefined {
   if (multipart) return { required: true, ...contentOf('multipart/form-data', multipart) };
+  if (form) return { required: true, ...contentOf('application/x-www-form-urlencoded', form) };
   return body && { required: true, ...contentOf('application/json', body) };
 }
 

@@ -8,9 +8,10 @@ import { upstreamId } from '@/lib/signin/upstream/providers';
 
 export const POST = route(
   {
-    summary: "Take another provider's back-channel logout: a form with logout_token",
+    summary: "Take another provider's back-channel logout",
     guard: anyone,
     params: z.object({ id: upstreamId }),
+    form: z.object({ logout_token: z.string() }),
     answer: z.object({}),
   },
   async ({ request, params }) => {
