@@ -11,24 +11,25 @@ import { now } from '@/lib/platform/db/columns';
 import { ApiError } from '@/lib/platform/http/errors';
 import { translator } from '@/lib/platform/i18n';
 import { queueMail } from '@/lib/platform/mail/queue';
+import type { Mail } from '@/lib/platform/mail/render';
 import { signInPath } from '@/lib/signin/clients/sign-in-url';
 import { getMember, viewPerson } from './find';
 import type { Invitation, PersonView } from './wire';
 
 /** The link holds no secret. It is the address that is invited, and the usual emailed code that proves it. */
-function mailInvitation(identity: Identity): Promise<void> {
+export function invitationTo(identity: Pick<Identity, 'email' | 'locale' | 'signupLocale'>): Mail {
   const { name } = settings();
   const locale = localeOf(identity);
   const t = translator(locale);
   const url = publicUrl(signInPath({ returnTo: '/account', level: 2, email: identity.email }));
-  return queueMail({
+  return {
     to: identity.email,
     locale,
     subject: t('admin.mail.invitation.subject', { name }),
     paragraphs: [t('admin.mail.invitation.body', { name })],
     action: { label: t('admin.mail.invitation.action'), url },
     footnote: t('admin.mail.invitation.footnote'),
-  });
+  };
 }
 
 /** Lets an address sign up whatever KEYWARD_SIGNUP says, and tells it so. Inviting it again repeats the mail. */
@@ -47,7 +48,7 @@ export function invitePerson({ email, groups, locale }: Invitation, actor: Actor
     if (!identity) {
       throw new ApiError('conflict', 'body', `${email} has already signed up, or is disabled.`, { email: 'conflict' });
     }
-    await mailInvitation(identity);
+    await queueMail(invitationTo(identity));
     await audit('admin.person_invited', { identityId: identity.id, actor: actor.name });
     return viewPerson(await getMember(identity.id));
   });

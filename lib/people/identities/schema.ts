@@ -31,6 +31,8 @@ export const identities = pgTable(
     groups: text().array().notNull().default(sql`'{}'`),
     provedAt: moment(),
     invitedAt: moment(),
+    /** Their id in the system that they were imported from, also where it became `id`. */
+    importedId: text(),
     disabledAt: moment(),
     /** A reset lost its keys. Until then it stays on its account, which cannot be deleted. */
     heldUntil: moment(),
@@ -40,6 +42,7 @@ export const identities = pgTable(
     index().on(table.accountId),
     index('identities_unproved').on(table.createdAt).where(isNull(table.provedAt)),
     index('identities_disabled').on(table.id).where(isNotNull(table.disabledAt)),
+    index('identities_imported').on(table.importedId).where(isNotNull(table.importedId)),
     index('identities_in_groups').using('gin', table.groups).where(hasGroups(table)),
     // To find the members of all groups, PostgreSQL would rather read the table than the whole of a GIN index.
     index('identities_grouped').on(table.id).where(hasGroups(table)),

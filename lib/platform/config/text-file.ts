@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs';
+import { createReadStream, readFileSync } from 'node:fs';
 import { OperatorError } from './operator-error';
 
 const CAUSES: Record<string, string> = {
@@ -13,34 +13,88 @@ export const faultAt = (path: string, line: number, problem: string): OperatorEr
 
 const lineAt = (text: string, index: number): number => text.slice(0, index).split('\n').length;
 
+function cannotRead(path: string, error: unknown): OperatorError {
+  const { code = '' } = error as NodeJS.ErrnoException;
+  return new OperatorError(`Cannot read ${path} (${code})${CAUSES[code] ? `: ${CAUSES[code]}` : ''}.`);
+}
+
 function readBytes(path: string): Buffer {
   try {
     return readFileSync(path);
   } catch (error) {
-    const { code = '' } = error as NodeJS.ErrnoException;
-    throw new OperatorError(`Cannot read ${path} (${code})${CAUSES[code] ? `: ${CAUSES[code]}` : ''}.`);
+    throw cannotRead(path, error);
+  }
+}
+
+export async function* streamBytes(path: string): AsyncGenerator<Buffer> {
+  try {
+    yield* createReadStream(path);
+  } catch (error) {
+    throw cannotRead(path, error);
   }
 }
 
 /** By the byte-order mark. Without one, by the zero that UTF-16 gives the first character, which is ASCII. */
-function encodingOf([first, second]: Buffer): string {
+function encodingOf([first, second, third]: Buffer, otherwise = 'utf-8'): string {
   if ((first === 0xff && second === 0xfe) || second === 0) return 'utf-16le';
   if ((first === 0xfe && second === 0xff) || first === 0) return 'utf-16be';
-  return 'utf-8';
+  return first === 0xef && second === 0xbb && third === 0xbf ? 'utf-8' : otherwise;
 }
+
+/** Files that were joined keep the byte-order mark of each. */
+const plainLines = (text: string): string => text.replace(/\r+\n|\r/g, '\n').replace(/^\uFEFF+/gm, '');
+
+const NOT_UTF8 = 'this is not UTF-8, so save the file as UTF-8';
+const NAME_IT = 'name its encoding, as in --encoding windows-1252';
 
 /** A file that an operator wrote, in UTF-8 or UTF-16, without byte-order marks and with `\n` between its lines. */
 export function readTextFile(path: string): string {
   const bytes = readBytes(path);
-  const text = new TextDecoder(encodingOf(bytes))
-    .decode(bytes)
-    .replace(/\r+\n|\r/g, '\n')
-    // Files that were joined keep the mark of each.
-    .replace(/^\uFEFF+/gm, '');
+  const text = plainLines(new TextDecoder(encodingOf(bytes)).decode(bytes));
   // A code page, or a mixture of encodings, could only be guessed at.
   const unreadable = text.search(/[\0\uFFFD]/);
-  if (unreadable >= 0) throw faultAt(path, lineAt(text, unreadable), 'this is not UTF-8, so save the file as UTF-8');
+  if (unreadable >= 0) throw faultAt(path, lineAt(text, unreadable), NOT_UTF8);
   return text;
+}
+
+/**
+ * The same for a file of any size, a piece at a time. `codePage` is what the operator's `--encoding` says. A
+ * replacement character that the file really holds is let through: a large export has some from earlier accidents.
+ */
+export async function* decodeText(
+  path: string,
+  bytes: AsyncIterable<Buffer>,
+  codePage?: string,
+): AsyncGenerator<string> {
+  let decoders: Record<'lenient' | 'strict', TextDecoder> | undefined;
+  let [line, held] = [1, ''];
+
+  function decode(chunk: Buffer, stream: boolean): string {
+    const decoder = (fatal: boolean): TextDecoder => new TextDecoder(encodingOf(chunk, codePage), { fatal });
+    // One finds a fault, and the other its place.
+    decoders ??= { strict: decoder(true), lenient: decoder(false) };
+    const decoded = held + decoders.lenient.decode(chunk, { stream });
+    // The next piece may begin with the rest of this line break.
+    let end = decoded.length;
+    while (stream && decoded[end - 1] === '\r') end--;
+    held = decoded.slice(end);
+    const text = plainLines(decoded.slice(0, end));
+    const fault = (index: number, problem: string): OperatorError =>
+      faultAt(path, line + lineAt(text, index) - 1, problem);
+    try {
+      decoders.strict.decode(chunk, { stream });
+    } catch {
+      const { encoding } = decoders.strict;
+      const problem = encoding === 'utf-8' ? `${NOT_UTF8}, or ${NAME_IT}` : `this is not ${encoding}`;
+      throw fault(Math.max(text.indexOf('\uFFFD'), 0), problem);
+    }
+    if (text.includes('\0')) throw fault(text.indexOf('\0'), 'there is a NUL character, so this is not plain text');
+    line += lineAt(text, text.length) - 1;
+    return text;
+  }
+
+  for await (const chunk of bytes) yield decode(chunk, true);
+  yield decode(Buffer.alloc(0), false);
 }
 
 /** Whether JSON can begin with this text. */

@@ -3,6 +3,7 @@ import { auditCommand } from './audit';
 import { challengeCommands } from './challenges';
 import { applyCommand } from './client-apply';
 import { clientCommands } from './clients';
+import { importCommand } from './import';
 import { personCommands } from './people';
 import { roleCommands } from './roles';
 
@@ -10,6 +11,7 @@ export const adminCommands: Command[] = [
   ...clientCommands,
   applyCommand,
   ...personCommands,
+  importCommand,
   ...roleCommands,
   ...challengeCommands,
   auditCommand,

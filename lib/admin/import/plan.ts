@@ -1,0 +1,84 @@
+import { randomUUID } from 'node:crypto';
+import type { Identity } from '@/lib/people/identities/schema';
+import { defaultDisplayName } from '@/lib/people/profile/register';
+import type { Row } from './worksheet';
+
+const MOST_GROUPS = 100;
+
+export type Known = Pick<
+  Identity,
+  'id' | 'email' | 'importedId' | 'displayName' | 'groups' | 'locale' | 'signupLocale'
+> & {
+  /** Not so for an address that someone has only typed into the login page. */
+  isMember: boolean;
+  hasSignedIn: boolean;
+  isDisabled: boolean;
+  wasMailed: boolean;
+};
+
+/** What is here already of the addresses and ids of some rows. */
+export interface Standing {
+  byEmail: Map<string, Known>;
+  /** By `sub`, and by imported id. */
+  byId: Map<string, Known>;
+  /** The addresses and `sub`s that retained copies need back. */
+  retained: Set<string>;
+}
+
+export interface Change {
+  action: 'added' | 'updated' | 'unchanged';
+  row: Row;
+  /** For someone who is added, the identity that has to make room. */
+  before?: Known;
+  after: Known;
+  isMailed: boolean;
+}
+
+export type Plan = Change | { action: 'skipped'; row: Row; reason: string };
+
+function obstacleTo({ email, oldId, sub }: Row, member: Known | undefined, standing: Standing): string | undefined {
+  const holder = standing.byId.get(sub ?? oldId ?? '');
+  if (holder && holder.email !== email) return `clash: the id ${oldId} belongs to ${holder.email}`;
+  if (member) {
+    if (sub && sub !== member.id) return `clash: the address has the sub ${member.id}, which cannot change to ${sub}`;
+    const isAnother = oldId && !sub && member.importedId && member.importedId !== oldId;
+    return isAnother ? `clash: the address was imported with the id ${member.importedId}, not ${oldId}` : undefined;
+  }
+  const kept = [email, sub].find((name) => name && standing.retained.has(name));
+  return kept && `${kept} is retained for someone who was deleted here. See: keyward person restore ${kept} --list`;
+}
+
+/** An import only ever adds to a person. It takes no group away, enables nobody, and keeps a name that they may have chosen. */
+export function planFor(row: Row, standing: Standing, { invite }: { invite: boolean }): Plan {
+  const before = standing.byEmail.get(row.email);
+  const member = before?.isMember ? before : undefined;
+  const groups = [...new Set([...(member?.groups ?? []), ...row.groups])].sort();
+  const reason =
+    obstacleTo(row, member, standing) ??
+    (groups.length > MOST_GROUPS
+      ? `they would be in ${groups.length} groups, and the most is ${MOST_GROUPS}`
+      : undefined);
+  if (reason) return { action: 'skipped', row, reason };
+
+  const hasSignedIn = member?.hasSignedIn ?? false;
+  const after: Known = {
+    id: member?.id ?? row.sub ?? randomUUID(),
+    email: row.email,
+    importedId: member?.importedId ?? row.oldId ?? null,
+    displayName: (hasSignedIn ? undefined : row.name) ?? member?.displayName ?? defaultDisplayName(row.email),
+    groups,
+    locale: member?.locale ?? null,
+    signupLocale: member?.signupLocale ?? (hasSignedIn ? undefined : row.locale) ?? null,
+    isMember: true,
+    hasSignedIn,
+    isDisabled: row.disabled || (member?.isDisabled ?? false),
+    wasMailed: member?.wasMailed ?? false,
+  };
+  const isMailed = invite && !hasSignedIn && !after.isDisabled && !after.wasMailed;
+  if (!member) return { action: 'added', row, before, after, isMailed };
+  const isChanged =
+    isMailed ||
+    groups.length > member.groups.length ||
+    (['importedId', 'displayName', 'signupLocale', 'isDisabled'] as const).some((name) => after[name] !== member[name]);
+  return { action: isChanged ? 'updated' : 'unchanged', row, before, after, isMailed };
+}

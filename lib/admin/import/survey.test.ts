@@ -1,0 +1,243 @@
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { gzipSync } from 'node:zlib';
+import * as fc from 'fast-check';
+import { afterAll, expect, test } from 'vitest';
+import { survey } from './survey';
+import { Worksheet } from './worksheet';
+
+const folder = mkdtempSync(join(tmpdir(), 'keyward-'));
+afterAll(() => rmSync(folder, { recursive: true }));
+
+const UUID = '5b1f0c52-7a51-4c0e-9d53-0d6a1f6f0a01';
+
+async function read(content, { name = 'export', ...options } = {}) {
+  writeFileSync(join(folder, name), content);
+  const sheet = new Worksheet();
+  try {
+    const apps = await survey(join(folder, name), sheet, { unverified: false, ...options });
+    const remarks = (list) => [...sheet.list(list)].map(({ where, reason }) => `${where}: ${reason}`);
+    const rows = [...sheet.batches(500)].flat();
+    const people = rows.map(({ where, position, ...person }) => person);
+    return { rows, people, apps, skipped: remarks('skipped'), warnings: remarks('warnings') };
+  } finally {
+    sheet.close();
+  }
+}
+
+const person = (email, rest) => ({ email, groups: [], disabled: false, hadSecondFactor: false, ...rest });
+
+const word = fc.stringMatching(/^[A-Za-zéøß鍵][a-z,;|"' ]{0,8}[a-zé]x$/u);
+const crowd = fc
+  .array(fc.record({ name: word, groups: fc.subarray(['ops', 'équipe b']), disabled: fc.boolean() }), { minLength: 1 })
+  .map((all) => all.map((one, index) => person(`p${index}@example.com`, { ...one, oldId: `u${index}` })));
+
+const saving = fc.record({
+  end: fc.constantFrom('\n', '\r\n', '\r'),
+  mark: fc.constantFrom('', '\uFEFF'),
+  encode: fc.constantFrom(
+    (text) => Buffer.from(text),
+    (text) => Buffer.from(text, 'utf16le'),
+    (text) => Buffer.from(text, 'utf16le').swap16(),
+  ),
+});
+const saved = (text, { end, mark, encode }) => encode(mark + text.replaceAll('\n', end));
+
+test('a table gives the same people however it is saved', async () => {
+  const style = fc.record({
+    delimiter: fc.constantFrom(',', ';', '\t'),
+    title: fc.constantFrom(
+      '',
+      'Staff list\n\n',
+      'sep=;\n',
+      '# email, of everyone\n',
+      '[Internal] "Q3" list\n',
+      'Email\n',
+    ),
+    header: fc.constantFrom(
+      ['email', 'name', 'groups', 'id', 'disabled'],
+      ['E-Mail Address [Required]', ' Full Name ', 'GROUP', 'User ID', 'Blocked?'],
+      ['Courriel', 'Nom', 'Groupes', 'Identifiant', 'Désactivé'],
+    ),
+    order: fc.shuffledSubarray([0, 1, 2, 3, 4], { minLength: 5 }),
+    flags: fc.constantFrom(['false', 'true'], ['FAUX', 'VRAI'], ['', 'x'], ['0', '1']),
+    between: fc.constantFrom('\n', '\n\n'),
+    quoteAll: fc.boolean(),
+  });
+  const property = fc.asyncProperty(crowd, style, saving, async (people, how, encoding) => {
+    const cell = (text) => (how.quoteAll || /[",;]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text);
+    const line = (cells) => how.order.map((index) => cell(cells[index])).join(how.delimiter);
+    const cellsOf = (one) => [
+      one.email.toUpperCase(),
+      one.name,
+      one.groups.join(', '),
+      one.oldId,
+      how.flags[+one.disabled],
+    ];
+    const rows = [how.header, ['', '', '', '', ''], ...people.map(cellsOf)].map(line);
+    const found = await read(saved(how.title + rows.join(how.between), encoding));
+    expect([found.people, found.skipped]).toEqual([people, []]);
+  });
+  await fc.assert(property, { seed: 1, numRuns: 150 });
+});
+
+test('JSON gives the same people in each of its shapes', async () => {
+  const shape = fc.constantFrom(
+    (users) => JSON.stringify(users, null, 2),
+    (users) => users.map((user) => JSON.stringify(user)).join('\n'),
+    (users) => JSON.stringify({ total: 1, users }),
+    (users) => JSON.stringify({ users, realm: 'a', groups: [{ name: 'ops' }], roles: { client: { users: [{}] } } }),
+    (users) => JSON.stringify([{ realm: 'master' }, { realm: 'a', users }], null, 1),
+  );
+  const property = fc.asyncProperty(crowd, shape, saving, async (people, write, encoding) => {
+    const users = people.map(({ email, name, groups, oldId, disabled }) => ({
+      data: [],
+      identities: [{ user_id: 'inner' }],
+      ...{ user_id: oldId, email, name, groups, blocked: disabled },
+    }));
+    const found = await read(saved(write(users), encoding));
+    expect([found.people, found.skipped]).toEqual([people, []]);
+  });
+  await fc.assert(property, { seed: 1, numRuns: 100 });
+});
+
+test('a damaged file is read or refused, and never crashes', async () => {
+  const files = [
+    'email,name\n"a@example.com","A"\nb@example.com,B\n',
+    '[{"users":[{"email":"a@example.com","id":1}]}]',
+  ];
+  const damage = fc.array(fc.constantFrom(...'",\n[]{}:\\\0é@', 'null', '"groups":'), { maxLength: 4 });
+  const property = fc.asyncProperty(
+    fc.constantFrom(...files),
+    fc.nat(45),
+    fc.nat(9),
+    damage,
+    async (text, at, cut, put) => {
+      const outcome = await read(text.slice(0, at) + put.join('') + text.slice(at + cut)).catch((error) => error);
+      if (outcome instanceof Error) expect(outcome.name, outcome.stack).toBe('OperatorError');
+      else expect(outcome.people.length).toBeLessThanOrEqual(2);
+    },
+  );
+  await fc.assert(property, { seed: 1, numRuns: 400 });
+});
+
+test('characters and line breaks survive the edges of the pieces that a large file is read in', async () => {
+  const rows = Array.from({ length: 5000 }, (_, index) => `p${index}@example.com,"鍵鍵鍵鍵\r\n🔑\uFFFD"\r\n`);
+  const text = `email,name\r\n${rows.join('')}`;
+  const found = await read(`${text}nobody,\r\n`);
+  expect(new Set(found.people.map(({ name }) => name))).toEqual(new Set(['鍵鍵鍵鍵 🔑\uFFFD']));
+  expect([found.people.length, found.skipped]).toEqual([5000, ['line 10002: the address is not valid']]);
+  const mixed = Buffer.concat([
+    Buffer.from(text.replaceAll('\uFFFD', '')),
+    Buffer.from('z@example.com,Zoé\n', 'latin1'),
+  ]);
+  await expect(read(mixed)).rejects.toThrow('line 10002: this is not UTF-8');
+});
+
+test('a code page is read once it is named', async () => {
+  const file = Buffer.from('email;name\nz@example.com;Zo\xe9 O\x92Hara\n', 'latin1');
+  await expect(read(file)).rejects.toThrow(/line 2: this is not UTF-8.*--encoding windows-1252/);
+  expect((await read(file, { encoding: 'windows-1252' })).people[0].name).toBe('Zoé O’Hara');
+});
+
+test.each([
+  ['', 'is empty'],
+  ['a@example.com,email\nb@example.com,Bea\n', 'has no column of addresses'],
+  ['Email,name,E-mail\n', 'line 1: two columns are named "Email"'],
+  ['email,name\na@example.com,A\nb@example.com,"B\nc@example.com,C\n', 'line 3: a quote opens'],
+  ['email,name\na@example.com,"A\nb@example.com,B\nc@example.com,"C"\n', 'line 2: a quote opens'],
+  ['email\na@example.com\0\n', 'line 2: there is a NUL'],
+  ['[{"email":"a@example.com"},\n{"secret": hunter2}]', /line 2: this is not valid JSON, after user 1\.$/],
+  ['[{"email":"a@example.com"},\n', 'the JSON ends too soon'],
+  ['{"name":"keyward"}', 'neither a Keycloak export nor a list of people'],
+  ['PK\x03\x04', 'save the sheet as CSV'],
+  [gzipSync('[]'), 'unpack it with gunzip'],
+])('%j is refused as a whole', (content, message) => expect(read(content)).rejects.toThrow(message));
+
+test.each([
+  ['name', 'Ada,more', /more cells than the header's 2/],
+  ['email_verified', 'FALSE', /marked unverified/],
+  ['email_confirmed_at', 'NULL', /marked unverified/],
+  ['unverified_email_addresses', 'b@example.com|A@example.com', /marked unverified/],
+  ['deleted_at', '2024-01-15 10:30:00+00', /were deleted/],
+  ['status', 'Deleted', /were deleted/],
+  ['status', 'On leave', /status "On leave" is unknown/],
+  ['enabled', 'perhaps', /"perhaps" does not say whether they are enabled/],
+  ['id', '1.08235E+20', /has lost digits/],
+  ['id', 'x'.repeat(256), /up to 255 characters/],
+])('a row whose %s is %s is skipped', async (column, cell, reason) => {
+  const { people, skipped } = await read(`email,${column}\na@example.com,${cell}\n`);
+  expect([people, skipped]).toEqual([[], [expect.stringMatching(reason)]]);
+});
+
+test.each([
+  ['banned_until', '2999-01-01 00:00:00+00', { disabled: true }],
+  ['banned_until', '01.02.2020', {}],
+  ['banned_until', '45321', { disabled: true }],
+  ['status', 'Suspended', { disabled: true }],
+  ['accountEnabled', 'False', { disabled: true }],
+  ['totp_secret', 'JBSWY3DP', { hadSecondFactor: true }],
+  ['mfa', 'no', {}],
+  ['id', UUID.toUpperCase(), { oldId: UUID.toUpperCase(), sub: UUID }],
+  ['id', '="007"', { oldId: '007' }],
+  ['groups', '"{ops,""a b""}"', { groups: ['ops', 'a b'] }],
+  ['groups', `/a/b|${'x'.repeat(65)}`, { groups: ['a/b'] }],
+  ['name', 'a@example.com', {}],
+  ['name,surname', 'Ada,Null', { name: 'Ada Null' }],
+  ['raw_user_meta_data', '"{""full_name"":""Ada""}"', { name: 'Ada' }],
+  ['locale', 'fr-CA', { locale: 'fr' }],
+])('a row whose %s is %s is understood', async (column, cell, expected) => {
+  expect((await read(`email,${column}\na@example.com,${cell}\n`)).people).toEqual([person('a@example.com', expected)]);
+});
+
+test("Auth0's ids are those that apps got, and its CSV loses its apostrophes", async () => {
+  const expected = [person('a@example.com', { oldId: 'auth0|60aa' })];
+  expect((await read('{"_id":{"$oid":"60aa"},"email":"a@example.com"}')).people).toEqual(expected);
+  expect((await read(`user_id,email\n"'auth0|60aa","'a@example.com"`)).people).toEqual(expected);
+});
+
+test('every row that is not a new person is explained', async () => {
+  const { people, skipped, warnings } = await read(
+    [
+      'z@example.com',
+      'email,id,group,floor',
+      'a@example.com,1,ops',
+      'A@example.com,1,staff',
+      'a@example.com,2,admins',
+      'b@example.com,1',
+      '#c@example.com',
+      'id,floor,email,group',
+      '3,,d@example.com',
+      '4,,',
+    ].join('\n'),
+  );
+  expect(people).toEqual([
+    person('a@example.com', { oldId: '1', groups: ['ops', 'staff'] }),
+    person('d@example.com', { oldId: '3' }),
+  ]);
+  expect(skipped).toEqual([
+    'line 1: it is above the header',
+    'line 4: line 3 is the same person, who gets the groups of both',
+    'line 5: line 3 has the same address, with another id',
+    'line 6: line 3 has the same id, with another address',
+    'line 7: it begins with #, like a comment',
+    'line 10: there is no address',
+  ]);
+  expect(warnings).toEqual(['line 2: these columns are not read: "floor"']);
+});
+
+test("a realm's file brings in the files of its people, and no other realm's", async () => {
+  for (const name of ['acme-users-10', 'acme-users-2', 'acme-two-users-0']) {
+    writeFileSync(
+      join(folder, `${name}.json`),
+      JSON.stringify({ realm: 'acme', users: [{ email: `${name}@example.com` }] }),
+    );
+  }
+  const { rows, apps } = await read('{"realm":"acme","clients":[{"clientId":"wiki"}]}', { name: 'acme-realm.json' });
+  expect(rows.map(({ where }) => where)).toEqual([
+    'acme-users-2.json, line 1, user 1',
+    'acme-users-10.json, line 1, user 1',
+  ]);
+  expect(apps).toMatchObject([{ client: { clientId: 'wiki' } }]);
+});

@@ -1,0 +1,137 @@
+import { pipeline } from 'node:stream';
+import { CsvError, type Options, parse } from 'csv-parse';
+import { parse as parseAll } from 'csv-parse/sync';
+import { normaliseEmail } from '@/lib/people/identities/email';
+import { OperatorError } from '@/lib/platform/config/operator-error';
+import { faultAt } from '@/lib/platform/config/text-file';
+import { type Entry, type Field, findFields, plainName } from './fields';
+import { quoted } from './values';
+
+const DELIMITERS = [',', ';', '\t', '|'];
+const HEADER_WITHIN = 100;
+const LONGEST_ROW = 1024 * 1024;
+const OPEN_QUOTE = 'a quote opens in this row and is not closed';
+
+const DIALECT: Options = {
+  record_delimiter: '\n',
+  relax_column_count: true,
+  relax_quotes: true,
+  ltrim: true,
+  max_record_size: LONGEST_ROW,
+};
+
+interface Header {
+  names: string[];
+  columns: [Field, number][];
+  address: number;
+}
+
+function headerOf(names: string[]): Header | undefined {
+  const columns = findFields(names, 'table');
+  const [, address] = columns.find(([field]) => field === 'address') ?? [];
+  return address === undefined ? undefined : { names, columns, address };
+}
+
+/** The row and the delimiter that give the most known names. A title may hold one of those words too. */
+function findHeader(head: string): { delimiter: string; row: number; header: Header } | undefined {
+  const candidates = DELIMITERS.flatMap((delimiter) =>
+    parseAll(head, { ...DIALECT, delimiter, to: HEADER_WITHIN, skip_records_with_error: true }).flatMap(
+      (cells, row) => {
+        const header = cells.some((cell) => normaliseEmail(cell)) ? undefined : headerOf(cells);
+        return header ? { delimiter, row, header } : [];
+      },
+    ),
+  );
+  return candidates.sort((a, b) => b.header.columns.length - a.header.columns.length || a.row - b.row)[0];
+}
+
+function* checkHeader(path: string, line: number, { names, columns }: Header): Generator<Entry> {
+  const plain = names.map(plainName);
+  for (const [, position] of columns) {
+    if (plain.lastIndexOf(plain[position] ?? '') === position) continue;
+    throw faultAt(path, line, `two columns are named ${quoted(names[position] ?? '')}: remove or rename one`);
+  }
+  const unread = names.filter((name, index) => name.trim() && !columns.some(([, position]) => position === index));
+  if (unread.length === 0) return;
+  const reason = `these columns are not read: ${unread.map((name) => quoted(name.trim())).join(', ')}`;
+  yield { kind: 'warning', where: `line ${line}`, reason };
+}
+
+/** Files that were joined keep the header of each, perhaps in another order. */
+function repeats(header: Header, cells: string[]): boolean {
+  if (cells[header.address]?.includes('@')) return false;
+  const spelling = (names: string[]): string => names.map(plainName).filter(Boolean).sort().join();
+  return spelling(cells) === spelling(header.names);
+}
+
+/** A stray quote runs on to the next one, and would take the people in between with it. */
+function swallowsRows(cells: string[], { names }: Header, delimiter: string): boolean {
+  const isRow = (text: string): boolean => text.includes('@') && text.split(delimiter).length >= names.length;
+  const isUnbalanced = (cell: string): boolean => cell.startsWith('"') && cell.includes('@');
+  return cells.some((cell) => cell.includes('\n') && (isUnbalanced(cell) || cell.split('\n').slice(1).some(isRow)));
+}
+
+/** Exports keep a spreadsheet from reading text as a formula with `="…"` or, as Auth0 does, an apostrophe before each. */
+function unescaped(cell: string, isMarked: boolean): string {
+  const text = cell.trim().replace(/^=?"([^"]*)"$/, '$1');
+  return isMarked ? text.replace(/^'(.*?)'?$/s, '$1') : text;
+}
+
+function entryOf(where: string, cells: string[], { names, columns, address }: Header): Entry {
+  if (/^#(?!\d+$)/.test(cells[0] ?? '')) return { kind: 'skipped', where, reason: 'it begins with #, like a comment' };
+  const width = names.findLastIndex((name) => name.trim()) + 1;
+  if (cells.slice(width).some((cell) => cell.trim())) {
+    const reason = `it has more cells than the header's ${width}: name each column, and quote a cell that holds a separator`;
+    return { kind: 'skipped', where, reason };
+  }
+  const isMarked = cells[address]?.startsWith("'") ?? false;
+  const fields = columns.map(([field, position]) => [field, unescaped(cells[position] ?? '', isMarked)]);
+  return { kind: 'person', where, fields: Object.fromEntries(fields) };
+}
+
+async function* rowsOf(
+  path: string,
+  text: AsyncIterable<string>,
+  delimiter: string,
+): AsyncGenerator<[number, string[]]> {
+  // The parser runs ahead, and drops the rows that it holds when it fails. So lines are counted as it goes.
+  const starts: number[] = [];
+  let line = 1;
+  const count = (cells: string[]): string[] => {
+    starts.push(line);
+    line += cells.join('').split('\n').length;
+    return cells;
+  };
+  try {
+    for await (const cells of pipeline(text, parse({ ...DIALECT, delimiter, on_record: count }), () => {})) {
+      yield [starts.shift() ?? line, cells];
+    }
+  } catch (error) {
+    if (!(error instanceof CsvError)) throw error;
+    const isTooLong = error.code === 'CSV_MAX_RECORD_SIZE';
+    throw faultAt(path, line, isTooLong ? `this row is over 1 MiB long, or ${OPEN_QUOTE}` : OPEN_QUOTE);
+  }
+}
+
+/** CSV or TSV. `head` is how `text` begins. */
+export async function* readTable(path: string, head: string, text: AsyncIterable<string>): AsyncGenerator<Entry> {
+  const found = findHeader(head);
+  if (!found) {
+    throw new OperatorError(
+      `${path} has no column of addresses. It must be JSON, or CSV with a header such as "email,name" in its first ` +
+        `${HEADER_WITHIN} rows, parted by commas, semicolons or tabs.`,
+    );
+  }
+  let { header } = found;
+  let row = 0;
+  for await (const [line, cells] of rowsOf(path, text, found.delimiter)) {
+    const [where, place] = [`line ${line}`, row++ - found.row];
+    if (swallowsRows(cells, header, found.delimiter)) throw faultAt(path, line, OPEN_QUOTE);
+    if (place < 0) {
+      if (cells.some((cell) => normaliseEmail(cell)))
+        yield { kind: 'skipped', where, reason: 'it is above the header' };
+    } else if (place === 0) yield* checkHeader(path, line, header);
+    else if (repeats(header, cells)) header = headerOf(cells) ?? header;
+    else if (cells.some((cell) => cell.trim())) yield entryOf(where, cells, header);
+  }
+}

@@ -1,0 +1,81 @@
+import { once } from 'node:events';
+import { printable } from '@/lib/platform/config/terminal';
+import { ApiError } from '@/lib/platform/http/errors';
+import { type Command, command } from '../command';
+import { jsonReport, number, textReport } from './import-report';
+
+const REDRAW_MS = 200;
+const PIECE = 64 * 1024;
+
+function checkEncoding(label: string | undefined): void {
+  try {
+    new TextDecoder(label);
+  } catch {
+    throw new ApiError(
+      'bad_request',
+      'unknown',
+      '--encoding: must be one such as windows-1252, macintosh or shift_jis',
+    );
+  }
+}
+
+/** One line that is redrawn, and only on a terminal. */
+function progressLine(verb: string): { draw(done: number, total?: number): void; clear(): void } {
+  const show = (text: string): void => void (process.stderr.isTTY && process.stderr.write(`\r\u001b[K${text}`));
+  let drawnAt = Number.NEGATIVE_INFINITY;
+  return {
+    draw(done, total) {
+      if (performance.now() - drawnAt < REDRAW_MS && done !== total) return;
+      drawnAt = performance.now();
+      show(total ? `${verb} ${number(done)} of ${number(total)} people` : `Reading the file: ${number(done)}`);
+    },
+    clear: () => show(''),
+  };
+}
+
+/** The report can be as long as the file, so it is never whole in memory. */
+async function print(parts: Iterable<string>): Promise<void> {
+  let piece = '';
+  for (const part of parts) {
+    piece += part;
+    if (piece.length < PIECE) continue;
+    if (!process.stdout.write(printable(piece))) await once(process.stdout, 'drain');
+    piece = '';
+  }
+  process.stdout.write(printable(piece));
+}
+
+export const importCommand: Command = command({
+  name: 'import',
+  setsUp: true,
+  summary: "Bring in people from a CSV file, or from Keycloak's or Auth0's export",
+  args: ['file'],
+  flags: {
+    'dry-run': { type: 'boolean', help: 'Report what would happen, and change nothing' },
+    invite: { type: 'boolean', help: 'Mail an invitation to those who have had none, and have never signed in' },
+    unverified: { type: 'boolean', help: 'Also import addresses that the file marks as unverified' },
+    encoding: {
+      type: 'string',
+      value: 'name',
+      help: 'For a file that is neither UTF-8 nor UTF-16, such as windows-1252',
+    },
+  },
+  async run({ flags, args: [path = ''] }) {
+    const { 'dry-run': dryRun = false, invite = false, unverified = false, encoding } = flags;
+    checkEncoding(encoding);
+    // The server is the same program, and has no use for SQLite or the parsers.
+    const { importFile } = await import('@/lib/admin/import');
+    const { Worksheet, worksheetFault } = await import('@/lib/admin/import/worksheet');
+    const [sheet, line] = [new Worksheet(), progressLine(dryRun ? 'Checked' : 'Imported')];
+    try {
+      const options = { dryRun, invite, unverified, encoding, progress: line.draw };
+      const totals = await importFile(path, sheet, options).finally(line.clear);
+      await print(('json' in flags && flags.json ? jsonReport : textReport)(totals, sheet, dryRun));
+      return undefined;
+    } catch (error) {
+      throw worksheetFault(error) ?? error;
+    } finally {
+      sheet.close();
+    }
+  },
+});
