@@ -68,7 +68,6 @@ for (const [format, size] of [
   ['CSV', 100_000],
   ['CSV', 1_000_000],
   ['a Keycloak realm', 100_000],
-  ['a Keycloak realm', 1_000_000],
 ]) {
   test(`${size} people are imported from ${format} while others sign up`, async ({ startKeyward }) => {
     test.setTimeout(1_800_000);

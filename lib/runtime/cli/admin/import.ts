@@ -1,4 +1,4 @@
-import { once } from 'node:events';
+import { pipeline } from 'node:stream/promises';
 import { printable } from '@/lib/platform/config/terminal';
 import { ApiError } from '@/lib/platform/http/errors';
 import { type Command, command } from '../command';
@@ -33,16 +33,24 @@ function progressLine(verb: string): { draw(done: number, total?: number): void;
   };
 }
 
-/** The report can be as long as the file, so it is never whole in memory. */
-async function print(parts: Iterable<string>): Promise<void> {
+function* inPieces(parts: Iterable<string>): Generator<string> {
   let piece = '';
   for (const part of parts) {
     piece += part;
     if (piece.length < PIECE) continue;
-    if (!process.stdout.write(printable(piece))) await once(process.stdout, 'drain');
+    yield printable(piece);
     piece = '';
   }
-  process.stdout.write(printable(piece));
+  yield printable(piece);
+}
+
+/** The report can be as long as the file, so it is never whole in memory. Its reader may stop early, as `head` does. */
+async function print(parts: Iterable<string>): Promise<void> {
+  const unlessLeft = (error: NodeJS.ErrnoException): void => {
+    if (error.code !== 'EPIPE') throw error;
+  };
+  process.stdout.on('error', unlessLeft);
+  await pipeline(inPieces(parts), process.stdout, { end: false }).catch(unlessLeft);
 }
 
 export const importCommand: Command = command({
