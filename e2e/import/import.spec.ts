@@ -138,7 +138,8 @@ test('an import that was cut off is finished by the next, and its invitations ho
 }) => {
   const keyward = await startKeyward({ KEYWARD_SIGNUP: 'invite' });
   const emails = Array.from({ length: 1200 }, (_, index) => `p${index}@example.com`);
-  const path = saved(keyward, ['email', ...emails].join('\n'));
+  const ids = emails.map(() => randomUUID()).sort();
+  const path = table(keyward, ['email', 'id'], ...emails.map((email, index) => [email, ids[index]]));
   const count = async (name) => (await keyward.sql`select count(*)::int from ${keyward.sql(name)}`)[0].count;
 
   await keyward.sql.begin(async (sql) => {

@@ -1,4 +1,3 @@
-import { randomUUID } from 'node:crypto';
 import type { Identity } from '@/lib/people/identities/schema';
 import { defaultDisplayName } from '@/lib/people/profile/register';
 import type { Row } from './worksheet';
@@ -62,7 +61,7 @@ export function planFor(row: Row, standing: Standing, { invite }: { invite: bool
 
   const hasSignedIn = member?.hasSignedIn ?? false;
   const after: Known = {
-    id: member?.id ?? row.sub ?? randomUUID(),
+    id: member?.id ?? row.newId,
     email: row.email,
     importedId: member?.importedId ?? row.oldId ?? null,
     displayName: (hasSignedIn ? undefined : row.name) ?? member?.displayName ?? defaultDisplayName(row.email),

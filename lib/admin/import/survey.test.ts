@@ -18,8 +18,8 @@ async function read(content, { name = 'export', ...options } = {}) {
   try {
     const apps = await survey(join(folder, name), sheet, { unverified: false, ...options });
     const remarks = (list) => [...sheet.list(list)].map(({ where, reason }) => `${where}: ${reason}`);
-    const rows = [...sheet.batches(500)].flat();
-    const people = rows.map(({ where, position, ...person }) => person);
+    const rows = [...sheet.batches(500)].flat().sort((a, b) => a.position - b.position);
+    const people = rows.map(({ where, position, newId, ...person }) => person);
     return { rows, people, apps, skipped: remarks('skipped'), warnings: remarks('warnings') };
   } finally {
     sheet.close();

@@ -28,7 +28,10 @@ export async function survey(
       const remark = (list: 'skipped' | 'warnings', reason: string): void =>
         sheet.note(list, position, { where, reason, email: normaliseEmail(textOf(entry.fields.address)) });
       try {
-        sheet.add({ ...readPerson(entry, options, (reason) => remark('warnings', reason)), position });
+        sheet.add(
+          readPerson(entry, options, (reason) => remark('warnings', reason)),
+          position,
+        );
       } catch (error) {
         if (!(error instanceof Unfit)) throw error;
         remark('skipped', error.reason);

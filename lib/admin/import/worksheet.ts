@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto';
 import { DatabaseSync } from 'node:sqlite';
 import { OperatorError } from '@/lib/platform/config/operator-error';
 import type { Newcomer } from './person';
@@ -18,15 +19,19 @@ export interface Lists {
   had_second_factor: { email: string };
 }
 
-/** `position` is the place in the export, by which the report is sorted. */
-export type Row = Newcomer & { position: number };
+export interface Row extends Newcomer {
+  /** The place in the export, by which the report is sorted. */
+  position: number;
+  /** The id that they get if they are added. */
+  newId: string;
+}
 
 const SCHEMA = `
   pragma journal_mode = off;
   pragma cache_size = -32768;
-  create table people (position integer primary key, email text not null unique, id text unique, json text not null);
+  create table people (
+    position integer primary key, email text not null unique, id text unique, new_id text not null, json text not null);
   create table lists (list text not null, position integer not null, json text not null);
-  create index in_order on lists (list, position);
   begin`;
 
 /** What to throw for a failure of the worksheet's file, where the operator can mend it. */
@@ -53,11 +58,12 @@ export class Worksheet {
   }
 
   /** Throws `Unfit` for an address or an id that it already has. */
-  add(row: Row): void {
+  add(person: Newcomer, position: number): void {
+    const row: Row = { ...person, position, newId: person.sub ?? randomUUID() };
     const sql = this.#statements;
     const id = row.sub ?? row.oldId ?? null;
     const { changes } =
-      sql.run`insert or ignore into people values (${row.position}, ${row.email}, ${id}, ${JSON.stringify(row)})`;
+      sql.run`insert or ignore into people values (${position}, ${row.email}, ${id}, ${row.newId}, ${JSON.stringify(row)})`;
     if (changes) {
       this.people++;
       return;
@@ -77,16 +83,13 @@ export class Worksheet {
     throw new Unfit(`${first.where} is the same person, who gets the groups of both`);
   }
 
+  /** In the order of their ids, so that a batch touches few pages of the indexes on those, however large they are. */
   *batches(size: number): Generator<Row[]> {
-    for (let after = -1; ; ) {
-      const found = this.#statements
-        .all`select json from people where position > ${after} order by position limit ${size}`;
-      const rows = found.map(({ json }): Row => JSON.parse(String(json)));
-      const last = rows.at(-1);
-      if (!last) return;
-      after = last.position;
-      yield rows;
+    const rows: Row[] = [];
+    for (const { json } of this.#statements.iterate`select json from people order by new_id`) {
+      if (rows.push(JSON.parse(String(json))) === size) yield rows.splice(0);
     }
+    if (rows.length > 0) yield rows;
   }
 
   note<List extends keyof Lists>(list: List, position: number, item: Lists[List]): void {
@@ -95,7 +98,8 @@ export class Worksheet {
   }
 
   *list<List extends keyof Lists>(list: List): Generator<Lists[List]> {
-    for (const { json } of this.#statements.iterate`select json from lists where list = ${list} order by position`) {
+    for (const { json } of this.#statements
+      .iterate`select json from lists where list = ${list} order by position, rowid`) {
       yield JSON.parse(String(json));
     }
   }
