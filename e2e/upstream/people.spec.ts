@@ -38,7 +38,7 @@ test('a person is their subject there, whatever becomes of their address, their 
   work,
   keyward,
 }) => {
-  const there = acme.newUser({ name: 'Zoé', groups: ['staff', 'a,b', 7] });
+  const there = acme.newUser({ name: 'Zoé', groups: ['/staff', 'a,b', 7] });
   const { user } = await acme.signIn();
   expect(user).toMatchObject({ email: there.email, acr: '2', amr: ['upstream'] });
   await keyward.json('group', 'add', 'local', user.id);

@@ -1,8 +1,8 @@
 import { NAME_LENGTH } from '@/lib/people/identities/bounds';
 import { normaliseEmail } from '@/lib/people/identities/email';
+import { groupName } from '@/lib/people/identities/groups';
 import { line, uuid } from '@/lib/platform/http/fields';
 import { chooseLocale, type Locale } from '@/lib/platform/i18n/locales';
-import { groupName } from '../people/wire';
 import type { Fields } from './fields';
 import { flagOf, isFuture, isSet, listOf, quoted, structureOf, textOf, Unfit } from './values';
 

@@ -23,6 +23,12 @@ const known = z.object({
   name: line(NAME_LENGTH).optional().catch(undefined),
 });
 
+/** Keycloak writes a group as its path. */
+const groupPath = z
+  .string()
+  .overwrite((path) => path.replace(/^\//, ''))
+  .pipe(groupName);
+
 const domainOf = (email: string): string => email.slice(email.indexOf('@') + 1);
 
 export const ownsAddress = ({ domains }: Upstream, email: string): boolean => domains.includes(domainOf(email));
@@ -45,7 +51,7 @@ export function wordOf(upstream: Upstream, claims: Record<string, unknown>, notB
 
   const groups = [upstream.groupsClaim ? claims[upstream.groupsClaim] : []]
     .flat()
-    .flatMap((name) => groupName.safeParse(name).data ?? []);
+    .flatMap((name) => groupPath.safeParse(name).data ?? []);
   return {
     upstreamId: upstream.id,
     subject: data.sub,
