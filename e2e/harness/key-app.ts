@@ -1,6 +1,9 @@
 import { createHash, randomBytes } from 'node:crypto';
 import { base64url, compactDecrypt, exportJWK, generateKeyPair } from 'jose';
-import { authorizationPath, ok, tokenRequest } from './login';
+import { encryptAppKeys } from '../../lib/vault/app-key';
+import { deriveSharingKeys } from '../../lib/vault/sharing';
+import { sealKeyring } from '../../lib/vault/vault';
+import { authorizationPath, consent, ok, tokenRequest } from './login';
 
 /** An app's request for its key: where to send the person, and how to read the answer. */
 export async function keyRequest(keyward, client, params = {}) {
@@ -34,4 +37,25 @@ export async function keysInBrowser(page, keyward, client, onPages = async () =>
   await onPages();
   await page.waitForURL(`${client.redirect_uri}?*`);
   return open(ok(await redeem(page.url())).keys_jwe);
+}
+
+/** What the consent page adds to its request, for a user of `signUpWithVault` and the authorization request at `path`. */
+export async function keyFields({ id: identityId, vault }, client, path) {
+  const owner = { identityId, keyGroup: client.key_group ?? client.client_id };
+  const recipient = JSON.parse(Buffer.from(new URLSearchParams(path.split('?')[1]).get('keys_jwk'), 'base64url'));
+  return {
+    keys_jwe: await encryptAppKeys(vault, owner, recipient),
+    sharing: { keys: await deriveSharingKeys(vault, owner), proof: (await sealKeyring(vault)).proof },
+  };
+}
+
+/** Plays the consent page for a signed-in user, and returns the URL at the app that it leads to. */
+export const allowKeys = async (user, client, path) =>
+  consent(user.agent, await user.agent.follow(path), await keyFields(user, client, path));
+
+/** An app's tokens for a signed-in user with a vault, who is thereby in its directory. */
+export async function sharingTokens(user, client, scope = 'openid app_key sharing') {
+  const { path, redeem, open } = await keyRequest(user.agent.keyward, client, { scope });
+  const tokens = ok(await redeem(await allowKeys(user, client, path)));
+  return { ...tokens, keys: await open(tokens.keys_jwe) };
 }

@@ -1,4 +1,6 @@
 import { z } from 'zod';
+import { getAccount, versionConflict } from '@/lib/people/accounts';
+import { envelopeVersion } from '@/lib/people/accounts/wire';
 import type { Session } from '@/lib/people/sessions';
 import { ACCOUNT_LEVEL, demand } from '@/lib/people/sessions/guards';
 import { REUSED_SESSION_AMR } from '@/lib/people/sessions/levels';
@@ -6,8 +8,11 @@ import { transaction } from '@/lib/platform/db';
 import type { HeaderSource } from '@/lib/platform/http/cookies';
 import { ApiError } from '@/lib/platform/http/errors';
 import { uuid } from '@/lib/platform/http/fields';
+import { keyGroupOf } from '@/lib/signin/clients';
 import { recordDelivery } from '@/lib/signin/delivery';
 import { compactJwe } from '@/lib/signin/delivery/jwe';
+import { publish } from '@/lib/signin/directory';
+import { publication } from '@/lib/signin/directory/wire';
 import { type Flow, finishFlow, flowId, flowSession, openFlow, ownsFlow, wrongBrowser } from '@/lib/signin/flows';
 import { isLegal, parseScopes, SCOPES } from './scopes';
 import { grantScopes } from './store';
@@ -21,6 +26,8 @@ export const acceptance = consentFlowId.extend({
     .max(2 * SCOPES.length)
     .nullish(),
   keys_jwe: compactJwe.optional(),
+  backup_version: envelopeVersion.optional().describe('The version of the backup that the keys came from.'),
+  sharing: publication.optional().describe('Needed for the scope `sharing`.'),
 });
 
 export const nextUrl = z.object({ redirect_to: z.url() });
@@ -68,6 +75,19 @@ function checkScopes(requested: string[], consented: string[]): void {
   }
 }
 
+/** Under the account's lock, so that keys which were replaced meanwhile are neither delivered nor published. */
+async function checkAndPublish(
+  { flow, session: { person } }: Consent,
+  { backup_version, sharing }: Pick<z.infer<typeof acceptance>, 'backup_version' | 'sharing'>,
+): Promise<void> {
+  if (backup_version === undefined && !sharing) return;
+  if (!person.accountId)
+    throw new ApiError('conflict', 'body', 'This identity has no vault.', { account_id: 'required' });
+  const account = await getAccount(person.accountId, { lock: true });
+  if (backup_version !== undefined && backup_version !== account.envelopeVersion) throw versionConflict(account);
+  if (sharing) await publish(account, { identity_id: person.id, key_group: keyGroupOf(flow.client) }, sharing);
+}
+
 /** Grants the requested scopes and no others, and returns where the browser goes next. */
 export async function acceptConsent(
   { flow, session, headers }: Consent,
@@ -86,7 +106,14 @@ export async function acceptConsent(
     if (!input.keys_jwe)
       throw new ApiError('bad_request', 'body', 'The scope app_key needs keys_jwe.', { keys_jwe: 'required' });
   }
+  const shares = deliversKey && requested.includes('sharing');
+  if (shares && !input.sharing)
+    throw new ApiError('bad_request', 'body', 'The scope sharing needs the public keys.', { sharing: 'required' });
   return transaction(async () => {
+    if (deliversKey) {
+      const sharing = shares ? input.sharing : undefined;
+      await checkAndPublish({ flow, session, headers }, { backup_version: input.backup_version, sharing });
+    }
     await grantScopes(session.identityId, flow.clientId, requested);
     if (deliversKey) await recordDelivery(session.person, flow.client, flow.params.redirect_uri ?? '');
     const consented = { identityId: session.identityId, keysJwe: deliversKey ? input.keys_jwe : undefined };

@@ -30,6 +30,7 @@ export async function Permissions({ client, scopes, person, delivery }: Permissi
     profile: person.displayName,
     groups: person.groups.join(', '),
     app_key: t(sharedWith.length > 0 ? 'sharedKeyPurpose' : 'keyPurpose', { origin }),
+    sharing: t('sharingPurpose', { apps: format.list([client.name, ...sharedWith], { type: 'disjunction' }) }),
     tos: read(client.tosUri, t('readTerms')),
     privacy_policy: read(client.policyUri, t('readPolicy')),
   };

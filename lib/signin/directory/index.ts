@@ -1,0 +1,71 @@
+import { and, eq, inArray, type SQL } from 'drizzle-orm';
+import type { z } from 'zod';
+import { type Account, accounts } from '@/lib/people/accounts/schema';
+import { identities } from '@/lib/people/identities/schema';
+import { db } from '@/lib/platform/db';
+import { ApiError } from '@/lib/platform/http/errors';
+import { digest, sameSecret } from '@/lib/platform/secrets';
+import { directoryEntries } from './schema';
+import type { DirectoryEntry, DirectoryPlace, publication } from './wire';
+
+const { identityId, keyGroup, keys, keyringProof } = directoryEntries;
+
+/**
+ * The entries that stand: those of the vault that their identity has now. So whatever parts the two, be it a reset, an
+ * unlinking or a restore, withdraws the entry, and nobody encrypts to a key that its owner no longer holds.
+ */
+export function standingEntries(where: SQL | undefined): Promise<DirectoryEntry[]> {
+  return db
+    .select({ identity_id: identityId, key_group: keyGroup, keys })
+    .from(directoryEntries)
+    .innerJoin(identities, eq(identities.id, identityId))
+    .innerJoin(accounts, and(eq(accounts.id, identities.accountId), eq(accounts.keyringProof, keyringProof)))
+    .where(where)
+    .orderBy(identityId, keyGroup);
+}
+
+export const entriesOf = (identity: string): Promise<DirectoryEntry[]> => standingEntries(eq(identityId, identity));
+
+/** Call it in the transaction that delivers the key, with the account locked. */
+export async function publish(
+  account: Account,
+  place: DirectoryPlace,
+  { keys, proof }: z.infer<typeof publication>,
+): Promise<void> {
+  if (account.keyringProof && !sameSecret(digest(proof), account.keyringProof)) {
+    throw new ApiError('forbidden', 'body', 'The proof does not come from this vault.', { proof: 'invalid' });
+  }
+  // A reset keeps the proof and the keyring's keys, so those must include the published one.
+  if (!account.keyringProof || account.keyringOutdated) {
+    throw new ApiError('conflict', 'body', 'Write the backup with its keyring first.', { keyring: 'required' });
+  }
+  const set = { keys, keyringProof: account.keyringProof };
+  await db
+    .insert(directoryEntries)
+    .values({ identityId: place.identity_id, keyGroup: place.key_group, ...set })
+    .onConflictDoUpdate({ target: [identityId, keyGroup], set });
+}
+
+export async function listPublished(accountId: string): Promise<DirectoryPlace[]> {
+  const entries = await standingEntries(eq(identities.accountId, accountId));
+  return entries.map(({ identity_id, key_group }) => ({ identity_id, key_group }));
+}
+
+/**
+ * Gives an account's entries the keys of its new vault, whose keyring has `proof`. Call it in the transaction that
+ * stores that keyring, before or after. An entry that is left out is withdrawn until the next delivery.
+ */
+export async function replacePublished(accountId: string, proof: string, entries: DirectoryEntry[]): Promise<void> {
+  const members = db.select({ id: identities.id }).from(identities).where(eq(identities.accountId, accountId));
+  for (const entry of entries) {
+    const { count } = await db
+      .update(directoryEntries)
+      .set({ keys: entry.keys, keyringProof: digest(proof) })
+      .where(and(eq(identityId, entry.identity_id), eq(keyGroup, entry.key_group), inArray(identityId, members)));
+    if (count === 0) {
+      throw new ApiError('conflict', 'body', 'The account has no such entry in the directory.', {
+        directory: 'conflict',
+      });
+    }
+  }
+}
