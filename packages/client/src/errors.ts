@@ -1,0 +1,74 @@
+import type { Contact } from './types.ts';
+
+const ADVICE = {
+  misuse: 'The library was called wrongly.',
+  unsupported:
+    'This device lacks something that the library needs. A browser must be current, on HTTPS, and allow site data.',
+  unavailable:
+    'Keyward could not be reached. Try again; if it lasts, check the issuer and that this origin is registered.',
+  rate_limited: 'Keyward has had too many requests from this person. Try again after `retryAfter` seconds.',
+  refused: "Keyward refused the request. The app's page under /admin/apps lists the causes.",
+  cancelled: 'The sign-in was declined or left unfinished. Offer it again.',
+  popup_blocked: 'The browser blocked the popup. Call signIn() straight from a click, or sign in by redirect.',
+  signed_out: 'The session has ended. Sign in again.',
+  key_reset:
+    'The key is not the one that this device knew, and does not bring that one along. Ask the person whether they ' +
+    'reset their password, and if so repeat the call with `acceptReset: true`.',
+  unknown_key:
+    'This was encrypted to a key that is not here. Keep it: it may open after a new sign-in, or once the person ' +
+    'has restored their older keys.',
+  damaged: 'This is not a ciphertext of the expected kind, or it was altered. Get it again from where it is stored.',
+  not_text: 'The data is not UTF-8 text. Read it with decryptBytes() or openBytes().',
+  wrong_context: 'This was not encrypted for this context. It may have been moved from another record: do not use it.',
+  wrong_recipient: 'This message was written for someone else, and passed on. Do not use it.',
+  wrong_sender: 'This message does not come from the expected sender. Do not use it.',
+  unverified: 'No known key of the sender signed this. To read it all the same, pass `allowUnverified: true`.',
+  not_found: 'Nobody by that name shares in this app. Ask them to sign in to it first.',
+  contact_changed:
+    "This person's keys are not the pinned ones. Have `contact.fingerprint` compared with theirs, then pass " +
+    '`contact` to trust().',
+};
+
+export type ErrorCode = keyof typeof ADVICE;
+
+interface Details {
+  detail?: string;
+  cause?: unknown;
+  contact?: Contact;
+  retryAfter?: number;
+}
+
+/** Every failure of the library. `code` is for the program, and `message` tells its developer what to do. */
+export class KeywardError extends Error {
+  override readonly name = 'KeywardError';
+  readonly code: ErrorCode;
+  /** With `contact_changed`: the person as the directory now has them. */
+  readonly contact?: Contact;
+  /** With `rate_limited`: seconds. */
+  readonly retryAfter?: number;
+
+  constructor(code: ErrorCode, { detail, cause, contact, retryAfter }: Details = {}) {
+    super(detail ? `${ADVICE[code]} (${detail})` : ADVICE[code], cause === undefined ? {} : { cause });
+    this.code = code;
+    this.contact = contact;
+    this.retryAfter = retryAfter;
+  }
+}
+
+export const hasCode = (error: unknown, ...codes: ErrorCode[]): boolean =>
+  error instanceof KeywardError && codes.includes(error.code);
+
+/** Runs `work`, and gives a failure of the platform or of a dependency this code. */
+export async function failingAs<T>(code: ErrorCode, work: () => T | Promise<T>): Promise<T> {
+  try {
+    return await work();
+  } catch (cause) {
+    throw cause instanceof KeywardError ? cause : new KeywardError(code, { cause });
+  }
+}
+
+export function requireText(name: string, value: unknown): asserts value is string {
+  if (typeof value !== 'string' || value === '') {
+    throw new KeywardError('misuse', { detail: `${name} must be a string that is not empty` });
+  }
+}

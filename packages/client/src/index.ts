@@ -1,0 +1,4 @@
+export { type Client, type ClientOptions, createClient } from './client.ts';
+export { type ErrorCode, KeywardError } from './errors.ts';
+export { createKeyClient, type KeyClient, type KeyClientOptions } from './key-client.ts';
+export type { Claims, Contact, Keys, Opened, OpenOptions, Person, Session } from './types.ts';
