@@ -3,8 +3,10 @@ import type { NextAuthOptions } from 'next-auth';
 declare module 'next-auth' {
   interface Session {
     subject: string;
-    /** Encrypted to a key that only the tab which signed in has. This server cannot read it. */
+    /** Encrypted to a key that only the browser which signed in has. This server cannot read it. */
     keysJwe: string;
+    /** The page asks the directory itself, so that this server cannot slip in a key of its own. */
+    accessToken: string;
   }
 }
 
@@ -21,15 +23,21 @@ export const authOptions = (): NextAuthOptions => ({
       wellKnown: `${process.env.DEMO_ISSUER}/.well-known/openid-configuration`,
       clientId: process.env.DEMO_CLIENT_ID,
       clientSecret: process.env.DEMO_CLIENT_SECRET,
-      authorization: { params: { scope: 'openid email profile app_key' } },
+      authorization: { params: { scope: 'openid email profile app_key sharing' } },
       checks: ['pkce', 'state', 'nonce'],
       idToken: true,
       profile: ({ sub, name, email }) => ({ id: sub, name, email }),
     },
   ],
   callbacks: {
-    jwt: ({ token, account }) => (account ? { ...token, keysJwe: account.keys_jwe } : token),
-    session: ({ session, token }) => ({ ...session, subject: String(token.sub), keysJwe: String(token.keysJwe) }),
+    jwt: ({ token, account }) =>
+      account ? { ...token, keysJwe: account.keys_jwe, accessToken: account.access_token } : token,
+    session: ({ session, token }) => ({
+      ...session,
+      subject: String(token.sub),
+      keysJwe: String(token.keysJwe),
+      accessToken: String(token.accessToken),
+    }),
   },
   pages: { signIn: '/demo', error: '/demo' },
   cookies: Object.fromEntries(COOKIES.map((name) => [name, { name: `demo.${name}`, options: cookieOptions }])),

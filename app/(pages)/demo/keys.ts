@@ -1,31 +1,17 @@
-import { base64url, CompactEncrypt, compactDecrypt, exportJWK, generateKeyPair, importJWK, type JWK } from 'jose';
+import { createKeyClient, type KeyClient, KeywardError } from '@keyward/client';
 
-export interface Keys {
-  app_key: JWK;
-  previous_keys: JWK[];
+export interface DemoApp {
+  issuer: string;
+  clientId: string;
 }
 
-/** Before signing in: makes a one-use key pair, and returns its public half as the `keys_jwk` parameter. */
-export async function requestKeys(): Promise<string> {
-  const { publicKey, privateKey } = await generateKeyPair('ECDH-ES', { crv: 'P-256', extractable: true });
-  sessionStorage.setItem('private-key', JSON.stringify(await exportJWK(privateKey)));
-  return base64url.encode(JSON.stringify(await exportJWK(publicKey)));
-}
+/** next-auth signs in, so the notebook takes only the library's keys. */
+export const keyClient = (app: DemoApp, accessToken = ''): KeyClient =>
+  createKeyClient({ ...app, sharing: { accessToken: () => accessToken } });
 
-/** After signing in: opens the token response's `keys_jwe`. */
-export async function receiveKeys(keysJwe: string): Promise<Keys> {
-  const privateKey = await importJWK(JSON.parse(sessionStorage.getItem('private-key') ?? '{}'), 'ECDH-ES');
-  const { plaintext } = await compactDecrypt(keysJwe, privateKey);
-  return JSON.parse(new TextDecoder().decode(plaintext));
-}
+export const noteContext = (id: string): string => `note/${id}`;
 
-export function encrypt(text: string, { app_key }: Keys): Promise<string> {
-  return new CompactEncrypt(new TextEncoder().encode(text))
-    .setProtectedHeader({ alg: 'dir', enc: 'A256GCM', kid: app_key.kid })
-    .encrypt(app_key);
-}
+export const shareContext = (id: string): string => `share/${id}`;
 
-export async function decrypt(jwe: string, { app_key, previous_keys }: Keys): Promise<string> {
-  const { plaintext } = await compactDecrypt(jwe, ({ kid }) => previous_keys.find((key) => key.kid === kid) ?? app_key);
-  return new TextDecoder().decode(plaintext);
-}
+export const refusalOf = (error: unknown): KeywardError | undefined =>
+  error instanceof KeywardError ? error : undefined;

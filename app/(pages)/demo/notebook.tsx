@@ -1,56 +1,66 @@
 'use client';
 
+import type { Keys } from '@keyward/client';
 import { useTranslations } from 'next-intl';
-import { type ReactNode, useEffect, useState } from 'react';
+import { type ReactNode, useEffect, useEffectEvent, useState } from 'react';
 import { Button } from '@/app/ui/button';
-import { Question } from '@/app/ui/question';
-import { Row, Section } from '@/app/ui/section';
+import { Notice } from '@/app/ui/notice';
+import { Section } from '@/app/ui/section';
+import { useAction } from '@/app/ui/use-action';
 import type { StoredNote } from '@/lib/signin/demo/notes';
-import { deleteNote, saveNote } from './actions';
-import { decrypt, encrypt, type Keys, receiveKeys } from './keys';
+import type { StoredShare } from '@/lib/signin/demo/shares';
+import { type DemoApp, keyClient, refusalOf } from './keys';
+import { Notes } from './notes';
+import { Received } from './received';
 import { SignInButton } from './sign-in';
 
-function Note({ note, keys }: { note: StoredNote; keys: Keys }): ReactNode {
-  const t = useTranslations('demo.notes');
-  const [text, setText] = useState<string | null>('');
-  useEffect(() => {
-    decrypt(note.ciphertext, keys).then(setText, () => setText(null));
-  }, [note.ciphertext, keys]);
-  const restore = (label: ReactNode): ReactNode => <a href="/account/keys">{label}</a>;
-  return (
-    <Row title={text ?? t('unreadable')} detail={text === null && t.rich('restore', { restore })}>
-      <Button variant="quiet" onClick={() => deleteNote(note.id)}>
-        {t('delete')}
-      </Button>
-    </Row>
-  );
+interface NotebookProps {
+  app: DemoApp;
+  sub: string;
+  keysJwe: string;
+  accessToken: string;
+  notes: StoredNote[];
+  shares: StoredShare[];
 }
 
-export function Notebook({ keysJwe, notes }: { keysJwe: string; notes: StoredNote[] }): ReactNode {
+export function Notebook({ app, sub, keysJwe, accessToken, notes, shares }: NotebookProps): ReactNode {
   const t = useTranslations('demo.notes');
-  const [keys, setKeys] = useState<Keys | null>();
-  const [saved, setSaved] = useState(0);
+  const [keys, setKeys] = useState<Keys | 'locked' | 'reset'>();
+  const receive = useAction(async (acceptReset: boolean) => {
+    try {
+      setKeys((await keyClient(app, accessToken).receive({ sub, keysJwe, acceptReset })) ?? 'locked');
+    } catch (error) {
+      if (refusalOf(error)?.code !== 'key_reset') throw error;
+      setKeys('reset');
+    }
+  });
+  const start = useEffectEvent(() => receive.run(false));
   useEffect(() => {
-    receiveKeys(keysJwe).then(setKeys, () => setKeys(null));
-  }, [keysJwe]);
+    start();
+  }, []);
 
-  if (keys === undefined) return <Section title={t('title')} />;
-  if (keys === null)
-    return <Section title={t('title')} lead={t('locked')} aside={<SignInButton label={t('unlock')} />} />;
-  const save = async (text: string): Promise<void> => {
-    await saveNote(await encrypt(text, keys));
-    setSaved(saved + 1);
-  };
+  if (keys === 'locked') {
+    return <Section title={t('title')} lead={t('locked')} aside={<SignInButton app={app} label={t('unlock')} />} />;
+  }
+  if (keys === undefined || keys === 'reset') {
+    return (
+      <Section title={t('title')}>
+        <Notice tone="warning">{keys && t('reset')}</Notice>
+        <Notice tone="danger">{receive.error}</Notice>
+        {keys && (
+          <div className="actions">
+            <Button busy={receive.busy} onClick={() => receive.run(true)}>
+              {t('acceptReset')}
+            </Button>
+          </div>
+        )}
+      </Section>
+    );
+  }
   return (
-    <Section title={t('title')} lead={t('lead')}>
-      <Question key={saved} label={t('label')} maxLength={2000} autoComplete="off" submit={t('save')} answer={save} />
-      {notes.length > 0 && (
-        <ul className="rows">
-          {notes.map((note) => (
-            <Note key={note.id} note={note} keys={keys} />
-          ))}
-        </ul>
-      )}
-    </Section>
+    <>
+      <Notes keys={keys} notes={notes} />
+      <Received keys={keys} shares={shares} />
+    </>
   );
 }

@@ -7,6 +7,7 @@ import { Messages } from '@/app/ui/messages';
 import { Notice } from '@/app/ui/notice';
 import { Section } from '@/app/ui/section';
 import { listNotes } from '@/lib/signin/demo/notes';
+import { listShares } from '@/lib/signin/demo/shares';
 import { type PageProps, queryOf } from '../query';
 import { titled } from '../title';
 import { Notebook } from './notebook';
@@ -20,10 +21,7 @@ export default async function DemoPage(props: PageProps): Promise<ReactNode> {
   const t = await getTranslations('demo');
   const { start, error } = await queryOf(props);
   const notes = session ? await listNotes(session.subject) : [];
-  const signOutQuery = new URLSearchParams({
-    client_id: process.env.DEMO_CLIENT_ID ?? '',
-    post_logout_redirect_uri: `${process.env.DEMO_ISSUER}/demo`,
-  });
+  const app = { issuer: process.env.DEMO_ISSUER ?? '', clientId: process.env.DEMO_CLIENT_ID ?? '' };
   return (
     <Messages only={['demo']}>
       <DemoAuth>
@@ -37,14 +35,22 @@ export default async function DemoPage(props: PageProps): Promise<ReactNode> {
             {session && (
               <div className="actions">
                 <LinkButton href="/account">{t('account')}</LinkButton>
-                <SignOutButton providerUrl={`${process.env.DEMO_ISSUER}/_/oauth2/sessions/logout?${signOutQuery}`} />
+                <SignOutButton app={app} />
               </div>
             )}
           </div>
           <Notice tone="warning">{error && t('failed')}</Notice>
           {session ? (
             <>
-              <Notebook keysJwe={session.keysJwe} notes={notes} />
+              <Notebook
+                key={session.accessToken}
+                app={app}
+                sub={session.subject}
+                keysJwe={session.keysJwe}
+                accessToken={session.accessToken}
+                notes={notes}
+                shares={await listShares(session.subject)}
+              />
               <Section title={t('server.title')} lead={t(notes.length ? 'server.lead' : 'server.empty')}>
                 {notes.map(({ id, ciphertext }) => (
                   <code key={id} className="secret">
@@ -55,7 +61,7 @@ export default async function DemoPage(props: PageProps): Promise<ReactNode> {
             </>
           ) : (
             <div className="actions">
-              <SignInButton label={t('signIn')} atOnce={start !== undefined} />
+              <SignInButton app={app} label={t('signIn')} atOnce={start !== undefined} />
             </div>
           )}
         </main>

@@ -7,7 +7,7 @@ import { leaveFor } from '@/app/ui/api';
 import { Button } from '@/app/ui/button';
 import { Notice } from '@/app/ui/notice';
 import { useAction } from '@/app/ui/use-action';
-import { requestKeys } from './keys';
+import { type DemoApp, keyClient } from './keys';
 
 /** Only tells next-auth's client where its routes are. The page reads the session on the server. */
 export function DemoAuth({ children }: { children: ReactNode }): ReactNode {
@@ -18,8 +18,18 @@ export function DemoAuth({ children }: { children: ReactNode }): ReactNode {
   );
 }
 
-export function SignInButton({ label, atOnce = false }: { label: string; atOnce?: boolean }): ReactNode {
-  const go = useAction(async () => signIn('keyward', { callbackUrl: '/demo' }, { keys_jwk: await requestKeys() }));
+export function SignInButton({
+  app,
+  label,
+  atOnce = false,
+}: {
+  app: DemoApp;
+  label: string;
+  atOnce?: boolean;
+}): ReactNode {
+  const go = useAction(async () =>
+    signIn('keyward', { callbackUrl: '/demo' }, { keys_jwk: await keyClient(app).request() }),
+  );
   const start = useEffectEvent(() => {
     if (!atOnce) return;
     // Otherwise the Back button would lead straight forward again.
@@ -37,12 +47,13 @@ export function SignInButton({ label, atOnce = false }: { label: string; atOnce?
   );
 }
 
-export function SignOutButton({ providerUrl }: { providerUrl: string }): ReactNode {
+export function SignOutButton({ app }: { app: DemoApp }): ReactNode {
   const t = useTranslations('demo');
   const leave = useAction(async () => {
-    sessionStorage.clear();
+    await keyClient(app).forget();
     await signOut({ redirect: false });
-    await leaveFor(providerUrl);
+    const query = new URLSearchParams({ client_id: app.clientId, post_logout_redirect_uri: `${app.issuer}/demo` });
+    await leaveFor(`${app.issuer}/_/oauth2/sessions/logout?${query}`);
   });
   return (
     <Button busy={leave.busy} onClick={() => leave.run()}>
