@@ -1,8 +1,8 @@
 import { json } from '@/lib/platform/http/responses';
 import { route } from '@/lib/platform/http/route';
-import { preflight, sharingApp, withCors } from '@/lib/signin/directory/guard';
-import { lookUp } from '@/lib/signin/directory/lookup';
 import { directoryQuery, directoryView } from '@/lib/signin/directory/wire';
+import { lookUp } from '@/lib/signin/lookup';
+import { preflight, sharingApp, withCors } from '@/lib/signin/lookup/guard';
 
 export const GET = withCors(
   route(

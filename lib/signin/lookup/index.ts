@@ -10,10 +10,10 @@ import { keyGroupOf } from '@/lib/signin/clients';
 import { isAdmitted } from '@/lib/signin/clients/access';
 import { clients } from '@/lib/signin/clients/schema';
 import { consents } from '@/lib/signin/consent/schema';
+import { standingEntries } from '@/lib/signin/directory';
+import { directoryEntries } from '@/lib/signin/directory/schema';
+import type { directoryQuery, directoryView } from '@/lib/signin/directory/wire';
 import type { StoredToken } from '@/lib/signin/oidc/tokens';
-import { standingEntries } from './index';
-import { directoryEntries } from './schema';
-import type { directoryQuery, directoryView } from './wire';
 
 const LOOKUPS: Limit = { name: 'directory', max: 300, seconds: HOUR };
 
