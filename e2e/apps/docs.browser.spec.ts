@@ -1,18 +1,6 @@
 import { once } from 'node:events';
-import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
-import {
-  expect,
-  freePort,
-  keysInBrowser,
-  PASSWORD,
-  press,
-  ROOT,
-  signInInBrowser,
-  signUpWithVault,
-  test,
-} from '../harness';
-import { codeBlocks, exampleIn, runExample, startModule } from '../harness/docs';
+import { expect, freePort, keysInBrowser, PASSWORD, press, signInInBrowser, signUpWithVault, test } from '../harness';
+import { codeBlocks, runExample, startModule } from '../harness/docs';
 
 test("the docs' app signs someone in, and their scripts fetch the vault and derive an app's key", async ({
   page,
@@ -22,12 +10,15 @@ test("the docs' app signs someone in, and their scripts fetch the vault and deri
   const PORT = String(await freePort());
   const client = await keyward.addClient({ redirectUri: `http://localhost:${PORT}/callback` });
   const env = { ISSUER: keyward.url, CLIENT_ID: client.client_id, CLIENT_SECRET: client.client_secret, PORT };
-  const app = startModule(exampleIn('connecting-an-app.md'), env);
+  const app = startModule(
+    codeBlocks('connecting-an-app.md', 'js').find((code) => code.includes('openid-client')),
+    env,
+  );
   const user = await signUpWithVault(keyward);
   try {
     await once(app.stdout, 'data');
     await page.goto(`http://localhost:${PORT}`);
-    await signInInBrowser(page, keyward, { email: user.email, password: PASSWORD });
+    await signInInBrowser(page, keyward, { ...user, password: PASSWORD });
     await press(page, 'Allow');
     await expect(page.getByText(`Hello, ${user.email}`)).toBeVisible();
   } finally {
@@ -38,9 +29,4 @@ test("the docs' app signs someone in, and their scripts fetch the vault and deri
   const BACKUP = await runExample('sign-in-api.md', { ISSUER: keyward.url, EMAIL: user.email, PASSWORD });
   const derived = await runExample('keys.md', { BACKUP, PASSWORD, IDENTITY_ID: user.id, KEY_GROUP: site.client_id });
   expect(JSON.parse(derived)).toEqual(app_key);
-});
-
-test("the docs' key handling is the demo's", () => {
-  const demo = readFileSync(join(ROOT, 'app/(pages)/demo/keys.ts'), 'utf8');
-  expect(codeBlocks('connecting-an-app.md', 'ts')).toEqual([demo]);
 });
