@@ -7,7 +7,7 @@ import { root, run } from './commands.js';
 
 export const isCheckout = existsSync(join(root, 'lib'));
 
-const SOURCE_FOLDERS = ['app', 'lib', 'messages'];
+const SOURCE_FOLDERS = ['app', 'lib', 'messages', 'packages/client/src'];
 const SOURCE_FILES = ['package.json', 'package-lock.json', 'next.config.js', 'bin/build.js'];
 
 /** @param {string} path */

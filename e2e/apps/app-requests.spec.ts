@@ -99,7 +99,9 @@ test('an app that asks for every scope signs in without a key, and refreshes', a
   const scope = ['minio', ...scopes.toReversed()].join(' ');
   const tokens = await appTokens(user, app, scope);
   expect(tokens).not.toHaveProperty('keys_jwe');
-  expect(tokens.scope.split(' ').sort()).toEqual(scopes.filter((name) => name !== 'app_key').sort());
+  expect(tokens.scope.split(' ').sort()).toEqual(
+    scopes.filter((name) => !['app_key', 'sharing'].includes(name)).sort(),
+  );
   expect(ok(await refresh(keyward, app, tokens, { scope })).scope).toBe(tokens.scope);
 
   for (const params of [{ scope: 'openid app_key' }, { scope: 'openid email app_key' }, { scope, keys_jwk: 'x' }]) {

@@ -10,8 +10,10 @@ import {
   newPasswordHash,
   ok,
   SoftKey,
+  sharingTokens,
   signIn,
   signUp,
+  signUpWithVault,
   turnOnTotp,
   uploadAvatar,
 } from '../../harness';
@@ -75,7 +77,13 @@ async function withTotp({ keyward }, { method }) {
   return { ...asPerson(user), once: method === 'DELETE' };
 }
 
+async function sharer({ keyward, app }) {
+  const user = await signUpWithVault(keyward);
+  return { headers: bearer((await sharingTokens(user, app)).access_token), known: { email: user.email, sub: user.id } };
+}
+
 export const PEOPLE = [
+  [/ \/directory$/, sharer],
   [/^PUT .*\/(backup|password|key-wraps)$/, writerOfBackups],
   [/^POST \/identities\/{id}\/account$|^DELETE \/identities\/{id}$/, withoutAccount],
   [/^POST .*webauthn-credentials\/create$/, enroller],

@@ -5,7 +5,7 @@ import { line, uuid } from '@/lib/platform/http/fields';
 import { clientId } from '@/lib/signin/clients';
 import { BUILT_IN_IDS } from '@/lib/signin/clients/built-in';
 import type { Client } from '@/lib/signin/clients/schema';
-import { SCOPES } from '@/lib/signin/consent/scopes';
+import { needsVault, SCOPES } from '@/lib/signin/consent/scopes';
 import { groupName } from '../people/wire';
 import { calledUrl, origin, redirectUri, resourceUri, webUrl } from './uris';
 
@@ -57,7 +57,7 @@ const serviceScope = z
   .refine((scope) => !SCOPES.some((forPeople) => forPeople === scope), 'must not be a scope that people grant');
 
 /** A key needs parameters of its own, so a request that names no scope cannot get one. */
-const DEFAULT_SCOPES = SCOPES.filter((scope) => scope !== 'app_key');
+const DEFAULT_SCOPES = SCOPES.filter((scope) => !needsVault(scope));
 
 const settings = z.strictObject({
   name: line(100),

@@ -24,10 +24,10 @@ export type AccessView = z.infer<typeof accessView>;
 
 const UNKNOWN = { name: null, browser: null, system: null, ip_address: null, current: false };
 
-/** The engine notes in each token the grant types that led to it. */
+/** The engine notes in each token the grant types that led to it. The offset keeps PostgreSQL from hashing all tokens. */
 export const isDeviceGrant = sql<boolean>`exists (
   select from tokens issued where issued.grant_id = ${grants.id}
-  and (issued.kind = 'DeviceCode' or issued.payload::text like '%"gty":"device_code%'))`;
+  and (issued.kind = 'DeviceCode' or issued.payload::text like '%"gty":"device_code%') offset 0)`;
 
 /** Those with a refresh token, or with a device code that is approved and not yet redeemed. */
 async function listGrants(owner: Owner, sessionId: string): Promise<AccessView[]> {

@@ -9,13 +9,22 @@ import { type Part, retain } from '@/lib/platform/retention/copies';
 import type { Label } from '@/lib/platform/retention/schema';
 import { digest, unseal } from '@/lib/platform/secrets';
 import { demoNotes } from '@/lib/signin/demo/schema';
+import { directoryEntries } from '@/lib/signin/directory/schema';
 import { challenges, retainedChallenges } from '@/lib/sync/challenge/schema';
 import { syncAccounts } from '@/lib/sync/key-server/schema';
 
 /** Who someone is, how they prove it, and their keys. Not their history, their access or an administrator's role. */
 function partsOf(owner: Owner): Part[] {
   const { accountId } = owner;
-  const ofIdentities = [avatars, totpFactors, backupCodes, webauthnCredentials, keyDeliveries, syncAccounts];
+  const ofIdentities = [
+    avatars,
+    totpFactors,
+    backupCodes,
+    webauthnCredentials,
+    keyDeliveries,
+    directoryEntries,
+    syncAccounts,
+  ];
   const ofAccount = [keyWraps, archives, challenges, retainedChallenges];
   return [
     ...(accountId ? [[accounts, eq(accounts.id, accountId)] satisfies Part] : []),

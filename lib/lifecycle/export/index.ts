@@ -18,6 +18,7 @@ import { newestFirst } from '@/lib/platform/db/batches';
 import type { Batches } from '@/lib/platform/http/json-stream';
 import { type Limit, spend } from '@/lib/platform/limits';
 import { appsHoldingKeys } from '@/lib/signin/delivery';
+import { entriesOf } from '@/lib/signin/directory';
 import { exportChallengeData } from '@/lib/sync/challenge/owner';
 import { listSyncAccounts } from '@/lib/sync/key-server/owner';
 import { listActivity } from './activity';
@@ -72,6 +73,7 @@ async function exportIdentity(identity: Identity): Promise<object> {
     webauthn_credentials: await listCredentials(id),
     apps: await listConnectedApps(id),
     apps_holding_keys: await appsHoldingKeys({ id, accountId: null }),
+    directory: await entriesOf(id),
     created_at: identity.createdAt,
   };
 }

@@ -2,7 +2,7 @@ import { decodeJwt } from 'jose';
 import type Provider from 'oidc-provider';
 import { errors, type KoaContextWithOIDC } from 'oidc-provider';
 import type { Client } from '@/lib/signin/clients/schema';
-import { parseScopes, SCOPES } from '@/lib/signin/consent/scopes';
+import { needsVault, parseScopes, SCOPES } from '@/lib/signin/consent/scopes';
 import { parseKeysJwk } from '@/lib/signin/delivery/jwe';
 import type { Flow } from '@/lib/signin/flows';
 import { engineContext, memoOf, paramsOf } from './request';
@@ -13,11 +13,12 @@ const ASKING_ROUTES = new Set(['authorization', 'pushed_authorization_request', 
 
 /** Some apps ask for all that discovery lists, and know nothing of keys. */
 const asksForEverything = (scopes: string[]): boolean =>
-  SCOPES.every((scope) => scope === 'offline_access' || scopes.includes(scope));
+  SCOPES.every((scope) => scope === 'offline_access' || scope === 'sharing' || scopes.includes(scope));
 
 function settleScopes(ctx: KoaContextWithOIDC, sent: Sent, { defaultScopes }: Client): void {
   const known = parseScopes(sent.scope as string | undefined);
-  const meant = !sent.keys_jwk && asksForEverything(known) ? known.filter((scope) => scope !== 'app_key') : known;
+  const wantsKey = known.includes('app_key') && (sent.keys_jwk || !asksForEverything(known));
+  const meant = known.filter((scope) => wantsKey || !needsVault(scope));
   const lastResort = ctx.oidc.route === 'device_authorization' ? [] : ['openid'];
   const scopes = [meant, defaultScopes].find(({ length }) => length > 0) ?? lastResort;
   memoOf(ctx).scopes = scopes;
@@ -26,8 +27,10 @@ function settleScopes(ctx: KoaContextWithOIDC, sent: Sent, { defaultScopes }: Cl
 
 /** Many clients repeat the scopes of the sign-in at each refresh, with those that the sign-in ignored. */
 function settleRefresh(ctx: KoaContextWithOIDC, sent: Sent): void {
-  const hasKey = parseScopes(memoOf(ctx).token?.grant.scope).includes('app_key');
-  const scopes = parseScopes(sent.scope as string | undefined).filter((scope) => scope !== 'app_key' || hasKey);
+  const granted = parseScopes(memoOf(ctx).token?.grant.scope);
+  const scopes = parseScopes(sent.scope as string | undefined).filter(
+    (scope) => !needsVault(scope) || granted.includes(scope),
+  );
   sent.scope = scopes.join(' ') || undefined;
 }
 

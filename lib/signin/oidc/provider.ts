@@ -11,6 +11,7 @@ import { driverError } from '@/lib/platform/db/errors';
 import { LOCALES } from '@/lib/platform/i18n/locales';
 import { sign } from '@/lib/platform/secrets';
 import { isWebUri } from '@/lib/signin/clients';
+import { isAppOrigin } from '@/lib/signin/clients/origins';
 import { fetchRegistered } from '@/lib/signin/clients/outgoing';
 import { matchesSecret, NO_SECRET } from '@/lib/signin/clients/secret';
 import { SCOPES } from '@/lib/signin/consent/scopes';
@@ -43,14 +44,9 @@ function findAccount(_ctx: KoaContextWithOIDC, id: string): Account | undefined 
   return session?.identityId === id ? { accountId: id, claims: () => ({ sub: id }) } : undefined;
 }
 
-/** A browser app may call from its own origins and those it redirects to, which for a loopback one means any port. */
-function isClientOrigin(_ctx: KoaContextWithOIDC, origin: string, client: Client): boolean {
-  if (origin === 'null') return false;
-  if (memo().client?.origins.includes(origin.toLowerCase())) return true;
-  return (client.redirectUris ?? []).some((uri) => {
-    const registered = new URL(uri);
-    return registered.origin === origin || client.redirectUriAllowed(origin + registered.pathname + registered.search);
-  });
+function isClientOrigin(_ctx: KoaContextWithOIDC, origin: string): boolean {
+  const { client } = memo();
+  return client !== undefined && isAppOrigin(client, origin);
 }
 
 /** Any program on a device can claim an app's own scheme, and so catch its code (RFC 8252, section 8.1). */

@@ -8,6 +8,7 @@ import { LinkButton } from '@/app/ui/link-button';
 import { Notice } from '@/app/ui/notice';
 import { Step, strong, Waiting } from '@/app/ui/step';
 import { useAction } from '@/app/ui/use-action';
+import { withPublication } from '@/app/vault/publication';
 import { fetchLocked, openFromThisBrowser } from '@/app/vault/store';
 import type { Locked } from '@/app/vault/unlock';
 import { UnlockForm } from '@/app/vault/unlock-form';
@@ -43,7 +44,10 @@ async function answer(path: string, { flowId }: ConsentRequest, body?: object): 
 async function accept(request: ConsentRequest, vault?: Vault): Promise<never> {
   const { identityId, scopes, delivery } = request;
   const keys_jwe = vault && delivery && (await encryptAppKeys(vault, { identityId, ...delivery }, delivery.recipient));
-  return answer('/auth/consent', request, { identity_id: identityId, consented_scopes: scopes, keys_jwe });
+  const send = (sharing?: object): Promise<never> =>
+    answer('/auth/consent', request, { identity_id: identityId, consented_scopes: scopes, keys_jwe, sharing });
+  const shares = vault && delivery && scopes.includes('sharing');
+  return shares ? withPublication(vault, { identityId, ...delivery }, send) : send();
 }
 
 export function ConsentFlow({ request, switchUrl, forgotUrl, children }: ConsentProps): ReactNode {
