@@ -1,6 +1,9 @@
 import { asSession, isUnanswered, Refusal } from '@/app/ui/api';
 import type { KeyReplacement } from '@/lib/lifecycle/new-keys/replace';
+import type { DirectoryEntry, DirectoryPlace } from '@/lib/signin/directory/wire';
 import { newParameters } from '@/lib/vault/password';
+import { deriveSharingKeys } from '@/lib/vault/sharing';
+import type { Vault } from '@/lib/vault/vault';
 import { proofOf, withNewKeys } from '@/lib/vault/vault';
 import { type Draft, draftVault } from './bare-vault';
 import { type Password, sealUnder } from './password';
@@ -14,15 +17,29 @@ export interface Replacement extends Pick<Draft, 'vault' | 'recoveryKey'> {
   body: Omit<KeyReplacement, 'keep'>;
 }
 
-export async function replacementOf(before: OpenVault): Promise<Replacement> {
+async function directoryFor(accountId: string, vault: Vault): Promise<DirectoryEntry[]> {
+  const places = await asSession<DirectoryPlace[]>('GET', `/accounts/${accountId}/directory`);
+  return Promise.all(
+    places.map(async (place) => ({
+      ...place,
+      keys: await deriveSharingKeys(vault, { identityId: place.identity_id, keyGroup: place.key_group }),
+    })),
+  );
+}
+
+export async function replacementOf(accountId: string, before: OpenVault): Promise<Replacement> {
   const { body, ...draft } = await draftVault(withNewKeys(before));
-  return { ...draft, body: { ...body, proof: await proofOf(before.key), backup_version: before.version + 1 } };
+  const directory = await directoryFor(accountId, draft.vault);
+  return {
+    ...draft,
+    body: { ...body, directory, proof: await proofOf(before.key), backup_version: before.version + 1 },
+  };
 }
 
 /** The current password opens the vault, so a mistyped one shows before a recovery key is saved. */
 export async function underNewPassword(accountId: string, current: Password, next: Password): Promise<Replacement> {
   const [{ data, version }, before] = await Promise.all([fetchEnvelope(accountId), fetchParameters(accountId)]);
-  const replacement = await replacementOf({ ...(await openByPassword(data, current)), version });
+  const replacement = await replacementOf(accountId, { ...(await openByPassword(data, current)), version });
   const params = newParameters();
   const password = {
     old_prehashed_password: await current.hash(before),

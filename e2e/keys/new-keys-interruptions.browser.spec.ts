@@ -58,7 +58,7 @@ test('a passkey sign-up that is cut short leaves no account, or one that opens',
     },
     check: async ({ email, saved }) => expect((await keysUnder(keyward, email, saved))?.length).toBe(saved && 1),
   });
-  expect(cuts.slice(2)).toEqual(['/auth/login/authn-step', '/backup-key-shares']);
+  expect(cuts.slice(2)).toEqual(['/identities/:id/vault', '/backup-key-shares']);
 });
 
 test('a replacement that is cut short leaves all the keys, under the old recovery key or the new', async ({

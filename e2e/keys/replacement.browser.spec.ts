@@ -40,10 +40,16 @@ test('one sitting removes a thief, and gives an app a new key with the old one b
   const [stolen, { email: theirs }] = [await backupOf(thief), await link(thief)];
   await enrolKey(thief, { name: 'Theirs' });
   await adoptSession(page, user);
-  const before = await keysInBrowser(page, keyward, site, async () => {
-    await press(page, 'Allow');
-    await enterPassword(page, PASSWORD, 'Unlock');
-  });
+  const before = await keysInBrowser(
+    page,
+    keyward,
+    site,
+    async () => {
+      await press(page, 'Allow');
+      await enterPassword(page, PASSWORD, 'Unlock');
+    },
+    { scope: 'openid app_key sharing' },
+  );
   const openTab = await page.context().newPage();
   await openTab.goto('/account/keys');
   await press(openTab, 'Replace');
@@ -69,7 +75,9 @@ test('one sitting removes a thief, and gives an app a new key with the old one b
 
   await saveRecoveryKey(openTab);
   await expect(openTab.getByText('This key does not work yet')).toBeVisible();
+  const [entry] = (await (await page.request.get(`/identities/${user.id}/export`)).json()).identities[0].directory;
   const after = await keysInBrowser(page, keyward, site);
+  expect(entry.keys).toMatchObject({ kid: after.app_key.kid, previous: [{ kid: before.app_key.kid }] });
   expect(after.app_key.k).not.toBe(before.app_key.k);
   expect(after.previous_keys).toEqual([before.app_key]);
 

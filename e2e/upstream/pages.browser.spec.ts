@@ -5,7 +5,6 @@ import {
   expect,
   heading,
   keysInBrowser,
-  newEmail,
   press,
   saveRecoveryKey,
 } from '../harness';
@@ -34,10 +33,11 @@ test('a person comes through their provider, saves a recovery key, and needs not
   await keyward.sql`delete from upstream_sign_ins where subject = ${work.user.sub}`;
   expect(await keysInBrowser(page, keyward, site, () => enterAddress(page, email))).toEqual(keys);
   expect(work.asked.login_hint).toBe(email);
-  await page.goto('/account/addresses');
-  await page.getByLabel('Email address').fill(newEmail());
-  await page.getByLabel('Email address').press('Enter');
-  await expect(page.locator('[name=code]'), 'an unlocked browser gives the proof unasked').toBeVisible();
+  await page.goto('/account/keys');
+  await press(page, 'Replace');
+  await press(page.getByRole('dialog'), 'Replace');
+  recoveryKey = await saveRecoveryKey(page);
+  await expect(page.getByRole('dialog'), 'an unlocked browser gives the proof unasked').toBeHidden();
 
   const second = await newProfile();
   await second.goto('/account/data');

@@ -13,6 +13,7 @@ import { type Part, retain } from '@/lib/platform/retention/copies';
 import type { Label } from '@/lib/platform/retention/schema';
 import { digest, unseal } from '@/lib/platform/secrets';
 import { demoNotes } from '@/lib/signin/demo/schema';
+import { directoryEntries } from '@/lib/signin/directory/schema';
 import { challenges, retainedChallenges } from '@/lib/sync/challenge/schema';
 import { syncAccounts } from '@/lib/sync/key-server/schema';
 
@@ -28,6 +29,7 @@ function partsOf(owner: Owner): Part[] {
     backupCodes,
     webauthnCredentials,
     keyDeliveries,
+    directoryEntries,
     syncAccounts,
     upstreamLinks,
   ];

@@ -21,6 +21,8 @@ import { DAY } from '@/lib/platform/config/time';
 import { db } from '@/lib/platform/db';
 import { ApiError } from '@/lib/platform/http/errors';
 import { type Limit, spend } from '@/lib/platform/limits';
+import { replacePublished } from '@/lib/signin/directory';
+import { directoryEntry } from '@/lib/signin/directory/wire';
 import { keepWaysIn } from './ways-in';
 
 /** Each leaves a retained vault behind. It is counted for a session, so that a thief cannot use up the owner's. */
@@ -34,6 +36,7 @@ export const keyReplacement = keyringProof.extend({
     .object({ old_prehashed_password: passwordHash, prehashed_password: passwordHash, backup_data: envelopeText })
     .optional()
     .describe('Required of an account that has a password, and refused of any other.'),
+  directory: z.array(directoryEntry).max(1000).optional().describe("The new public keys of the account's entries."),
   keep: z.array(z.string().max(64)).max(300).describe('The ids of the ways in that stay. Every other one is removed.'),
 });
 export type KeyReplacement = z.infer<typeof keyReplacement>;
@@ -72,6 +75,7 @@ export function replaceKeys(
 
     await installVault(before, password ? underPassword({ ...password, keyring }) : withoutPassword(keyring));
     await resetKeyWraps(before.id, input.recovery_wrap);
+    await replacePublished(before, keyring.proof, input.directory ?? []);
     await dropKeyShares(before.id);
     await db.delete(approvals).where(eq(approvals.accountId, before.id));
     await endAccess(person, 'keysReplaced', { sessionId: session.id, browserHashes });

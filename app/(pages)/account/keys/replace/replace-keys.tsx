@@ -88,7 +88,7 @@ export function ReplaceKeys({ holder, hasPassword, ways, devices }: ReplaceProps
   const begin = useAction(async () => {
     if (hasPassword) return setStage('password');
     const before = await vault.open().catch(stepUp);
-    if (before) setStage(await replacementOf(before));
+    if (before) setStage(await replacementOf(accountId, before));
   }, useExplainVault());
 
   if (stage === 'list') {

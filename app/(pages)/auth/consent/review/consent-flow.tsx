@@ -10,6 +10,7 @@ import { Step, strong, Waiting } from '@/app/ui/step';
 import { useAction } from '@/app/ui/use-action';
 import { RESET_FRAGMENT } from '@/app/vault/forgot-link';
 import { hasOnlyOlderKeys, noteNewestKey } from '@/app/vault/newest-key';
+import { withPublication } from '@/app/vault/publication';
 import type { LockedVault, OpenVault } from '@/app/vault/store';
 import { fetchLocked, openFromThisBrowser } from '@/app/vault/store';
 import { UnlockForm } from '@/app/vault/unlock-form';
@@ -47,9 +48,12 @@ async function accept(request: ConsentRequest, vault?: OpenVault): Promise<never
   const keys_jwe = vault && delivery && (await encryptAppKeys(vault, { identityId, ...delivery }, delivery.recipient));
   if (vault && delivery) await noteNewestKey(delivery.accountId, vault, { accepted: true });
   const body = { identity_id: identityId, consented_scopes: scopes, keys_jwe, backup_version: vault?.version };
-  return answer('/auth/consent', request, body).catch((error: unknown) =>
-    detailsOf(error).version === 'conflict' ? reload() : Promise.reject(error),
-  );
+  const send = (more?: object): Promise<never> =>
+    answer('/auth/consent', request, { ...body, ...more }).catch((error: unknown) =>
+      detailsOf(error).version === 'conflict' ? reload() : Promise.reject(error),
+    );
+  const shares = vault && delivery && scopes.includes('sharing');
+  return shares ? withPublication(vault, { identityId, ...delivery }, send) : send();
 }
 
 export function ConsentFlow({ request, switchUrl, forgotUrl, children }: ConsentProps): ReactNode {

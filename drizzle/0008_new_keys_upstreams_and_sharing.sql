@@ -63,6 +63,22 @@ CREATE TABLE "upstreams" (
 	CONSTRAINT "upstreams_issuer_unique" UNIQUE("issuer")
 );
 --> statement-breakpoint
+CREATE TABLE "demo_shares" (
+	"id" uuid PRIMARY KEY DEFAULT gen_random_uuid() NOT NULL,
+	"sender" uuid NOT NULL,
+	"recipient" uuid NOT NULL,
+	"message" text NOT NULL,
+	"created_at" timestamp with time zone DEFAULT now() NOT NULL
+);
+--> statement-breakpoint
+CREATE TABLE "directory_entries" (
+	"identity_id" uuid NOT NULL,
+	"key_group" text NOT NULL,
+	"keys" json NOT NULL,
+	"keyring_proof" "bytea" NOT NULL,
+	CONSTRAINT "directory_entries_identity_id_key_group_pk" PRIMARY KEY("identity_id","key_group")
+);
+--> statement-breakpoint
 ALTER TABLE "accounts" ALTER COLUMN "hash_params" DROP NOT NULL;--> statement-breakpoint
 ALTER TABLE "accounts" ALTER COLUMN "password_verifier" DROP NOT NULL;--> statement-breakpoint
 ALTER TABLE "flows" ADD COLUMN "upstream_visit" json;--> statement-breakpoint
@@ -79,6 +95,9 @@ ALTER TABLE "upstream_domains" ADD CONSTRAINT "upstream_domains_upstream_id_upst
 ALTER TABLE "upstream_links" ADD CONSTRAINT "upstream_links_identity_id_identities_id_fk" FOREIGN KEY ("identity_id") REFERENCES "public"."identities"("id") ON DELETE cascade ON UPDATE no action;--> statement-breakpoint
 ALTER TABLE "upstream_sign_ins" ADD CONSTRAINT "upstream_sign_ins_upstream_id_upstreams_id_fk" FOREIGN KEY ("upstream_id") REFERENCES "public"."upstreams"("id") ON DELETE cascade ON UPDATE no action;--> statement-breakpoint
 ALTER TABLE "upstream_sign_ins" ADD CONSTRAINT "upstream_sign_ins_identity_id_identities_id_fk" FOREIGN KEY ("identity_id") REFERENCES "public"."identities"("id") ON DELETE cascade ON UPDATE no action;--> statement-breakpoint
+ALTER TABLE "demo_shares" ADD CONSTRAINT "demo_shares_sender_identities_id_fk" FOREIGN KEY ("sender") REFERENCES "public"."identities"("id") ON DELETE cascade ON UPDATE no action;--> statement-breakpoint
+ALTER TABLE "demo_shares" ADD CONSTRAINT "demo_shares_recipient_identities_id_fk" FOREIGN KEY ("recipient") REFERENCES "public"."identities"("id") ON DELETE cascade ON UPDATE no action;--> statement-breakpoint
+ALTER TABLE "directory_entries" ADD CONSTRAINT "directory_entries_identity_id_identities_id_fk" FOREIGN KEY ("identity_id") REFERENCES "public"."identities"("id") ON DELETE cascade ON UPDATE no action;--> statement-breakpoint
 CREATE INDEX "approvals_account_id_index" ON "approvals" USING btree ("account_id");--> statement-breakpoint
 CREATE INDEX "approvals_approver_id_index" ON "approvals" USING btree ("approver_id");--> statement-breakpoint
 CREATE INDEX "approvals_created_at_index" ON "approvals" USING btree ("created_at");--> statement-breakpoint
@@ -89,6 +108,8 @@ CREATE INDEX "upstream_sign_ins_upstream_id_subject_index" ON "upstream_sign_ins
 CREATE INDEX "upstream_sign_ins_upstream_id_sid_index" ON "upstream_sign_ins" USING btree ("upstream_id","sid");--> statement-breakpoint
 CREATE INDEX "upstream_sign_ins_identity_id_index" ON "upstream_sign_ins" USING btree ("identity_id");--> statement-breakpoint
 CREATE INDEX "upstream_sign_ins_expires_at_index" ON "upstream_sign_ins" USING btree ("expires_at");--> statement-breakpoint
+CREATE INDEX "demo_shares_sender_index" ON "demo_shares" USING btree ("sender");--> statement-breakpoint
+CREATE INDEX "demo_shares_recipient_index" ON "demo_shares" USING btree ("recipient");--> statement-breakpoint
 ALTER TABLE "grants" ADD CONSTRAINT "grants_upstream_sign_in_id_upstream_sign_ins_id_fk" FOREIGN KEY ("upstream_sign_in_id") REFERENCES "public"."upstream_sign_ins"("id") ON DELETE cascade ON UPDATE no action;--> statement-breakpoint
 ALTER TABLE "sessions" ADD CONSTRAINT "sessions_upstream_sign_in_id_upstream_sign_ins_id_fk" FOREIGN KEY ("upstream_sign_in_id") REFERENCES "public"."upstream_sign_ins"("id") ON DELETE cascade ON UPDATE no action;--> statement-breakpoint
 CREATE INDEX "identities_imported" ON "identities" USING btree ("imported_id") WHERE "identities"."imported_id" is not null;--> statement-breakpoint
