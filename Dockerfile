@@ -3,6 +3,8 @@ WORKDIR /source
 COPY . .
 RUN npm pack --pack-destination /tmp
 RUN npm install --global --prefix /opt/keyward --no-audit --no-fund /tmp/keyward-*.tgz
+# The `node` package leaves C headers, and a hard link to its program that COPY may turn into a second copy.
+RUN cd /opt/keyward/lib/node_modules/keyward/node_modules/node/node_modules && rm -rf node-linux-*/bin node-linux-*/include
 
 FROM node:24-slim
 COPY --from=build /opt/keyward /opt/keyward

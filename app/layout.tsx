@@ -13,7 +13,11 @@ export const viewport: Viewport = { colorScheme: 'light dark' };
 export async function generateMetadata(): Promise<Metadata> {
   await connection();
   const { name } = settings();
-  return { title: { default: name, template: `%s · ${name}` }, robots: { index: false } };
+  return {
+    title: { default: name, template: `%s · ${name}` },
+    robots: { index: false },
+    icons: { icon: { url: '/icon.svg', type: 'image/svg+xml' }, apple: '/apple-touch-icon.png' },
+  };
 }
 
 export default async function RootLayout({ children }: { children: ReactNode }): Promise<ReactNode> {

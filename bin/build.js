@@ -5,20 +5,29 @@ import {
   mkdirSync,
   readdirSync,
   readFileSync,
+  renameSync,
   rmSync,
   writeFileSync,
 } from 'node:fs';
 import { join } from 'node:path';
 import { brotliCompressSync } from 'node:zlib';
-import { bundledNode, root, run } from './commands.js';
+import { bundledNode, readManifest, root, run } from './commands.js';
+import { thirdPartyNotices } from './notices.js';
 
-/** Loaded as their hundreds of modules, these take most of the time and memory of a start. */
-const BUNDLED = ['drizzle-orm', 'jose', 'next-intl', 'zod'];
+/**
+ * Where a library is listed in package.json decides how it reaches an operator. One in `devDependencies` is bundled
+ * into whatever imports it, which is smaller and starts faster. One in `dependencies` is installed by npm and loaded
+ * from there, which a library needs if it has native code, reads its own files or relies on the names of its classes.
+ */
+const installedLibraries = () => Object.keys(readManifest(root).dependencies);
+
+/** A bundled CommonJS library still requires Node's own modules. */
+const DEFINE_REQUIRE =
+  "import { createRequire as __createRequire } from 'node:module'; const require = __createRequire(import.meta.url);";
 
 /** The HTTP server, the CLI and the key-server client, into `dist`. */
 export async function buildServer() {
   const { build, stop } = await import('esbuild');
-  const { dependencies } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
   rmSync(join(root, 'dist'), { recursive: true, force: true });
   await build({
     absWorkingDir: root,
@@ -26,13 +35,15 @@ export async function buildServer() {
     outdir: 'dist',
     bundle: true,
     splitting: true,
-    external: Object.keys(dependencies).filter((name) => !BUNDLED.includes(name)),
+    external: installedLibraries(),
+    banner: { js: DEFINE_REQUIRE },
     platform: 'node',
     format: 'esm',
     logLevel: 'error',
   });
   await stop();
   copyFileSync(join(root, 'lib/sync/key-server/client/published.d.ts'), join(root, 'dist/key-server-client.d.ts'));
+  writeFileSync(join(root, 'dist/third-party-notices.txt'), thirdPartyNotices());
 }
 
 /** Next.js reaches the packages that it does not bundle through symbolic links, which `npm pack` would drop. */
@@ -41,12 +52,26 @@ function replaceLinks() {
   for (const alias of existsSync(folder) ? readdirSync(folder) : []) {
     const path = join(folder, alias);
     if (!lstatSync(path).isSymbolicLink()) throw new Error(`${path} is not a link to a package`);
-    const { name } = JSON.parse(readFileSync(join(path, 'package.json'), 'utf8'));
+    const { name } = readManifest(path);
+    if (!installedLibraries().includes(name)) {
+      throw new Error(`Next.js does not bundle "${name}": list it under "dependencies" in package.json`);
+    }
     rmSync(path);
     mkdirSync(path);
     writeFileSync(join(path, 'package.json'), JSON.stringify({ type: 'commonjs', exports: './index.js' }));
     writeFileSync(join(path, 'index.js'), `module.exports = require(${JSON.stringify(name)});\n`);
   }
+}
+
+/**
+ * Keeps the part of Next.js that serves, where the built pages find it and those of `npm run dev` do not. The image
+ * library's native code is for this machine, and npm installs the right one.
+ */
+function keepNextRuntime() {
+  const [standalone, kept] = [join(root, '.next/standalone'), join(root, '.next/server/node_modules')];
+  renameSync(join(standalone, 'node_modules'), kept);
+  for (const name of [...installedLibraries(), '@img']) rmSync(join(kept, name), { recursive: true, force: true });
+  rmSync(standalone, { recursive: true });
 }
 
 /** The copies that `lib/runtime/server/brotli.ts` serves. */
@@ -65,5 +90,6 @@ export function buildPages() {
     stdio: ['ignore', 'pipe', 2],
   });
   replaceLinks();
+  keepNextRuntime();
   compressChunks();
 }

@@ -1,9 +1,21 @@
 import { spawnSync } from 'node:child_process';
-import { existsSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { dirname, join } from 'node:path';
+import { dirname, join, relative } from 'node:path';
 
 export const root = dirname(import.meta.dirname);
+
+/** @param {string} folder */
+export const readManifest = (folder) => JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8'));
+
+const SOURCE_FOLDERS = ['app', 'lib', 'messages'];
+
+/** What the product is built from, as paths from the root. */
+export const sourceFiles = () =>
+  SOURCE_FOLDERS.flatMap((folder) => readdirSync(join(root, folder), { recursive: true, withFileTypes: true }))
+    .filter((entry) => entry.isFile() && !entry.name.endsWith('.test.ts'))
+    .map((entry) => relative(root, join(entry.parentPath, entry.name)))
+    .sort();
 
 /**
  * Runs a command to its end and exits if it fails. Its output goes to stderr, which keeps `--json` output clean.

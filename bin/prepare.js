@@ -1,21 +1,20 @@
 // Brings a checkout to a runnable state: installs and builds whatever is missing or out of date.
 import { createHash } from 'node:crypto';
-import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
-import { join, relative } from 'node:path';
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { buildPages, buildServer } from './build.js';
-import { root, run } from './commands.js';
+import { readManifest, root, run, sourceFiles } from './commands.js';
 
 export const isCheckout = existsSync(join(root, 'lib'));
 
-const SOURCE_FOLDERS = ['app', 'lib', 'messages'];
-const SOURCE_FILES = ['package.json', 'package-lock.json', 'next.config.js', 'bin/build.js'];
+const BUILD_FILES = ['package.json', 'package-lock.json', 'next.config.ts', 'bin/build.js', 'bin/notices.js'];
 
 /** @param {string} path */
 const readIfPresent = (path) => (existsSync(path) ? readFileSync(path, 'utf8') : undefined);
 
 /** @param {string} folder */
 function isInstalled(folder) {
-  const { dependencies, devDependencies } = JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8'));
+  const { dependencies, devDependencies } = readManifest(folder);
   return Object.entries({ ...dependencies, ...devDependencies }).every(([name, version]) => {
     const manifest = readIfPresent(join(folder, 'node_modules', name, 'package.json'));
     return manifest !== undefined && JSON.parse(manifest).version === version;
@@ -36,13 +35,8 @@ export function install(folder) {
 }
 
 function sourceDigest() {
-  const files = SOURCE_FOLDERS.flatMap((folder) =>
-    readdirSync(join(root, folder), { recursive: true, withFileTypes: true })
-      .filter((entry) => entry.isFile() && !entry.name.endsWith('.test.ts'))
-      .map((entry) => relative(root, join(entry.parentPath, entry.name))),
-  );
   const hash = createHash('sha256');
-  for (const file of [...SOURCE_FILES, ...files.sort()]) hash.update(`${file}\0${readIfPresent(join(root, file))}\0`);
+  for (const file of [...BUILD_FILES, ...sourceFiles()]) hash.update(`${file}\0${readIfPresent(join(root, file))}\0`);
   return hash.digest('hex');
 }
 

@@ -1,5 +1,8 @@
+import { readFileSync } from 'node:fs';
 import { createServer, type IncomingMessage, type Server } from 'node:http';
+import { createRequire } from 'node:module';
 import { join } from 'node:path';
+import type Next from 'next';
 import { publicUrl, settings } from '@/lib/platform/config';
 import { packageRoot } from '@/lib/platform/config/package-root';
 import { finishDeliveries } from '@/lib/platform/mail/jobs';
@@ -39,13 +42,26 @@ function configureDemo(): void {
   });
 }
 
+const BUILD_FOLDER = join(packageRoot, '.next');
+
+/**
+ * Outside development, Next.js runs as its own standalone server runs it: from the files that the build gathered, and
+ * with the configuration that the build compiled. An installed package has neither the rest of it nor a compiler.
+ */
+function loadNext(dev: boolean): typeof Next {
+  if (dev) return createRequire(import.meta.url)('next');
+  const { config } = JSON.parse(readFileSync(join(BUILD_FOLDER, 'required-server-files.json'), 'utf8'));
+  process.env.__NEXT_PRIVATE_STANDALONE_CONFIG = JSON.stringify(config);
+  return createRequire(join(BUILD_FOLDER, 'server/'))('next');
+}
+
 async function prepareNext(dev: boolean, httpServer: Server): Promise<{ handle: Handler; close(): Promise<void> }> {
   Object.assign(process.env, { NODE_ENV: dev ? 'development' : 'production', NEXT_TELEMETRY_DISABLED: '1' });
   if (!dev) captureConsole();
-  const { default: next } = await import('next');
+  const next = loadNext(dev);
   const app = next({ dev, dir: packageRoot, httpServer, hostname: settings().hostname, port: settings().port });
   await app.prepare();
-  return { handle: withBrotli(app.getRequestHandler(), join(packageRoot, '.next')), close: () => app.close() };
+  return { handle: withBrotli(app.getRequestHandler(), BUILD_FOLDER), close: () => app.close() };
 }
 
 /** Answers requests and runs the jobs in this process, for as long as `run` does. */

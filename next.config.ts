@@ -1,5 +1,8 @@
-/** @type {import('next').NextConfig} */
+import type { NextConfig } from 'next';
+
 export default {
+  // Gathers the files of Next.js that a server needs, which bin/build.js ships in place of the whole package.
+  output: 'standalone',
   poweredByHeader: false,
   images: { unoptimized: true },
   // Loading every route at start would cost a second and much memory, for routes that many nodes never serve.
@@ -7,7 +10,7 @@ export default {
   // `npm run check` runs the type checker; a second run would only slow the first start.
   typescript: { ignoreBuildErrors: true },
   turbopack: {
-    root: import.meta.dirname,
+    root: __dirname,
     resolveAlias: { 'next-intl/config': './app/(pages)/locale.ts' },
   },
   // The key server reads no cookie, so a page on any origin may call it.
@@ -32,4 +35,4 @@ export default {
       },
     ],
   }),
-};
+} satisfies NextConfig;
