@@ -25,24 +25,32 @@ const installedLibraries = () => Object.keys(readManifest(root).dependencies);
 const DEFINE_REQUIRE =
   "import { createRequire as __createRequire } from 'node:module'; const require = __createRequire(import.meta.url);";
 
-/** The HTTP server, the CLI and the key-server client, into `dist`. */
+/** @type {import('esbuild').BuildOptions} */
+const BUNDLE = {
+  absWorkingDir: root,
+  outdir: 'dist',
+  bundle: true,
+  banner: { js: DEFINE_REQUIRE },
+  platform: 'node',
+  format: 'esm',
+  logLevel: 'error',
+};
+
+/** The HTTP server, the CLI, the key-server client and `keyward/testing`, into `dist`. */
 export async function buildServer() {
   const { build, stop } = await import('esbuild');
   rmSync(join(root, 'dist'), { recursive: true, force: true });
   await build({
-    absWorkingDir: root,
+    ...BUNDLE,
     entryPoints: { cli: 'lib/runtime/cli/index.ts', 'key-server-client': 'lib/sync/key-server/client/index.ts' },
-    outdir: 'dist',
-    bundle: true,
     splitting: true,
     external: installedLibraries(),
-    banner: { js: DEFINE_REQUIRE },
-    platform: 'node',
-    format: 'esm',
-    logLevel: 'error',
   });
+  // Apart, because it runs on the Node of someone's tests.
+  await build({ ...BUNDLE, entryPoints: { testing: 'lib/runtime/testing/index.ts' }, target: 'node20' });
   await stop();
   copyFileSync(join(root, 'lib/sync/key-server/client/published.d.ts'), join(root, 'dist/key-server-client.d.ts'));
+  copyFileSync(join(root, 'lib/runtime/testing/published.d.ts'), join(root, 'dist/testing.d.ts'));
   writeFileSync(join(root, 'dist/third-party-notices.txt'), thirdPartyNotices());
 }
 

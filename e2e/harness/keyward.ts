@@ -1,10 +1,10 @@
-import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import postgres from 'postgres';
+import { launch, runForJson, untilReady } from '../../lib/runtime/testing/program';
 import { Mailbox } from './mailbox';
 
 export const ROOT = join(import.meta.dirname, '../..');
@@ -33,20 +33,8 @@ export async function freePort() {
 
 const THIS_BUILD = { command: [process.execPath, join(ROOT, 'dist/cli.js')] };
 
-function launch(args, env, { command: [file, ...leading], ...options } = THIS_BUILD) {
-  const child = spawn(file, [...leading, ...args], {
-    ...options,
-    env: { PATH: process.env.PATH, KEYWARD_LAUNCHED: '1', ...env },
-  });
-  const run = { child, stdout: '', stderr: '', status: null, ended: once(child, 'close') };
-  for (const name of ['stdout', 'stderr'])
-    child[name].on('data', (chunk) => Object.assign(run, { [name]: run[name] + chunk }));
-  child.on('exit', (status) => Object.assign(run, { status }));
-  return run;
-}
-
 /** Runs the CLI to its end. */
-export async function runCli(args, env, program) {
+export async function runCli(args, env, program = THIS_BUILD) {
   const run = launch(args, env, program);
   await run.ended;
   return run;
@@ -56,7 +44,7 @@ export async function runCli(args, env, program) {
 export class Keyward {
   #run;
   #sql;
-  #program;
+  #program = THIS_BUILD;
 
   /** Not started yet. A setting given as '' is unset. `program` is another `command`, with options for `spawn`. */
   static async create(env = {}, program = THIS_BUILD) {
@@ -77,12 +65,8 @@ export class Keyward {
   }
 
   async start() {
-    const run = launch(['start'], this.env, this.#program);
-    this.#run = run;
-    await new Promise((resolve, reject) => {
-      run.child.stdout.on('data', () => run.stdout.includes('is ready at') && resolve());
-      run.ended.then(() => reject(new Error(`Keyward did not start:\n${this.output}`)));
-    });
+    this.#run = launch(['start'], this.env, this.#program);
+    await untilReady(this.#run);
     return this;
   }
 
@@ -114,10 +98,8 @@ export class Keyward {
   }
 
   /** Runs a command with --json, and fails unless it succeeds. */
-  async json(...args) {
-    const { status, stdout, stderr } = await this.cli(...args, '--json');
-    if (status !== 0) throw new Error(`keyward ${args.join(' ')}: ${stderr}`);
-    return JSON.parse(stdout);
+  json(...args) {
+    return runForJson(args, this.env, this.#program);
   }
 
   async addClient({ name = 'Test App', redirectUri = 'https://app.example/callback', flags = [] } = {}) {

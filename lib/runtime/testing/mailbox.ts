@@ -1,0 +1,77 @@
+import { EventEmitter, once } from 'node:events';
+import type { AddressInfo } from 'node:net';
+import type { Readable } from 'node:stream';
+import { simpleParser } from 'mailparser';
+import { SMTPServer, type SMTPServerOptions } from 'smtp-server';
+import type * as Published from './published';
+import type { Mail } from './published';
+
+const PATIENCE_MS = 30_000;
+
+/** A real SMTP server on loopback that keeps what it receives. */
+export class Mailbox implements Published.Mailbox {
+  messages: Mail[] = [];
+  port = 0;
+  readonly #taken = new Set<Mail>();
+  readonly #arrivals = new EventEmitter().setMaxListeners(0);
+  #server?: SMTPServer;
+
+  async open(options: SMTPServerOptions = {}): Promise<this> {
+    this.#server = new SMTPServer({
+      authOptional: true,
+      disableReverseLookup: true,
+      disabledCommands: ['STARTTLS'],
+      closeTimeout: 100,
+      ...options,
+      onData: (stream, { envelope }, done) => {
+        this.#read(stream, envelope.rcptTo[0]?.address ?? '').then(() => done(), done);
+      },
+    });
+    this.#server.on('error', () => {});
+    const listener = this.#server.listen(this.port, '127.0.0.1');
+    await once(listener, 'listening');
+    this.port = (listener.address() as AddressInfo).port;
+    return this;
+  }
+
+  async #read(stream: Readable, recipient: string): Promise<void> {
+    const mail = await simpleParser(stream);
+    await this.keep({ ...mail, recipient, subject: mail.subject ?? '', text: mail.text ?? '', html: mail.html || '' });
+  }
+
+  /** The sender hears that a message was accepted once this resolves. */
+  protected async keep(mail: Mail): Promise<void> {
+    this.messages.push(mail);
+    this.#arrivals.emit(mail.recipient);
+  }
+
+  get url(): string {
+    return `smtp://127.0.0.1:${this.port}`;
+  }
+
+  to(address: string): Mail[] {
+    return this.messages.filter(({ recipient }) => recipient === address);
+  }
+
+  async next(address: string, subject = /./): Promise<Mail> {
+    const signal = AbortSignal.timeout(PATIENCE_MS);
+    while (true) {
+      const found = this.to(address).find((mail) => !this.#taken.has(mail) && mail.subject.search(subject) >= 0);
+      if (found) {
+        this.#taken.add(found);
+        return found;
+      }
+      await once(this.#arrivals, address, { signal }).catch(() => {
+        throw new Error(`No mail to ${address} like ${subject}`);
+      });
+    }
+  }
+
+  async code(address: string): Promise<string> {
+    return (await this.next(address, /^\d{6} /)).subject.slice(0, 6);
+  }
+
+  close(): Promise<void> {
+    return new Promise((resolve) => (this.#server ? this.#server.close(() => resolve()) : resolve()));
+  }
+}
