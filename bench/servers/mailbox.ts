@@ -26,7 +26,7 @@ export async function openMailbox(): Promise<Mailbox> {
   });
   const port = await freePort();
   server.listen(port, '127.0.0.1');
-  atEnd(() => new Promise((resolve) => server.close(resolve)));
+  atEnd(() => new Promise<void>((resolve) => server.close(resolve)));
   return {
     url: `smtp://127.0.0.1:${port}`,
     nextCode: async (address) => (await once(codes, address, { signal: AbortSignal.timeout(60_000) }))[0],

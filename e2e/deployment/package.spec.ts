@@ -1,4 +1,4 @@
-import { chmodSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { chmodSync, mkdirSync, readdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import {
@@ -15,6 +15,7 @@ import {
   signUpInBrowser,
   uploadAvatar,
 } from '../harness';
+import { codeBlocks } from '../harness/docs';
 import { postgresPid } from '../harness/processes';
 import { fromManual } from './manual';
 import { ORDINARY_USER, ordinaryFolder, run } from './programs';
@@ -44,7 +45,33 @@ const test = base.extend({
 // They install from the registry, and one builds.
 test.describe.configure({ timeout: 900_000 });
 
-/** Pages, Argon2 in its worker, mail, the CLI, the protocol and the image library, and then a clean stop. */
+/** What a package must be, however it was installed. `tree` holds all that npm installed, and `project` can import it. */
+async function expectLeanAndWhole(tree, project) {
+  const { stdout } = await run('du', ['--summarize', '--block-size=1MB', tree]);
+  console.log(`The installed package takes ${Number.parseInt(stdout, 10)} MB`);
+  expect(Number.parseInt(stdout, 10)).toBeLessThanOrEqual(400);
+
+  const files = readdirSync(tree, { recursive: true });
+  expect(files.filter((file) => /node_modules\/(typescript|esbuild|@swc\/core|@next\/swc[^/]*)$/.test(file))).toEqual(
+    [],
+  );
+  // One tarball serves every platform, so native code comes only through npm.
+  expect(files.filter((file) => /\.next\/.*\.(node|so[.\d]*|dylib)$/.test(file))).toEqual([]);
+
+  const notices = readFileSync(join(project, 'node_modules/keyward/dist/third-party-notices.txt'), 'utf8');
+  for (const name of ['next', 'react-dom', 'hash-wasm', 'zod', '@zxcvbn-ts/core']) {
+    expect(notices).toMatch(new RegExp(`^=== ${name} [^=]+Copyright`, 'm'));
+  }
+
+  const script = `
+    const { KeyServerClient } = await import('keyward/dist/key-server-client.js');
+    const { verifyCertificate } = require('keyward/dist/key-server-client');
+    console.log(typeof KeyServerClient, typeof verifyCertificate, require('keyward/package.json').name);`;
+  const imported = await shell('node --eval "(async () => { $SCRIPT })()"', project, { SCRIPT: script });
+  expect(imported.stdout).toBe('function function keyward\n');
+}
+
+/** Pages, Argon2 in its worker, mail, the CLI, the protocol, the image library and the icons, and then a clean stop. */
 async function expectToServe(keyward, browser) {
   const page = await browser.newPage();
   try {
@@ -56,6 +83,10 @@ async function expectToServe(keyward, browser) {
     });
     expect(keys.app_key.kty).toBe('oct');
     ok(await uploadAvatar(await signUp(keyward), await picture()), 204);
+    for (const file of readdirSync(join(ROOT, 'public'))) {
+      const served = await page.request.get(`${keyward.url}/${file}`);
+      expect(await served.body(), file).toEqual(readFileSync(join(ROOT, 'public', file)));
+    }
     expect(await keyward.stop()).toBe(0);
     expect(postgresPid(keyward)).toBeUndefined();
     expect(keyward.output).not.toMatch(/"level":"(warn|error)"/);
@@ -63,6 +94,26 @@ async function expectToServe(keyward, browser) {
     await page.close();
     await keyward.dispose();
   }
+}
+
+/** In a CommonJS project, as Playwright makes them. Its other tools are links to the checkout's, to save an install. */
+async function expectDocsTestToPass(installed, project, launchOptions) {
+  mkdirSync(join(project, 'node_modules'), { recursive: true });
+  symlinkSync(installed, join(project, 'node_modules/keyward'));
+  for (const name of ['@playwright', '@types', 'jose']) {
+    symlinkSync(join(ROOT, 'node_modules', name), join(project, 'node_modules', name));
+  }
+  const [spec, app] = codeBlocks('testing-your-app.md', 'ts');
+  const config = `module.exports = ${JSON.stringify({ use: { launchOptions } })};`;
+  const files = { 'package.json': '{}', 'playwright.config.js': config, 'sign-in.spec.ts': spec, 'app.ts': app };
+  for (const [name, text] of Object.entries(files)) writeFileSync(join(project, name), text);
+
+  const inProject = (line) =>
+    run('sh', ['-ec', line], { cwd: project, env: { PATH, ROOT, HOME: process.env.HOME } }).catch((error) => {
+      throw new Error(error.message + error.stdout);
+    });
+  await inProject('"$ROOT/node_modules/.bin/tsc" --noEmit --strict --skipLibCheck --module nodenext --types node *.ts');
+  expect((await inProject('node node_modules/@playwright/test/cli.js test')).stdout).toContain('1 passed');
 }
 
 test('installed from git into a private folder with spaces, it serves a sign-in', async ({ browser, folder }) => {
@@ -76,16 +127,22 @@ test('installed from git into a private folder with spaces, it serves a sign-in'
   mkdirSync(project);
   writeFileSync(join(project, 'package.json'), JSON.stringify({ allowScripts: { node: true } }));
   await shell(`npm install git+${pathToFileURL(repository)}`, project);
+  await expectLeanAndWhole(join(project, 'node_modules'), project);
 
   const program = { command: [join(project, 'node_modules/.bin/keyward')], cwd: project };
   await expectToServe(await Keyward.create({ PATH, KEYWARD_DATA_DIR: join(project, 'data') }, program), browser);
 });
 
-test('installed from the tarball, it serves a sign-in as the systemd unit starts it', async ({ browser, folder }) => {
+test("installed from the tarball, it serves a sign-in as the systemd unit starts it, and an app's test", async ({
+  browser,
+  folder,
+  launchOptions,
+}) => {
   chmodSync(folder, 0o755);
   await shell(`npm pack --pack-destination "${folder}"`, ROOT);
   const [install] = fromManual('Install').split('\n');
   await shell(install, folder, { npm_config_prefix: folder });
+  await expectLeanAndWhole(join(folder, 'lib/node_modules'), join(folder, 'lib'));
 
   const unit = join(folder, 'lib/node_modules/keyward/deploy/keyward.service');
   expect(await run('systemd-analyze', ['verify', unit])).toEqual({ stdout: '', stderr: '' });
@@ -95,4 +152,6 @@ test('installed from the tarball, it serves a sign-in as the systemd unit starts
   const env = { PATH: join(folder, 'bin') + delimiter + PATH, KEYWARD_DATA_DIR: join(home, 'my data') };
   const keyward = await Keyward.create(env, { command: start.split(' '), cwd: home, ...ORDINARY_USER });
   await expectToServe(keyward, browser).finally(() => rmSync(home, { recursive: true }));
+
+  await expectDocsTestToPass(join(folder, 'lib/node_modules/keyward'), join(folder, 'my app'), launchOptions);
 });

@@ -3,7 +3,7 @@ import { ApiError } from '@/lib/platform/http/errors';
 import { json } from '@/lib/platform/http/responses';
 import { errorBodyFor } from '@/lib/runtime/server/error-body';
 
-/** next.config.js sends here every unknown path whose caller does not want HTML. */
+/** next.config.ts sends here every unknown path whose caller does not want HTML. */
 const notFound = (): Response =>
   json(
     errorBodyFor(currentRequest()?.target ?? '/', new ApiError('not_found', 'path', 'There is no such route.')),
