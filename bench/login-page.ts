@@ -1,5 +1,6 @@
-import { chromium, type Page } from '@playwright/test';
-import { findChromium } from '../bin/chromium.js';
+import type { Browser, Page } from '@playwright/test';
+import argon2 from 'argon2';
+import { DEFAULT_COSTS } from '@/lib/vault/parameters';
 import { PASSWORD } from './client/password';
 import { median } from './measure/statistics';
 import type { Cluster } from './servers/database';
@@ -11,14 +12,14 @@ const EMAIL = 'visitor@example.com';
 interface Visit {
   /** As sent, so compressed: every script that has loaded once the page is idle and awaits its first key. */
   javascript_kb: number;
-  /** From handing the password to the worker until its answer, the worker's start included. */
+  /** From handing the password to the worker until its answer. */
   argon2_ms: number;
   keys_while_hashing: number;
   /** From a key's press to the next frame. */
   slowest_key_ms: number;
 }
 
-export type LoginPage = Visit & { browser: string };
+export type LoginPage = Visit & { browser: string; argon2_native_ms: number; argon2_ratio: number };
 
 interface Probe {
   hashing?: [from: number, to?: number];
@@ -82,31 +83,33 @@ async function visit(page: Page, { app }: Keyward): Promise<Visit> {
   };
 }
 
+async function timeNativeArgon2(): Promise<number> {
+  const { memory: memoryCost, iterations: timeCost, parallelism } = DEFAULT_COSTS;
+  const began = performance.now();
+  await argon2.hash(PASSWORD, { memoryCost, timeCost, parallelism });
+  return performance.now() - began;
+}
+
 /** Signs in on the hosted page in Chromium, each time with an empty cache. */
-export async function measureLoginPage(cluster: Cluster): Promise<LoginPage | { skipped: string }> {
+export async function measureLoginPage(cluster: Cluster, browser: Browser): Promise<LoginPage> {
   console.error('Measuring the login page');
-  const executablePath = findChromium();
-  const browser = await chromium.launch({ executablePath }).catch((error: unknown) => {
-    if (executablePath) throw error;
-  });
-  if (!browser) return { skipped: 'No Chromium found: set KEYWARD_TEST_BROWSER, or let `npm test` install one.' };
-  try {
-    const keyward = await startKeyward(await cluster.createDatabase('login_page'));
-    await keyward.signUp(EMAIL);
-    const visits: Visit[] = [];
-    while (visits.length < VISITS) {
-      const page = await browser.newPage({ locale: 'en-GB' });
-      visits.push(await visit(page, keyward).finally(() => page.close()));
-    }
-    const all = (figure: keyof Visit): number[] => visits.map((one) => one[figure]);
-    return {
-      browser: `Chromium ${browser.version()}`,
-      javascript_kb: Math.max(...all('javascript_kb')),
-      argon2_ms: median(all('argon2_ms')),
-      keys_while_hashing: all('keys_while_hashing').reduce((sum, keys) => sum + keys),
-      slowest_key_ms: Math.max(...all('slowest_key_ms')),
-    };
-  } finally {
-    await browser.close();
+  const keyward = await startKeyward(await cluster.createDatabase('login_page'));
+  await keyward.signUp(EMAIL);
+  const visits: Visit[] = [];
+  const native: number[] = [];
+  while (visits.length < VISITS) {
+    const page = await browser.newPage({ locale: 'en-GB' });
+    visits.push(await visit(page, keyward).finally(() => page.close()));
+    native.push(await timeNativeArgon2());
   }
+  const all = (figure: keyof Visit): number[] => visits.map((one) => one[figure]);
+  return {
+    browser: `Chromium ${browser.version()}`,
+    javascript_kb: Math.max(...all('javascript_kb')),
+    argon2_ms: median(all('argon2_ms')),
+    argon2_native_ms: median(native),
+    argon2_ratio: median(all('argon2_ms')) / median(native),
+    keys_while_hashing: all('keys_while_hashing').reduce((sum, keys) => sum + keys),
+    slowest_key_ms: Math.max(...all('slowest_key_ms')),
+  };
 }

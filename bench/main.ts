@@ -1,14 +1,36 @@
 import { readFileSync } from 'node:fs';
 import { cpus, totalmem } from 'node:os';
 import { join } from 'node:path';
+import { chromium } from '@playwright/test';
+import { findChromium } from '../bin/chromium.js';
 import { compare } from './comparison';
 import { end } from './ending';
 import { measureGrowth } from './growth';
+import { measureJourneys } from './journeys';
 import { measureLoginPage } from './login-page';
 import { type Options, parseOptions, USAGE } from './options';
 import { asJson, asText, type Report } from './report';
+import type { Cluster } from './servers/database';
 import { startCluster } from './servers/database';
 import { ROOT } from './servers/server';
+
+async function inBrowser(cluster: Cluster, parts: Options['parts']): Promise<Pick<Report, 'login_page' | 'journeys'>> {
+  if (!parts.includes('login-page') && !parts.includes('journeys')) return {};
+  const executablePath = findChromium();
+  const browser = await chromium.launch({ executablePath }).catch((error: unknown) => {
+    if (executablePath) throw error;
+  });
+  if (!browser)
+    return { login_page: { skipped: 'No Chromium found: set KEYWARD_TEST_BROWSER, or let `npm test` install one.' } };
+  try {
+    return {
+      ...(parts.includes('login-page') && { login_page: await measureLoginPage(cluster, browser) }),
+      ...(parts.includes('journeys') && { journeys: await measureJourneys(cluster, browser) }),
+    };
+  } finally {
+    await browser.close();
+  }
+}
 
 async function measure({ parts, users, sizes, concurrency, rounds, seconds, operations }: Options): Promise<Report> {
   const load = { concurrency, rounds, seconds, operations };
@@ -16,8 +38,14 @@ async function measure({ parts, users, sizes, concurrency, rounds, seconds, oper
   const { dependencies } = JSON.parse(readFileSync(join(ROOT, 'bench/peer/package.json'), 'utf8'));
   return {
     ...(parts.includes('comparison') && (await compare(cluster, load, users))),
-    ...(parts.includes('login-page') && { login_page: await measureLoginPage(cluster) }),
-    ...(parts.includes('growth') && { growth: await measureGrowth(cluster, load, sizes) }),
+    ...(await inBrowser(cluster, parts)),
+    ...(parts.includes('growth') && {
+      growth: await measureGrowth(
+        cluster,
+        { ...load, operations: operations.filter((name) => name !== 'refresh') },
+        sizes,
+      ),
+    }),
     setup: {
       machine: `${cpus().length} × ${cpus()[0]?.model}, ${Math.round(totalmem() / 2 ** 30)} GiB`,
       node: process.versions.node,

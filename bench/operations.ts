@@ -17,6 +17,17 @@ export const OPERATIONS = {
     assert.equal((await redeem(await user.browser.redirectFrom(url))).subject, user.subject);
   },
 
+  /** With rotation: each answer has the next refresh token. */
+  async refresh({ app }: Contender, user: User): Promise<void> {
+    const { refreshToken: spent } = user;
+    assert(spent, 'This user has no refresh token, or is refreshing already: use more --users');
+    user.refreshToken = undefined;
+    const { subject, refreshToken } = await app.refresh(spent);
+    assert.equal(subject, user.subject);
+    assert.notEqual(refreshToken, spent);
+    user.refreshToken = refreshToken;
+  },
+
   async introspection({ app }: Contender, user: User): Promise<void> {
     const { active, sub } = await app.introspect(user.accessToken);
     assert.equal(active, true);

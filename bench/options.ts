@@ -5,7 +5,7 @@ import { OPERATIONS, type Operation } from './operations';
 export const USAGE = `Usage: npm run -s bench -- [options]
 
   --json             Print only JSON
-  --parts LIST       Of comparison, login-page and growth (default: the first two)
+  --parts LIST       Of comparison, login-page, journeys and growth (default: the first three)
   --operations LIST  Of ${Object.keys(OPERATIONS).join(', ')} (default: all)
   --rounds N         Timed rounds for each server and operation (default: 5)
   --seconds N        The length of a round (default: 2)
@@ -24,7 +24,11 @@ const listOf = <Item extends z.ZodType<unknown, string>>(item: Item) =>
 const operations = Object.keys(OPERATIONS) as Operation[];
 
 const values = z.object({
-  parts: listOf(z.enum(['comparison', 'login-page', 'growth'])).default(['comparison', 'login-page']),
+  parts: listOf(z.enum(['comparison', 'login-page', 'journeys', 'growth'])).default([
+    'comparison',
+    'login-page',
+    'journeys',
+  ]),
   operations: listOf(z.enum(operations)).default(operations),
   rounds: count(100).default(5),
   seconds: z.coerce.number().positive().max(60).default(2),

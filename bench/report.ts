@@ -1,10 +1,12 @@
 import type { Comparison } from './comparison';
 import type { Growth } from './growth';
+import type { Journeys } from './journeys';
 import type { LoginPage } from './login-page';
 import type { Operation } from './operations';
 
 export interface Report extends Partial<Comparison> {
   login_page?: LoginPage | { skipped: string };
+  journeys?: Journeys;
   growth?: Growth[];
   setup: Record<string, string | number>;
 }
@@ -69,10 +71,18 @@ function administrationTable(growth: Growth[]): string {
   );
 }
 
-export function asText({ ratios, servers, login_page, growth, setup }: Report): string {
+export function asText({ ratios, servers, login_page, journeys, growth, setup }: Report): string {
   return [
     ...(ratios && servers ? comparisonTables({ ratios, servers }) : []),
     ...(login_page ? [table(['Login page', ''], Object.entries(login_page))] : []),
+    ...(journeys
+      ? [
+          table(
+            ['Over a slow link', 'Round trips', 'ms'],
+            Object.entries(journeys).map(([name, { round_trips, ms }]) => [name, round_trips, ms]),
+          ),
+        ]
+      : []),
     ...(growth ? [growthTable(growth), administrationTable(growth)] : []),
     table(['Setup', ''], Object.entries(setup)),
   ].join('\n\n');

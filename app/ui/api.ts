@@ -50,9 +50,19 @@ export function reload(): Promise<never> {
   return new Promise(() => {});
 }
 
+let knownCsrfToken: string | undefined;
+
+/** For a page that has just signed in, and was told the token. */
+export function noteCsrfToken(token: string): void {
+  knownCsrfToken = token;
+}
+
 async function write<T>(method: Method, path: string, body?: unknown): Promise<T> {
-  const { csrf_token } = await request<{ csrf_token: string }>('GET', '/csrf');
-  return request(method, path, body, { 'x-csrf-token': csrf_token });
+  // It serves once: another tab may sign in anew at any time.
+  const known = knownCsrfToken;
+  knownCsrfToken = undefined;
+  const token = known ?? (await request<{ csrf_token: string }>('GET', '/csrf')).csrf_token;
+  return request(method, path, body, { 'x-csrf-token': token });
 }
 
 /** A call as this browser's session. Where it needs the keyring's proof and this browser is unlocked, it gives that first. */

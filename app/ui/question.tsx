@@ -1,7 +1,7 @@
 'use client';
 
 import { useTranslations } from 'next-intl';
-import type { ReactNode } from 'react';
+import type { ChangeEvent, ReactNode } from 'react';
 import { useForm } from 'react-hook-form';
 import { Button } from './button';
 import { PasswordField, TextField, type TextFieldProps, VERBATIM } from './field';
@@ -12,12 +12,23 @@ interface QuestionProps extends Omit<TextFieldProps, 'error'> {
   /** The button's label, at rest and at work. */
   submit?: string;
   working?: string;
+  /** A value that is whole is sent without a press. */
+  isWhole?(value: string): boolean;
   answer(value: string): Promise<unknown>;
   explain?(error: unknown): string | undefined;
 }
 
 /** A form with one field. Whatever goes wrong is said beside it, and what was typed stays. */
-export function Question({ submit, working, answer, explain, type, children, ...field }: QuestionProps): ReactNode {
+export function Question({
+  submit,
+  working,
+  isWhole,
+  answer,
+  explain,
+  type,
+  children,
+  ...field
+}: QuestionProps): ReactNode {
   const t = useTranslations('common');
   const explainAny = useExplain();
   const { register, handleSubmit, setError, formState } = useForm<{ value: string }>();
@@ -27,7 +38,13 @@ export function Question({ submit, working, answer, explain, type, children, ...
       setError('value', { message: explain?.(error) ?? explainAny(error) }, { shouldFocus: true }),
     ),
   );
-  const props = { ...field, ...register('value', { required: t('errors.required') }), error: errors.value?.message };
+  const onChange = ({ target }: ChangeEvent<HTMLInputElement>): unknown =>
+    !isSubmitting && isWhole?.(target.value) && send();
+  const props = {
+    ...field,
+    ...register('value', { required: t('errors.required'), onChange }),
+    error: errors.value?.message,
+  };
   return (
     <Form onSubmit={send}>
       {children}

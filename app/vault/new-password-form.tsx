@@ -9,6 +9,7 @@ import { Form } from '@/app/ui/form';
 import { Notice } from '@/app/ui/notice';
 import { Username } from '@/app/ui/question';
 import { useExplain } from '@/app/ui/use-action';
+import { PasswordReadiness } from './abilities';
 import type { Password } from './password';
 import type { Strength } from './strength';
 import { useExplainVault } from './use-explain-vault';
@@ -88,6 +89,7 @@ export function NewPasswordForm({
   return (
     <>
       <Form onSubmit={send}>
+        <PasswordReadiness />
         <Username email={email} />
         {replacing && (
           <PasswordField autoFocus label={t('current')} {...field('current', { required: wrongCurrent })} />

@@ -6,6 +6,7 @@ import { Button } from '@/app/ui/button';
 import { Notice } from '@/app/ui/notice';
 import { useAction } from '@/app/ui/use-action';
 import type { KeyWrap } from '@/lib/vault/wraps';
+import { WithWebAuthn } from './abilities';
 import { evaluatePrf, type PasskeyOpener } from './passkeys';
 import { useExplainVault } from './use-explain-vault';
 
@@ -23,9 +24,11 @@ export function PasskeyButton({
   if (ids.length === 0) return null;
   return (
     <>
-      <Button busy={touch.busy} onClick={() => touch.run()}>
-        {t('unlock.passkey')}
-      </Button>
+      <WithWebAuthn quietly>
+        <Button busy={touch.busy} onClick={() => touch.run()}>
+          {t('unlock.passkey')}
+        </Button>
+      </WithWebAuthn>
       <Notice tone="danger">{touch.error}</Notice>
     </>
   );

@@ -51,9 +51,15 @@ export async function reopen(accountId: string, key: Bytes): Promise<OpenVault> 
   return { ...(await openStored(data, key)), version };
 }
 
+/** What a page came with: the stored vault, and the server's shares by the hash of their other half. */
+export type AtHand = StoredEnvelope & { shares: Record<string, string> };
+
 /** The vault, if this browser's share opens it. */
-export async function openFromThisBrowser(accountId: string): Promise<OpenVault | undefined> {
-  const [key, { data, version }] = await Promise.all([recallKey(accountId), fetchEnvelope(accountId)]);
+export async function openFromThisBrowser(accountId: string, atHand?: AtHand): Promise<OpenVault | undefined> {
+  const [key, { data, version }] = await Promise.all([
+    recallKey(accountId, atHand?.shares),
+    atHand ?? fetchEnvelope(accountId),
+  ]);
   if (data === '') return undefined;
   checkStored(data);
   try {

@@ -33,11 +33,9 @@ export async function rememberKey(
   return true;
 }
 
-async function joinWithServer(local: string | null): Promise<Bytes | undefined> {
-  if (!local?.match(/^[\w+/]{43}=$/)) return undefined;
+async function fetchShare(hash: string): Promise<string | undefined> {
   try {
-    const { share } = await asSession<KeyShare>('GET', `/backup-key-shares/${await shareHash(local)}`);
-    return joinShares(local, share);
+    return (await asSession<KeyShare>('GET', `/backup-key-shares/${hash}`)).share;
   } catch (error) {
     if (error instanceof Refusal && error.status === 404) return undefined;
     throw error;
@@ -45,8 +43,17 @@ async function joinWithServer(local: string | null): Promise<Bytes | undefined> 
 }
 
 /** Undefined only where this browser cannot open the vault. A request that fails says nothing of that, and throws. */
-export async function recallKey(accountId: string): Promise<Bytes | undefined> {
-  return (await joinWithServer(readLocal('trusted', accountId))) ?? joinWithServer(readLocal('share', accountId));
+export async function recallKey(accountId: string, atHand: Record<string, string> = {}): Promise<Bytes | undefined> {
+  const locals = (['trusted', 'share'] as const).flatMap(
+    (name) => readLocal(name, accountId)?.match(/^[\w+/]{43}=$/) ?? [],
+  );
+  for (const find of [(hash: string) => atHand[hash], fetchShare]) {
+    for (const local of locals) {
+      const remote = await find(await shareHash(local));
+      if (remote) return joinShares(local, remote);
+    }
+  }
+  return undefined;
 }
 
 /** For a session that another provider signed in, before it may change the account. */

@@ -9,6 +9,7 @@ import { Notice } from '@/app/ui/notice';
 import { Question, RECOVERY_KEY, Username } from '@/app/ui/question';
 import { isBareKeyring } from '@/lib/vault/stored';
 import type { Vault } from '@/lib/vault/vault';
+import { PasswordReadiness } from './abilities';
 import { PasskeyButton } from './passkey-button';
 import type { PasskeyOpener } from './passkeys';
 import { fillEmptyEnvelope, restoreSetAside } from './rewrap';
@@ -75,7 +76,7 @@ export function UnlockForm({ holder: { accountId, email }, locked, opened }: Unl
     : { label: t('password'), type: 'password', autoComplete: 'current-password' };
   return (
     <div className="stack">
-      {isBare && offer}
+      {isBare ? offer : <PasswordReadiness />}
       <Question
         {...field}
         submit={t('submit')}

@@ -5,6 +5,8 @@ import { jsonOf, send } from './http';
 
 export const REDIRECT_URI = 'https://app.example/callback';
 export const SCOPE = 'openid email profile';
+/** For a refresh token. */
+export const OFFLINE = { scope: `${SCOPE} offline_access` };
 
 export interface Credentials {
   client_id: string;
@@ -19,7 +21,14 @@ type Metadata = Record<
 export interface Authorization {
   url: URL;
   /** Trades the code for tokens, and checks them as an app must. */
-  redeem(callback: URL): Promise<{ subject: string; accessToken: string }>;
+  redeem(callback: URL): Promise<{ subject: string; accessToken: string; refreshToken?: string; keysJwe?: string }>;
+}
+
+interface Tokens {
+  id_token: string;
+  access_token: string;
+  refresh_token?: string;
+  keys_jwe?: string;
 }
 
 /** A confidential OpenID Connect client with PKCE. It knows a server only by its discovery document. */
@@ -46,22 +55,26 @@ export class App {
     return jsonOf(await send('POST', new URL(endpoint), headers, String(new URLSearchParams(form))));
   }
 
-  #subjectOf(idToken: string, nonce: string): string {
+  #subjectOf(idToken: string, nonce?: string): string {
     const { alg, kid } = decodeProtectedHeader(idToken);
     const key = this.keys.get(kid);
     const signed = Buffer.from(idToken.slice(0, idToken.lastIndexOf('.')));
     const signature = Buffer.from(idToken.slice(signed.length + 1), 'base64url');
     assert(key && verify(alg === 'RS256' ? 'sha256' : null, signed, key, signature), 'The ID token is badly signed');
     const { iss, aud, sub = '', ...claims } = decodeJwt(idToken);
-    assert.deepEqual([iss, aud, claims.nonce], [this.metadata.issuer, this.credentials.client_id, nonce]);
+    assert.deepEqual(
+      [iss, aud, claims.nonce],
+      [this.metadata.issuer, this.credentials.client_id, nonce ?? claims.nonce],
+    );
     return sub;
   }
 
   authorize(extra: Record<string, string> = {}): Authorization {
     const [state, nonce, verifier] = [randomUUID(), randomUUID(), randomUUID() + randomUUID()];
+    const { redirect_uri = REDIRECT_URI } = extra;
     const query = new URLSearchParams({
       client_id: this.credentials.client_id,
-      redirect_uri: REDIRECT_URI,
+      redirect_uri,
       response_type: 'code',
       scope: SCOPE,
       state,
@@ -74,17 +87,31 @@ export class App {
       url: new URL(`${this.metadata.authorization_endpoint}?${query}`),
       redeem: async ({ href, searchParams }) => {
         const code = searchParams.get('code');
-        assert(code && href.startsWith(REDIRECT_URI) && searchParams.get('state') === state, `No code in ${href}`);
-        const tokens = await this.#post<{ id_token: string; access_token: string }>(this.metadata.token_endpoint, {
+        assert(code && href.startsWith(redirect_uri) && searchParams.get('state') === state, `No code in ${href}`);
+        const tokens = await this.#post<Tokens>(this.metadata.token_endpoint, {
           grant_type: 'authorization_code',
           code,
-          redirect_uri: REDIRECT_URI,
+          redirect_uri,
           code_verifier: verifier,
         });
         assert.match(tokens.access_token, /^[\w-]{20,}$/, 'The access token is not opaque');
-        return { subject: this.#subjectOf(tokens.id_token, nonce), accessToken: tokens.access_token };
+        return {
+          subject: this.#subjectOf(tokens.id_token, nonce),
+          accessToken: tokens.access_token,
+          refreshToken: tokens.refresh_token,
+          keysJwe: tokens.keys_jwe,
+        };
       },
     };
+  }
+
+  /** Returns the next refresh token, and the subject of the ID token that came with it. */
+  async refresh(refresh_token: string): Promise<{ subject: string; refreshToken?: string }> {
+    const tokens = await this.#post<Tokens>(this.metadata.token_endpoint, {
+      grant_type: 'refresh_token',
+      refresh_token,
+    });
+    return { subject: this.#subjectOf(tokens.id_token), refreshToken: tokens.refresh_token };
   }
 
   async serviceToken(scope: string): Promise<string> {

@@ -14,7 +14,11 @@ const owner = await api.signUpEmail({
 const cookies = owner.headers.getSetCookie().map((line) => line.split(';')[0]);
 const app = await api.adminCreateOAuthClient({
   headers: new Headers({ cookie: cookies.join('; ') }),
-  body: { redirect_uris: process.argv.slice(2), skip_consent: true },
+  body: {
+    redirect_uris: process.argv.slice(2),
+    skip_consent: true,
+    grant_types: ['authorization_code', 'refresh_token'],
+  },
 });
 console.log(JSON.stringify(app));
 await options.database.end();

@@ -23,14 +23,20 @@ function inMemory(): Adapter {
   return adapter as Adapter;
 }
 
+/** The engine grants `offline_access` only with a consent page, so each person's first sign-in gets a refresh token. */
+const served = new Set<string | undefined>();
+
 const provider = new Provider(`http://localhost:${PORT}`, {
   adapter: inMemory,
-  clients: [client],
+  clients: [{ ...client, grant_types: ['authorization_code', 'refresh_token'] }],
+  issueRefreshToken: (_ctx, _client, { accountId }) => !served.has(accountId) && Boolean(served.add(accountId)),
+  rotateRefreshToken: true,
+  expiresWithSession: () => false,
   jwks: { keys: [generateKeyPairSync('rsa', { modulusLength: 2048 }).privateKey.export({ format: 'jwk' })] },
   cookies: { keys: [randomUUID()] },
   claims: { email: ['email'], profile: ['name'] },
   features: { devInteractions: { enabled: false }, introspection: { enabled: true, allowedPolicy: () => true } },
-  ttl: { AccessToken: 3600, Grant: 3600, IdToken: 3600, Interaction: 3600, Session: 3600 },
+  ttl: { AccessToken: 3600, Grant: 3600, IdToken: 3600, Interaction: 3600, RefreshToken: 3600, Session: 3600 },
   findAccount: (_ctx, sub) => ({ accountId: sub, claims: () => ({ sub, email: sub, name: sub }) }),
 });
 

@@ -1,4 +1,4 @@
-import { App, type Credentials } from '../client/app';
+import { App, type Credentials, OFFLINE } from '../client/app';
 import type { Browser } from '../client/browser';
 import { atEnd } from '../ending';
 import type { Database } from './database';
@@ -10,6 +10,7 @@ export interface User {
   subject: string;
   browser: Browser;
   accessToken: string;
+  refreshToken?: string;
 }
 
 /** A server under test, and the two things that OpenID Connect leaves to each: signing up, and its login page. */
@@ -31,6 +32,6 @@ export async function startWithApp(server: Server, credentials: Credentials): Pr
 
 /** Takes a browser that has just signed up to the app. */
 export async function visitApp(app: App, browser: Browser, email: string): Promise<User> {
-  const { url, redeem } = app.authorize();
+  const { url, redeem } = app.authorize(OFFLINE);
   return { email, browser, ...(await redeem(await browser.redirectFrom(url))) };
 }

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { randomUUID } from 'node:crypto';
 import type { IdentifyAnswer, OfferedStep, StepAnswer } from '@/lib/signin/login/wire';
-import { type Credentials, REDIRECT_URI } from '../client/app';
+import { type Credentials, OFFLINE, REDIRECT_URI } from '../client/app';
 import { Browser } from '../client/browser';
 import { expectStatus } from '../client/http';
 import { newAccount } from '../client/password';
@@ -33,19 +33,28 @@ async function passSteps(browser: Browser, page: URL, email: string, answers: An
   }
 }
 
+/** For a browser: the proxy that it comes through, and a further redirect URI that it can arrive at. */
+interface Behind {
+  port: number;
+  origin: string;
+  redirectUri: string;
+}
+
 /** The production build with its default settings, behind a trusted proxy. */
-export async function startKeyward(database: Database): Promise<Keyward> {
+export async function startKeyward(database: Database, behind?: Behind): Promise<Keyward> {
   const mailbox = await openMailbox();
   const account = await newAccount();
   const env = {
-    PORT: String(await freePort()),
+    PORT: String(behind?.port ?? (await freePort())),
+    ...(behind && { KEYWARD_URL: behind.origin }),
     DATABASE_URL: database.url,
     SMTP_URL: mailbox.url,
     KEYWARD_SECRET: randomUUID(),
     KEYWARD_TRUSTED_PROXIES: '127.0.0.1',
   };
   const cli = <T>(...args: string[]): T => runScript(['dist/cli.js', ...args, '--json'], env);
-  const credentials = cli<Credentials>('client', 'add', '--name', 'App', '--redirect-uri', REDIRECT_URI, '--trusted');
+  const uris = [REDIRECT_URI, behind?.redirectUri].flatMap((uri) => (uri ? ['--redirect-uri', uri] : []));
+  const credentials = cli<Credentials>('client', 'add', '--name', 'App', ...uris, '--trusted');
   const server = new Server(['dist/cli.js', 'start'], env);
   const app = await startWithApp(server, credentials);
 
@@ -57,8 +66,8 @@ export async function startKeyward(database: Database): Promise<Keyward> {
     logIn: (browser, page, email) =>
       passSteps(browser, page, email, { prehashed_password: account.prehashed_password }),
     async signUp(email) {
-      const browser = new Browser(server.origin);
-      const { url, redeem } = app.authorize({ acr_values: '2' });
+      const browser = new Browser(behind?.origin ?? server.origin);
+      const { url, redeem } = app.authorize({ acr_values: '2', scope: OFFLINE.scope });
       const page = await browser.redirectFrom(url);
       // So that the memory measured later is that of a server which has rendered pages.
       expectStatus(await browser.navigate(page), 200);

@@ -130,7 +130,6 @@ test('addresses: sign in on the way, confirm, link, switch and unlink', async ({
   await expectInUse(page, first);
   await page.getByRole('link', { name: 'Create password' }).click();
   await choosePassword(page, PASSWORD);
-  await press(page, 'Create recovery key');
   await saveRecoveryKey(page);
   await expectInUse(page, first);
 

@@ -30,7 +30,6 @@ export async function signUpInBrowser(page, keyward, { email = newEmail(), passw
   await enterAddress(page, email);
   await enterCode(page, keyward.mailbox, email);
   await choosePassword(page, password);
-  await press(page, 'Create recovery key');
   const recoveryKey = await saveRecoveryKey(page);
   await leftLogin(page);
   return { email, password, recoveryKey };

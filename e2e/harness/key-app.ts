@@ -1,6 +1,6 @@
 import { createHash, randomBytes } from 'node:crypto';
 import { base64url, compactDecrypt, exportJWK, generateKeyPair } from 'jose';
-import { encryptAppKeys } from '../../lib/vault/app-key';
+import { encryptAppKeys } from '../../lib/vault/keys-jwe';
 import { deriveSharingKeys } from '../../lib/vault/sharing';
 import { sealKeyring } from '../../lib/vault/vault';
 import { authorizationPath, consent, ok, tokenRequest } from './login';

@@ -102,9 +102,8 @@ test('a recovery key is stored once it is confirmed, and a reload or a new sign-
   await choosePassword(page, 'administration');
   await expect(page.getByText('This would be guessed quickly.')).toBeVisible();
   await choosePassword(page, PASSWORD);
-  await heading(page, 'Get a recovery key');
+  await heading(page, 'Save your recovery key');
   await page.reload();
-  await press(page, 'Create recovery key');
   const recoveryKey = await shownKey(page);
   await page.reload();
   expect(await shownKey(page)).toBe(recoveryKey);
@@ -160,7 +159,7 @@ test('the last unlocked browser is warned, and its reset keeps the keys although
   await enterCode(page, keyward.mailbox, user.email);
   await press(page, 'Try again');
   await choosePassword(page, NEW_PASSWORD, 'Reset password');
-  await heading(page, 'Get a recovery key');
+  await heading(page, 'Save your recovery key');
   expect((await openAccount(keyward, user.email, NEW_PASSWORD)).vault).toEqual(user.vault);
 });
 

@@ -145,7 +145,6 @@ test.describe('in the demo app', () => {
       await page.getByLabel('I understand').check();
       await press(page, 'Reset anyway');
       await choosePassword(page, passwords[3], 'Reset password');
-      await press(page, 'Create recovery key');
       const recoveryKey = await saveRecoveryKey(page);
 
       await page.getByRole('link', { name: 'Restore your older keys' }).click();

@@ -47,7 +47,6 @@ test.describe('a newcomer', () => {
     await inbox.close();
     await expect.poll(() => keyward.output).toContain(code);
     await page.getByLabel('Code').fill(`${code.slice(0, 3)} ${code.slice(3)} `);
-    await press(page, 'Continue');
 
     await choosePassword(page, 'seven77');
     await expect(page.getByText('Use at least 8 characters.')).toBeVisible();
@@ -55,9 +54,6 @@ test.describe('a newcomer', () => {
     await expect(page.getByText('This would be guessed quickly.')).toBeVisible();
     await checkLooks(page, 'create-password');
     await choosePassword(page, password);
-    await heading(page, 'Get a recovery key');
-    await checkLooks(page, 'offer-recovery-key');
-    await press(page, 'Create recovery key');
     await heading(page, 'Save your recovery key');
     await checkLooks(page, 'recovery-key');
     await saveRecoveryKey(page);
@@ -140,7 +136,7 @@ test('two tabs, reload and Back all lead somewhere', async ({ page, keyward, sit
   await heading(page, 'Create a password');
   await page.reload();
   await choosePassword(page, PASSWORD);
-  await heading(page, 'Get a recovery key');
+  await heading(page, 'Save your recovery key');
   await page.reload();
   await press(page, 'Not now');
   await press(page, 'Allow');

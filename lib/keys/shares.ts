@@ -12,7 +12,7 @@ import { ApiError } from '@/lib/platform/http/errors';
 import { base64Text, uuid } from '@/lib/platform/http/fields';
 import { seal, unseal } from '@/lib/platform/secrets';
 import { keyShares, trustedBrowsers } from './schema';
-import { takeTrustedShare, trustBrowser } from './trusted-browsers';
+import { takeTrustedShares, trustBrowser } from './trusted-browsers';
 import { lacksSecondWay } from './wraps';
 
 /** Past this many shares on one account, the oldest go. */
@@ -91,7 +91,7 @@ export async function getKeyShare(session: AccountSession, hash: string): Promis
     .select()
     .from(keyShares)
     .where(and(eq(keyShares.accountId, accountId), eq(keyShares.otherShareHash, hash), isLive));
-  const row = ofSession ?? (await takeTrustedShare(session, hash));
+  const row = ofSession ?? (await takeTrustedShares(session, eq(trustedBrowsers.otherShareHash, hash)))[0];
   if (!row) throw new ApiError('not_found', 'path', 'There is no such share.', { other_share_hash: 'not_found' });
   return {
     account_id: accountId,
@@ -99,6 +99,17 @@ export async function getKeyShare(session: AccountSession, hash: string): Promis
     other_share_hash: hash,
     salt_base64: ofSession?.saltBase64 ?? undefined,
   };
+}
+
+/** The server's halves that this browser may have the other half of, by its hash, for a page to come with. */
+export async function sharesAtHand(session: AccountSession, browserHashes: Buffer[]): Promise<Record<string, string>> {
+  const [ofSession, trusted] = await Promise.all([
+    db.select().from(keyShares).where(eq(keyShares.sessionId, session.id)),
+    takeTrustedShares(session, inArray(trustedBrowsers.browserHash, browserHashes)),
+  ]);
+  return Object.fromEntries(
+    [...ofSession, ...trusted].map((row) => [row.otherShareHash, unseal('key-share', row.share).toString()]),
+  );
 }
 
 export async function dropKeyShares(accountId: string): Promise<void> {

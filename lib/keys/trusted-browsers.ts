@@ -18,7 +18,7 @@ const ADDITIONS: Limit = { name: 'trusted-browser', max: 50, seconds: DAY };
 type TrustedBrowser = typeof trustedBrowsers.$inferSelect;
 type Share = Pick<TrustedBrowser, 'otherShareHash' | 'share'>;
 
-const { id, accountId, browserHash, otherShareHash, lastUsedAt } = trustedBrowsers;
+const { id, accountId, browserHash, lastUsedAt } = trustedBrowsers;
 
 export const isStillTrusted: SQL = gt(lastUsedAt, ago(UNUSED_LIFETIME));
 
@@ -52,12 +52,11 @@ export async function trustBrowser(session: AccountSession, browser: Buffer | un
   await announce(person, 'keys.browser_trusted');
 }
 
-/** The server's half, still sealed. Each use starts the 180 days anew. */
-export async function takeTrustedShare(session: AccountSession, hash: string): Promise<Share | undefined> {
-  const [row] = await db
+/** The server's halves, still sealed. Each use starts the 180 days anew. */
+export function takeTrustedShares(session: AccountSession, which: SQL): Promise<Share[]> {
+  return db
     .update(trustedBrowsers)
     .set(usedIn(session))
-    .where(and(eq(accountId, session.person.accountId), eq(otherShareHash, hash), isStillTrusted))
+    .where(and(eq(accountId, session.person.accountId), which, isStillTrusted))
     .returning();
-  return row;
 }

@@ -1,6 +1,7 @@
 import { compactDecrypt, exportJWK, generateKeyPair } from 'jose';
 import { expect, test } from 'vitest';
-import { deriveAppKey, encryptAppKeys } from './app-key';
+import { deriveAppKey } from './app-key';
+import { encryptAppKeys } from './keys-jwe';
 import vectors from './samples/vectors.json';
 import { newVault } from './vault';
 

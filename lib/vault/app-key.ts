@@ -1,6 +1,6 @@
-import { fromBase64, toBase64Url, utf8, uuidBytes } from './bytes';
+import { fromBase64, toBase64Url, uuidBytes } from './bytes';
 import { hkdf } from './primitives';
-import type { MasterKey, Vault } from './vault';
+import type { MasterKey } from './vault';
 
 export interface AppKey {
   kty: 'oct';
@@ -21,13 +21,3 @@ export async function deriveAppKey({ key, created }: MasterKey, { identityId, ke
 /** Names a master key as a `kid` names an app's, and reveals as little. */
 export const keyIdOf = async ({ key, created }: MasterKey): Promise<string> =>
   `${created}-${toBase64Url(await hkdf(fromBase64(key), 'key-id', { length: 16 }))}`;
-
-/** An app's keys as `keys_jwe`, which only the holder of the one-use key pair can read. */
-export async function encryptAppKeys(vault: Vault, owner: KeyOwner, recipient: JsonWebKey): Promise<string> {
-  const { CompactEncrypt } = await import('jose/jwe/compact/encrypt');
-  const [appKey, ...previous] = await Promise.all(vault.masterKeys.map((master) => deriveAppKey(master, owner)));
-  const publicKey = await crypto.subtle.importKey('jwk', recipient, { name: 'ECDH', namedCurve: 'P-256' }, true, []);
-  return new CompactEncrypt(utf8(JSON.stringify({ app_key: appKey, previous_keys: previous })))
-    .setProtectedHeader({ alg: 'ECDH-ES', enc: 'A256GCM' })
-    .encrypt(publicKey);
-}

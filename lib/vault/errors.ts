@@ -18,6 +18,7 @@ export type VaultErrorCode =
   | 'weak_costs'
   /** The page is not on https, so the browser has no WebCrypto. */
   | 'insecure_page'
+  | 'no_wasm'
   /** Argon2 could not run, which is most often for want of memory. */
   | 'cannot_stretch';
 

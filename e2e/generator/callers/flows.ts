@@ -1,3 +1,4 @@
+import { CompactEncrypt } from 'jose';
 import { generate } from 'otplib';
 import {
   Agent,
@@ -5,6 +6,7 @@ import {
   bearer,
   enrolKey,
   FIRST_PARTY,
+  keyRequest,
   Login,
   newEmail,
   ok,
@@ -101,6 +103,18 @@ async function atConsent({ keyward, app }, { method }) {
   };
 }
 
+async function delivering({ keyward, trustedApp }) {
+  const user = await signUp(keyward);
+  const { path, publicKey } = await keyRequest(keyward, trustedApp);
+  const login = await Login.begin(new Agent(keyward), path);
+  ok(await login.identify(user.email));
+  ok(await login.step('prehashed_password', user.password));
+  const keys_jwe = await new CompactEncrypt(new Uint8Array(1))
+    .setProtectedHeader({ alg: 'ECDH-ES', enc: 'A256GCM' })
+    .encrypt(publicKey);
+  return inLogin(login, { keys_jwe, backup_version: 1, sharing: undefined });
+}
+
 async function choosingSession({ keyward }) {
   const { agent, id } = await signUp(keyward);
   return inLogin(await begin(keyward, { prompt: 'select_account' }, agent), { identity_id: id });
@@ -123,6 +137,7 @@ async function resuming({ keyward }) {
 export const FLOWS = [
   [/\/authn-step$/, atStep],
   [/\/passkey$/, withPasskey],
+  [/\/login\/key$/, delivering],
   [/ \/auth\/consent/, atConsent],
   [/\/login\/session$/, choosingSession],
   [/\/callback$/, atCallback],

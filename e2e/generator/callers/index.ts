@@ -43,7 +43,8 @@ export async function openWorld(keyward, site) {
   await addNotifications(subscriber, 1, '2 days');
   const provider = await new Provider().open();
   await provider.register(keyward);
-  return { provider, keyward, site, app, administrator, reader, subscriber, picture: await picture() };
+  const trustedApp = await keyward.addClient({ flags: ['--trusted'] });
+  return { trustedApp, provider, keyward, site, app, administrator, reader, subscriber, picture: await picture() };
 }
 
 export async function callerFor(operation, world, random) {

@@ -5,7 +5,7 @@ import { ENVELOPE_BODY_LIMIT } from '@/lib/people/accounts/wire';
 import { json } from '@/lib/platform/http/responses';
 import { route } from '@/lib/platform/http/route';
 import { flowHolder } from '@/lib/signin/flows';
-import { progressResponse } from '@/lib/signin/login/finish';
+import { answerStep } from '@/lib/signin/handover';
 import { identify } from '@/lib/signin/login/identify';
 import { type Effects, performStep } from '@/lib/signin/login/steps';
 import { identifyAnswer, identifyRequest, stepAnswer, stepRequest } from '@/lib/signin/login/wire';
@@ -27,5 +27,5 @@ export const stepRoute = route(
     answer: stepAnswer,
   },
   async ({ request, body }) =>
-    progressResponse(await performStep(request.headers, body.login_challenge, body.authn_step, EFFECTS)),
+    answerStep(await performStep(request.headers, body.login_challenge, body.authn_step, EFFECTS), body),
 );

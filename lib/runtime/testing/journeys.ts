@@ -72,7 +72,6 @@ export async function signUp(page: Page, origin: string, mailbox: Mailbox, crede
     [button(page, 'Sign in'), () => Promise.reject(new Error(`${email} has signed up already.`))],
     [page.getByLabel('Code', { exact: true }), () => enterCode(page, mailbox, email)],
     [page.getByLabel('New password'), () => choosePassword(page, password)],
-    [button(page, 'Create recovery key'), () => press(page, 'Create recovery key')],
     [page.getByLabel('I have saved my recovery key'), save],
   ]);
   return person;

@@ -19,10 +19,6 @@ export async function enterCode(page: Page, mailbox: Mailbox, email: string): Pr
   await field.waitFor();
   await button(page, 'Continue').click({ trial: true });
   await field.fill(code);
-  // Unlike a click, this does not wait for a form that has already been sent.
-  await field.evaluateAll((inputs: HTMLInputElement[]) =>
-    inputs[0]?.form?.querySelector<HTMLElement>('[type=submit]')?.click(),
-  );
 }
 
 export async function enterPassword(page: Scope, password: string, submit = 'Sign in'): Promise<void> {

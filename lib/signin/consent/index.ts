@@ -14,10 +14,17 @@ import { compactJwe } from '@/lib/signin/delivery/jwe';
 import { publish } from '@/lib/signin/directory';
 import { publication } from '@/lib/signin/directory/wire';
 import { type Flow, finishFlow, flowId, flowSession, openFlow, ownsFlow, wrongBrowser } from '@/lib/signin/flows';
+import type { Outcome } from '@/lib/signin/flows/schema';
 import { isLegal, parseScopes, SCOPES } from './scopes';
 import { grantScopes } from './store';
 
 export const consentFlowId = z.object({ consent_challenge: flowId });
+
+export const deliveredKey = z.object({
+  keys_jwe: compactJwe.optional(),
+  backup_version: envelopeVersion.optional().describe('The version of the backup that the keys came from.'),
+  sharing: publication.optional().describe('Needed for the scope `sharing`.'),
+});
 
 export const acceptance = consentFlowId.extend({
   identity_id: uuid,
@@ -25,9 +32,7 @@ export const acceptance = consentFlowId.extend({
     .array(z.string().max(100))
     .max(2 * SCOPES.length)
     .nullish(),
-  keys_jwe: compactJwe.optional(),
-  backup_version: envelopeVersion.optional().describe('The version of the backup that the keys came from.'),
-  sharing: publication.optional().describe('Needed for the scope `sharing`.'),
+  ...deliveredKey.shape,
 });
 
 export const nextUrl = z.object({ redirect_to: z.url() });
@@ -78,7 +83,7 @@ function checkScopes(requested: string[], consented: string[]): void {
 /** Under the account's lock, so that keys which were replaced meanwhile are neither delivered nor published. */
 async function checkAndPublish(
   { flow, session: { person } }: Consent,
-  { backup_version, sharing }: Pick<z.infer<typeof acceptance>, 'backup_version' | 'sharing'>,
+  { backup_version, sharing }: z.infer<typeof deliveredKey>,
 ): Promise<void> {
   if (backup_version === undefined && !sharing) return;
   if (!person.accountId)
@@ -89,16 +94,22 @@ async function checkAndPublish(
 }
 
 /** Grants the requested scopes and no others, and returns where the browser goes next. */
-export async function acceptConsent(
-  { flow, session, headers }: Consent,
-  input: z.infer<typeof acceptance>,
-): Promise<string> {
+export async function acceptConsent(consent: Consent, input: z.infer<typeof acceptance>): Promise<string> {
+  const { flow, session } = consent;
   if (input.identity_id !== session.identityId) {
     throw new ApiError('forbidden', 'body', 'Another identity signed in to this flow.', { identity_id: 'forbidden' });
   }
-  const requested = parseScopes(flow.params.scope);
-  checkScopes(requested, input.consented_scopes ?? []);
+  checkScopes(parseScopes(flow.params.scope), input.consented_scopes ?? []);
+  return grant(consent, input, (consented) => finishFlow(flow, { ...flow.interaction.lastSubmission, consented }));
+}
 
+/** Records the consent and takes its key, in one transaction with whatever `finish` does to the flow. */
+export function grant<T>(
+  { flow, session, headers }: Consent,
+  input: z.infer<typeof deliveredKey>,
+  finish: (consented: Outcome['consented']) => Promise<T>,
+): Promise<T> {
+  const requested = parseScopes(flow.params.scope);
   const deliversKey = requested.includes('app_key');
   if (deliversKey) {
     if (!ownsFlow(flow, headers)) throw wrongBrowser('consent');
@@ -116,8 +127,7 @@ export async function acceptConsent(
     }
     await grantScopes(session.identityId, flow.clientId, requested);
     if (deliversKey) await recordDelivery(session.person, flow.client, flow.params.redirect_uri ?? '');
-    const consented = { identityId: session.identityId, keysJwe: deliversKey ? input.keys_jwe : undefined };
-    return finishFlow(flow, { ...flow.interaction.lastSubmission, consented });
+    return finish({ identityId: session.identityId, keysJwe: deliversKey ? input.keys_jwe : undefined });
   });
 }
 

@@ -95,6 +95,15 @@ export async function finishFlow(flow: Flow, outcome: Outcome, change?: FlowChan
   return flow.interaction.returnTo;
 }
 
+/** Adds a consent to a finished login, once, before the browser resumes it. */
+export async function addConsent(flow: Flow, consented: Outcome['consented']): Promise<void> {
+  const { count } = await db
+    .update(flows)
+    .set({ outcome: { ...flow.outcome, consented }, revision: flow.revision + 1 })
+    .where(and(eq(flows.id, flow.id), eq(flows.revision, flow.revision), eq(flows.resumed, false)));
+  if (count === 0) throw flowMovedOn(flow);
+}
+
 /** The session of the identity that a consent flow or a finished login flow is for. */
 export async function flowSession(flow: Flow, headers: HeaderSource): Promise<Session | undefined> {
   const own = flow.sessionHash ? await findSessionByHash(flow.sessionHash) : undefined;

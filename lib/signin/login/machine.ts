@@ -89,7 +89,7 @@ export function nextStep(subject: Subject, asked: Demand, { inherited, passed }:
 }
 
 function firstFactorStep({ accountId, hasPassword, factors }: Subject, proofs: readonly Proof[]): Decision {
-  if (hasPassword) return step('prehashed_password');
+  if (hasPassword) return factors.webauthn ? step('prehashed_password', 'passkey') : step('prehashed_password');
   const hasMailbox = proofs.includes('emailed_code');
   if (!accountId) return step(hasMailbox ? 'account_creation' : 'emailed_code');
   const withoutPasskey = hasMailbox ? 'keyring_proof' : 'emailed_code';

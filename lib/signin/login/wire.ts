@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { bareVault } from '@/lib/keys/passwordless';
-import { keyringProof, newAccount, passwordHash, passwordReset } from '@/lib/people/accounts/wire';
+import { keyWrapView } from '@/lib/keys/wraps';
+import { envelopeView, keyringProof, newAccount, passwordHash, passwordReset } from '@/lib/people/accounts/wire';
 import { assertion } from '@/lib/people/factors/webauthn';
 import { emailAddress } from '@/lib/people/identities/email';
 import { typedCode, uuid } from '@/lib/platform/http/fields';
@@ -25,7 +26,10 @@ const totpAnswer = z
     message: 'give either code or recovery_code',
   });
 
+const withVault = z.boolean().optional().describe("Asks for `vault` in the last step's answer.");
+
 export const stepRequest = loginFlowId.extend({
+  with_vault: withVault,
   authn_step: z.discriminatedUnion('method_name', [
     stepOf('emailed_code', z.object({ code: typedCode.min(1) })),
     stepOf('prehashed_password', passwordHash.partial({ params: true })),
@@ -46,7 +50,7 @@ export const initRequest = loginFlowId.extend({
 
 export const ceremonyRequest = loginFlowId.extend({ identity_id: uuid.optional() });
 
-export const passkeyRequest = loginFlowId.extend({ credential: assertion });
+export const passkeyRequest = loginFlowId.extend({ credential: assertion, with_vault: withVault });
 
 const offeredStep = z.object({
   identity_id: z.uuid(),
@@ -75,9 +79,31 @@ export const identifyAnswer = z.object({
 
 export type IdentifyAnswer = z.infer<typeof identifyAnswer>;
 
+const handedVault = envelopeView.extend({
+  account_id: z.uuid(),
+  email: z.string(),
+  key_wraps: z.array(keyWrapView),
+  key_order: z
+    .object({
+      identity_id: z.uuid(),
+      key_group: z.string(),
+      keys_jwk: z.record(z.string(), z.unknown()),
+      sharing: z.boolean(),
+    })
+    .optional()
+    .describe("The app's key needs no press, and can go to POST /auth/login/key."),
+});
+export type HandedVault = z.infer<typeof handedVault>;
+
 export const stepAnswer = z.discriminatedUnion('next', [
   z.object({ next: z.literal('authn_step'), authn_step: offeredStep, access_token: z.string() }),
-  z.object({ next: z.literal('redirect'), redirect_to: z.url(), csrf_token: z.string(), access_token: z.string() }),
+  z.object({
+    next: z.literal('redirect'),
+    redirect_to: z.url(),
+    csrf_token: z.string(),
+    access_token: z.string(),
+    vault: handedVault.optional(),
+  }),
 ]);
 export type StepAnswer = z.infer<typeof stepAnswer>;
 

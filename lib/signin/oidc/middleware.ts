@@ -3,7 +3,7 @@ import { audit } from '@/lib/people/audit';
 import { endSession } from '@/lib/people/sessions';
 import { clearedSessionCookies } from '@/lib/people/sessions/cookies';
 import { transaction } from '@/lib/platform/db';
-import { renderPage, signOutAnyway } from './pages';
+import { onlyNeedsKey, renderPage, showConsentPage, signOutAnyway } from './pages';
 import { reportRefusal } from './problems';
 import { memoOf } from './request';
 import { METHODS } from './routes';
@@ -59,6 +59,7 @@ export async function afterEngine(ctx: KoaContextWithOIDC, next: () => Promise<u
     }
     case 'authorization':
     case 'resume':
+      if (onlyNeedsKey(ctx)) return showConsentPage(ctx);
       // The documented status. These are GET requests, for which the engine's 303 means the same.
       if (ctx.status === 303) ctx.status = 302;
   }

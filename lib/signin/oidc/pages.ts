@@ -2,7 +2,8 @@ import type { ErrorOut, KoaContextWithOIDC } from 'oidc-provider';
 import { publicUrl } from '@/lib/platform/config';
 import { pagesSlot } from '@/lib/platform/http/pages';
 import { findFlow, flowPageUrl } from '@/lib/signin/flows';
-import { paramsOf } from './request';
+import { browserHashes } from '@/lib/signin/flows/browser';
+import { headersOf, memoOf, paramsOf } from './request';
 import { ROUTES } from './routes';
 
 /** A person's browser goes to these. Programs call the others, and some of them accept HTML before all else. */
@@ -17,6 +18,23 @@ export async function renderPage(
   const { pathname, search } = new URL(publicUrl(path, { ...query, ui_locales: paramsOf(ctx).ui_locales }));
   ctx.respond = false;
   await pagesSlot.get()(ctx.req, ctx.res, pathname + search);
+}
+
+/** A browser that Keyward knows is being sent to the consent page, with every scope granted already. */
+export function onlyNeedsKey(ctx: KoaContextWithOIDC): boolean {
+  const isKnownBrowser = ctx.get('sec-fetch-dest') === 'document' && browserHashes(headersOf(ctx)).length > 0;
+  const toConsent = ctx.status === 303 && ctx.oidc.entities.Interaction?.prompt.name === 'consent';
+  return (
+    toConsent && isKnownBrowser && memoOf(ctx).ungranted?.length === 0 && ctx.oidc.requestParamScopes.has('app_key')
+  );
+}
+
+/** In place of the redirect to it, which would cost a round trip. */
+export function showConsentPage(ctx: KoaContextWithOIDC): Promise<void> {
+  const { pathname, searchParams } = new URL(ctx.response.get('location'));
+  for (const header of ['location', 'content-type', 'content-length']) ctx.remove(header);
+  ctx.status = 200;
+  return renderPage(ctx, pathname, Object.fromEntries(searchParams));
 }
 
 const isFaultyLogout = (ctx: KoaContextWithOIDC): boolean => ctx.oidc.route === 'end_session' && ctx.status === 400;

@@ -9,6 +9,7 @@ import { Question } from '@/app/ui/question';
 import { Row } from '@/app/ui/section';
 import { Ago } from '@/app/ui/time';
 import { useAction } from '@/app/ui/use-action';
+import { WithWebAuthn } from '@/app/vault/abilities';
 import { useExplainVault } from '@/app/vault/use-explain-vault';
 import type { Passkey } from './factors';
 
@@ -46,9 +47,11 @@ export function PasskeyRow({
   return (
     <Row title={title} detail={detail}>
       {!unlocks && (
-        <Button busy={unlock.busy} onClick={() => unlock.run()}>
-          {t('letUnlock')}
-        </Button>
+        <WithWebAuthn quietly>
+          <Button busy={unlock.busy} onClick={() => unlock.run()}>
+            {t('letUnlock')}
+          </Button>
+        </WithWebAuthn>
       )}
       <Button onClick={() => setRenaming(true)}>{t('rename')}</Button>
       <ConfirmButton

@@ -10,6 +10,7 @@ import { Notice } from '@/app/ui/notice';
 import { Question } from '@/app/ui/question';
 import { Section } from '@/app/ui/section';
 import { useResumable } from '@/app/ui/use-resumable';
+import { WithWebAuthn } from '@/app/vault/abilities';
 import { type CreationOptions, createPasskey, evaluatePrf } from '@/app/vault/passkeys';
 import { addOpener } from '@/app/vault/store';
 import { useExplainVault } from '@/app/vault/use-explain-vault';
@@ -53,9 +54,11 @@ export function Passkeys({ identityId, accountId, email, passkeys }: Factors): R
   };
 
   const button = (
-    <Button busy={begin.busy} onClick={() => begin.run()}>
-      {t('add')}
-    </Button>
+    <WithWebAuthn>
+      <Button busy={begin.busy} onClick={() => begin.run()}>
+        {t('add')}
+      </Button>
+    </WithWebAuthn>
   );
   return (
     <Section title={t('title')} lead={t('lead')} aside={button}>

@@ -7,12 +7,14 @@ import { Notice } from '@/app/ui/notice';
 import { Question } from '@/app/ui/question';
 import { Step, Waiting } from '@/app/ui/step';
 import { useAction } from '@/app/ui/use-action';
+import { WithWebAuthn } from '@/app/vault/abilities';
 import { RESET_FRAGMENT } from '@/app/vault/forgot-link';
 import { type Ceremony, cancelCeremony, offersAutofill, presentPasskey } from '@/app/vault/passkeys';
 import styles from './login.module.css';
 import type { Choice } from './opening';
 import { useExplainPasskey } from './shared';
 import { ContinueWith } from './upstream-step';
+import { replaceUrl } from './use-back';
 import type { Login } from './use-login';
 
 /** Lets the browser offer passkeys among the address field's suggestions. A flow has one ceremony at a time. */
@@ -87,7 +89,7 @@ export function AddressStep({ login, typed }: { login: Login; typed: string }): 
   const hasChoices = login.opening.choices.length > 0;
   const resetIfAsked = useEffectEvent(() => {
     if (location.hash !== RESET_FRAGMENT || !login.opening.choices.some(({ email }) => email === typed)) return;
-    history.replaceState(null, '', location.search);
+    replaceUrl(location.search);
     login.identify(typed, { reset: true }).catch(() => {});
   });
   useEffect(() => resetIfAsked(), []);
@@ -113,7 +115,9 @@ export function AddressStep({ login, typed }: { login: Login; typed: string }): 
         {login.opening.upstreams.map((upstream) => (
           <ContinueWith key={upstream.id} login={login} upstream={upstream} />
         ))}
-        <PasskeySignIn login={login} />
+        <WithWebAuthn quietly>
+          <PasskeySignIn login={login} />
+        </WithWebAuthn>
       </div>
     </Step>
   );

@@ -10,6 +10,8 @@ import { withoutSeparators } from '@/lib/platform/i18n/separators';
 import { RESEND_AFTER } from '@/lib/signin/login/bounds';
 import { Claimant, OwnPasskey, type StepProps } from './shared';
 
+const isWhole = (typed: string): boolean => /^\d{6}$/.test(withoutSeparators(typed));
+
 function Resend({ login, scene }: StepProps): ReactNode {
   const t = useTranslations('login.code');
   const [now, setNow] = useState(Date.now);
@@ -39,9 +41,8 @@ function Resend({ login, scene }: StepProps): ReactNode {
 export function CodeStep({ login, scene }: StepProps): ReactNode {
   const t = useTranslations('login.code');
   const answer = async (typed: string): Promise<void> => {
-    const code = withoutSeparators(typed);
-    if (!/^\d{6}$/.test(code)) throw new Explained(t('sixDigits'));
-    await login.perform(scene, 'emailed_code', { code });
+    if (!isWhole(typed)) throw new Explained(t('sixDigits'));
+    await login.perform(scene, 'emailed_code', { code: withoutSeparators(typed) });
   };
   const explain = (error: unknown): string | undefined => {
     const verdict = detailsOf(error).code;
@@ -57,7 +58,7 @@ export function CodeStep({ login, scene }: StepProps): ReactNode {
       <Claimant login={login} scene={scene} />
       <Notice>{login.opening.hasInbox && t.rich('inbox', { inbox })}</Notice>
       <div className="stack">
-        <Question label={t('label')} {...SIX_DIGITS} answer={answer} explain={explain} />
+        <Question label={t('label')} {...SIX_DIGITS} isWhole={isWhole} answer={answer} explain={explain} />
         <OwnPasskey login={login} scene={scene} />
         <Resend login={login} scene={scene} />
       </div>

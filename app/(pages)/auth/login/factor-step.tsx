@@ -6,6 +6,7 @@ import { Notice } from '@/app/ui/notice';
 import { Question, SIX_DIGITS } from '@/app/ui/question';
 import { Step } from '@/app/ui/step';
 import { Explained, useAction } from '@/app/ui/use-action';
+import { WithWebAuthn } from '@/app/vault/abilities';
 import { presentPasskey } from '@/app/vault/passkeys';
 import { withoutSeparators } from '@/lib/platform/i18n/separators';
 import { looksLikeRecoveryKey } from '@/lib/vault/recovery-key';
@@ -38,9 +39,11 @@ function KeyFactor({ login, scene }: StepProps): ReactNode {
   }, useExplainPasskey());
   return (
     <>
-      <Button variant="primary" busy={touch.busy} onClick={() => touch.run()}>
-        {t('submit')}
-      </Button>
+      <WithWebAuthn>
+        <Button variant="primary" busy={touch.busy} onClick={() => touch.run()}>
+          {t('submit')}
+        </Button>
+      </WithWebAuthn>
       <Notice tone="danger">{touch.error}</Notice>
     </>
   );

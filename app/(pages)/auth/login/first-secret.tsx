@@ -4,6 +4,7 @@ import { Button } from '@/app/ui/button';
 import { Notice } from '@/app/ui/notice';
 import { Step } from '@/app/ui/step';
 import { useAction } from '@/app/ui/use-action';
+import { WithWebAuthn } from '@/app/vault/abilities';
 import { type Draft, draftWithPasskey } from '@/app/vault/bare-vault';
 import { NewPasswordForm } from '@/app/vault/new-password-form';
 import type { Password } from '@/app/vault/password';
@@ -40,9 +41,11 @@ export function FirstSecret({ title, lead, identityId, email, choose, store, chi
   return (
     <Step title={title} lead={lead}>
       <NewPasswordForm email={email} submit={t('login.create.submit')} choose={choose}>
-        <Button busy={passkey.busy} onClick={() => passkey.run()}>
-          {t('login.create.passkey')}
-        </Button>
+        <WithWebAuthn quietly>
+          <Button busy={passkey.busy} onClick={() => passkey.run()}>
+            {t('login.create.passkey')}
+          </Button>
+        </WithWebAuthn>
         <Notice tone="warning">{passkey.error}</Notice>
         {children}
       </NewPasswordForm>

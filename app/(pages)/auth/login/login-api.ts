@@ -1,4 +1,4 @@
-import { leaveFor, Refusal, request } from '@/app/ui/api';
+import { leaveFor, noteCsrfToken, Refusal, request } from '@/app/ui/api';
 import type { RequestOptions } from '@/app/vault/passkeys';
 import type { RecoveryView } from '@/lib/signin/login/recovery';
 import type { IdentifyAnswer, OfferedStep, StepAnswer } from '@/lib/signin/login/wire';
@@ -22,6 +22,7 @@ export class LoginApi {
   private async advance(path: string, body: object): Promise<StepAnswer> {
     const answer = await this.call<StepAnswer>('POST', path, body);
     this.token = answer.access_token;
+    if (answer.next === 'redirect') noteCsrfToken(answer.csrf_token);
     return answer;
   }
 
@@ -35,16 +36,21 @@ export class LoginApi {
 
   perform(identityId: string, method: OfferedStep['method_name'], metadata: object): Promise<StepAnswer> {
     const authn_step = { identity_id: identityId, method_name: method, metadata };
-    return this.advance('/auth/login/authn-step', { authn_step });
+    return this.advance('/auth/login/authn-step', { authn_step, with_vault: true });
   }
 
   signInWithPasskey(credential: object): Promise<StepAnswer> {
-    return this.advance('/auth/login/passkey', { credential });
+    return this.advance('/auth/login/passkey', { credential, with_vault: true });
   }
 
   async ceremonyOptions(identityId?: string): Promise<RequestOptions> {
     const path = '/auth/login/webauthn-options';
     return (await this.call<{ publicKey: RequestOptions }>('POST', path, { identity_id: identityId })).publicKey;
+  }
+
+  /** A refusal is no reason to reload: the consent page takes over. */
+  deliver(fields: object): Promise<void> {
+    return request('POST', '/auth/login/key', { login_challenge: this.flowId, ...fields }, this.authorization());
   }
 
   async visit(upstream: string): Promise<never> {

@@ -7,7 +7,7 @@ import { Notice } from '@/app/ui/notice';
 import { Step } from '@/app/ui/step';
 import { useAction } from '@/app/ui/use-action';
 import { type Password, sealUnder } from '@/app/vault/password';
-import { hasDraft } from '@/app/vault/recovery-draft';
+import { dropDraft } from '@/app/vault/recovery-draft';
 import { type Offered, offerRecoveryKey, RecoveryKeySheet } from '@/app/vault/recovery-key-sheet';
 import { UnlockForm } from '@/app/vault/unlock-form';
 import { useExplainVault } from '@/app/vault/use-explain-vault';
@@ -21,9 +21,12 @@ import type { Login, Scene } from './use-login';
 /** These screens come after the sign-in itself, so each can be skipped. */
 type Props<Name extends Scene['name']> = { login: Login } & Extract<Scene, { name: Name }>;
 
-function NotNow({ login }: { login: Login }): ReactNode {
+function NotNow({ login, first }: { login: Login; first?(): void }): ReactNode {
   const t = useTranslations('common');
-  const leave = useAction(login.leave);
+  const leave = useAction(() => {
+    first?.();
+    return login.leave();
+  });
   return (
     <Button variant="quiet" busy={leave.busy} onClick={() => leave.run()}>
       {t('notNow')}
@@ -80,38 +83,33 @@ export function OfferRecoveryKey({ login, holder, vault }: Props<'offer-recovery
   const t = useTranslations('vault.recoveryKey');
   const [offered, setOffered] = useState<Offered>();
   const afterReload = useVault(holder);
+  const [tried, setTried] = useState(false);
   const make = useAction(async () => {
+    setTried(true);
     const key = (vault ?? (await afterReload.open()))?.key;
     if (key) setOffered(await offerRecoveryKey(holder.accountId, key));
   }, useExplainVault());
-  const resume = useEffectEvent(() => hasDraft(holder.accountId) && make.run());
+  const start = useEffectEvent(make.run);
   useEffect(() => {
-    resume();
+    start();
   }, []);
 
-  if (offered) {
-    // Whoever took over ten minutes to save it signs in again, and comes back to the same key.
-    const confirm = (): Promise<never> =>
-      offered
-        .store()
-        .then(login.leave, (error: unknown) =>
-          detailsOf(error).required_acr ? leaveFor(login.opening.againUrl) : Promise.reject(error),
-        );
-    return (
-      <Step title={t('save')} lead={t('saveLead')}>
-        <RecoveryKeySheet text={offered.text} email={holder.email} confirm={confirm} />
-      </Step>
+  // Whoever took over ten minutes to save it signs in again, and comes back to the same key.
+  const confirm = ({ store }: Offered): Promise<never> =>
+    store().then(login.leave, (error: unknown) =>
+      detailsOf(error).required_acr ? leaveFor(login.opening.againUrl) : Promise.reject(error),
     );
-  }
   return (
-    <Step title={t('offer')} lead={t('why')}>
+    <Step title={t('save')} lead={t('whyAndHow')}>
       <div className="stack">
-        <Button variant="primary" busy={make.busy} onClick={() => make.run()}>
-          {t('create')}
-        </Button>
+        {offered ? (
+          <RecoveryKeySheet text={offered.text} email={holder.email} confirm={() => confirm(offered)} />
+        ) : (
+          tried && !make.busy && <Button onClick={() => make.run()}>{t('create')}</Button>
+        )}
         <Notice tone="danger">{make.error}</Notice>
         {afterReload.dialog}
-        <NotNow login={login} />
+        <NotNow login={login} first={() => dropDraft(holder.accountId)} />
       </div>
     </Step>
   );

@@ -1,25 +1,31 @@
 import { useTranslations } from 'next-intl';
 import type { ReactNode } from 'react';
+import { useEffect } from 'react';
 import { detailsOf } from '@/app/ui/api';
 import { Button } from '@/app/ui/button';
 import { Notice } from '@/app/ui/notice';
 import { Question, Username } from '@/app/ui/question';
 import { Step } from '@/app/ui/step';
 import { useAction } from '@/app/ui/use-action';
+import { PasswordReadiness } from '@/app/vault/abilities';
 import { type Password, sealUnder } from '@/app/vault/password';
 import { useExplainVault } from '@/app/vault/use-explain-vault';
 import { usePassword } from '@/app/vault/use-password';
 import type { HashParameters } from '@/lib/vault/parameters';
 import { newVault } from '@/lib/vault/vault';
+import { loadDelivery } from './after-sign-in';
 import { FirstSecret } from './first-secret';
 import { storeInFlow } from './passwordless-steps';
-import { Claimant, type StepProps } from './shared';
+import { Claimant, OwnPasskey, type StepProps } from './shared';
 
 export function PasswordStep({ login, scene }: StepProps): ReactNode {
   const t = useTranslations('login.password');
   const explainVault = useExplainVault();
   const { typed, dialog } = usePassword();
   const forgot = useAction(() => login.identify(scene.who.email, { reset: true }));
+  useEffect(() => {
+    if (login.opening.wantsKey) loadDelivery().catch(() => {});
+  }, [login.opening.wantsKey]);
   const answer = async (text: string): Promise<void> => {
     const password = { typed: typed(text), params: scene.step.metadata as unknown as HashParameters };
     const hash = await password.typed.hash(password.params);
@@ -29,6 +35,7 @@ export function PasswordStep({ login, scene }: StepProps): ReactNode {
     <Step title={t('title')}>
       <Claimant login={login} scene={scene} />
       <div className="stack">
+        <PasswordReadiness />
         <Question
           type="password"
           label={t('label')}
@@ -40,6 +47,7 @@ export function PasswordStep({ login, scene }: StepProps): ReactNode {
         >
           <Username email={scene.who.email} />
         </Question>
+        <OwnPasskey login={login} scene={scene} />
         <Button variant="quiet" busy={forgot.busy} onClick={() => forgot.run()}>
           {t('forgot')}
         </Button>

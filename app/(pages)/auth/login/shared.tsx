@@ -4,6 +4,7 @@ import { detailsOf, type Refusal } from '@/app/ui/api';
 import { Button } from '@/app/ui/button';
 import { Notice } from '@/app/ui/notice';
 import { useAction } from '@/app/ui/use-action';
+import { WithWebAuthn } from '@/app/vault/abilities';
 import { presentPasskey } from '@/app/vault/passkeys';
 import { useExplainVault } from '@/app/vault/use-explain-vault';
 import styles from './login.module.css';
@@ -59,13 +60,15 @@ export function OwnPasskey({ login, scene }: StepProps): ReactNode {
   if (!takes(scene, 'passkey')) return null;
   return (
     <>
-      <Button
-        variant={scene.step.method_name === 'passkey' ? 'primary' : 'secondary'}
-        busy={touch.busy}
-        onClick={() => touch.run()}
-      >
-        {t('submit')}
-      </Button>
+      <WithWebAuthn quietly={scene.step.method_name !== 'passkey'}>
+        <Button
+          variant={scene.step.method_name === 'passkey' ? 'primary' : 'secondary'}
+          busy={touch.busy}
+          onClick={() => touch.run()}
+        >
+          {t('submit')}
+        </Button>
+      </WithWebAuthn>
       <Notice tone="danger">{touch.error}</Notice>
     </>
   );

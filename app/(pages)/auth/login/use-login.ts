@@ -2,13 +2,15 @@ import { useRef, useState } from 'react';
 import { leaveFor, reload, request } from '@/app/ui/api';
 import type { Ceremony } from '@/app/vault/passkeys';
 import { hasDraft } from '@/app/vault/recovery-draft';
+import { carried } from '@/app/vault/storage';
 import type { LockedVault } from '@/app/vault/store';
 import type { Holder } from '@/app/vault/unlock-form';
-import type { OfferedStep, StepAnswer } from '@/lib/signin/login/wire';
+import type { HandedVault, OfferedStep, StepAnswer } from '@/lib/signin/login/wire';
 import type { Vault } from '@/lib/vault/vault';
 import { type Secrets, unlockAfterSignIn } from './after-sign-in';
 import { LoginApi } from './login-api';
 import type { Choice, Opening, Who } from './opening';
+import { replaceUrl, stepForward, unwind, useBack } from './use-back';
 
 export type StepScene = { name: 'step'; who: Who; step: OfferedStep; resendIn?: number; justAsked?: boolean };
 
@@ -51,23 +53,48 @@ export function useLogin(opening: Opening): Login {
   const secrets = useRef<Secrets>({});
   const destination = useRef(opening.finished?.destination ?? '');
 
-  const leave = (): Promise<never> => leaveFor(destination.current, { replace: true });
+  const needsConsentPage = useRef(opening.wantsKey);
 
-  async function wrapUp(found: Secrets): Promise<void> {
+  const leave = async (): Promise<never> => {
+    await unwind();
+    return leaveFor(destination.current + (needsConsentPage.current ? carried() : ''), { replace: true });
+  };
+
+  async function ask(email: string, reset: boolean): Promise<void> {
+    const { identity, authn_step: step } = await api.identify(email, reset);
+    secrets.current = {};
+    show({
+      name: 'step',
+      who: { email: email.trim(), hasAccount: identity.account_id !== null },
+      step,
+      justAsked: true,
+    });
+  }
+
+  useBack((address) => {
+    // The sign-in is done, and the server knows what comes next.
+    if (destination.current) return void reload();
+    const toAddress = (): void => show({ name: 'address', typed: scene.name === 'step' ? scene.who.email : '' });
+    if (address) ask(address, false).catch(toAddress);
+    else toAddress();
+  });
+
+  async function holderNow(): Promise<Holder | undefined> {
+    const claims = await request<{ aid?: string; email: string }>('GET', '/auth/userinfo').catch(() => undefined);
+    return claims?.aid ? { accountId: claims.aid, email: claims.email } : undefined;
+  }
+
+  async function wrapUp(found: Secrets, handed?: HandedVault): Promise<void> {
     secrets.current = { ...secrets.current, ...found };
     const { vault: fresh, kept, passkey, passkeyLost } = secrets.current;
-    const claims = await request<{ aid?: string; email: string }>('GET', '/auth/userinfo').catch(() => undefined);
-    if (!claims?.aid) return leave();
+    const holder = handed ? { accountId: handed.account_id, email: handed.email } : await holderNow();
+    if (!holder) return leave();
 
-    const holder = { accountId: claims.aid, email: claims.email };
-    const { locked, vault } = await unlockAfterSignIn(holder.accountId, secrets.current);
+    const { locked, vault, delivered } = await unlockAfterSignIn(api, holder.accountId, secrets.current, handed);
+    if (delivered) needsConsentPage.current = false;
     const hasRecoveryKey = locked ? locked.wraps.some(({ credential_id }) => credential_id === null) : kept;
     if ((fresh || hasDraft(holder.accountId)) && !hasRecoveryKey) {
-      history.replaceState(
-        null,
-        '',
-        `?${new URLSearchParams({ login_challenge: opening.flowId, offer: 'recovery-key' })}`,
-      );
+      replaceUrl(`?${new URLSearchParams({ login_challenge: opening.flowId, offer: 'recovery-key' })}`);
       return show({ name: 'offer-recovery-key', holder, vault: fresh ?? vault });
     }
     // The consent page could ask as well, but only this one still has the PRF output to wrap the key with.
@@ -80,7 +107,7 @@ export function useLogin(opening: Opening): Login {
     if (answer.next === 'authn_step')
       return who ? show({ name: 'step', who, step: answer.authn_step, justAsked: true }) : reload();
     destination.current = answer.redirect_to;
-    return Object.keys(secrets.current).length > 0 ? wrapUp({}) : leave();
+    return Object.keys(secrets.current).length > 0 ? wrapUp({}, answer.vault) : leave();
   }
 
   return {
@@ -93,14 +120,8 @@ export function useLogin(opening: Opening): Login {
     changeAddress: (typed = '') => show({ name: 'address', typed }),
 
     async identify(email, { reset } = { reset: false }) {
-      const { identity, authn_step: step } = await api.identify(email, reset);
-      secrets.current = {};
-      show({
-        name: 'step',
-        who: { email: email.trim(), hasAccount: identity.account_id !== null },
-        step,
-        justAsked: true,
-      });
+      await ask(email, reset);
+      stepForward(email.trim());
     },
 
     async continueAs(choice) {

@@ -1,11 +1,11 @@
 import { route } from '@/lib/platform/http/route';
 import { flowHolder } from '@/lib/signin/flows';
-import { progressResponse } from '@/lib/signin/login/finish';
+import { answerStep } from '@/lib/signin/handover';
 import { signInWithPasskey } from '@/lib/signin/login/passkey';
 import { passkeyRequest, stepAnswer } from '@/lib/signin/login/wire';
 
 export const POST = route(
   { summary: 'Sign in with a passkey alone', guard: flowHolder, body: passkeyRequest, answer: stepAnswer },
   async ({ request, body }) =>
-    progressResponse(await signInWithPasskey(request.headers, body.login_challenge, body.credential)),
+    answerStep(await signInWithPasskey(request.headers, body.login_challenge, body.credential), body),
 );

@@ -8,14 +8,15 @@ import { LinkButton } from '@/app/ui/link-button';
 import { Notice } from '@/app/ui/notice';
 import { Step, strong, Waiting } from '@/app/ui/step';
 import { useAction } from '@/app/ui/use-action';
+import { deliverKey } from '@/app/vault/deliver';
 import { RESET_FRAGMENT } from '@/app/vault/forgot-link';
-import { hasOnlyOlderKeys, noteNewestKey } from '@/app/vault/newest-key';
-import { withPublication } from '@/app/vault/publication';
-import type { LockedVault, OpenVault } from '@/app/vault/store';
+import { hasOnlyOlderKeys } from '@/app/vault/newest-key';
+import { takeCarried } from '@/app/vault/storage';
+import type { AtHand, LockedVault, OpenVault } from '@/app/vault/store';
 import { fetchLocked, openFromThisBrowser } from '@/app/vault/store';
 import { UnlockForm } from '@/app/vault/unlock-form';
 import { useExplainVault } from '@/app/vault/use-explain-vault';
-import { encryptAppKeys } from '@/lib/vault/app-key';
+import type { KeyOrder } from '@/lib/signin/consent/plan';
 import { isBareKeyring } from '@/lib/vault/stored';
 import { catchUp, flowCall } from '../../flow-calls';
 
@@ -27,11 +28,14 @@ interface ConsentRequest {
   scopes: string[];
   /** False when all was granted before, and only a key is left to deliver. */
   mustAsk: boolean;
-  delivery?: { accountId: string; keyGroup: string; recipient: JsonWebKey };
+  order?: KeyOrder;
 }
 
 interface ConsentProps {
   request: ConsentRequest;
+  atHand?: AtHand;
+  /** The page may have come as the answer to another URL. */
+  ownUrl: string;
   switchUrl: string;
   forgotUrl: string;
   /** The list of permissions. */
@@ -43,22 +47,18 @@ async function answer(path: string, { flowId }: ConsentRequest, body?: object): 
   return leaveFor(next.redirect_to, { replace: true });
 }
 
-async function accept(request: ConsentRequest, vault?: OpenVault): Promise<never> {
-  const { identityId, scopes, delivery } = request;
-  const keys_jwe = vault && delivery && (await encryptAppKeys(vault, { identityId, ...delivery }, delivery.recipient));
-  if (vault && delivery) await noteNewestKey(delivery.accountId, vault, { accepted: true });
-  const body = { identity_id: identityId, consented_scopes: scopes, keys_jwe, backup_version: vault?.version };
-  const send = (more?: object): Promise<never> =>
-    answer('/auth/consent', request, { ...body, ...more }).catch((error: unknown) =>
-      detailsOf(error).version === 'conflict' ? reload() : Promise.reject(error),
+function accept(request: ConsentRequest, vault?: OpenVault): Promise<never> {
+  const { identityId, scopes, order } = request;
+  const send = (fields?: object): Promise<never> =>
+    answer('/auth/consent', request, { identity_id: identityId, consented_scopes: scopes, ...fields }).catch(
+      (error: unknown) => (detailsOf(error).version === 'conflict' ? reload() : Promise.reject(error)),
     );
-  const shares = vault && delivery && scopes.includes('sharing');
-  return shares ? withPublication(vault, { identityId, ...delivery }, send) : send();
+  return vault && order ? deliverKey(vault, order, send) : send();
 }
 
-export function ConsentFlow({ request, switchUrl, forgotUrl, children }: ConsentProps): ReactNode {
+export function ConsentFlow({ request, atHand, ownUrl, switchUrl, forgotUrl, children }: ConsentProps): ReactNode {
   const t = useTranslations();
-  const { app, email, mustAsk, delivery } = request;
+  const { app, email, mustAsk, order } = request;
   const [locked, setLocked] = useState<LockedVault>();
   const [older, setOlder] = useState<OpenVault>();
 
@@ -66,12 +66,16 @@ export function ConsentFlow({ request, switchUrl, forgotUrl, children }: Consent
     (await hasOnlyOlderKeys(accountId, vault)) ? setOlder(vault) : accept(request, vault);
   const deliverOlder = useAction(() => accept(request, older));
   const allow = useAction(async () => {
-    if (!delivery) return accept(request);
-    const vault = await openFromThisBrowser(delivery.accountId).catch(catchUp);
-    return vault ? deliver(delivery.accountId, vault) : setLocked(await fetchLocked(delivery.accountId));
+    if (!order) return accept(request);
+    const vault = await openFromThisBrowser(order.accountId, atHand).catch(catchUp);
+    return vault ? deliver(order.accountId, vault) : setLocked(await fetchLocked(order.accountId));
   }, useExplainVault());
   const deny = useAction(() => answer('/auth/consent/deny', request));
-  const start = useEffectEvent(() => mustAsk || allow.run());
+  const start = useEffectEvent(() => {
+    takeCarried();
+    history.replaceState(null, '', ownUrl);
+    return mustAsk || allow.run();
+  });
   useEffect(() => {
     start();
   }, []);
@@ -94,15 +98,11 @@ export function ConsentFlow({ request, switchUrl, forgotUrl, children }: Consent
       </Step>
     );
   }
-  if (locked && delivery) {
+  if (locked && order) {
     const isBare = isBareKeyring(locked.data);
     return (
       <Step title={t('vault.unlock.title')} lead={t.rich('login.consent.unlock', { app, email, strong })}>
-        <UnlockForm
-          holder={{ ...delivery, email }}
-          locked={locked}
-          opened={(vault) => deliver(delivery.accountId, vault)}
-        />
+        <UnlockForm holder={{ ...order, email }} locked={locked} opened={(vault) => deliver(order.accountId, vault)} />
         <Notice tone="danger">{deny.error}</Notice>
         <div className="actions actions-even">
           <LinkButton variant="quiet" href={isBare ? forgotUrl + RESET_FRAGMENT : forgotUrl}>

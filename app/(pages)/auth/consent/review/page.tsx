@@ -1,14 +1,17 @@
 import type { Metadata } from 'next';
+import { headers } from 'next/headers';
 import { redirect } from 'next/navigation';
 import type { ReactNode } from 'react';
 import { Messages } from '@/app/ui/messages';
 import { Screen } from '@/app/ui/screen';
-import { ACCOUNT_LEVEL, shortfall } from '@/lib/people/sessions/guards';
+import type { AtHand } from '@/app/vault/store';
+import { sharesAtHand } from '@/lib/keys/shares';
+import { getAccount } from '@/lib/people/accounts';
+import { ACCOUNT_LEVEL, type AccountSession, hasAccount, shortfall } from '@/lib/people/sessions/guards';
 import { badgeOf } from '@/lib/signin/clients';
-import { needAsking, parseScopes } from '@/lib/signin/consent/scopes';
-import { grantedScopes } from '@/lib/signin/consent/store';
-import { planDelivery } from '@/lib/signin/delivery';
-import { parseKeysJwk } from '@/lib/signin/delivery/jwe';
+import { planConsent } from '@/lib/signin/consent/plan';
+import { flowPageUrl } from '@/lib/signin/flows';
+import { browserHashes } from '@/lib/signin/flows/browser';
 import { restartUrl } from '@/lib/signin/flows/restart';
 import { type PageProps, queryOf } from '../../../query';
 import { currentSession } from '../../../session';
@@ -20,6 +23,15 @@ import { Permissions } from './permissions';
 
 export const generateMetadata = (): Promise<Metadata> => titled('login.consent.pageTitle');
 
+/** So that a key which needs no press needs no further request either. */
+async function vaultAtHand(session: AccountSession): Promise<AtHand> {
+  const [account, shares] = await Promise.all([
+    getAccount(session.person.accountId),
+    sharesAtHand(session, browserHashes(await headers())),
+  ]);
+  return { data: account.envelope, version: account.envelopeVersion, shares };
+}
+
 export default async function ConsentPage(props: PageProps): Promise<ReactNode> {
   const query = await queryOf(props);
   const { flow, reason } = await openFlowPage('consent', query.consent_challenge);
@@ -27,28 +39,24 @@ export default async function ConsentPage(props: PageProps): Promise<ReactNode> 
   if (flow.outcome && !query.stale) redirect(flow.interaction.returnTo);
 
   const session = await currentSession();
-  const { client, params } = flow;
-  const scopes = parseScopes(params.scope);
-  const recipient = scopes.includes('app_key') ? parseKeysJwk(params.keys_jwk) : undefined;
-  if (flow.outcome || session?.identityId !== flow.identityId || (recipient && shortfall(session, ACCOUNT_LEVEL))) {
-    return <DeadEnd flow={flow} reason="expired" />;
-  }
+  if (flow.outcome || session?.identityId !== flow.identityId) return <DeadEnd flow={flow} reason="expired" />;
+  const { scopes, mustAsk, delivery, order } = await planConsent(flow, session);
+  if (delivery && shortfall(session, ACCOUNT_LEVEL)) return <DeadEnd flow={flow} reason="expired" />;
 
-  const { id: identityId, accountId, email } = session.person;
-  const granted = await grantedScopes(identityId, client.id);
-  const plan = recipient && (await planDelivery(identityId, client, params.redirect_uri ?? ''));
-  const mustAsk =
-    plan?.mustAsk || params.prompt?.split(' ').includes('consent') || needAsking(client, scopes, granted).length > 0;
-  const delivery = plan && accountId ? { accountId, keyGroup: plan.keyGroup, recipient } : undefined;
+  const { client } = flow;
+  const { id: identityId, email } = session.person;
+  const atHand = order && !mustAsk && hasAccount(session) ? await vaultAtHand(session) : undefined;
   return (
     <Screen app={badgeOf(client)}>
       <Messages only={['login', 'vault']}>
         <ConsentFlow
-          request={{ flowId: flow.id, app: client.name, identityId, email, scopes, mustAsk, delivery }}
+          request={{ flowId: flow.id, app: client.name, identityId, email, scopes, mustAsk, order }}
+          atHand={atHand}
+          ownUrl={flowPageUrl(flow)}
           switchUrl={restartUrl(flow, 'switch')}
           forgotUrl={restartUrl(flow, 'prove', email)}
         >
-          <Permissions client={client} scopes={scopes} person={session.person} delivery={plan} />
+          <Permissions client={client} scopes={scopes} person={session.person} delivery={delivery} />
         </ConsentFlow>
       </Messages>
     </Screen>

@@ -1,0 +1,38 @@
+import { asSession, detailsOf } from '@/app/ui/api';
+import type { KeyOrder } from '@/lib/signin/consent/plan';
+import { encryptAppKeys } from '@/lib/vault/keys-jwe';
+import { deriveSharingKeys } from '@/lib/vault/sharing';
+import { openStored } from '@/lib/vault/stored';
+import { proofOf, sealKeyring, type Vault } from '@/lib/vault/vault';
+import { noteNewestKey } from './newest-key';
+import type { OpenVault } from './store';
+import { onLatestEnvelope } from './store';
+
+/** Returns the new version. */
+function storeKeyring(accountId: string, { key }: Vault): Promise<number> {
+  return onLatestEnvelope(accountId, async ({ data, version }) => {
+    const keyring = await sealKeyring(await openStored(data, key));
+    await asSession('PUT', `/accounts/${accountId}/backup`, { data, version: version + 1, keyring });
+    return version + 1;
+  });
+}
+
+/** Has `send` take an app's key, with all that goes with it. A vault that another client wrote may first need its keyring. */
+export async function deliverKey<T>(
+  vault: OpenVault,
+  order: KeyOrder,
+  send: (fields: object) => Promise<T>,
+): Promise<T> {
+  await noteNewestKey(order.accountId, vault, { accepted: true });
+  const fields = {
+    keys_jwe: await encryptAppKeys(vault, order, order.recipient),
+    backup_version: vault.version,
+    sharing: order.shares
+      ? { keys: await deriveSharingKeys(vault, order), proof: await proofOf(vault.key) }
+      : undefined,
+  };
+  return send(fields).catch(async (error: unknown) => {
+    if (detailsOf(error).keyring !== 'required') throw error;
+    return send({ ...fields, backup_version: await storeKeyring(order.accountId, vault) });
+  });
+}
