@@ -5,6 +5,7 @@ import { bundledNode } from './commands.js';
 import { isCheckout, prepare } from './prepare.js';
 
 const args = process.argv.slice(2);
+const parent = process.ppid;
 if (isCheckout) await prepare({ pages: args[0] === 'start' && !args.includes('--dev') && !args.includes('--help') });
 
 if (Number.parseInt(process.versions.node, 10) >= 24) {
@@ -16,6 +17,14 @@ if (Number.parseInt(process.versions.node, 10) >= 24) {
   });
   for (const signal of /** @type {const} */ (['SIGINT', 'SIGTERM', 'SIGHUP'])) {
     process.on(signal, () => child.kill(signal));
+  }
+  // npm's shell dies of a signal without passing it on. The server watches for that too, but its parent is this process.
+  if (process.env.npm_lifecycle_event || process.env.KEYWARD_LAUNCHED) {
+    const watch = setInterval(() => {
+      if (process.ppid === parent) return;
+      clearInterval(watch);
+      child.kill('SIGTERM');
+    }, 200);
   }
   child.on('exit', (code) => process.exit(code ?? 1));
 }
