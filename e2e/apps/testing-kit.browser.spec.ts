@@ -22,8 +22,15 @@ test('keyward/testing says why a start, a command, a sign-up or a sign-in failed
     await expect(signIn(person, { client_id: 'unknown', redirect_uri })).rejects.toThrow('not set up correctly');
     await expect(signIn({ ...person, email: 'nobody@example.com' })).rejects.toThrow('has no password');
     await expect(signIn({ ...person, password: 'not the password' })).rejects.toThrow('That is not your password');
-    await signIn(person);
-    expect(page.url()).toContain(`${redirect_uri}?code=`);
+
+    // In a popup that closes itself once it has a code.
+    await page.context().addInitScript(() => location.search.startsWith('?code=') && window.close());
+    await page.goto('about:blank');
+    const opened = page.waitForEvent('popup');
+    await page.evaluate((url) => void window.open(url), keyward.url + authorizationPath({ client_id, redirect_uri }));
+    const popup = await opened;
+    await keyward.signIn(popup, person);
+    await expect.poll(() => popup.isClosed()).toBe(true);
   } finally {
     await keyward.stop();
   }

@@ -13,7 +13,7 @@ import { Mailbox } from './mailbox';
 import { launch, type Program, runForJson, untilReady } from './program';
 import type { TestKeyward } from './published';
 
-/** Without the launcher where it can, since a server notices only its own parent's death. */
+/** Without the launcher where it can: that costs a process for each command, and in a checkout it builds. */
 function thisPackage(): Program {
   const node = join(dirname(createRequire(import.meta.url).resolve('node/package.json')), 'bin/node');
   return process.platform !== 'win32' && existsSync(node)
