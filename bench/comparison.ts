@@ -1,3 +1,4 @@
+import { OFFLINE } from './client/app';
 import { type Results, race } from './measure/race';
 import { type Entrant, inLanes, type Load } from './measure/round';
 import { median } from './measure/statistics';
@@ -28,7 +29,7 @@ async function enrol(contender: Contender, count: number, concurrency: number): 
   await inLanes(
     concurrency,
     () => turn < count,
-    async () => users.push(await contender.signUp(`user-${turn++}@example.com`)),
+    async () => users.push(await contender.signUp(`user-${turn++}@example.com`, OFFLINE)),
   );
   return { ...contender, nextUser: () => users[turn++ % count] as User };
 }

@@ -1,7 +1,7 @@
 // oidc-provider alone, with everything in memory. It believes whatever address its login endpoint is told.
 import { generateKeyPairSync, randomUUID } from 'node:crypto';
 import Provider, { type Adapter, type AdapterPayload } from 'oidc-provider';
-import { SCOPE } from '../client/app';
+import { OFFLINE } from '../client/app';
 
 const { PORT, CLIENT = '' } = process.env;
 const client = JSON.parse(CLIENT);
@@ -23,15 +23,10 @@ function inMemory(): Adapter {
   return adapter as Adapter;
 }
 
-/** The engine grants `offline_access` only with a consent page, so each person's first sign-in gets a refresh token. */
-const served = new Set<string | undefined>();
-
 const provider = new Provider(`http://localhost:${PORT}`, {
   adapter: inMemory,
   clients: [{ ...client, grant_types: ['authorization_code', 'refresh_token'] }],
-  issueRefreshToken: (_ctx, _client, { accountId }) => !served.has(accountId) && Boolean(served.add(accountId)),
   rotateRefreshToken: true,
-  expiresWithSession: () => false,
   jwks: { keys: [generateKeyPairSync('rsa', { modulusLength: 2048 }).privateKey.export({ format: 'jwk' })] },
   cookies: { keys: [randomUUID()] },
   claims: { email: ['email'], profile: ['name'] },
@@ -44,7 +39,7 @@ provider.use(async (ctx, next) => {
   if (!ctx.path.startsWith('/interaction/')) return next();
   const accountId = String(ctx.query.email);
   const grant = new provider.Grant({ accountId, clientId: client.client_id });
-  grant.addOIDCScope(SCOPE);
+  grant.addOIDCScope(OFFLINE.scope);
   const result = { login: { accountId }, consent: { grantId: await grant.save() } };
   ctx.body = JSON.stringify(await provider.interactionResult(ctx.req, ctx.res, result));
 });

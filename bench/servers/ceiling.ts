@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { REDIRECT_URI } from '../client/app';
 import { Browser } from '../client/browser';
-import { type Contender, startWithApp, visitApp } from './contender';
+import { type Contender, startWithApp } from './contender';
 import { freePort, Server } from './server';
 
 async function logIn(browser: Browser, page: URL, email: string): Promise<URL> {
@@ -20,10 +20,11 @@ export async function startCeiling(): Promise<Contender> {
     server,
     app,
     logIn,
-    async signUp(email) {
+    async signUp(email, request) {
       const browser = new Browser(server.origin);
-      await logIn(browser, await browser.redirectFrom(app.authorize().url), email);
-      return visitApp(app, browser, email);
+      // The engine grants `offline_access` only where consent is asked for.
+      const { url, redeem } = app.authorize({ ...request, prompt: 'consent' });
+      return { email, browser, ...(await redeem(await logIn(browser, await browser.redirectFrom(url), email))) };
     },
   };
 }

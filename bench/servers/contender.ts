@@ -1,4 +1,4 @@
-import { App, type Credentials, OFFLINE } from '../client/app';
+import { App, type Credentials } from '../client/app';
 import type { Browser } from '../client/browser';
 import { atEnd } from '../ending';
 import type { Database } from './database';
@@ -18,7 +18,8 @@ export interface Contender {
   server: Server;
   app: App;
   database?: Database;
-  signUp(email: string): Promise<User>;
+  /** `request` adds to the app's first authorization request. */
+  signUp(email: string, request?: Record<string, string>): Promise<User>;
   /** Makes the calls of the login page at `page`, and returns the app's callback URL. */
   logIn(browser: Browser, page: URL, email: string): Promise<URL>;
 }
@@ -31,7 +32,12 @@ export async function startWithApp(server: Server, credentials: Credentials): Pr
 }
 
 /** Takes a browser that has just signed up to the app. */
-export async function visitApp(app: App, browser: Browser, email: string): Promise<User> {
-  const { url, redeem } = app.authorize(OFFLINE);
+export async function visitApp(
+  app: App,
+  browser: Browser,
+  email: string,
+  request?: Record<string, string>,
+): Promise<User> {
+  const { url, redeem } = app.authorize(request);
   return { email, browser, ...(await redeem(await browser.redirectFrom(url))) };
 }

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { randomUUID } from 'node:crypto';
 import type { IdentifyAnswer, OfferedStep, StepAnswer } from '@/lib/signin/login/wire';
-import { type Credentials, OFFLINE, REDIRECT_URI } from '../client/app';
+import { type Credentials, REDIRECT_URI } from '../client/app';
 import { Browser } from '../client/browser';
 import { expectStatus } from '../client/http';
 import { newAccount } from '../client/password';
@@ -65,9 +65,9 @@ export async function startKeyward(database: Database, behind?: Behind): Promise
     cli,
     logIn: (browser, page, email) =>
       passSteps(browser, page, email, { prehashed_password: account.prehashed_password }),
-    async signUp(email) {
+    async signUp(email, request) {
       const browser = new Browser(behind?.origin ?? server.origin);
-      const { url, redeem } = app.authorize({ acr_values: '2', scope: OFFLINE.scope });
+      const { url, redeem } = app.authorize({ acr_values: '2', ...request });
       const page = await browser.redirectFrom(url);
       // So that the memory measured later is that of a server which has rendered pages.
       expectStatus(await browser.navigate(page), 200);

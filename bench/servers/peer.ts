@@ -23,10 +23,10 @@ export async function startPeer(database: Database): Promise<Contender> {
       const body = { email, password: PASSWORD, oauth_query: page.search.slice(1) };
       return new URL((await browser.call<{ url: string }>('POST', `${BASE}/sign-in/email`, body)).url);
     },
-    async signUp(email) {
+    async signUp(email, request) {
       const browser = new Browser(server.origin);
       await browser.call('POST', `${BASE}/sign-up/email`, { name: email.split('@')[0], email, password: PASSWORD });
-      return visitApp(app, browser, email);
+      return visitApp(app, browser, email, request);
     },
   };
 }

@@ -1,5 +1,5 @@
 import { createHash, randomBytes } from 'node:crypto';
-import { base64url, compactDecrypt, exportJWK, generateKeyPair } from 'jose';
+import { base64url, CompactEncrypt, compactDecrypt, exportJWK, generateKeyPair } from 'jose';
 import { encryptAppKeys } from '../../lib/vault/keys-jwe';
 import { deriveSharingKeys } from '../../lib/vault/sharing';
 import { sealKeyring } from '../../lib/vault/vault';
@@ -59,3 +59,7 @@ export async function sharingTokens(user, client, scope = 'openid app_key sharin
   const tokens = ok(await redeem(await allowKeys(user, client, path)));
   return { ...tokens, keys: await open(tokens.keys_jwe) };
 }
+
+/** The server cannot read one, so any of the right shape will do. */
+export const anyKeysJwe = (publicKey) =>
+  new CompactEncrypt(new Uint8Array(1)).setProtectedHeader({ alg: 'ECDH-ES', enc: 'A256GCM' }).encrypt(publicKey);

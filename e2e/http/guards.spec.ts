@@ -3,9 +3,11 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import {
   Agent,
+  anyKeysJwe,
   appTokens,
   bearer,
   expect,
+  keyRequest,
   makeStale,
   ok,
   ROOT,
@@ -50,6 +52,7 @@ function call(agent, { method, path }, owner, headers) {
   const url = path
     .replace(/^\/identities\/{id}/, `/identities/${owner.id}`)
     .replace(/^\/(accounts?)\/{id}/, `/$1/${owner.accountId}`)
+    .replace('{message}', 'wrap')
     .replace(/{\w+}/g, randomUUID());
   return agent.send(method, url, ['GET', 'HEAD'].includes(method) ? undefined : {}, headers);
 }
@@ -81,6 +84,8 @@ test('no route of a flow answers to a challenge that was made up', async ({ keyw
   const body = {
     ...fields,
     identifier_value: 'someone@example.com',
+    upstream: 'work',
+    keys_jwe: await anyKeysJwe((await keyRequest(keyward, {})).publicKey),
     authn_step: { identity_id: fields.identity_id, method_name: 'emailed_code', metadata: { code: '000000' } },
     credential: { id: 'AA', rawId: 'AA', type: 'public-key', response },
   };
@@ -163,6 +168,7 @@ const OPEN_TO_A_MAILBOX = [
   'GET /identities/{id}',
   'PATCH /identities/{id}',
   'POST /identities/{id}/account',
+  'POST /identities/{id}/vault',
   'PUT /identities/{id}/avatar',
   'DELETE /identities/{id}/avatar',
   'GET /identities/{id}/profile/config',

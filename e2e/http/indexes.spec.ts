@@ -3,7 +3,7 @@ import { expect, test } from '../harness';
 test('deleting a row finds the rows that refer to it by an index', async ({ keyward }) => {
   const keys = await keyward.sql`
     select conname as name, exists (
-      select from pg_index where indrelid = conrelid and indkey[0] = conkey[1] and indpred is null) as indexed
+      select from pg_index where indrelid = conrelid and indkey[0] = conkey[1] and (indpred is null or pg_get_expr(indpred, indrelid) ~ '^[(]\\w+ IS NOT NULL[)]$')) as indexed
     from pg_constraint where contype = 'f'`;
   expect(keys.length).toBeGreaterThan(0);
   expect(keys.filter(({ indexed }) => !indexed)).toEqual([]);

@@ -1,7 +1,7 @@
-import { CompactEncrypt } from 'jose';
 import { generate } from 'otplib';
 import {
   Agent,
+  anyKeysJwe,
   authorizationPath,
   bearer,
   enrolKey,
@@ -109,9 +109,7 @@ async function delivering({ keyward, trustedApp }) {
   const login = await Login.begin(new Agent(keyward), path);
   ok(await login.identify(user.email));
   ok(await login.step('prehashed_password', user.password));
-  const keys_jwe = await new CompactEncrypt(new Uint8Array(1))
-    .setProtectedHeader({ alg: 'ECDH-ES', enc: 'A256GCM' })
-    .encrypt(publicKey);
+  const keys_jwe = await anyKeysJwe(publicKey);
   return inLogin(login, { keys_jwe, backup_version: 1, sharing: undefined });
 }
 

@@ -37,7 +37,7 @@ export async function planConsent(
     params.prompt?.split(' ').includes('consent') ||
     needAsking(client, scopes, granted).length > 0;
   const order =
-    delivery && accountId
+    recipient && delivery && accountId
       ? { accountId, identityId, keyGroup: delivery.keyGroup, recipient, shares: scopes.includes('sharing') }
       : undefined;
   return { scopes, mustAsk, delivery, order };

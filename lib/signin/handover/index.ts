@@ -58,8 +58,8 @@ export async function answerStep(
 }
 
 export async function deliverAtLogin(headers: HeaderSource, input: z.infer<typeof keyAtLogin>): Promise<void> {
-  const session = await finishedLogin(headers, input.login_challenge);
   const flow = await openFlow('login', input.login_challenge, headers);
+  const session = await finishedLogin(headers, flow.id);
   if (!(await silentOrder(flow, session))) {
     throw new ApiError('forbidden', 'body', 'This key goes only through the consent page.', { keys_jwe: 'forbidden' });
   }
