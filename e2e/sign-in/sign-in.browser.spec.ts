@@ -205,8 +205,10 @@ test('a password form sends nothing before its script has loaded', async ({ page
   await page.goto('/account');
   await enterAddress(page, email);
   await heading(page, 'Enter your password');
+  const url = page.url();
+  await page.goto('/healthz');
   await page.route('**/_next/static/**/*.js', (route) => route.abort());
-  await page.reload();
+  await page.goto(url);
   const sent = recordRequests(page);
   await page.getByLabel('Password').fill(PASSWORD);
   await page.getByLabel('Password').press('Enter');

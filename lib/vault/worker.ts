@@ -13,7 +13,8 @@ const newWorker = (): Worker => new Worker(new URL('./argon2.worker.ts', import.
 export function prepareWorker(): void {
   if (spare || !hasWebAssembly()) return;
   spare = newWorker();
-  spare.onerror = () => {
+  spare.onerror = (event) => {
+    event.preventDefault();
     spare = undefined;
   };
 }

@@ -23,7 +23,8 @@ export async function renderPage(
 /** A browser that Keyward knows is being sent to the consent page, with every scope granted already. */
 export function onlyNeedsKey(ctx: KoaContextWithOIDC): boolean {
   const isKnownBrowser = ctx.get('sec-fetch-dest') === 'document' && browserHashes(headersOf(ctx)).length > 0;
-  const toConsent = ctx.status === 303 && ctx.oidc.entities.Interaction?.prompt.name === 'consent';
+  const toConsent =
+    ctx.status === 303 && ctx.response.get('location').startsWith(flowPageUrl({ kind: 'consent', id: '' }));
   return (
     toConsent && isKnownBrowser && memoOf(ctx).ungranted?.length === 0 && ctx.oidc.requestParamScopes.has('app_key')
   );
