@@ -146,7 +146,15 @@ test('a directory that swaps a key, adds one or gives an address to another is c
   expect((await (await sessionOf(sender, { device: 'new' })).contact(to)).fingerprint).not.toBe(await b.fingerprint());
   expect(await b.contact(to)).toEqual(genuine);
 
+  // A device that has seen a newer key does not go back to the pinned one unasked.
   await list(entry);
+  const witness = await sessionOf(sender);
+  const signed = await b.share(TEXT, { to: { sub: a.sub }, context });
+  expect((await witness.open(signed, { from: to, context })).signer).toBe('previous');
+  expect(await codeOf(witness.share(TEXT, { to, context }))).toBe('contact_changed');
+  await witness.trust(genuine);
+  expect((await witness.open(signed, { from: to, context })).signer).toBe('current');
+
   await keyward.sql`update identities set email = ${newEmail()} where id = ${recipient.id}`;
   await keyward.sql`update identities set email = ${recipient.email} where id = ${third.id}`;
   expect(await codeOf((await sessionOf(sender)).share(TEXT, { to, context }))).toBe('contact_changed');
@@ -175,6 +183,9 @@ test('once a sender has left, a pin verifies, and without one a message opens on
 
   await keyward.sql`update limit_counters set used = 300 where key = ${`directory:${recipient.accountId}`}`;
   expect((await (await sessionOf(recipient)).open(message, options)).signer).toBe('current');
-  const limited = await unknown.open(message, { ...options, allowUnverified: true }).catch((error) => error);
+  // More messages under the same key cost no more lookups.
+  expect(await codeOf(unknown.open(message, options))).toBe('unverified');
+  const later = await sessionOf(recipient, { device: 'new' });
+  const limited = await later.open(message, { ...options, allowUnverified: true }).catch((error) => error);
   expect(limited).toMatchObject({ code: 'rate_limited', retryAfter: expect.any(Number) });
 });

@@ -1,5 +1,5 @@
 import type { App } from './app.ts';
-import type { Directory, Name } from './directory.ts';
+import type { Age, Directory, Name } from './directory.ts';
 import { type Entry, fingerprintOf, isSameEntry, type Signer } from './entry.ts';
 import { KeywardError } from './errors.ts';
 import type { Contact } from './types.ts';
@@ -8,12 +8,16 @@ export interface Pin {
   entry: Entry;
   /** Signing keys that were pinned once and are no longer listed, for the messages that they signed. */
   retired: Signer[];
+  /** The directory has since shown a newer key. That is not forgotten when it is out of reach, or takes it back. */
+  superseded?: true;
 }
+
+export const signersOf = (pin?: Pin): Signer[] => (pin ? [...pin.entry.signers, ...pin.retired] : []);
 
 /** What one person's device knows of others. */
 export interface Contacts {
   /** What the directory says. Someone who is new is pinned by it. */
-  listed(name: Name, age: 'recent' | 'fresh'): Promise<Entry | undefined>;
+  listed(name: Name, age: Age): Promise<Entry | undefined>;
   pinned(name: Name): Promise<Pin | undefined>;
   /** Someone's entry, if the directory and the pin agree on it. */
   confirmed(name: Name, age: 'recent' | 'fresh'): Promise<Entry>;
@@ -34,7 +38,7 @@ export function contactsOf({ store }: App, directory: Directory, own: Entry): Co
   const keysOf = (sub: string): string => `pin contact ${own.sub} ${sub}`;
   const ownerOf = (email: string): string => `pin address ${own.sub} ${email}`;
 
-  async function lookUp(name: Name, age: 'recent' | 'fresh'): Promise<Entry | undefined> {
+  async function lookUp(name: Name, age: Age): Promise<Entry | undefined> {
     const entry = name.by === 'sub' && name.value === own.sub ? own : await directory(name, age);
     return entry?.sub === own.sub ? own : entry;
   }
@@ -46,8 +50,11 @@ export function contactsOf({ store }: App, directory: Directory, own: Entry): Co
       const owner = name.by === 'email' ? await store.get<string>(ownerOf(name.value)) : entry.sub;
       if (owner === undefined) await store.set(ownerOf(name.value), entry.sub);
       else if (owner !== entry.sub) return;
-      if (entry !== own && !(await store.get(keysOf(entry.sub))))
-        await store.set(keysOf(entry.sub), { entry, retired: [] });
+      if (entry === own) return;
+      const pin = await store.get<Pin>(keysOf(entry.sub));
+      if (!pin) return store.set(keysOf(entry.sub), { entry, retired: [] });
+      const isNewer = signersOf(pin).every(({ x }) => x !== entry.signers[0].x);
+      if (isNewer && !pin.superseded) await store.set(keysOf(entry.sub), { ...pin, superseded: true });
     });
     return entry;
   };
@@ -65,7 +72,7 @@ export function contactsOf({ store }: App, directory: Directory, own: Entry): Co
     async confirmed(name, age) {
       const entry = await listed(name, age);
       const pin = await pinned(name);
-      if (entry && pin && isSameEntry(entry, pin.entry)) return entry;
+      if (entry && pin && !pin.superseded && isSameEntry(entry, pin.entry)) return entry;
       if (age === 'recent') return this.confirmed(name, 'fresh');
       throw entry ? await changed(name, entry) : new KeywardError('not_found');
     },
@@ -75,8 +82,7 @@ export function contactsOf({ store }: App, directory: Directory, own: Entry): Co
       if (!entry) throw new KeywardError('not_found');
       if (digitsOf(await fingerprintOf(entry)) !== digitsOf(fingerprint)) throw await changed(name, entry);
       await store.locked('contacts', async () => {
-        const before = await store.get<Pin>(keysOf(entry.sub));
-        const known = before ? [...before.entry.signers, ...before.retired] : [];
+        const known = signersOf(await store.get<Pin>(keysOf(entry.sub)));
         const retired = known.filter(({ x }) => entry.signers.every((signer) => signer.x !== x));
         await store.set(keysOf(entry.sub), { entry, retired });
         if (name.by === 'email') await store.set(ownerOf(name.value), entry.sub);

@@ -12,8 +12,14 @@ export interface Name {
   value: string;
 }
 
-/** Undefined for someone who is not there. `recent` takes an answer of the last minute, to spare the rate limit. */
-export type Directory = (name: Name, age: 'recent' | 'fresh') => Promise<Entry | undefined>;
+/**
+ * Which answer will do. `recent` takes one of the last minute, to spare the rate limit. So does `{ kid }`, if it was
+ * asked for after a message with that `kid` had been met: an earlier one may not list the key yet.
+ */
+export type Age = 'recent' | 'fresh' | { kid: string };
+
+/** Undefined for someone who is not there. */
+export type Directory = (name: Name, age: Age) => Promise<Entry | undefined>;
 
 const RECENT_MS = 60_000;
 
@@ -42,13 +48,15 @@ async function fetchEntry({ issuer }: App, token: TokenSource, { by, value }: Na
 }
 
 export function directoryOf(app: App, token: TokenSource): Directory {
-  const answers = new Map<string, { until: number; entry: Promise<Entry | undefined> }>();
+  const answers = new Map<string, { until: number; kids: string[]; entry: Promise<Entry | undefined> }>();
   return (name, age) => {
     const key = `${name.by} ${name.value}`;
-    const known = answers.get(key);
-    if (age === 'recent' && known && known.until > Date.now()) return known.entry;
+    const last = answers.get(key);
+    const known = last && last.until > Date.now() ? last : undefined;
+    const met = typeof age === 'string' ? [] : [age.kid];
+    if (known && age !== 'fresh' && met.every((kid) => known.kids.includes(kid))) return known.entry;
     const entry = fetchEntry(app, token, name);
-    answers.set(key, { until: Date.now() + RECENT_MS, entry });
+    answers.set(key, { until: Date.now() + RECENT_MS, kids: [...(known?.kids ?? []), ...met], entry });
     entry.catch(() => answers.delete(key));
     return entry;
   };

@@ -1,4 +1,4 @@
-import { type Contacts, changed } from './contacts.ts';
+import { type Contacts, changed, signersOf } from './contacts.ts';
 import type { Name } from './directory.ts';
 import { hasCode, KeywardError } from './errors.ts';
 import { findSigner, type Message } from './message.ts';
@@ -9,25 +9,23 @@ export async function judgeSender(
   contacts: Contacts,
   name: Name,
   message: Message,
-  age: 'recent' | 'fresh' = 'recent',
 ): Promise<Opened<unknown>['signer']> {
   if (name.by === 'sub' && message.from !== name.value) throw new KeywardError('wrong_sender');
   let outage: unknown;
-  const listed = await contacts.listed(name, age).catch((error: unknown) => {
+  const listed = await contacts.listed(name, { kid: message.kid }).catch((error: unknown) => {
     if (!hasCode(error, 'unavailable', 'rate_limited', 'refused', 'signed_out')) throw error;
     outage = error;
   });
   const pin = await contacts.pinned(name);
-  const pinned = pin ? [...pin.entry.signers, ...pin.retired] : [];
+  const pinned = signersOf(pin);
 
   const signer = pin?.entry.sub === message.from && (await findSigner(message, pinned));
   if (signer) {
     // A newer key in the directory demotes the pinned one even before it is trusted.
     const isCurrent = [pin.entry, listed ?? pin.entry].every(({ signers }) => signers[0].x === signer.x);
-    return isCurrent ? 'current' : 'previous';
+    return isCurrent && !pin.superseded ? 'current' : 'previous';
   }
   if (outage) throw outage;
-  if (age === 'recent') return judgeSender(contacts, name, message, 'fresh');
   if (listed?.sub === message.from && (await findSigner(message, listed.signers))) throw await changed(name, listed);
 
   const subs = [pin?.entry.sub, listed?.sub].filter((sub) => sub !== undefined);
