@@ -5,30 +5,30 @@ import { build } from 'esbuild';
 import { adoptSession, expect, freePort, ok, PASSWORD, press, ROOT, signUpWithVault, withToken } from '../harness';
 import { test as base } from './fixtures';
 
+async function bundled() {
+  const options = { bundle: true, minify: true, format: 'esm', write: false, absWorkingDir: ROOT };
+  return (await build({ ...options, entryPoints: ['packages/client/src/index.ts'] })).outputFiles[0].text;
+}
+
 const test = base.extend({
   /** A static app that starts the library. Its `outcome` is the session, or the code of the error. */
-  staticApp: [
-    async ({ keyward, tool }, use) => {
-      const options = { bundle: true, minify: true, format: 'esm', write: false, absWorkingDir: ROOT };
-      const [{ text: bundle }] = (await build({ ...options, entryPoints: ['packages/client/src/index.ts'] }))
-        .outputFiles;
-      const html = `<!doctype html><button>Popup</button><script type="module">
+  staticApp: async ({ keyward, tool }, use) => {
+    const bundle = await bundled();
+    const html = `<!doctype html><button>Popup</button><script type="module">
         import { createClient } from '/client.js';
         window.client = createClient(${JSON.stringify({ issuer: keyward.url, clientId: tool.client_id, sharing: true })});
         const watch = (promise) => (window.outcome = promise.then((me) => (window.me = me)?.sub ?? 'nobody', (error) => error.code));
         watch(client.session());
         document.querySelector('button').onclick = () => watch(client.signIn({ popup: true }));
       </script>`;
-      const server = createServer(({ url }, response) => {
-        const [type, body] = url === '/client.js' ? ['text/javascript', bundle] : ['text/html', html];
-        response.setHeader('content-type', type).end(body);
-      }).listen(await freePort(), '127.0.0.1');
-      await once(server, 'listening');
-      await use({ url: `http://127.0.0.1:${server.address().port}/callback`, bundle });
-      server.close().closeAllConnections();
-    },
-    { scope: 'worker' },
-  ],
+    const server = createServer(({ url }, response) => {
+      const [type, body] = url === '/client.js' ? ['text/javascript', bundle] : ['text/html', html];
+      response.setHeader('content-type', type).end(body);
+    }).listen(await freePort(), '127.0.0.1');
+    await once(server, 'listening');
+    await use({ url: `http://127.0.0.1:${server.address().port}/callback` });
+    server.close().closeAllConnections();
+  },
 });
 
 // The header that stands for a proxy would be refused by the preflights.
@@ -62,8 +62,8 @@ const stored = (page) =>
     return { extractable, text };
   });
 
-test('the whole library is at most 25 kB with gzip', ({ staticApp }) => {
-  expect(gzipSync(staticApp.bundle, { level: 9 }).length).toBeLessThanOrEqual(25_000);
+test('the whole library is at most 25 kB with gzip', async () => {
+  expect(gzipSync(await bundled(), { level: 9 }).length).toBeLessThanOrEqual(25_000);
 });
 
 test('a page signs in by redirect, keeps its keys, refreshes once for all tabs, and signs out of all', async ({

@@ -25,13 +25,16 @@ export async function replaceKeys(user) {
   user.vault = vault;
 }
 
+const tools = new WeakMap();
+
+// No fixture here has the scope `worker`: Playwright would start further workers for it, each with a server.
 export const test = base.extend({
   /** A public app, which a program or a page on any loopback port can be. */
-  tool: [
-    async ({ keyward }, use) =>
-      use(await keyward.addClient({ name: 'Tool', redirectUri: 'http://127.0.0.1/callback', flags: ['--public'] })),
-    { scope: 'worker' },
-  ],
+  tool: async ({ keyward }, use) => {
+    const options = { name: 'Tool', redirectUri: 'http://127.0.0.1/callback', flags: ['--public'] };
+    if (!tools.has(keyward)) tools.set(keyward, await keyward.addClient(options));
+    await use(tools.get(keyward));
+  },
 
   // biome-ignore lint/correctness/noEmptyPattern: Playwright reads a fixture's dependencies from this pattern.
   folder: async ({}, use) => {
