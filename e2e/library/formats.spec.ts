@@ -1,3 +1,4 @@
+import { spawnSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
@@ -148,4 +149,13 @@ test('any data comes back exactly, and anything altered gives a typed error or t
     }),
     runs,
   );
+});
+
+test('an app under `strict` needs no cast for errors or bytes', () => {
+  const flags = '--ignoreConfig --noEmit --strict --skipLibCheck --module preserve --allowImportingTsExtensions';
+  const args = [...flags.split(' '), 'e2e/library/strict-app.ts'];
+  expect(spawnSync(join(ROOT, 'node_modules/.bin/tsc'), args, { cwd: ROOT, encoding: 'utf8' })).toMatchObject({
+    status: 0,
+    stdout: '',
+  });
 });

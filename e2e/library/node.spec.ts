@@ -1,6 +1,8 @@
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { deriveAppKey } from '../../lib/vault/app-key';
+import { createClient, createKeyClient } from '../../packages/client/src/index.ts';
+import { signIn } from '../../packages/client/src/node.ts';
 import { allowKeys, expect, freePort, ok, signUpWithVault, withToken } from '../harness';
 import { codeOf, replaceKeys, test } from './fixtures';
 
@@ -64,7 +66,7 @@ test('a program waits for its own answer, and signing out ends its keys and toke
   for (const call of [() => me.encrypt(TEXT, context), me.accessToken]) expect(await codeOf(call())).toBe('signed_out');
 });
 
-test('a sign-in that cannot work says why', async ({ keyward, sessionOf }) => {
+test('a sign-in that cannot work says why', async ({ keyward, site, sessionOf }) => {
   const user = await signUpWithVault(keyward);
   async function decline(url) {
     const consent_challenge = (await user.agent.follow(url)).searchParams.get('consent_challenge');
@@ -78,10 +80,19 @@ test('a sign-in that cannot work says why', async ({ keyward, sessionOf }) => {
     [{ signal: stop.signal, openBrowser: () => stop.abort() }, 'cancelled'],
     [{ params: { prompt: 'none' }, openBrowser: async (url) => fetch(await user.agent.follow(url)) }, 'refused'],
     [{ issuer: `http://127.0.0.1:${await freePort()}` }, 'unavailable'],
-    [{ issuer: keyward.url.replace('localhost', '127.0.0.1') }, 'refused'],
+    [{ scope: ['email'] }, 'misuse'],
     [{ issuer: 'localhost' }, 'misuse'],
     [{ clientId: undefined }, 'misuse'],
     [{ redirectUri: 'app.notes:/callback' }, 'misuse'],
   ])
     expect(await codeOf(sessionOf(user, options)), JSON.stringify(options)).toBe(code);
+
+  const failure = (issuer) => sessionOf(user, { issuer }).catch(({ code, message }) => `${code}: ${message}`);
+  expect(await failure(keyward.url.replace('localhost', '127.0.0.1'))).toMatch(
+    RegExp(`^misuse.*must be ${keyward.url}`),
+  );
+  expect(await failure(site.redirect_uri)).toMatch(/^unavailable.*is not Keyward/);
+  const withoutToken = () => createKeyClient({ issuer: keyward.url, clientId: 'notes', sharing: true });
+  for (const start of [signIn, createClient, createKeyClient, withoutToken])
+    expect(await codeOf(Promise.resolve().then(start)), start.name).toBe('misuse');
 });

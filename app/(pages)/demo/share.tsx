@@ -25,9 +25,9 @@ function ShareDialog({ keys, text, close }: ShareProps & { close(): void }): Rea
       await sendShare(id, to.sub, await keys.share(text, { to, context: shareContext(id) }));
       setOutcome({ sent: to });
     } catch (error) {
-      const contact = refusalOf(error)?.contact;
-      if (!contact) throw error;
-      setOutcome({ changed: contact });
+      const refusal = refusalOf(error);
+      if (refusal?.code !== 'contact_changed') throw error;
+      setOutcome({ changed: refusal.contact });
     }
   };
   const explain = (error: unknown): string | undefined => {

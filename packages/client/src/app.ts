@@ -21,8 +21,8 @@ function originOf(issuer: string): string {
 }
 
 export function appOf(options: AppOptions, sharing: boolean, storeFor: (name: string) => Store): App {
+  const issuer = originOf(options?.issuer);
   const { clientId, requireContext = false } = options;
-  const issuer = originOf(options.issuer);
   requireText('clientId', clientId);
   return { issuer, clientId, requireContext, sharing, store: storeFor(`${issuer} ${clientId}`) };
 }

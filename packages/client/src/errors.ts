@@ -15,8 +15,8 @@ const ADVICE = {
     'The key is not the one that this device knew, and does not bring that one along. Ask the person whether they ' +
     'reset their password, and if so repeat the call with `acceptReset: true`.',
   unknown_key:
-    'This was encrypted to a key that is not here. Keep it: it may open after a new sign-in, or once the person ' +
-    'has restored their older keys.',
+    'This was encrypted for someone else, or to a key that is not here. Keep it: it may open after a new sign-in, ' +
+    'or once the person has restored their older keys.',
   damaged: 'This is not a ciphertext of the expected kind, or it was altered. Get it again from where it is stored.',
   not_text: 'The data is not UTF-8 text. Read it with decryptBytes() or openBytes().',
   wrong_context: 'This was not encrypted for this context. It may have been moved from another record: do not use it.',
@@ -38,22 +38,28 @@ interface Details {
   retryAfter?: number;
 }
 
-/** Every failure of the library. `code` is for the program, and `message` tells its developer what to do. */
-export class KeywardError extends Error {
-  override readonly name = 'KeywardError';
-  readonly code: ErrorCode;
-  /** With `contact_changed`: the person as the directory now has them. */
-  readonly contact?: Contact;
-  /** With `rate_limited`: seconds. */
-  readonly retryAfter?: number;
+/** Checking `code` tells the compiler which other fields there are. */
+type Failure =
+  /** `contact` is the person as the directory now has them. */
+  | { code: 'contact_changed'; contact: Contact; retryAfter?: undefined }
+  /** `retryAfter` is in seconds. */
+  | { code: 'rate_limited'; contact?: undefined; retryAfter: number }
+  | { code: Exclude<ErrorCode, 'contact_changed' | 'rate_limited'>; contact?: undefined; retryAfter?: undefined };
 
-  constructor(code: ErrorCode, { detail, cause, contact, retryAfter }: Details = {}) {
+/** Every failure of the library. `code` is for the program, and `message` tells its developer what to do. */
+export type KeywardError = Error & Readonly<Failure>;
+
+export const KeywardError = class KeywardError extends Error {
+  override readonly name = 'KeywardError';
+
+  constructor(code: ErrorCode, { detail, cause, ...fields }: Details = {}) {
     super(detail ? `${ADVICE[code]} (${detail})` : ADVICE[code], cause === undefined ? {} : { cause });
-    this.code = code;
-    this.contact = contact;
-    this.retryAfter = retryAfter;
+    Object.assign(this, { code, ...fields });
   }
-}
+} as unknown as new (
+  code: ErrorCode,
+  details?: Details,
+) => KeywardError;
 
 export const hasCode = (error: unknown, ...codes: ErrorCode[]): boolean =>
   error instanceof KeywardError && codes.includes(error.code);

@@ -68,6 +68,9 @@ export function keyClientOf(app: App, sharing: KeyClientOptions['sharing']): Key
 /** The keys alone, for the pages of an app whose server does the OpenID exchange. */
 export function createKeyClient(options: KeyClientOptions): KeyClient {
   // Apart from what `createClient` keeps, which has tokens.
-  const app = appOf(options, Boolean(options.sharing), (name) => browserStore(`${name} keys`));
+  const app = appOf(options, Boolean(options?.sharing), (name) => browserStore(`${name} keys`));
+  if (options.sharing && typeof options.sharing.accessToken !== 'function') {
+    throw new KeywardError('misuse', { detail: 'sharing must be { accessToken }, with a function' });
+  }
   return keyClientOf(app, options.sharing);
 }

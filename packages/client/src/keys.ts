@@ -1,6 +1,6 @@
 import type { App } from './app.ts';
 import type { AppKeys } from './app-keys.ts';
-import { bytesOf, textOf } from './bytes.ts';
+import { type Bytes, bytesOf, textOf } from './bytes.ts';
 import { decrypt, encrypt, needsReencryption } from './ciphertext.ts';
 import { type Contacts, contactOf, contactsOf } from './contacts.ts';
 import { currentKeys } from './delivery.ts';
@@ -18,7 +18,7 @@ export function keysOf(app: App, sub: string, token: TokenSource): Keys {
 
   const decryptBytes: Keys['decryptBytes'] = async (ciphertext, context) => {
     requireText('context', context);
-    return decrypt(await held(), ciphertext, context, app.requireContext);
+    return (await decrypt(await held(), ciphertext, context, app.requireContext)) as Bytes;
   };
 
   const openBytes: Keys['openBytes'] = async (jwe, options) => {
@@ -29,7 +29,7 @@ export function keysOf(app: App, sub: string, token: TokenSource): Keys {
     if (message.context !== options.context) throw new KeywardError('wrong_context');
     const signer = await judgeSender(await contacts(), sender, message);
     if (signer === 'unverified' && options.allowUnverified !== true) throw new KeywardError('unverified');
-    return { data: message.data, from: message.from, signer };
+    return { data: message.data as Bytes, from: message.from, signer };
   };
 
   return {

@@ -73,10 +73,10 @@ function nextAnswer(server: Server, redirectUri: string, state: string, signal: 
 
 /** Signs the person in through their browser, for a program that is registered with `--public`. */
 export async function signIn(options: NodeOptions): Promise<Session> {
-  const { openBrowser = startBrowser, signal = AbortSignal.timeout(WAIT_MS) } = options;
-  const folder = options.pinFolder ?? join(process.env.XDG_STATE_HOME || join(homedir(), '.local/state'), 'keyward');
+  const folder = options?.pinFolder ?? join(process.env.XDG_STATE_HOME || join(homedir(), '.local/state'), 'keyward');
   const scope = scopeOf(options, 'email');
   const app = appOf(options, scope.split(' ').includes('sharing'), (name) => nodeStore(folder, name));
+  const { openBrowser = startBrowser, signal = AbortSignal.timeout(WAIT_MS) } = options;
   const server = createServer();
   try {
     const redirectUri = await listen(server, options.redirectUri ?? 'http://127.0.0.1/callback');

@@ -46,9 +46,23 @@ async function explained<T>(work: () => Promise<T>): Promise<T> {
   }
 }
 
-export function scopeOf({ scope, sharing }: SignInOptions, byDefault: string): string {
-  const scopes = ['openid', ...(scope ?? byDefault).split(/\s+/), 'app_key', sharing && 'sharing'];
+export function scopeOf(options: SignInOptions, byDefault: string): string {
+  const scope = options?.scope ?? byDefault;
+  if (typeof scope !== 'string') throw new KeywardError('misuse', { detail: 'scope must be one string, with spaces' });
+  const scopes = ['openid', ...scope.split(/\s+/), 'app_key', options?.sharing && 'sharing'];
   return [...new Set(scopes.filter(Boolean))].join(' ');
+}
+
+/** Keyward has refused nothing yet, so its admin pages could not explain a failure here. */
+async function discover(app: App): Promise<oauth.AuthorizationServer> {
+  const issuer = new URL(app.issuer);
+  const response = await oauth.discoveryRequest(issuer, optionsOf(app));
+  return oauth.processDiscoveryResponse(issuer, response).catch((cause) => {
+    const named: unknown = cause.cause?.body?.issuer;
+    throw typeof named === 'string'
+      ? new KeywardError('misuse', { detail: `issuer must be ${named}, as the server calls itself`, cause })
+      : new KeywardError('unavailable', { detail: `what answers at ${app.issuer} is not Keyward`, cause });
+  });
 }
 
 export function beginSignIn(
@@ -57,8 +71,7 @@ export function beginSignIn(
   params: Record<string, string> = {},
 ): Promise<{ url: string; request: KeyRequest<Flow> }> {
   return explained(async () => {
-    const issuer = new URL(app.issuer);
-    const server = await oauth.processDiscoveryResponse(issuer, await oauth.discoveryRequest(issuer, optionsOf(app)));
+    const server = await discover(app);
     const [state, nonce] = [oauth.generateRandomState(), oauth.generateRandomNonce()];
     const verifier = oauth.generateRandomCodeVerifier();
     const request = await newRequest({ server, redirectUri, scope, state, nonce, verifier });

@@ -31,14 +31,14 @@ export interface Keys {
   /** `context` names the place of the data, such as a record's id. It is not secret, and decrypting needs the same. */
   encrypt(data: string | Uint8Array, context: string): Promise<string>;
   decrypt(ciphertext: string, context: string): Promise<string>;
-  decryptBytes(ciphertext: string, context: string): Promise<Uint8Array>;
+  decryptBytes(ciphertext: string, context: string): Promise<Uint8Array<ArrayBuffer>>;
   /** Whether the ciphertext is under an older key or has no context, so that it should be decrypted and encrypted anew. */
   needsReencryption(ciphertext: string): Promise<boolean>;
 
   /** Signs the data, and encrypts it so that only `to` can open it. */
   share(data: string | Uint8Array, options: { to: Person; context: string }): Promise<string>;
   open(message: string, options: OpenOptions): Promise<Opened<string>>;
-  openBytes(message: string, options: OpenOptions): Promise<Opened<Uint8Array>>;
+  openBytes(message: string, options: OpenOptions): Promise<Opened<Uint8Array<ArrayBuffer>>>;
   /** Looks someone up. Their keys are pinned at first use, and other keys later give `contact_changed`. */
   contact(person: Person): Promise<Contact>;
   /** Pins someone's present keys, provided that they have this fingerprint. */
