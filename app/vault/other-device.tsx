@@ -17,8 +17,7 @@ interface OtherDeviceProps {
   back(): void;
 }
 
-/** The locked browser's side. It asks as it appears, so show it only on a press. */
-export default function OtherDevice({ accountId, opened, back }: OtherDeviceProps): ReactNode {
+function Exchange({ accountId, opened, back, again }: OtherDeviceProps & { again(): void }): ReactNode {
   const t = useTranslations('vault.otherDevice');
   const explain = useExplainApproval();
   const [requested, setRequested] = useState<Requested>();
@@ -54,9 +53,16 @@ export default function OtherDevice({ accountId, opened, back }: OtherDeviceProp
         </>
       )}
       <Notice tone="danger">{ask.error ?? take.error}</Notice>
+      {(ask.error ?? take.error) && <Button onClick={again}>{t('again')}</Button>}
       <Button variant="quiet" onClick={back}>
         {t('back')}
       </Button>
     </div>
   );
+}
+
+/** The locked browser's side. It asks as it appears, so show it only on a press. */
+export default function OtherDevice(props: OtherDeviceProps): ReactNode {
+  const [round, setRound] = useState(0);
+  return <Exchange key={round} {...props} again={() => setRound(round + 1)} />;
 }

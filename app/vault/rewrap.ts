@@ -1,13 +1,12 @@
 import { asSession, detailsOf, isUnanswered, request } from '@/app/ui/api';
 import type { Bytes } from '@/lib/vault/bytes';
-import { openEnvelope, parseEnvelope } from '@/lib/vault/envelope';
 import { VaultError } from '@/lib/vault/errors';
 import type { HashParameters } from '@/lib/vault/parameters';
 import { newParameters } from '@/lib/vault/password';
 import { newVault, type Vault } from '@/lib/vault/vault';
 import { closeArchive, type SetAside } from './archives';
 import { type Password, sealUnder } from './password';
-import { onLatestEnvelope } from './store';
+import { onLatestEnvelope, openAgain } from './store';
 import { openByPassword } from './unlock';
 
 export const fetchParameters = (accountId: string): Promise<HashParameters> =>
@@ -59,7 +58,7 @@ export async function changePassword(
   const login = { ...params, scheme: before.scheme };
   const rewrap = async (data: string) => {
     if (keepEnvelope || data === '') return { backup_data: data };
-    const vault = await (key ? openEnvelope(parseEnvelope(data), key) : openByPassword(data, old));
+    const vault = await (key ? openAgain(data, key) : openByPassword(data, old));
     const { backup_data, keyring } = await sealUnder(next, vault, params);
     return { backup_data, keyring };
   };

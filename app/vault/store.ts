@@ -1,6 +1,6 @@
 import { asSession, detailsOf, isUnanswered } from '@/app/ui/api';
 import type { Bytes } from '@/lib/vault/bytes';
-import { isVaultError } from '@/lib/vault/errors';
+import { isVaultError, VaultError } from '@/lib/vault/errors';
 import { checkStored, openStored, resealStored } from '@/lib/vault/stored';
 import { type Vault, withKeysOf } from '@/lib/vault/vault';
 import { type KeyWrap, type Opener, unwrapVaultKey, wrapVaultKey } from '@/lib/vault/wraps';
@@ -70,10 +70,16 @@ export async function openFromThisBrowser(accountId: string, atHand?: AtHand): P
   }
 }
 
+/** For a write with a key that opened the vault earlier. */
+export const openAgain = (data: string, key: Bytes): Promise<Vault> =>
+  openStored(data, key).catch((error: unknown) => {
+    throw isVaultError(error, 'damaged') ? new VaultError('replaced') : error;
+  });
+
 /** Opening the stored envelope first means that one which this key does not open is never overwritten. */
 export function addMasterKeys(accountId: string, key: Bytes, older: Vault): Promise<void> {
   return onLatestEnvelope(accountId, async ({ data, version }) => {
-    const before = await openStored(data, key);
+    const before = await openAgain(data, key);
     const after = withKeysOf(before, older);
     if (after.masterKeys.length === before.masterKeys.length) return;
     await asSession('PUT', `/accounts/${accountId}/backup`, {
@@ -86,7 +92,7 @@ export function addMasterKeys(accountId: string, key: Bytes, older: Vault): Prom
 /** Lets a recovery key or a passkey open the vault. */
 export function addOpener(accountId: string, key: Bytes, opener: Opener): Promise<void> {
   return onLatestEnvelope(accountId, async ({ data, version }) => {
-    await openStored(data, key);
+    await openAgain(data, key);
     const wrap = await wrapVaultKey(key, opener);
     const path = `/accounts/${accountId}/key-wraps`;
     await asSession('PUT', path, { ...wrap, backup_version: version }).catch(async (error: unknown) => {

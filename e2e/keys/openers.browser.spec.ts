@@ -129,7 +129,7 @@ test('the old recovery key works until its replacement is confirmed and stored',
   await page.reload();
   await page.route('**/key-wraps', (route) => route.fulfill({ status: 503 }), { times: 1 });
   expect(await saveRecoveryKey(page)).toBe(next);
-  await expect(page.getByText('This key does not work yet.')).toBeVisible();
+  await expect(page.getByText('This key may not work yet.')).toBeVisible();
   expect([await opens(user, user.recoveryKey), await opens(user, next)]).toEqual([true, false]);
 
   await press(page, 'Continue');

@@ -74,7 +74,7 @@ test('one sitting removes a thief, and gives an app a new key with the old one b
   await checkLooks(page, 'replace-done');
 
   await saveRecoveryKey(openTab);
-  await expect(openTab.getByText('This key does not work yet')).toBeVisible();
+  await expect(openTab.getByText('Your keys have changed since this page opened them')).toBeVisible();
   const [entry] = (await (await page.request.get(`/identities/${user.id}/export`)).json()).identities[0].directory;
   const after = await keysInBrowser(page, keyward, site);
   expect(entry.keys).toMatchObject({ kid: after.app_key.kid, previous: [{ kid: before.app_key.kid }] });

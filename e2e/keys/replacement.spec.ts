@@ -123,3 +123,24 @@ test('new backup codes end those of every address', async ({ keyward }) => {
   ok(await login.step('prehashed_password', owner.password));
   refused(await login.step('totp', { recovery_code: codes[0] }), 403, { recovery_code: 'invalid' });
 });
+
+test('a factor that is kept outlives its address, and the last one of an account without a password cannot go', async ({
+  keyward,
+}) => {
+  const first = await turnOnTotp(await signUpWithPasskey(keyward));
+  const second = { ...first, ...(await link(first)) };
+  ok(await switchTo(first, second), 204);
+  const { body } = await keyReplacement(second);
+  refused(await replace(second, { ...body, keep: [] }), 409, { keep: 'conflict' });
+
+  const ways = ok(await second.api.get(`/accounts/${second.accountId}/ways-in`));
+  const keep = ways.filter(({ kind }) => kind !== 'address').map(({ id }) => id);
+  const api = withToken(keyward, ok(await replace(second, { ...body, keep })).access_token);
+  expect(ok(await api.get(`/accounts/${second.accountId}/ways-in`)).map(({ kind }) => kind)).toEqual([
+    'address',
+    'passkey',
+    'totp',
+  ]);
+  expect(ok(await api.get(`/identities/${second.id}`)).mfa_method).toBe('totp');
+  expect((await signIn(keyward, second)).id).toBe(second.id);
+});

@@ -7,7 +7,7 @@ import { replaceKeys, turnOnTotp } from './moves';
 
 async function restoreAccount({ keyward, email }) {
   const { stdout } = await keyward.cli('person', 'restore', email, '--list', '--json');
-  const oldest = JSON.parse(stdout || '{"copies": []}').copies.findLast(({ has_password }) => has_password);
+  const oldest = JSON.parse(stdout || '{"copies": []}').copies.findLast(({ has_account }) => has_account);
   if (oldest) await keyward.json('person', 'restore', oldest.id, '--force');
 }
 

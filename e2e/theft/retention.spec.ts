@@ -87,7 +87,7 @@ test('an owner whose address was unlinked and then deleted is restored from the 
 
   const several = await keyward.cli('person', 'restore', owner.email);
   const copies = await copiesOf(keyward, owner);
-  expect(copies).toMatchObject([{ reason: 'deleted' }, { reason: 'unlinked', has_password: true }]);
+  expect(copies).toMatchObject([{ reason: 'deleted' }, { reason: 'unlinked', has_account: true }]);
   expect(several.status).toBe(1);
   for (const { id } of copies) expect(several.stdout).toContain(id);
   await keyward.json('person', 'restore', copies[1].id);

@@ -5,6 +5,8 @@ export type VaultErrorCode =
   | 'wrong_secret'
   /** The right key was found, and the contents were altered. */
   | 'damaged'
+  /** The key that this page holds opened the vault once, and no longer does. */
+  | 'replaced'
   /** The passkey, or the browser that it was used in, gave no PRF output. */
   | 'no_prf'
   /** A message between two browsers is not the one that was sent. */

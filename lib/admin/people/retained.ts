@@ -16,7 +16,7 @@ export interface CopyView {
   id: string;
   reason: Copy['label']['reason'];
   addresses: string[];
-  has_password: boolean;
+  has_account: boolean;
   created_at: string;
   erase_at: string;
 }
@@ -25,7 +25,7 @@ const viewCopy = ({ id, label, createdAt, eraseAt }: Copy): CopyView => ({
   id,
   reason: label.reason,
   addresses: label.identities.map(({ email }) => email),
-  has_password: label.account !== null,
+  has_account: label.account !== null,
   created_at: createdAt.toISOString(),
   erase_at: eraseAt.toISOString(),
 });

@@ -5,11 +5,12 @@ import { detachIdentity } from '@/lib/lifecycle/linking/unlink';
 import { auditEvents } from '@/lib/people/audit/schema';
 import { setAccountMethod } from '@/lib/people/factors/method';
 import { totpFactors, webauthnCredentials } from '@/lib/people/factors/schema';
-import { findPerson, peerIds, peersOf } from '@/lib/people/identities/person';
-import type { Identity } from '@/lib/people/identities/schema';
+import { findPerson, livesOnPasskey, type Person, peerIds, peersOf } from '@/lib/people/identities/person';
+import type { Identity, MfaMethod } from '@/lib/people/identities/schema';
 import { announce } from '@/lib/people/notifications/announce';
 import { type AccountSession, notSignedIn } from '@/lib/people/sessions/guards';
 import { db, only } from '@/lib/platform/db';
+import { ApiError } from '@/lib/platform/http/errors';
 import { digest } from '@/lib/platform/secrets';
 import { dropLink, listLinks } from '@/lib/signin/upstream/links';
 
@@ -49,7 +50,7 @@ async function addressWay(session: AccountSession, peer: Identity): Promise<WayI
   return wayIn('address', about, () => detachIdentity(session, peer), fixed);
 }
 
-/** What signs in to the account, apart from its password. Addresses come first, so that each is retained with its factors. */
+/** What signs in to the account, apart from its password. */
 async function findWaysIn(session: AccountSession): Promise<WayIn[]> {
   const { person } = session;
   const peers = await peersOf(person);
@@ -91,21 +92,50 @@ async function findWaysIn(session: AccountSession): Promise<WayIn[]> {
 export const listWaysIn = async (session: AccountSession): Promise<WayInView[]> =>
   wayInView.array().parse(await findWaysIn(session));
 
-/**
- * Removes all but those named, and so also what a thief added after the owner read the list. The second step stays on,
- * for every address, if a factor is left for it. Call it with the account locked.
- */
+/** A factor stays with its account, so one that was enrolled at an address that goes moves to one that stays. */
+async function moveFactors(from: string, staying: string[]): Promise<void> {
+  await db.update(webauthnCredentials).set({ identityId: staying[0] }).where(eq(webauthnCredentials.identityId, from));
+  const taken = await db
+    .select({ id: totpFactors.identityId })
+    .from(totpFactors)
+    .where(inArray(totpFactors.identityId, staying));
+  const free = staying.find((id) => taken.every((other) => other.id !== id));
+  if (free) await db.update(totpFactors).set({ identityId: free }).where(eq(totpFactors.identityId, from));
+}
+
+async function personNow({ identityId }: AccountSession): Promise<Person> {
+  const person = await findPerson(identityId);
+  if (!person) throw notSignedIn();
+  return person;
+}
+
+/** The second step stays on, for every address, if a factor is left for it. */
+async function keepSecondStep(session: AccountSession, before: MfaMethod): Promise<void> {
+  if (before === 'disabled') return;
+  const person = await personNow(session);
+  const method = ([before, 'webauthn', 'totp'] as const).find((kind) => person.factors[kind]) ?? 'disabled';
+  if (method === 'disabled' && livesOnPasskey(person)) {
+    throw new ApiError(
+      'conflict',
+      'body',
+      'Add a passkey or a password first: the mailbox alone could reset this account.',
+      { keep: 'conflict' },
+    );
+  }
+  await setAccountMethod(person, method);
+  if (method !== before) await announce(person, 'factors.method_changed', { details: { method } });
+}
+
+/** Removes all but those named, and so also what a thief added after the owner read the list. Call it with the account locked. */
 export async function keepWaysIn(session: AccountSession, kept: string[]): Promise<void> {
-  const factorsNow = async () => {
-    const person = await findPerson(session.identityId);
-    if (!person) throw notSignedIn();
-    return person.factors;
-  };
-  const { required } = await factorsNow();
-  for (const way of await findWaysIn(session)) if (!way.fixed && !kept.includes(way.id)) await way.remove();
-  if (required === 'disabled') return;
-  const left = await factorsNow();
-  const method = ([required, 'webauthn', 'totp'] as const).find((kind) => left[kind]) ?? 'disabled';
-  await setAccountMethod(session.person, method);
-  if (method !== required) await announce(session.person, 'factors.method_changed', { details: { method } });
+  const { required } = (await personNow(session)).factors;
+  const going = (await findWaysIn(session)).filter(({ id, fixed }) => !fixed && !kept.includes(id));
+  for (const way of going) if (way.kind !== 'address') await way.remove();
+
+  const leaves = ({ email }: Identity): boolean => going.some(({ kind, name }) => kind === 'address' && name === email);
+  const peers = await peersOf(session.person);
+  const staying = [...new Set([session.identityId, ...peers.filter((peer) => !leaves(peer)).map(({ id }) => id)])];
+  for (const { id } of peers.filter(leaves)) await moveFactors(id, staying);
+  await keepSecondStep(session, required);
+  for (const way of going) if (way.kind === 'address') await way.remove();
 }

@@ -67,7 +67,7 @@ async function clearAccount(live: Account, kept: NonNullable<Label['account']>, 
   const owner = { id: '', accountId: live.id };
   const present = labelOfAccount(live);
   if (present.passwordDigest !== kept.passwordDigest && !force)
-    await refuseToDisplace(owner, 'The account is in use under another password');
+    await refuseToDisplace(owner, 'The account is in use under another password or other keys');
   await retainPerson(owner, 'displaced');
   await archiveVault(live, { recovered: present.vaultDigest === kept.vaultDigest });
   await resetKeyWraps(live.id);

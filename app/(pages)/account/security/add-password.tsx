@@ -11,11 +11,10 @@ import { Section } from '@/app/ui/section';
 import { useResumable } from '@/app/ui/use-resumable';
 import { NewPasswordForm } from '@/app/vault/new-password-form';
 import { type Password, sealUnder } from '@/app/vault/password';
-import { onLatestEnvelope } from '@/app/vault/store';
+import { onLatestEnvelope, openAgain } from '@/app/vault/store';
 import type { Holder } from '@/app/vault/unlock-form';
 import { useVault } from '@/app/vault/use-vault';
 import type { Bytes } from '@/lib/vault/bytes';
-import { openStored } from '@/lib/vault/stored';
 import { CodesDialog } from '../two-step/backup-codes';
 
 export function AddPassword(holder: Holder): ReactNode {
@@ -30,7 +29,7 @@ export function AddPassword(holder: Holder): ReactNode {
   const add = async (vaultKey: Bytes, password: Password): Promise<void> => {
     const { recovery_codes } = await onLatestEnvelope(accountId, async ({ data, version }) =>
       api<{ recovery_codes: string[] }>('POST', `/accounts/${accountId}/password`, {
-        ...(await sealUnder(password, await openStored(data, vaultKey))),
+        ...(await sealUnder(password, await openAgain(data, vaultKey))),
         backup_version: version + 1,
       }),
     );

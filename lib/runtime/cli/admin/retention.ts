@@ -20,10 +20,10 @@ function copiesText(copies: CopyView[]): string {
     copy.id,
     copy.reason,
     copy.created_at,
-    copy.has_password ? 'yes' : 'no',
+    copy.has_account ? 'yes' : 'no',
     copy.addresses,
   ]);
-  return table(['COPY', 'REASON', 'FROM', 'PASSWORD', 'ADDRESSES'], rows, 'No copy is retained.');
+  return table(['COPY', 'REASON', 'FROM', 'KEYS', 'ADDRESSES'], rows, 'No copy is retained.');
 }
 
 function lossText(person: PersonDetails | undefined, copies: number): string {

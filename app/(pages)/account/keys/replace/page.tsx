@@ -5,6 +5,7 @@ import type { ReactNode } from 'react';
 import { Messages } from '@/app/ui/messages';
 import { listAccess } from '@/lib/lifecycle/access/list';
 import { listWaysIn } from '@/lib/lifecycle/new-keys/ways-in';
+import { livesOnPasskey } from '@/lib/people/identities/person';
 import { hasAccount, SENSITIVE } from '@/lib/people/sessions/guards';
 import { requireSession } from '../../../session';
 import { titled } from '../../../title';
@@ -35,7 +36,11 @@ export default async function ReplaceKeysPage(): Promise<ReactNode> {
     }));
   return (
     <Messages only={['keys', 'vault', 'factors']}>
-      <ReplaceKeys holder={{ accountId, email }} {...{ hasPassword, ways, devices }} />
+      <ReplaceKeys
+        holder={{ accountId, email }}
+        needsFactor={livesOnPasskey(session.person) && session.person.factors.required !== 'disabled'}
+        {...{ hasPassword, ways, devices }}
+      />
     </Messages>
   );
 }

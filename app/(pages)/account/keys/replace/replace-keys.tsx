@@ -25,6 +25,8 @@ import { type Device, WaysIn } from './ways-in';
 interface ReplaceProps {
   holder: Holder;
   hasPassword: boolean;
+  /** Without a factor, its mailbox alone could reset it. */
+  needsFactor: boolean;
   ways: WayInView[];
   devices: Device[];
 }
@@ -33,10 +35,10 @@ interface ReplaceProps {
 type Obstacle = 'signedOut' | 'tooLate' | 'changed';
 
 function obstacleIn(error: unknown): Obstacle | undefined {
-  const { required_acr, version, proof, old_password } = detailsOf(error);
+  const { required_acr, version, proof, old_password, keep } = detailsOf(error);
   if (error instanceof Refusal && error.status === 401) return 'signedOut';
   if (required_acr) return 'tooLate';
-  return version || proof || old_password ? 'changed' : undefined;
+  return version || proof || old_password || keep ? 'changed' : undefined;
 }
 
 function WayOut({ obstacle }: { obstacle: Obstacle }): ReactNode {
@@ -75,7 +77,7 @@ function Replaced({ email, codes, keptPasskey }: { email: string; codes?: string
   );
 }
 
-export function ReplaceKeys({ holder, hasPassword, ways, devices }: ReplaceProps): ReactNode {
+export function ReplaceKeys({ holder, hasPassword, needsFactor, ways, devices }: ReplaceProps): ReactNode {
   const { accountId, email } = holder;
   const t = useTranslations();
   const vault = useVault(holder);
@@ -92,12 +94,19 @@ export function ReplaceKeys({ holder, hasPassword, ways, devices }: ReplaceProps
   }, useExplainVault());
 
   if (stage === 'list') {
+    const leaving = ways.filter(({ id, kind }) => kind === 'address' && struck.includes(id)).map(({ name }) => name);
+    const isUnguarded = needsFactor && !kept.some(({ kind }) => kind === 'passkey' || kind === 'totp');
+    const twoStep = (text: ReactNode): ReactNode => <a href="/account/two-step">{text}</a>;
     return (
       <Step title={t('keys.replace.title')} lead={t('keys.replace.lead')}>
         <WaysIn {...{ ways, devices, struck }} strike={setStruck} />
+        <Notice tone="warning">
+          {leaving.length > 0 && t('keys.replace.leaving', { addresses: leaving.join(', ') })}
+        </Notice>
+        <Notice tone="warning">{isUnguarded && t.rich('keys.replace.lastPasskey', { twoStep })}</Notice>
         <Notice tone="danger">{begin.error}</Notice>
         <div className="actions">
-          <Button variant="primary" busy={begin.busy} onClick={() => begin.run()}>
+          <Button variant="primary" disabled={isUnguarded} busy={begin.busy} onClick={() => begin.run()}>
             {t('common.continue')}
           </Button>
         </div>
