@@ -5,7 +5,7 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { findChromium } from './chromium.js';
 import { bundledNode, root, run } from './commands.js';
-import { prepare } from './prepare.js';
+import { install, prepare } from './prepare.js';
 
 /** @type {Record<string, string[]>} The Debian packages that a suite needs. */
 const PACKAGES = {
@@ -56,6 +56,8 @@ await prepare({ pages: true });
 await ensureBrowser();
 if (suite) {
   ensurePackages(suite);
+  // Better Auth, as a provider for Keyward to stand behind.
+  if (suite === 'deployment') install(join(root, 'bench/peer'));
   process.env.KEYWARD_TEST_SUITE = suite;
 } else {
   runTool('vitest/vitest.mjs', 'run');

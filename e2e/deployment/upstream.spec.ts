@@ -1,0 +1,107 @@
+// Better Auth refuses to register a back-channel logout URI on loopback, so that is left to e2e/upstream.
+import { once } from 'node:events';
+import { writeFileSync } from 'node:fs';
+import { createServer } from 'node:http';
+import { join } from 'node:path';
+import { build } from 'esbuild';
+import { expect, freePort, press, ROOT, saveRecoveryKey } from '../harness';
+import { codeBlocks } from '../harness/docs';
+import { test as base } from '../library/fixtures';
+import { startBetterAuth } from './better-auth';
+import { withPlainService } from './plain-service';
+
+const NOTE = 'The spare key is under the fern';
+
+const test = base.extend({
+  // Better Auth takes a redirect URI on localhost only over http, which rules out the suite's own service.
+  // biome-ignore lint/correctness/noEmptyPattern: Playwright reads a fixture's dependencies from this pattern.
+  keyward: [({}, use) => withPlainService(use), { scope: 'worker', timeout: 120_000 }],
+
+  acme: async ({ keyward }, use) => {
+    const acme = await startBetterAuth(`${keyward.url}/auth/upstream/acme/callback`);
+    await use(acme);
+    acme.stop();
+  },
+
+  /** The URL of the docs' page, which keeps its encrypted note in the fragment. */
+  notes: async ({ keyward, tool }, use) => {
+    const options = { bundle: true, format: 'esm', write: false, absWorkingDir: ROOT };
+    const [library] = (await build({ ...options, entryPoints: ['packages/client/src/index.ts'] })).outputFiles;
+    const html = codeBlocks('connecting-an-app.md', 'html')[0]
+      .replace('http://localhost:3000', keyward.url)
+      .replace("'notes'", `'${tool.client_id}'`);
+    const server = createServer(({ url }, response) => {
+      const [type, body] = url.endsWith('.js') ? ['text/javascript', library.text] : ['text/html', html];
+      response.setHeader('content-type', type).end(body);
+    }).listen(await freePort(), '127.0.0.1');
+    await once(server, 'listening');
+    await use(`http://127.0.0.1:${server.address().port}/callback`);
+    server.close().closeAllConnections();
+  },
+});
+
+// The header that stands for a proxy would be refused by the preflights.
+test.use({ direct: true });
+
+async function continueWithAcme(page, { email, password }) {
+  await press(page, 'Continue with Acme');
+  await page.getByLabel('Acme address').fill(email);
+  await page.getByLabel('Acme password').fill(password);
+  await press(page, 'Sign in');
+}
+
+test('behind Better Auth, a person with no password here reads their note the next day, and in a second browser', async ({
+  keyward,
+  acme,
+  notes,
+  folder,
+  page,
+  newProfile,
+}) => {
+  const secretFile = join(folder, 'secret.txt');
+  writeFileSync(secretFile, `${acme.client.client_secret}\n`);
+  await keyward.json(
+    ...['upstream', 'add', '--id', 'acme', '--name', 'Acme', '--issuer', acme.issuer, '--domain', 'acme.example'],
+    ...['--client-id', acme.client.client_id, '--secret-file', secretFile],
+  );
+  const person = await acme.addPerson('reader@acme.example');
+
+  await page.goto(notes);
+  await continueWithAcme(page, person);
+  await page.getByLabel('Trust this browser').check();
+  await saveRecoveryKey(page);
+  await press(page, 'Allow');
+  await page.getByLabel('Note').fill(NOTE);
+  await page.waitForURL(/#ey/);
+  const note = page.url();
+
+  // The next day: the sign-in has lapsed on both sides, and the app has lost its copy of the key.
+  await page.goto('about:blank');
+  const devTools = await page.context().newCDPSession(page);
+  await devTools.send('Storage.clearDataForOrigin', { origin: new URL(notes).origin, storageTypes: 'all' });
+  await page.context().clearCookies({ domain: new URL(acme.issuer).hostname });
+  await keyward.sql`
+    update sessions set expires_at = expires_at - interval '25 hours'
+    where identity_id in (select identity_id from upstream_sign_ins where upstream_id = 'acme')`;
+  await page.goto(note);
+  await continueWithAcme(page, person);
+  // A public app on loopback is asked about each time.
+  await press(page, 'Allow');
+  await expect(page.getByLabel('Note')).toHaveValue(NOTE);
+
+  const second = await newProfile();
+  await second.goto(note);
+  await continueWithAcme(second, person);
+  await press(second, 'Allow');
+  await press(second, 'Unlock from another device');
+  await second.getByText('Waiting for your other device').waitFor();
+  await page.goto('/account/keys');
+  await press(page, 'Unlock it');
+  await page.getByLabel('Code on the other device').fill(await second.locator('code').textContent());
+  await press(page, 'Continue');
+  await expect(page.getByText('The code was right')).toBeVisible();
+  await press(second, 'My other device accepted the code');
+  await expect(second.getByLabel('Note')).toHaveValue(NOTE);
+
+  for (const { output } of keyward.nodes) expect(output, 'each node took part').toContain('"route":"/auth/');
+});
