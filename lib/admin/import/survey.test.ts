@@ -151,6 +151,7 @@ test.each([
   ['[{"email":"a@example.com"},\n{"secret": hunter2}]', /line 2: this is not valid JSON, after user 1\.$/],
   ['[{"email":"a@example.com"},\n', 'the JSON ends too soon'],
   ['{"name":"keyward"}', 'neither a Keycloak export nor a list of people'],
+  ['email,name,enabled\na@example.com,Ada,true\nb@example.com,B', 'line 3: the file seems cut short'],
   ['PK\x03\x04', 'save the sheet as CSV'],
   [gzipSync('[]'), 'unpack it with gunzip'],
 ])('%j is refused as a whole', (content, message) => expect(read(content)).rejects.toThrow(message));

@@ -124,7 +124,16 @@ export async function* readTable(path: string, head: string, text: AsyncIterable
   }
   let { header } = found;
   let row = 0;
-  for await (const [line, cells] of rowsOf(path, text, found.delimiter)) {
+  let endsInRow = false;
+  async function* watched(): AsyncGenerator<string> {
+    for await (const chunk of text) {
+      if (chunk) endsInRow = !chunk.endsWith('\n');
+      yield chunk;
+    }
+  }
+  let last: [line: number, cells: number] = [0, 0];
+  for await (const [line, cells] of rowsOf(path, watched(), found.delimiter)) {
+    last = [line, cells.some((cell) => cell.includes('@')) ? cells.length : Number.POSITIVE_INFINITY];
     const [where, place] = [`line ${line}`, row++ - found.row];
     if (swallowsRows(cells, header, found.delimiter)) throw faultAt(path, line, OPEN_QUOTE);
     if (place < 0) {
@@ -134,4 +143,6 @@ export async function* readTable(path: string, head: string, text: AsyncIterable
     else if (repeats(header, cells)) header = headerOf(cells) ?? header;
     else if (cells.some((cell) => cell.trim())) yield entryOf(where, cells, header);
   }
+  if (endsInRow && last[1] < header.names.length)
+    throw faultAt(path, last[0], 'the file seems cut short in this row: if it is whole, end it with a line break');
 }
