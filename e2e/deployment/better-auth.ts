@@ -58,8 +58,8 @@ export async function startBetterAuth(redirectUri) {
   const { cookie } = await addPerson('owner@acme.example');
   const client = await auth.api.adminCreateOAuthClient({
     headers: new Headers({ cookie }),
-    // It holds a client to one method, Basic by default, and Keyward uses the form wherever discovery offers it.
-    body: { redirect_uris: [redirectUri], skip_consent: true, token_endpoint_auth_method: 'client_secret_post' },
+    // It holds a client to Basic by default, though its discovery offers the form too.
+    body: { redirect_uris: [redirectUri], skip_consent: true },
   });
 
   const handle = fromPeer('better-auth/node').toNodeHandler(auth);

@@ -142,6 +142,12 @@ test('sessions and tokens end with the sign-in there: by age, or by its logout',
       join grants on grants.id = grant_id where kind = 'RefreshToken' and grants.identity_id = ${first.id}) as all_of_them`;
   expect(hours.map((row) => row.hours)).toEqual([24, 24, 24, 24, 24]);
 
+  const brief = await connect('three');
+  await keyward.sql`update upstream_sign_ins set expires_at = now() where sid = 'three' and subject = ${sub}`;
+  const late = ok(await refresh(keyward, app, brief.tokens));
+  ok(await withToken(keyward, late.access_token).get('/_/oauth2/userinfo'), 401);
+  ok(await refresh(keyward, app, late), 400);
+
   const { privateKey } = await generateKeyPair('ES256');
   for (const [claims, key] of [
     [{ sub }, privateKey],
@@ -202,6 +208,9 @@ test('the CLI checks a provider, and people outlive its removal with their keys'
   });
   expect(JSON.stringify(await keyward.sql`select * from upstreams`)).not.toContain(provider.secret);
   const user = await withVault(provider);
+
+  const narrowed = await keyward.cli('upstream', 'edit', provider.id, '--domain', `${provider.id}.example`);
+  expect(narrowed.stderr).toMatch(/1 person at other domains .* --force/);
 
   provider.secret = 'changed there';
   const { stdout } = await keyward.cli('doctor');

@@ -1,4 +1,4 @@
-import { withProvider } from '@/lib/signin/upstream/client';
+import { eitherWay, refusesClient, withProvider } from '@/lib/signin/upstream/client';
 import { redirectUriOf, type Upstream } from '@/lib/signin/upstream/providers';
 
 /** What stops a sign-in through this provider, as far as can be told without one. */
@@ -10,10 +10,10 @@ export function problemWith(upstream: Upstream): Promise<string | undefined> {
     const { genericGrantRequest } = await import('openid-client');
     // A code that it never issued: a provider checks the client before it looks at that.
     const made = { code: 'keyward-check', redirect_uri: redirectUriOf(upstream.id), code_verifier: 'k'.repeat(43) };
-    const refusal = await genericGrantRequest(config, 'authorization_code', made).catch((error: unknown) => error);
-    const { error, status } = refusal as { error?: string; status?: number };
-    const isUnknown =
-      error === 'invalid_client' || error === 'unauthorized_client' || (status === 401 && error !== 'invalid_grant');
-    return isUnknown ? 'it refuses the client id or the secret' : undefined;
+    const isRefused = await eitherWay(upstream, () => genericGrantRequest(config, 'authorization_code', made)).then(
+      () => false,
+      refusesClient,
+    );
+    return isRefused ? 'it refuses the client id or the secret' : undefined;
   }).catch((error: Error) => `${upstream.issuer} does not answer as that issuer (${error.message})`);
 }

@@ -1,5 +1,5 @@
 // Only the CLI comes here: a provider decides who everyone is.
-import { and, type Column, eq, inArray, isNotNull, ne, type SQL, sql } from 'drizzle-orm';
+import { and, type Column, eq, inArray, isNotNull, ne, not, type SQL, sql } from 'drizzle-orm';
 import { getMember } from '@/lib/admin/people/find';
 import { endAccess } from '@/lib/lifecycle/access/end';
 import { audit } from '@/lib/people/audit';
@@ -20,6 +20,8 @@ const actor = OPERATOR.name;
 
 const people = (count: number): string => `${count} ${count === 1 ? 'person' : 'people'}`;
 
+const isAt = (domains: string[], email: Column): SQL => inArray(sql`split_part(${email}, '@', 2)`, domains);
+
 export async function getUpstream(id: string): Promise<Upstream> {
   const upstream = await findUpstream(id);
   if (!upstream) throw new OperatorError(`There is no provider ${id}.`);
@@ -30,12 +32,11 @@ async function claimDomains(id: string, added: string[], force: boolean): Promis
   if (added.length === 0) return;
   const [taken] = await db.select().from(upstreamDomains).where(inArray(upstreamDomains.domain, added));
   if (taken) throw new OperatorError(`${taken.domain} belongs to the provider ${taken.upstreamId}.`);
-  const isThere = (email: Column): SQL => inArray(sql`split_part(${email}, '@', 2)`, added);
   const affected = await db
     .select({ id: identities.id })
     .from(identities)
-    .where(and(isThere(identities.email), isNotNull(identities.provedAt)));
-  const synced = await db.$count(syncAccounts, isThere(syncAccounts.email));
+    .where(and(isAt(added, identities.email), isNotNull(identities.provedAt)));
+  const synced = await db.$count(syncAccounts, isAt(added, syncAccounts.email));
   if (affected.length + synced > 0 && !force) {
     throw new OperatorError(
       `This signs out ${people(affected.length)} at ${added.join(', ')}, who can then sign in only through this provider, and shuts ${synced} key-server account${synced === 1 ? '' : 's'}. Repeat with --force.`,
@@ -43,6 +44,22 @@ async function claimDomains(id: string, added: string[], force: boolean): Promis
   }
   await db.insert(upstreamDomains).values(added.map((domain) => ({ domain, upstreamId: id })));
   for (const identity of affected) await endAccess({ ...identity, accountId: null }, 'everything');
+}
+
+/** A provider with domains may assert no other, which shuts out those who came through it from elsewhere. */
+async function checkOutsiders({ issuer }: Upstream, domains: string[]): Promise<void> {
+  const linked = db
+    .select({ id: upstreamLinks.identityId })
+    .from(upstreamLinks)
+    .where(eq(upstreamLinks.issuer, issuer));
+  const outsiders = await db.$count(
+    identities,
+    and(inArray(identities.id, linked), not(isAt(domains, identities.email))),
+  );
+  if (outsiders === 0) return;
+  throw new OperatorError(
+    `${people(outsiders)} at other domains could no longer sign in through this provider. Repeat with --force.`,
+  );
 }
 
 async function apply(before: Upstream, change: UpstreamChange, force: boolean): Promise<Upstream> {
@@ -59,6 +76,7 @@ async function apply(before: Upstream, change: UpstreamChange, force: boolean): 
     })
     .where(eq(upstreams.id, id));
   const wanted = change.domain ?? domains;
+  if (change.domain?.length && !force) await checkOutsiders(before, wanted);
   await db.delete(upstreamDomains).where(
     inArray(
       upstreamDomains.domain,

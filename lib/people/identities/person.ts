@@ -43,7 +43,8 @@ export const personColumns = {
     (select json_build_object('id', upstream_id, 'only', true) from upstream_domains
       where domain = split_part(identities.email, '@', 2)),
     (select json_build_object('id', upstreams.id, 'only', false) from upstream_links join upstreams using (issuer)
-      where identity_id = identities.id order by upstream_links.created_at desc limit 1))`,
+      where identity_id = identities.id and not exists (select from upstream_domains where upstream_id = upstreams.id offset 0)
+      order by upstream_links.created_at desc limit 1))`,
 };
 
 /** Its passkey is all that keeps out someone who reads its mail. */

@@ -1,5 +1,5 @@
 // Every call to another provider. Nothing of it is cached, so new keys and endpoints there count at once, on every node.
-import type { Configuration } from 'openid-client';
+import type { ClientAuth, Configuration } from 'openid-client';
 import { reasonOf } from '@/lib/platform/config/reason';
 import { sign, unseal } from '@/lib/platform/secrets';
 import { redirectUriOf, type Upstream } from './providers';
@@ -19,22 +19,45 @@ function refusalFor(
   { AuthorizationResponseError }: Awaited<ReturnType<typeof library>>,
 ): UpstreamRefusal {
   if (error instanceof UpstreamRefusal) return error;
-  const { error: code, cause } = error as { error?: string; cause?: unknown };
-  const message = [reasonOf(error), code, cause instanceof Error && cause.message].filter(Boolean).join(': ');
+  const message = [reasonOf(error), (error as { error?: string }).error].filter(Boolean).join(': ');
   return new UpstreamRefusal(error instanceof AuthorizationResponseError ? 'declined' : 'invalid', message);
 }
 
-async function discover({ issuer, clientId, secret }: Upstream): Promise<Configuration> {
+/** Discovery lists what a provider can take, but it may hold each client to one of those. */
+const WAYS = ['ClientSecretPost', 'ClientSecretBasic'] as const;
+type Way = (typeof WAYS)[number];
+
+const lastWay = new Map<string, Way>();
+
+async function discover({ id, issuer, clientId, secret }: Upstream): Promise<Configuration> {
   const oidc = await library();
   const plain = unseal('upstream-secret', secret).toString();
-  // The form is safer where it is taken: many providers do not undo the encoding that RFC 6749 puts on Basic.
-  const authenticate: ReturnType<typeof oidc.None> = (server, ...rest) =>
-    (server.token_endpoint_auth_methods_supported?.includes('client_secret_post')
-      ? oidc.ClientSecretPost
-      : oidc.ClientSecretBasic)(plain)(server, ...rest);
+  const authenticate: ClientAuth = (server, ...rest) => {
+    // The form first: many providers do not undo the encoding that RFC 6749 puts on Basic.
+    const takesForm = server.token_endpoint_auth_methods_supported?.includes('client_secret_post');
+    const way = lastWay.get(id) ?? WAYS[takesForm ? 0 : 1];
+    lastWay.set(id, way);
+    oidc[way](plain)(server, ...rest);
+  };
   return oidc.discovery(new URL(issuer), clientId, undefined, authenticate, {
     timeout: DEADLINE_SECONDS,
     execute: [oidc.enableNonRepudiationChecks, ...(issuer.startsWith('http:') ? [oidc.allowInsecureRequests] : [])],
+  });
+}
+
+export function refusesClient(thrown: unknown): boolean {
+  const { error, status } = thrown as { error?: string; status?: number };
+  return error === 'invalid_client' || error === 'unauthorized_client' || (status === 401 && error !== 'invalid_grant');
+}
+
+/** Makes a request to the token endpoint and, if the secret is refused, makes it again with the secret sent the other way. */
+export function eitherWay<T>({ id }: Upstream, request: () => Promise<T>): Promise<T> {
+  const before = lastWay.get(id);
+  return request().catch((error: unknown) => {
+    if (!refusesClient(error)) throw error;
+    const refused = before ?? lastWay.get(id);
+    lastWay.set(id, refused === WAYS[0] ? WAYS[1] : WAYS[0]);
+    return request();
   });
 }
 
@@ -89,11 +112,13 @@ export function authorizationUrl(upstream: Upstream, visit: Visit, wishes: Recor
 export function redeem(upstream: Upstream, visit: Visit, search: string): Promise<Record<string, unknown>> {
   return withProvider(upstream, async (config) => {
     const oidc = await library();
-    const tokens = await oidc.authorizationCodeGrant(config, new URL(redirectUriOf(upstream.id) + search), {
-      expectedState: visit.state,
-      expectedNonce: nonceOf(visit),
-      pkceCodeVerifier: verifierOf(visit),
-    });
+    const tokens = await eitherWay(upstream, () =>
+      oidc.authorizationCodeGrant(config, new URL(redirectUriOf(upstream.id) + search), {
+        expectedState: visit.state,
+        expectedNonce: nonceOf(visit),
+        pkceCodeVerifier: verifierOf(visit),
+      }),
+    );
     const claims = tokens.claims();
     if (!claims) throw new UpstreamRefusal('invalid', 'the answer has no ID token');
     const lacksSome = ['email', 'email_verified', 'name', upstream.groupsClaim ?? 'sub'].some(

@@ -103,7 +103,7 @@ export const personCommands: Command[] = [
     'person remove-factors',
     'Remove the second factors of a person who lost theirs',
     (person) => removeFactors(person, OPERATOR),
-    'can now sign in with the password alone',
+    'can now sign in without a second step',
   ),
   command({
     name: 'person restore-vault',

@@ -1,6 +1,7 @@
 import { eq, type SQL, sql } from 'drizzle-orm';
 import { type Adapter, errors } from 'oidc-provider';
 import { sessions } from '@/lib/people/sessions/schema';
+import { upstreamSignIns } from '@/lib/people/upstreams/schema';
 import { epochSeconds, inSeconds } from '@/lib/platform/config/time';
 import { db } from '@/lib/platform/db';
 import { fromNow } from '@/lib/platform/db/columns';
@@ -69,13 +70,8 @@ async function insertRefreshToken(row: TokenRow): Promise<void> {
   const { Grant, RefreshToken } = lifetimes();
   // The access token that comes with it may be the one to last longer.
   const expiresAt = sql`greatest(${grants.expiresAt}, ${fromNow(Math.max(Grant, RefreshToken))})`;
-  const upstreamEnds = sql`(select expires_at from upstream_sign_ins where id = grants.upstream_sign_in_id)`;
-  const [grant] = await db
-    .update(grants)
-    .set({ expiresAt })
-    .where(eq(grants.id, row.grantId))
-    .returning({ notAfter: upstreamEnds.mapWith(grants.expiresAt) });
-  await insertToken(grant?.notAfter && grant.notAfter < row.expiresAt ? { ...row, expiresAt: grant.notAfter } : row);
+  await db.update(grants).set({ expiresAt }).where(eq(grants.id, row.grantId));
+  await insertToken(row);
 }
 
 /** A grant's terms never change, and deleting it deletes its tokens. Only its expiry could make a copy wrong. */
@@ -87,8 +83,16 @@ async function insertAccessToken(row: TokenRow): Promise<void> {
   await insertToken({ ...row, sessionId, ...copies });
 }
 
-function insert(model: string, row: TokenRow): Promise<void> {
-  if (model === 'AuthorizationCode') return insertCode(row);
+/** No token outlives the sign-in at another provider that its grant came from. */
+async function untilUpstreamEnds(row: TokenRow): Promise<TokenRow> {
+  const id = memo().token?.grant.upstreamSignInId;
+  const [signIn] = id ? await db.select().from(upstreamSignIns).where(eq(upstreamSignIns.id, id)) : [];
+  return signIn && signIn.expiresAt < row.expiresAt ? { ...row, expiresAt: signIn.expiresAt } : row;
+}
+
+async function insert(model: string, issued: TokenRow): Promise<void> {
+  if (model === 'AuthorizationCode') return insertCode(issued);
+  const row = await untilUpstreamEnds(issued);
   return model === 'RefreshToken' ? insertRefreshToken(row) : insertAccessToken(row);
 }
 
