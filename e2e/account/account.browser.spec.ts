@@ -25,6 +25,7 @@ import {
   saveRecoveryKey,
   signIn,
   signUp,
+  signUpWithVault,
   switchTo,
   test,
   turnOnTotp,
@@ -114,7 +115,9 @@ test('a link in French leads to a sign-in and a mail in French, and every French
 
   await visit(page, await signUp(keyward), '/account');
   await page.setViewportSize({ width: 360, height: 760 });
-  for (const path of await page.locator('nav a').evaluateAll((links) => links.map(({ pathname }) => pathname))) {
+  for (const path of await page
+    .locator('.shell-nav a:not(.shell-back)')
+    .evaluateAll((links) => links.map(({ pathname }) => pathname))) {
     await page.goto(`${path}?ui_locales=fr`);
     await expect(page.getByRole('navigation', { name: 'Votre compte' })).toBeVisible();
     expect(await page.evaluate(() => document.documentElement.scrollWidth), path).toBe(360);
@@ -231,7 +234,7 @@ test('notifications: badge, pages, marking and frequency', async ({ page, keywar
   await addNotifications(user, 20);
   await visit(page, user, '/account/notifications');
   const tab = page.getByRole('link', { name: /^Notifications/ });
-  await expect(tab).toHaveAccessibleName(/25 unread/);
+  await expect(tab).toHaveAccessibleName(/23 unread/);
   await page.getByRole('link', { name: 'Older' }).click();
   await expect(page.getByRole('listitem')).toHaveText([
     /invited to join “<b>Plans<\/b>”/,
@@ -241,7 +244,7 @@ test('notifications: badge, pages, marking and frequency', async ({ page, keywar
     /address is confirmed/,
   ]);
   await press(row(page, 'Box 1'), 'Mark as read');
-  await expect(tab).toHaveAccessibleName(/24 unread/);
+  await expect(tab).toHaveAccessibleName(/22 unread/);
   await checkLooks(page, 'account-notifications');
 
   await press(page, 'Mark all as read');
@@ -286,8 +289,76 @@ test('the example in the docs renames whoever runs it', async ({ page, keyward }
   expect((await printed).text()).toBe('Night owl');
 });
 
-test('on a phone, the navigation scrolls to the current page', async ({ newProfile, keyward }) => {
-  const page = await newProfile({ viewport: { width: 360, height: 760 } });
-  await visit(page, await signUp(keyward), '/account/data');
-  await expect(page.getByRole('link', { name: 'Your data', exact: true })).toBeInViewport({ ratio: 0.9 });
+test('the account opens on what needs attention, and a phone gets a list and a way back', async ({
+  newProfile,
+  keyward,
+}) => {
+  const page = await newProfile();
+  const user = await signUpWithVault(keyward);
+  await keyward.sql`delete from key_wraps where account_id = ${user.accountId}`;
+  await visit(page, user, '/account');
+  const toDo = page.getByRole('region', { name: 'Needs your attention' }).getByRole('listitem');
+  await expect(toDo).toHaveText([/^No recovery key.*forget your password/, /^No second step/, /^No passkey/]);
+  const links = page.getByRole('navigation').getByRole('link');
+  await expect(links.filter({ hasText: 'Notifications' })).toHaveAccessibleName('Notifications');
+  expect((await user.api.send('HEAD', `/identities/${user.id}/notifications`)).headers.get('x-total-count')).toBe('2');
+  await checkLooks(page, 'account-home');
+
+  await page.setViewportSize({ width: 360, height: 760 });
+  await expect(links).toHaveCount(8);
+  await links.filter({ hasText: 'Your data' }).click();
+  await expect(links).toHaveText(['Your account']);
+  await links.click();
+  await toDo.getByRole('link', { name: 'Get a recovery key' }).click();
+  await heading(page, 'Your keys');
+
+  await visit(page, await signIn(keyward, user, { acr_values: '1' }), '/account');
+  await heading(page, 'Profile');
+  await expect(toDo).toHaveCount(0);
+  await visit(page, await signIn(keyward, await turnOnTotp(user)), '/account');
+  await expect(toDo).toHaveText([/^No recovery key/, /^No passkey/]);
+  await visit(page, await signUp(keyward, { account: false }), '/account');
+  await expect(toDo).toHaveText([/^No password/]);
+  await page.goto('/account/data');
+  await expect(page.getByRole('region', { name: 'Reset your account' })).toContainText('without a password cannot');
+  await expect(page.getByRole('button', { name: 'Reset my account…' })).toHaveCount(0);
+});
+
+test('the ID token leaves the address bar for good, and a refresh that is cut loads no page', async ({
+  page,
+  keyward,
+}) => {
+  await adoptSession(page, await signUp(keyward));
+  const callback = page.waitForResponse(/\/auth\/callback/);
+  await page.goto(authorizationPath(FIRST_PARTY, { state: '/account?from=mail' }));
+  expect((await callback).headers().location).toContain('#id_token=');
+  await expect(page).toHaveURL('/account?from=mail');
+
+  const loads = [];
+  page.on('request', (request) => request.isNavigationRequest() && loads.push(request.url()));
+  await page.route(/_rsc=/, (route) => route.abort(), { times: 1 });
+  await page.getByLabel('For pages and email').selectOption('Français');
+  await heading(page, 'Nom et photo');
+  expect([page.url(), loads]).toEqual([`${keyward.url}/account?from=mail`, []]);
+});
+
+test('a refused clipboard is said so, and the recovery key is selected', async ({ page, keyward }) => {
+  const user = await signUpWithVault(keyward);
+  await keyward.sql`delete from key_wraps where account_id = ${user.accountId}`;
+  await visit(page, user, '/account/keys');
+  await press(page, 'Create recovery key');
+  await enterPassword(page, PASSWORD, 'Unlock');
+  const key = await page.locator('.keepsake code').textContent();
+  const selected = async () => (await page.evaluate(() => String(getSelection()))).replace(/\s/g, '');
+
+  await page.context().grantPermissions([]);
+  await press(page, 'Copy');
+  await expect(page.getByRole('dialog').getByRole('alert')).toContainText('did not allow copying');
+  expect(await selected()).toBe(key);
+  await checkLooks(page, 'copy-refused');
+
+  await page.context().grantPermissions(['clipboard-read', 'clipboard-write']);
+  await press(page, 'Copy');
+  await expect(page.getByText('did not allow copying')).toHaveCount(0);
+  expect(await page.evaluate(() => navigator.clipboard.readText())).toBe(key);
 });

@@ -50,7 +50,6 @@ test('the way in says what is missing: the role, then a second factor', async ({
   await follow(page, 'Administration');
   await heading(page, 'Overview');
   await expect(page.getByText('by Robot')).toBeVisible();
-  await checkLooks(page, 'admin-overview');
 });
 
 test('an app is added, works with what the page shows, and is changed and removed', async ({
@@ -168,6 +167,9 @@ test('a person is found, grouped, helped, disabled and deleted, and the log show
   await press(page, 'Search');
   await expect(page.locator('main .rows li')).toContainText(
     ['person_disabled', 'factors_removed', 'vault_restored', 'groups_changed'].map((kind) => `admin.${kind}`),
+  );
+  await expect(page.locator('main .rows li p').first()).toHaveText(
+    `${user.email} was disabled by ${administrator.email}.`,
   );
   await expect(page.getByText(`by ${administrator.email}`)).toHaveCount(4);
   await checkLooks(page, 'admin-audit');

@@ -165,6 +165,8 @@ test('each API has a switch', async ({ keyward, startKeyward }) => {
     await withToken({ url: peer.direct }, user.token).post(`/accounts/${user.accountId}/app-tokens`, { name: 'x' }),
     404,
   );
+  const linksToSync = async (url) => (await user.agent.get(`${url}/account`)).text.includes('href="/account/sync"');
+  expect([await linksToSync(keyward.url), await linksToSync(peer.direct)]).toEqual([true, false]);
 });
 
 test('password sign-in, setting a challenge and sign-up can each be closed alone', async ({

@@ -65,24 +65,24 @@ test('someone who forgot the passphrase signs in again, and resets with the type
   await page.goto('/account/sync');
   const user = await signUpInBrowser(page, keyward);
   const dialog = page.getByRole('dialog');
-  const afterSteppingUp = async (button) => {
+  const afterSteppingUp = async (path, button) => {
     await keyward.sql`update sessions set authenticated_at = now() - interval '11 min'
       where identity_id = (select id from identities where email = ${user.email})`;
-    await page.goto('/account/sync');
+    await page.goto(path);
     await press(page, button);
     await enterPassword(page, user.password);
   };
   await heading(page, 'Sync');
   await expect(page.getByText(keyward.url, { exact: true })).toBeVisible();
   await expect(page.getByText('the Nextcloud Passwords apps cannot use it')).toBeVisible();
-  await afterSteppingUp('New token');
+  await afterSteppingUp('/account/sync', 'New token');
   await dialog.getByLabel('Which app is it for?').fill('Tablet');
   await press(dialog, 'Create token');
   const token = await dialog.locator('code').textContent();
   const app = Object.assign(new PasswordApp(), { user: { ...user, agent: { keyward } }, token });
   ok(await app.post('account/challenge/set', newChallenge()));
 
-  await afterSteppingUp('Reset my account…');
+  await afterSteppingUp('/account/data', 'Reset my account…');
   const field = dialog.getByLabel('Type this code to confirm');
   await field.fill('wrong');
   await press(dialog, 'Reset');
@@ -95,6 +95,8 @@ test('someone who forgot the passphrase signs in again, and resets with the type
   await field.fill(await dialog.locator('code').textContent());
   await press(dialog, 'Reset');
   await expect(page.getByText('Your account was reset.')).toBeVisible();
+  await expect(page).toHaveURL('/account/data');
+  await page.getByRole('link', { name: 'Sync', exact: true }).click();
   await expect(page.getByText('Not set', { exact: true })).toBeVisible();
   rejected(await app.get('account/challenge/get'), 404, 'Not found');
 });

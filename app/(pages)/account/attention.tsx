@@ -4,6 +4,7 @@ import { lacksSecondWay } from '@/lib/keys/wraps';
 import { unguardedPeers } from '@/lib/people/factors/method';
 import type { Session } from '@/lib/people/sessions';
 import { ChangeButton } from './change-button';
+import { OnOtherPages } from './on-other-pages';
 
 /** What leaves the account open to a thief, or its keys to a forgotten password. */
 export async function Attention({ session: { person, level } }: { session: Session }): Promise<ReactNode> {
@@ -27,9 +28,13 @@ export async function Attention({ session: { person, level } }: { session: Sessi
         </div>
       )}
       {passwordOnly && (
-        <p className="notice tone-warning">
-          {t.rich('passwordOnly', { keys: (text) => <a href="/account/keys">{text}</a> })}
-        </p>
+        <OnOtherPages>
+          <p className="notice tone-warning">
+            {t.rich(person.hasPassword ? 'passwordOnly' : 'browsersOnly', {
+              keys: (text) => <a href="/account/keys">{text}</a>,
+            })}
+          </p>
+        </OnOtherPages>
       )}
     </>
   );

@@ -4,14 +4,18 @@ import type { ReactNode } from 'react';
 import { Heading } from '@/app/ui/heading';
 import { LinkButton } from '@/app/ui/link-button';
 import { Section } from '@/app/ui/section';
+import { PhoneMenu } from '@/app/ui/shell';
 import { avatarUrl } from '@/lib/people/identities/person';
 import { LOCALES } from '@/lib/platform/i18n/locales';
 import { requireSession } from '../session';
 import { titled } from '../title';
+import styles from './account.module.css';
 import { YourApps } from './apps/your-apps';
 import { AvatarPicker } from './avatar-picker';
+import { accountLinks } from './links';
 import { NameForm } from './name-form';
 import { CheckboxSetting, SelectSetting } from './setting';
+import { ToDo } from './to-do';
 
 export const generateMetadata = (): Promise<Metadata> => titled('account.nav.profile');
 
@@ -21,13 +25,20 @@ function ownName(locale: string): string {
   return name.replace(/^./, (first) => first.toUpperCase());
 }
 
-export default async function ProfilePage(): Promise<ReactNode> {
-  const { person } = await requireSession();
+export default async function AccountPage(): Promise<ReactNode> {
+  const session = await requireSession();
+  const { person } = session;
   const t = await getTranslations('account');
   const path = `/identities/${person.id}`;
   return (
     <>
-      <Heading title={t('nav.profile')}>{t('profile.lead', { address: person.email })}</Heading>
+      <Heading title={t('title')} />
+      <ToDo session={session} />
+      <PhoneMenu label={t('title')} links={await accountLinks(person)} />
+      <header className={styles.part}>
+        <h2>{t('nav.profile')}</h2>
+        <p className="muted">{t('profile.lead', { address: person.email })}</p>
+      </header>
       <Section title={t('profile.you')}>
         <AvatarPicker path={`${path}/avatar`} name={person.displayName} src={avatarUrl(person)} />
         <NameForm path={path} name={person.displayName} />

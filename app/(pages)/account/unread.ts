@@ -1,5 +1,5 @@
 import { cache } from 'react';
-import { countUnread } from '@/lib/people/notifications/inbox';
+import { countNews } from '@/lib/people/notifications/inbox';
 
 /** Counted once for a page and its layout. */
-export const unreadOf = cache(countUnread);
+export const unreadOf = cache(countNews);

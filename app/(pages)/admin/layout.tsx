@@ -1,5 +1,6 @@
 import { getTranslations } from 'next-intl/server';
 import type { ReactNode } from 'react';
+import { ForgetIdToken } from '@/app/ui/forget-id-token';
 import { LinkButton } from '@/app/ui/link-button';
 import { Messages } from '@/app/ui/messages';
 import { Shell } from '@/app/ui/shell';
@@ -8,7 +9,13 @@ import { currentSession } from '../session';
 
 export default async function AdminLayout({ children }: { children: ReactNode }): Promise<ReactNode> {
   const session = await currentSession();
-  if (!session || (await obstacleFor(session.person))) return children;
+  if (!session || (await obstacleFor(session.person)))
+    return (
+      <>
+        <ForgetIdToken />
+        {children}
+      </>
+    );
   const t = await getTranslations('admin');
   const links = [
     { href: '/admin', label: t('overview.title') },

@@ -14,6 +14,7 @@ import styles from './admin.module.css';
 import { Events } from './audit/events';
 import { Facts } from './facts';
 import { requireAdministrator } from './guard';
+import { SignIns } from './sign-ins';
 import { Upstreams } from './upstreams';
 
 const UNITS = [
@@ -52,6 +53,7 @@ export default async function OverviewPage(): Promise<ReactNode> {
           </a>
         ))}
       </div>
+      <SignIns />
       <Section title={t('latest')} aside={<LinkButton href="/admin/audit">{t('all')}</LinkButton>}>
         <Events events={events} apps={apps} />
       </Section>

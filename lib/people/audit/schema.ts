@@ -1,9 +1,12 @@
 import { type Column, isNotNull, type SQL, sql } from 'drizzle-orm';
-import { bigint, index, jsonb, pgTable, text, uuid } from 'drizzle-orm/pg-core';
+import { bigint, date, index, integer, jsonb, pgTable, text, uuid } from 'drizzle-orm/pg-core';
 import { identities } from '@/lib/people/identities/schema';
 import { createdAt } from '@/lib/platform/db/columns';
 
 export const namespaceOf = ({ kind }: { kind: Column }): SQL => sql`split_part(${kind}, '.', 1)`;
+
+/** A literal, since PostgreSQL cannot match a parameter to a partial index. */
+export const isSignIn = ({ kind }: { kind: Column }): SQL => sql`${kind} = 'user.sign_in'`;
 
 export const auditEvents = pgTable(
   'audit_events',
@@ -26,5 +29,12 @@ export const auditEvents = pgTable(
     index('audit_events_namespace').on(namespaceOf(table), table.id),
     index().on(table.actor, table.id).where(isNotNull(table.actor)),
     index().on(table.createdAt),
+    index('audit_events_sign_ins').on(table.createdAt).where(isSignIn(table)),
   ],
 );
+
+/** A count for each day in UTC. With an event for each failure, anyone could fill the audit log. */
+export const signInFailures = pgTable('sign_in_failures', {
+  day: date().primaryKey(),
+  count: integer().notNull(),
+});

@@ -1,4 +1,5 @@
-import { and, desc, eq, inArray, isNull, lt, type SQL } from 'drizzle-orm';
+import { and, desc, eq, inArray, isNull, lt, notInArray, type SQL } from 'drizzle-orm';
+import type { EventKind } from '@/lib/people/audit/events';
 import { db } from '@/lib/platform/db';
 import { newestFirst } from '@/lib/platform/db/batches';
 import { now } from '@/lib/platform/db/columns';
@@ -11,6 +12,16 @@ const unreadOf = (identityId: string): SQL | undefined =>
 
 export const countUnread = async (identityId: string): Promise<number> =>
   db.$count(notifications, unreadOf(identityId));
+
+/** Whoever has just signed up knows that they did. Programs still get these as unread, and count them. */
+const OWN_CREATION: string[] = ['user.create_identity', 'user.create_account', 'keys.created'] satisfies EventKind[];
+
+/** Whether the pages show it as unread. */
+export const isNews = ({ type, acknowledged_at }: NotificationView): boolean =>
+  acknowledged_at === null && !OWN_CREATION.includes(type);
+
+export const countNews = async (identityId: string): Promise<number> =>
+  db.$count(notifications, and(unreadOf(identityId), notInArray(notifications.type, OWN_CREATION)));
 
 export async function listNotifications(
   identityId: string,

@@ -3,17 +3,20 @@ import { getFormatter, getTranslations } from 'next-intl/server';
 import type { ReactNode } from 'react';
 import { Heading } from '@/app/ui/heading';
 import { LinkButton } from '@/app/ui/link-button';
+import { Messages } from '@/app/ui/messages';
 import { Notice } from '@/app/ui/notice';
 import { Section } from '@/app/ui/section';
 import { holdOn } from '@/lib/lifecycle/deletion/hold';
-import { peersOf } from '@/lib/people/identities/person';
+import { type Person, peersOf } from '@/lib/people/identities/person';
 import type { Session } from '@/lib/people/sessions';
 import { ACCOUNT_LEVEL } from '@/lib/people/sessions/guards';
 import { appsHoldingKeys } from '@/lib/signin/delivery';
 import { requireSession } from '../../session';
 import { titled } from '../../title';
+import styles from '../account.module.css';
 import { ConfirmItIsYou } from '../confirm-it-is-you';
 import { DeleteAccount } from './delete-account';
+import { ResetAccount } from './reset-account';
 
 export const generateMetadata = (): Promise<Metadata> => titled('account.nav.data');
 
@@ -39,6 +42,23 @@ async function Deletion({ session }: { session: Session }): Promise<ReactNode> {
   );
 }
 
+async function Reset({ person: { accountId, hasPassword } }: { person: Person }): Promise<ReactNode> {
+  const t = await getTranslations('sync.reset');
+  if (!accountId || !hasPassword) return <Section title={t('title')} lead={t('needsPassword')} />;
+  return (
+    <Section title={t('title')} lead={t('lead')}>
+      <ul className={styles.points}>
+        {(['profile', 'apps', 'keychains', 'vault'] as const).map((loss) => (
+          <li key={loss}>{t(`losses.${loss}`)}</li>
+        ))}
+      </ul>
+      <Messages only={['sync']}>
+        <ResetAccount accountId={accountId} />
+      </Messages>
+    </Section>
+  );
+}
+
 export default async function DataPage(): Promise<ReactNode> {
   const session = await requireSession(ACCOUNT_LEVEL);
   const t = await getTranslations('account.data');
@@ -52,6 +72,7 @@ export default async function DataPage(): Promise<ReactNode> {
           </LinkButton>
         </div>
       </Section>
+      <Reset person={session.person} />
       <Section title={t('delete')} lead={t('deleteLead')}>
         <Deletion session={session} />
       </Section>

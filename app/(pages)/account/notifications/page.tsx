@@ -6,7 +6,7 @@ import { LinkButton } from '@/app/ui/link-button';
 import { Row, Section } from '@/app/ui/section';
 import { Ago } from '@/app/ui/time';
 import { DIGEST_FREQUENCIES } from '@/lib/people/identities/schema';
-import { listNotifications } from '@/lib/people/notifications/inbox';
+import { isNews, listNotifications } from '@/lib/people/notifications/inbox';
 import { wordingOf } from '@/lib/people/notifications/text';
 import type { NotificationView } from '@/lib/people/notifications/wire';
 import { type PageProps, queryOf } from '../../query';
@@ -24,7 +24,7 @@ export const generateMetadata = (): Promise<Metadata> => titled('notifications.t
 async function Item({ item, markPath }: { item: NotificationView; markPath: string }): Promise<ReactNode> {
   const t = await getTranslations('notifications');
   const { title, body } = wordingOf(await getLocale(), item.type, item.details);
-  const unread = item.acknowledged_at === null;
+  const unread = isNews(item);
   return (
     <Row
       title={<span className={unread ? styles.unread : styles.read}>{title}</span>}

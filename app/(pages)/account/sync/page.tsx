@@ -3,7 +3,6 @@ import { getTranslations } from 'next-intl/server';
 import type { ReactNode } from 'react';
 import { Heading } from '@/app/ui/heading';
 import { Messages } from '@/app/ui/messages';
-import { Section } from '@/app/ui/section';
 import { ACCOUNT_LEVEL, hasAccount } from '@/lib/people/sessions/guards';
 import { settings } from '@/lib/platform/config';
 import { requireSession } from '../../session';
@@ -12,7 +11,6 @@ import { NeedsPassword } from '../needs-password';
 import { AppTokens } from './app-tokens';
 import { SyncDevices } from './devices';
 import { Passphrase } from './passphrase';
-import { ResetAccount } from './reset-account';
 
 export const generateMetadata = (): Promise<Metadata> => titled('sync.title');
 
@@ -30,11 +28,6 @@ export default async function SyncPage(): Promise<ReactNode> {
           <AppTokens session={session} />
           <Passphrase accountId={session.person.accountId} />
         </>
-      )}
-      {hasAccount(session) && (
-        <Section title={t('reset.title')} lead={t('reset.lead')}>
-          <ResetAccount accountId={session.person.accountId} />
-        </Section>
       )}
     </Messages>
   );

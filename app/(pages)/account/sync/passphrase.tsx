@@ -11,7 +11,11 @@ export async function Passphrase({ accountId }: { accountId: string }): Promise<
   return (
     <Section
       title={t('title')}
-      lead={setAt ? t.rich('present', { when: () => <Ago date={setAt} /> }) : t('absent')}
+      lead={
+        setAt
+          ? t.rich('present', { when: () => <Ago date={setAt} />, reset: (text) => <a href="/account/data">{text}</a> })
+          : t('absent')
+      }
       aside={<Badge tone={setAt ? 'success' : 'info'}>{t(setAt ? 'set' : 'notSet')}</Badge>}
     />
   );

@@ -11,7 +11,7 @@ import { Explained } from '@/app/ui/use-action';
 import { useResumable } from '@/app/ui/use-resumable';
 import type { ResetView } from '@/lib/sync/challenge/wire';
 import { TypeToConfirm } from '../type-to-confirm';
-import styles from './sync.module.css';
+import styles from './data.module.css';
 
 export function ResetAccount({ accountId }: { accountId: string }): ReactNode {
   const t = useTranslations('sync.reset');
