@@ -4,8 +4,13 @@ import { findChromium } from './bin/chromium.js';
 const launchOptions = { executablePath: findChromium(), args: ['--disable-quic'] };
 
 const SUITES = {
-  // The others need Debian's servers, or take minutes: each has a script of its own.
-  default: [{ testIgnore: ['**/e2e/{deployment,faults}/**'] }],
+  // The others need Debian's servers or browsers, or take minutes: each has a script of its own.
+  default: [{ testIgnore: ['**/e2e/{browsers,deployment,faults}/**'] }],
+  browsers: [
+    { name: 'firefox', testMatch: '**/e2e/browsers/*.spec.ts' },
+    // WebKitGTK refuses a private key for sharing whose first byte is zero, which one new person in 128 has.
+    { name: 'webkit', testMatch: '**/e2e/browsers/*.spec.ts', retries: 1 },
+  ],
   deployment: [
     { name: 'package', testMatch: 'deployment/package.spec.ts', fullyParallel: false },
     {
