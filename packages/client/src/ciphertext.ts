@@ -17,12 +17,13 @@ export async function openJwe(
   jwe: string,
   mode: Mode,
   keys: AppKeys,
-  secretOf: (key: AppKey) => CryptoKey,
+  secretOf: (key: AppKey) => CryptoKey | Promise<CryptoKey>,
 ): Promise<{ plaintext: Uint8Array; protectedHeader: ProtectedHeaderParameters }> {
   const { kid } = headerOf(jwe, mode);
   const key = keys.find((held) => held.kid === kid);
   if (!key) throw new KeywardError('unknown_key');
-  return failingAs('damaged', () => compactDecrypt(jwe, secretOf(key), { maxDecompressedLength: 0 }));
+  const secret = await secretOf(key);
+  return failingAs('damaged', () => compactDecrypt(jwe, secret, { maxDecompressedLength: 0 }));
 }
 
 export function encrypt([{ kid, cipher }]: AppKeys, data: Uint8Array, context: string): Promise<string> {

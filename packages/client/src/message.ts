@@ -1,5 +1,5 @@
 import { base64url, CompactEncrypt, CompactSign, compactVerify, decodeJwt, decodeProtectedHeader } from 'jose';
-import { type AppKeys, sharingPairs } from './app-keys.ts';
+import { type AppKeys, decryptionKey, sharingPairs } from './app-keys.ts';
 import { bytesOf, utf8 } from './bytes.ts';
 import { openJwe } from './ciphertext.ts';
 import type { Entry, Signer } from './entry.ts';
@@ -36,7 +36,7 @@ export async function writeMessage(
 }
 
 export async function readMessage(keys: AppKeys, jwe: string): Promise<Message> {
-  const { plaintext } = await openJwe(jwe, 'ECDH-ES', keys, (key) => sharingPairs(key).encryption.privateKey);
+  const { plaintext } = await openJwe(jwe, 'ECDH-ES', keys, decryptionKey);
   return failingAs('damaged', () => {
     const jws = new TextDecoder().decode(plaintext);
     const { kid, crit } = decodeProtectedHeader(jws);
