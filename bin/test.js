@@ -9,6 +9,7 @@ import { prepare } from './prepare.js';
 
 /** @type {Record<string, string[]>} The Debian packages that a suite needs. */
 const PACKAGES = {
+  browsers: 'dbus-daemon firefox-esr fonts-liberation webkit2gtk-driver xauth xvfb'.split(' '),
   deployment: 'apache2-bin caddy git libapache2-mod-auth-openidc nginx openssl pgbouncer postgresql systemd'.split(' '),
   faults: ['postgresql'],
 };
@@ -53,7 +54,7 @@ function ensurePackages(suite) {
 
 const [suite, ...options] = process.argv.slice(2);
 await prepare({ pages: true });
-await ensureBrowser();
+if (suite !== 'browsers') await ensureBrowser();
 if (suite) {
   ensurePackages(suite);
   process.env.KEYWARD_TEST_SUITE = suite;

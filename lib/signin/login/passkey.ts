@@ -1,4 +1,5 @@
 import type { z } from 'zod';
+import { countFailure } from '@/lib/people/audit/failures';
 import { type Assertion, ceremonyFailed, isRegistered, verifyAssertion } from '@/lib/people/factors/webauthn';
 import type { HeaderSource } from '@/lib/platform/http/cookies';
 import type { Progress } from './finish';
@@ -30,7 +31,7 @@ export async function signInWithPasskey(
   credential: Assertion,
 ): Promise<Progress> {
   const flow = await openLoginFlow(headers, flowId);
-  const identityId = await verifyAssertion(credential, await spendCeremony(flow));
+  const identityId = await verifyAssertion(credential, await spendCeremony(flow)).catch(countFailure);
   const chosen = await loginFor(flow, headers, identityId);
   if (!chosen?.credentials) throw ceremonyFailed('its account is disabled');
   // Its removal would void this login only from now on.

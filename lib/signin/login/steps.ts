@@ -4,6 +4,7 @@ import { checkProof, getAccount } from '@/lib/people/accounts';
 import { createAccount, isPassword, underPassword } from '@/lib/people/accounts/password';
 import type { Account } from '@/lib/people/accounts/schema';
 import type { PasswordReset } from '@/lib/people/accounts/wire';
+import { countFailure } from '@/lib/people/audit/failures';
 import { spendBackupCode } from '@/lib/people/factors/backup-codes';
 import { spendTotpCode } from '@/lib/people/factors/totp';
 import { verifyAssertion } from '@/lib/people/factors/webauthn';
@@ -127,7 +128,7 @@ export async function performStep(
   const proof = proofOf(step);
   if (!mayPresent(login, proof)) throw notOffered();
 
-  await verify(login, step);
+  await verify(login, step).catch(countFailure);
   if (flow.passed.length === 0 && !login.base) await giveBack(ofNetwork(LOOKUPS, login));
   return transaction(async () => {
     const account = await apply(login, step, effects);
