@@ -25,6 +25,11 @@ CREATE TABLE "trusted_browsers" (
 	CONSTRAINT "trusted_browsers_accountId_otherShareHash_unique" UNIQUE("account_id","other_share_hash")
 );
 --> statement-breakpoint
+CREATE TABLE "sign_in_failures" (
+	"day" date PRIMARY KEY NOT NULL,
+	"count" integer NOT NULL
+);
+--> statement-breakpoint
 CREATE TABLE "upstream_domains" (
 	"domain" text PRIMARY KEY NOT NULL,
 	"upstream_id" text NOT NULL
@@ -112,6 +117,7 @@ CREATE INDEX "demo_shares_sender_index" ON "demo_shares" USING btree ("sender");
 CREATE INDEX "demo_shares_recipient_index" ON "demo_shares" USING btree ("recipient");--> statement-breakpoint
 ALTER TABLE "grants" ADD CONSTRAINT "grants_upstream_sign_in_id_upstream_sign_ins_id_fk" FOREIGN KEY ("upstream_sign_in_id") REFERENCES "public"."upstream_sign_ins"("id") ON DELETE cascade ON UPDATE no action;--> statement-breakpoint
 ALTER TABLE "sessions" ADD CONSTRAINT "sessions_upstream_sign_in_id_upstream_sign_ins_id_fk" FOREIGN KEY ("upstream_sign_in_id") REFERENCES "public"."upstream_sign_ins"("id") ON DELETE cascade ON UPDATE no action;--> statement-breakpoint
+CREATE INDEX "audit_events_sign_ins" ON "audit_events" USING btree ("created_at") WHERE "audit_events"."kind" = 'user.sign_in';--> statement-breakpoint
 CREATE INDEX "identities_imported" ON "identities" USING btree ("imported_id") WHERE "identities"."imported_id" is not null;--> statement-breakpoint
 CREATE INDEX "grants_upstream_sign_in_id_index" ON "grants" USING btree ("upstream_sign_in_id") WHERE "grants"."upstream_sign_in_id" is not null;--> statement-breakpoint
 CREATE INDEX "sessions_upstream_sign_in_id_index" ON "sessions" USING btree ("upstream_sign_in_id") WHERE "sessions"."upstream_sign_in_id" is not null;
