@@ -73,6 +73,8 @@ export async function describePerson(reference: string): Promise<PersonDetails> 
   const peers = await peersOf(member);
   return {
     ...viewPerson(member),
+    has_password: member.hasPassword,
+    upstream: member.upstream?.id ?? null,
     other_addresses: peers.filter(({ id }) => id !== member.id).map((peer) => ({ id: peer.id, email: peer.email })),
     unguarded_addresses: (await unguardedPeers(member)).map((peer) => peer.email),
     factors: (['totp', 'webauthn'] as const).filter((kind) => factors[kind]),

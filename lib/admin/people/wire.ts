@@ -63,6 +63,8 @@ const retainedVaultView = z.object({
 export type RetainedVaultView = z.infer<typeof retainedVaultView>;
 
 export const personDetails = personView.extend({
+  has_password: z.boolean(),
+  upstream: z.string().nullable().describe('The id of the other provider that they sign in through'),
   other_addresses: z.array(z.object({ id: z.uuid(), email: z.string() })),
   /** Those that sign in without the second factor that another address of the account has turned on. */
   unguarded_addresses: z.array(z.string()),

@@ -29,6 +29,11 @@ export default async function PersonPage(props: IdProps): Promise<ReactNode> {
       {email}
     </a>
   ));
+  const methods = [
+    ...(person.upstream ? [t('methods.upstream', { id: person.upstream })] : []),
+    ...(person.has_password ? [t('methods.password')] : []),
+    ...(person.mfa_method === 'disabled' ? [] : [t(`methods.${person.mfa_method}`)]),
+  ];
   return (
     <>
       <div className="row">
@@ -49,7 +54,7 @@ export default async function PersonPage(props: IdProps): Promise<ReactNode> {
             { label: t('name'), value: person.display_name },
             { label: t('id'), value: <Copyable text={person.id} /> },
             { label: t('created'), value: <Ago date={person.created_at} /> },
-            { label: t('signsIn'), value: t(`methods.${person.account_id ? person.mfa_method : 'code'}`) },
+            { label: t('signsIn'), value: methods.join(' + ') || t('methods.code') },
             { label: t('otherAddresses'), value: others.length > 0 && others },
             { label: twoStep('unguarded'), value: format.list(person.unguarded_addresses) },
             { label: t('keys'), value: format.list(person.apps_holding_keys) },
