@@ -21,7 +21,7 @@ test('one node with its embedded database, behind Caddy, signs a person up and i
   const keyward = cleanUp.adopt(await Keyward.create(), (server) => server.dispose());
   const [port, { PORT }, KEYWARD_ENV_FILE] = [await freePort(), keyward.env, join(folder, 'keyward.env')];
   keyward.url = `https://localhost:${port}`;
-  const settings = fromManual('One node behind Caddy', {
+  const settings = fromManual('Write the settings', {
     'https://id.example.com': keyward.url,
     '/var/lib/keyward': join(keyward.folder, 'data'),
     'smtps://user:password@mail.example.com': keyward.mailbox.url,

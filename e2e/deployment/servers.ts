@@ -86,7 +86,7 @@ export async function startNginx(folder, { port, nodePorts, tls }) {
 /** With a certificate from its own CA, so that it calls no other host, and leaves the machine's trust store alone. */
 export async function startCaddy(folder, { port, nodePort }) {
   const site = fromManual(
-    'One node behind Caddy',
+    'Put Caddy in front',
     { 'id.example.com': `localhost:${port}`, ':3000': `:${nodePort}` },
     'caddyfile',
   );
@@ -110,13 +110,17 @@ const APACHE_MODULES = 'mpm_event authn_core authz_core authz_user auth_openidc 
 
 /** A site with two pages that greet `REMOTE_USER`: `/page` for everyone, and `/staff` for that group. */
 export async function startApache(folder, { port, issuer, client, tls }) {
-  const protection = fromManual('Protect a site with Apache', {
-    'https://id.example.com': issuer,
-    'https://wiki.example.com': `https://127.0.0.1:${port}`,
-    CLIENT_ID: client.client_id,
-    CLIENT_SECRET: client.client_secret,
-    'openid email profile': 'openid email profile groups',
-  });
+  const protection = fromManual(
+    'Protect a site with Apache',
+    {
+      'https://id.example.com': issuer,
+      'https://wiki.example.com': `https://127.0.0.1:${port}`,
+      CLIENT_ID: client.client_id,
+      CLIENT_SECRET: client.client_secret,
+      'openid email profile': 'openid email profile groups',
+    },
+    'apache',
+  );
   mkdirSync(join(folder, 'site'));
   for (const page of ['page', 'staff']) write(folder, `site/${page}`, '<h1>Hello <!--#echo var="REMOTE_USER" --></h1>');
   const config = `
