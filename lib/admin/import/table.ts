@@ -131,9 +131,12 @@ export async function* readTable(path: string, head: string, text: AsyncIterable
       yield chunk;
     }
   }
-  let last: [line: number, cells: number] = [0, 0];
+  const people = { whole: 0, short: 0, shortLast: 0 };
   for await (const [line, cells] of rowsOf(path, watched(), found.delimiter)) {
-    last = [line, cells.some((cell) => cell.includes('@')) ? cells.length : Number.POSITIVE_INFINITY];
+    const width = cells.length < header.names.length ? 'short' : 'whole';
+    const isPerson = cells.some((cell) => cell.includes('@'));
+    if (isPerson) people[width]++;
+    people.shortLast = isPerson && width === 'short' ? line : 0;
     const [where, place] = [`line ${line}`, row++ - found.row];
     if (swallowsRows(cells, header, found.delimiter)) throw faultAt(path, line, OPEN_QUOTE);
     if (place < 0) {
@@ -143,6 +146,11 @@ export async function* readTable(path: string, head: string, text: AsyncIterable
     else if (repeats(header, cells)) header = headerOf(cells) ?? header;
     else if (cells.some((cell) => cell.trim())) yield entryOf(where, cells, header);
   }
-  if (endsInRow && last[1] < header.names.length)
-    throw faultAt(path, last[0], 'the file seems cut short in this row: if it is whole, end it with a line break');
+  // Someone who types a file leaves cells off anywhere, and a program never does.
+  if (endsInRow && people.shortLast && people.short === 1 && people.whole > 0)
+    throw faultAt(
+      path,
+      people.shortLast,
+      'the file seems cut short in this row: if it is whole, end it with a line break',
+    );
 }
