@@ -3,6 +3,7 @@ import { createServer } from 'node:http';
 import { text } from 'node:stream/consumers';
 import { withToken } from './agent';
 import { test as base } from './index';
+import { perServer } from './keyward';
 import { ok, signIn, signUp, tokenRequest, turnOnTotp } from './login';
 
 export async function serviceToken(keyward, client, scope) {
@@ -10,10 +11,7 @@ export async function serviceToken(keyward, client, scope) {
 }
 
 export const test = base.extend({
-  adminService: [
-    async ({ keyward }, use) => use(await keyward.json('client', 'add', '--name', 'Robot', '--service-scope', 'admin')),
-    { scope: 'worker' },
-  ],
+  adminService: perServer((keyward) => keyward.json('client', 'add', '--name', 'Robot', '--service-scope', 'admin')),
 
   /** A client of the admin API. */
   admin: async ({ keyward, adminService }, use) =>

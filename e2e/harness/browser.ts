@@ -1,5 +1,5 @@
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import AxeBuilder from '@axe-core/playwright';
 import { expect, test } from '@playwright/test';
 
 /** Gives a browser the session that `signUp` or `signIn` made over HTTP. */
@@ -9,6 +9,8 @@ export async function adoptSession(page, { agent }) {
     .context()
     .addCookies(cookies.map(([name, value]) => ({ name, value, url: agent.keyward.url, httpOnly: true })));
 }
+
+const AXE = readFileSync(new URL(import.meta.resolve('axe-core/axe.min.js')), 'utf8');
 
 const LOOKS = [
   { colorScheme: 'dark', width: 360 },
@@ -25,6 +27,7 @@ export async function checkLooks(page, name) {
   // Pages look no different behind a proxy.
   if (test.info().project.use.deployed) return;
   await page.mouse.move(0, 0);
+  if (!(await page.evaluate(() => 'axe' in window))) await page.evaluate(AXE);
   for (const { colorScheme, width } of LOOKS) {
     const label = `${name}-${colorScheme}-${width}`;
     await page.setViewportSize({ width, height: 760 });
@@ -34,10 +37,11 @@ export async function checkLooks(page, name) {
     expect(await page.evaluate(() => document.documentElement.scrollWidth), label).toBeLessThanOrEqual(width);
     // Colours do not depend on the width, nor the layout on the colours, so two runs cover all four.
     if ((colorScheme === 'dark') !== (width === 360)) continue;
-    const { violations } = await new AxeBuilder({ page }).setLegacyMode().analyze();
-    expect(
-      violations.map(({ id, nodes }) => `${id}: ${nodes.map(({ html }) => html).join(' ')}`),
-      label,
-    ).toEqual([]);
+    const violations = await page.evaluate(async () =>
+      (await window.axe.run({ resultTypes: ['violations'] })).violations.map(
+        ({ id, nodes }) => `${id}: ${nodes.map(({ html }) => html).join(' ')}`,
+      ),
+    );
+    expect(violations, label).toEqual([]);
   }
 }

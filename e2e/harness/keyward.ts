@@ -133,3 +133,15 @@ export async function startPeer(startKeyward, keyward, env = {}) {
   });
   return Object.assign(peer, { direct: `http://localhost:${peer.env.PORT}` });
 }
+
+/**
+ * A fixture that is made once for each server. One with the scope `worker` that only some tests have would make
+ * Playwright start further workers, each with a server.
+ */
+export function perServer(make) {
+  const made = new WeakMap();
+  return async ({ keyward }, use) => {
+    if (!made.has(keyward)) made.set(keyward, await make(keyward));
+    await use(made.get(keyward));
+  };
+}

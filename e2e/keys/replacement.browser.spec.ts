@@ -38,6 +38,7 @@ test('one sitting removes a thief, and gives an app a new key with the old one b
   const account = `/accounts/${user.accountId}`;
   const thief = await signIn(keyward, user);
   const [stolen, { email: theirs }] = [await backupOf(thief), await link(thief)];
+  const [{ sealed }] = await keyward.sql`select backup as sealed from accounts where id = ${user.accountId}`;
   await enrolKey(thief, { name: 'Theirs' });
   await adoptSession(page, user);
   const before = await keysInBrowser(
@@ -99,9 +100,7 @@ test('one sitting removes a thief, and gives an app a new key with the old one b
   for (const { k } of [after.app_key, before.app_key]) expect(printed).toContain(k);
 
   // A server that goes back to the vault which the thief can open.
-  await page.route(`**${account}/backup`, (route) =>
-    route.fulfill({ json: { ...stolen, version: stolen.version + 1 } }),
-  );
+  await keyward.sql`update accounts set backup = ${sealed} where id = ${user.accountId}`;
   await page.goto((await keyRequest(keyward, site)).path);
   await enterPassword(page, PASSWORD, 'Unlock');
   await heading(page, 'These are older keys');

@@ -17,6 +17,7 @@ import {
   signUp,
   signUpWithPasskey,
   signUpWithVault,
+  switchTo,
   test,
   tokenRequest,
   turnOnTotp,

@@ -226,7 +226,7 @@ test("once its session is ended from another device, a browser's share opens not
   await adoptSession(page, user);
   await page.goto((await keyRequest(keyward, site)).path);
   await heading(page, 'Unlock your keys');
-  expect(await page.evaluate(() => localStorage.length)).toBe(1);
+  expect(await page.evaluate((name) => localStorage[name], `keyward.share.v1.${user.accountId}`)).toBeDefined();
 });
 
 test('a passkey that could not unlock learns to, and then carries the keys through a reset', async ({

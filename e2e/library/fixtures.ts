@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { parseEnvelope, resealEnvelope } from '../../lib/vault/envelope';
 import { newVault, sealKeyring } from '../../lib/vault/vault';
 import { signIn } from '../../packages/client/src/node.ts';
-import { allowKeys, backupOf, test as base, ok, scratchFolder } from '../harness';
+import { allowKeys, backupOf, test as base, ok, perServer, scratchFolder } from '../harness';
 
 /** The code of the library's error, or else what happened instead. */
 export const codeOf = (promise) =>
@@ -25,16 +25,11 @@ export async function replaceKeys(user) {
   user.vault = vault;
 }
 
-const tools = new WeakMap();
-
-// No fixture here has the scope `worker`: Playwright would start further workers for it, each with a server.
 export const test = base.extend({
   /** A public app, which a program or a page on any loopback port can be. */
-  tool: async ({ keyward }, use) => {
-    const options = { name: 'Tool', redirectUri: 'http://127.0.0.1/callback', flags: ['--public'] };
-    if (!tools.has(keyward)) tools.set(keyward, await keyward.addClient(options));
-    await use(tools.get(keyward));
-  },
+  tool: perServer((keyward) =>
+    keyward.addClient({ name: 'Tool', redirectUri: 'http://127.0.0.1/callback', flags: ['--public'] }),
+  ),
 
   // biome-ignore lint/correctness/noEmptyPattern: Playwright reads a fixture's dependencies from this pattern.
   folder: async ({}, use) => {

@@ -43,7 +43,8 @@ test('a backup moves an instance to an external database, and restore loses and 
   expect(await restore(edited(user.accountId, 'no uuid'))).toEqual(refusal(/damaged/));
   expect(await restore(edited(/"schema":\d+/, '"schema":999'))).toEqual(refusal(/newer Keyward/));
 
-  const cli = (args, env, input) => spawnSync(process.execPath, [join(ROOT, 'dist/cli.js'), ...args], { env, input });
+  const cli = (args, env, input) =>
+    spawnSync(process.execPath, [join(ROOT, 'dist/cli.js'), ...args], { env, input, maxBuffer: 2 ** 28 });
   const piped = cli(['restore', '-'], target, cli(['backup', '-'], keyward.env).stdout);
   expect(piped.status, String(piped.stderr)).toBe(0);
 

@@ -18,6 +18,7 @@ import {
   signUp,
   tokenRequest,
   turnOnTotp,
+  withToken,
 } from '../harness';
 import { arrive, Provider, resumeAt, test, userOf } from './provider';
 

@@ -5,7 +5,17 @@ import { createServer } from 'node:http';
 import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
 import { exportJWK, generateKeyPair, SignJWT } from 'jose';
-import { Agent, authorizationPath, test as base, FIRST_PARTY, Login, ok, randomHex, withToken } from '../harness';
+import {
+  Agent,
+  authorizationPath,
+  test as base,
+  FIRST_PARTY,
+  Login,
+  ok,
+  perServer,
+  randomHex,
+  withToken,
+} from '../harness';
 
 const now = () => Math.floor(Date.now() / 1000);
 
@@ -172,15 +182,13 @@ export async function resumeAt(login, email) {
   });
 }
 
-const provide = (flags) => [
-  async ({ keyward }, use) => {
+const provide = (flags) =>
+  perServer(async (keyward) => {
     const provider = await new Provider().open();
+    provider.server.unref();
     await provider.register(keyward, ...flags(provider));
-    await use(provider);
-    provider.close();
-  },
-  { scope: 'worker' },
-];
+    return provider;
+  });
 
 export const test = base.extend({
   openProvider: provide(() => ['--groups-claim', 'groups']),
