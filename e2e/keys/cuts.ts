@@ -19,7 +19,8 @@ export async function cutAtEachWrite(newProfile, { prepare, journey, check }) {
     });
     const walking = journey(page, subject);
     const cut = await Promise.race([wasCut.promise, walking.then(() => undefined)]);
-    await page.close();
+    // Chromium can lose a request to close a tab that is just then navigating.
+    await page.context().close();
     await walking.catch(() => {});
     await check(subject);
     if (!cut) return cuts;

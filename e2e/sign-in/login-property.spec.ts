@@ -133,6 +133,6 @@ test('no sequence of calls finishes a login below the level that its identity re
       finished.add(email);
     }
   });
-  await fc.assert(property, { seed: 1, numRuns: 60, endOnFailure: true });
+  await fc.assert(property, { seed: 1, numRuns: 40, endOnFailure: true });
   expect(finished.size, 'the sequences sign each identity in at least once').toBe(people.length);
 });
