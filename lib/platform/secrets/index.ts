@@ -1,12 +1,12 @@
-import { createHmac, hash, randomBytes, randomInt, timingSafeEqual } from 'node:crypto';
+import { createHmac, hash, type KeyObject, randomBytes, randomInt, timingSafeEqual } from 'node:crypto';
 import { slot } from '@/lib/platform/config/shared';
 import { decrypt, encrypt } from './aead';
 
 export interface SealingKeys {
   currentId: number;
-  sealing: Map<number, Buffer>;
+  sealing: Map<number, KeyObject>;
   /** Authenticates short-lived values such as flow tokens and emailed codes. A rotation of the secret changes it. */
-  signing: Buffer;
+  signing: KeyObject;
 }
 
 export const sealingKeysSlot = slot<SealingKeys>('sealing keys');
@@ -33,7 +33,7 @@ export function sign(purpose: string, ...parts: (string | number)[]): string {
     .digest('base64url');
 }
 
-function sealingKey(id: number): Buffer {
+function sealingKey(id: number): KeyObject {
   const key = sealingKeysSlot.get().sealing.get(id);
   if (!key) throw new Error(`Sealing key ${id} is not loaded`);
   return key;

@@ -9,7 +9,6 @@ import { LEVELS } from '@/lib/people/sessions/levels';
 import { log, settings } from '@/lib/platform/config';
 import { driverError } from '@/lib/platform/db/errors';
 import { LOCALES } from '@/lib/platform/i18n/locales';
-import { sign } from '@/lib/platform/secrets';
 import { isWebUri } from '@/lib/signin/clients';
 import { isAppOrigin } from '@/lib/signin/clients/origins';
 import { fetchRegistered } from '@/lib/signin/clients/outgoing';
@@ -19,6 +18,7 @@ import { adapterFor } from './adapter';
 import { isClientSecret, readBasicBothWays } from './basic';
 import { CLAIMS_BY_SCOPE, claimsOf, userinfoOf } from './claims';
 import { issueServiceTokens } from './client-credentials';
+import { cookieSigner } from './cookie-signer';
 import { deviceFlow } from './device';
 import { lifetimes } from './lifetimes';
 import { afterEngine } from './middleware';
@@ -57,7 +57,7 @@ function configuration(keys: JWK[]): Configuration {
   return {
     adapter: adapterFor,
     jwks: { keys },
-    cookies: { keys: [sign('engine-cookies')] },
+    cookies: { keys: cookieSigner() },
     routes: ROUTES,
     features: {
       devInteractions: { enabled: false },

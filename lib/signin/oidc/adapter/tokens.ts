@@ -66,12 +66,19 @@ export async function insertCode(row: TokenRow): Promise<void> {
   });
 }
 
+const insertExtending = prepared(({ grantSeconds, ...row }: TokenRow & { grantSeconds: number }) => {
+  const grant = db
+    .update(grants)
+    .set({ expiresAt: sql`greatest(${grants.expiresAt}, ${fromNow(grantSeconds)})` })
+    .where(eq(grants.id, row.grantId))
+    .returning({ id: grants.id });
+  return db.with(db.$with('longer_grant').as(grant)).insert(tokens).values(row);
+});
+
 async function insertRefreshToken(row: TokenRow): Promise<void> {
   const { Grant, RefreshToken } = lifetimes();
   // The access token that comes with it may be the one to last longer.
-  const expiresAt = sql`greatest(${grants.expiresAt}, ${fromNow(Math.max(Grant, RefreshToken))})`;
-  await db.update(grants).set({ expiresAt }).where(eq(grants.id, row.grantId));
-  await insertToken(row);
+  await insertExtending({ ...row, grantSeconds: Math.max(Grant, RefreshToken) });
 }
 
 /** A grant's terms never change, and deleting it deletes its tokens. Only its expiry could make a copy wrong. */
