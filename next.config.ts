@@ -5,8 +5,17 @@ export default {
   output: 'standalone',
   poweredByHeader: false,
   images: { unoptimized: true },
-  // Loading every route at start would cost a second and much memory, for routes that many nodes never serve.
-  experimental: { preloadEntriesOnStart: false },
+  experimental: {
+    // Loading every route at start would cost a second and much memory, for routes that many nodes never serve.
+    preloadEntriesOnStart: false,
+    // Over HTTP/1.1 a browser fetches six files at a time, so every further six cost a first visit a round trip.
+    turbopackChunking: {
+      minChunkSize: 2_000_000,
+      maxMergeChunkSize: 2_000_000,
+      maxChunkSize: 0,
+      maxChunkCountPerGroup: 1,
+    },
+  },
   // `npm run check` runs the type checker; a second run would only slow the first start.
   typescript: { ignoreBuildErrors: true },
   turbopack: {

@@ -7,6 +7,8 @@ import { Messages } from './ui/messages';
 import './ui/styles/base.css';
 import './ui/styles/controls.css';
 import './ui/styles/layout.css';
+// Every page waits for this script. Named here, it comes with the others and not a round trip after them.
+import './error';
 
 export const viewport: Viewport = { colorScheme: 'light dark' };
 
