@@ -50,6 +50,7 @@ test('nodes that start together make their keys once, and doctor passes them', a
     { check: 'database', status: 'ok', message: expect.stringContaining('without prepared statements') },
     { check: 'mail', status: 'ok' },
     { check: 'clock', status: 'ok' },
+    { check: 'signup', status: 'ok' },
   ]);
 });
 
@@ -86,7 +87,7 @@ test('a session that ends on one node has ended on both', async ({ keyward }) =>
 });
 
 test('a login finishes although the node that is checking its password is killed', async ({ page, keyward, site }) => {
-  const user = await turnOnTotp(await signUpWithVault(keyward));
+  const user = await turnOnTotp(await signUpWithVault(keyward, { costs: {} }));
   const servedBefore = keyward.nodes.map((node) => requestsLogged(node).length);
 
   async function killWhileAnswering(act) {

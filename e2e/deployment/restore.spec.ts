@@ -23,7 +23,7 @@ test('restored into an empty external database, a person signs in with password 
 }) => {
   const embedded = await startKeyward();
   const app = await embedded.addClient({ redirectUri: site.redirect_uri });
-  const user = await turnOnTotp(await signUpWithVault(embedded));
+  const user = await turnOnTotp(await signUpWithVault(embedded, { costs: {} }));
   const keysFrom = async (keyward, afterSignIn) => {
     const page = await newProfile();
     return keysInBrowser(page, keyward, app, async () => {
