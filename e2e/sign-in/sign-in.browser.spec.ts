@@ -235,7 +235,8 @@ test('pages cannot be framed, leak no referrer, and load at most 170 kB of scrip
   expect(total).toBeGreaterThan(50_000);
   expect(total).toBeLessThanOrEqual(170_000);
   // What HTTP/1.1 fetches at once.
-  expect(scripts.length + (await page.locator('link[rel=stylesheet]').count())).toBeLessThanOrEqual(6);
+  const awaited = (await response.text()).match(/<(script src|link rel="stylesheet")(?![^>]*noModule)/g);
+  expect(awaited).toHaveLength(6);
 
   const encodings = ['gzip, br', 'gzip', 'gzip, br;q=0'].map(async (accepted) => {
     const script = await fetch(scripts[0].url(), { headers: { 'accept-encoding': accepted } });
