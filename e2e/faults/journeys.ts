@@ -71,8 +71,8 @@ async function signUp(keyward, ledger) {
   if (!code) throw new Interrupted();
   const answerCode = () => login.step('emailed_code', { code });
   ok(await answerCode());
-  // By then the flow is at a later step, or over.
-  const refusal = /"method_name":"forbidden"|"login_challenge":"(conflict|expired|not_found)"/;
+  // By then the flow has no code, or is over.
+  const refusal = /"code":"(invalid|spent)"|"login_challenge":"(conflict|expired|not_found)"/;
   ledger.spentCodes.push({ kind: 'emailed code', again: answerCode, refusal });
 
   const first = await newPassword(person.vault, 1);

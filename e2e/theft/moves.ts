@@ -16,7 +16,7 @@ import {
   SoftKey,
   tokenRequest,
 } from '../harness';
-import { approve, askForCode, confirm, poll } from '../harness/device';
+import { askForCode, confirm, poll, resume } from '../harness/device';
 import { firstOf } from './actor';
 
 const worked = ({ status }) => status < 300;
@@ -132,8 +132,9 @@ export const FOOTHOLDS = {
 
   connectDevice: signedIn(async ({ agent }, thief, { keyward, television }) => {
     const request = ok(await askForCode(keyward, television));
-    if ((await confirm(agent, request)).pathname === '/auth/login') return false;
-    await approve(agent, request);
+    const next = await confirm(agent, request);
+    if (next.pathname === '/auth/login') return false;
+    await resume(agent, await consent(agent, next));
     const token = (await poll(keyward, television, request)).body.refresh_token;
     return token && thief.refreshTokens.push({ client: television, token });
   }),
