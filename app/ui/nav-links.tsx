@@ -8,12 +8,6 @@ export interface NavLink {
   label: ReactNode;
 }
 
-/** On a phone the links are one row that scrolls. `scrollIntoView` would move the page as well. */
-function bringToMiddle(link: HTMLAnchorElement | null): void {
-  const row = link?.parentElement;
-  if (row) row.scrollLeft = link.offsetLeft - (row.clientWidth - link.offsetWidth) / 2;
-}
-
 /** Plain links: each page checks its own level, and may have to leave for the sign-in pages. */
 export function NavLinks({ links }: { links: NavLink[] }): ReactNode {
   const path = `${usePathname()}/`;
@@ -21,7 +15,7 @@ export function NavLinks({ links }: { links: NavLink[] }): ReactNode {
     .filter(({ href }) => path.startsWith(`${href}/`))
     .sort((a, b) => b.href.length - a.href.length);
   return links.map((link) => (
-    <a key={link.href} href={link.href} {...(link === current && { 'aria-current': 'page', ref: bringToMiddle })}>
+    <a key={link.href} href={link.href} aria-current={link === current ? 'page' : undefined}>
       {link.label}
     </a>
   ));

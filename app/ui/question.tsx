@@ -1,8 +1,9 @@
 'use client';
 
 import { useTranslations } from 'next-intl';
-import type { ChangeEvent, ReactNode } from 'react';
+import { type ChangeEvent, type ReactNode, useEffect, useRef } from 'react';
 import { useForm } from 'react-hook-form';
+import { withoutSeparators } from '@/lib/platform/i18n/separators';
 import { Button } from './button';
 import { PasswordField, TextField, type TextFieldProps, VERBATIM } from './field';
 import { Form } from './form';
@@ -17,6 +18,9 @@ interface QuestionProps extends Omit<TextFieldProps, 'error'> {
   answer(value: string): Promise<unknown>;
   explain?(error: unknown): string | undefined;
 }
+
+/** Long enough for a press, or a further character, that was already on its way. */
+const SETTLE_MS = 300;
 
 /** A form with one field. Whatever goes wrong is said beside it, and what was typed stays. */
 export function Question({
@@ -33,13 +37,18 @@ export function Question({
   const explainAny = useExplain();
   const { register, handleSubmit, setError, formState } = useForm<{ value: string }>();
   const { errors, isSubmitting } = formState;
-  const send = handleSubmit(({ value }) =>
-    answer(value).catch((error: unknown) =>
+  const settling = useRef<ReturnType<typeof setTimeout>>(undefined);
+  useEffect(() => () => clearTimeout(settling.current), []);
+  const send = handleSubmit(({ value }) => {
+    clearTimeout(settling.current);
+    return answer(value).catch((error: unknown) =>
       setError('value', { message: explain?.(error) ?? explainAny(error) }, { shouldFocus: true }),
-    ),
-  );
-  const onChange = ({ target }: ChangeEvent<HTMLInputElement>): unknown =>
-    !isSubmitting && isWhole?.(target.value) && send();
+    );
+  });
+  const onChange = ({ target }: ChangeEvent<HTMLInputElement>): void => {
+    clearTimeout(settling.current);
+    if (!isSubmitting && isWhole?.(target.value)) settling.current = setTimeout(send, SETTLE_MS);
+  };
   const props = {
     ...field,
     ...register('value', { required: t('errors.required'), onChange }),
@@ -57,6 +66,8 @@ export function Question({
 }
 
 export const SIX_DIGITS = { className: 'code-input', inputMode: 'numeric', autoComplete: 'one-time-code' } as const;
+
+export const isSixDigits = (typed: string): boolean => /^\d{6}$/.test(withoutSeparators(typed));
 
 export const RECOVERY_KEY = { placeholder: 'KW1-…', autoComplete: 'off' } as const;
 

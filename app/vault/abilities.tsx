@@ -6,14 +6,15 @@ import { useHydrated } from '@/app/ui/button';
 import { Notice } from '@/app/ui/notice';
 import { hasWebAssembly, prepareWorker } from '@/lib/vault/worker';
 
-/** True until the page can tell, since most browsers have it. */
-const useWebAuthn = (): boolean => !useHydrated() || typeof PublicKeyCredential !== 'undefined';
+/** Both are true until the page can tell, since most browsers have them. */
+export const useWebAssembly = (): boolean => !useHydrated() || hasWebAssembly();
+export const useWebAuthn = (): boolean => !useHydrated() || typeof PublicKeyCredential !== 'undefined';
 
 /** Beside a field for a password: says at once if this browser cannot process one, and otherwise gets ready to. */
 export function PasswordReadiness(): ReactNode {
   const t = useTranslations('vault.errors');
   useEffect(prepareWorker, []);
-  return <Notice tone="warning">{useHydrated() && !hasWebAssembly() && t('no_wasm')}</Notice>;
+  return <Notice tone="warning">{!useWebAssembly() && t('no_wasm')}</Notice>;
 }
 
 /** Its children, or else why there are none. */

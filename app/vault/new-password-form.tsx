@@ -9,7 +9,7 @@ import { Form } from '@/app/ui/form';
 import { Notice } from '@/app/ui/notice';
 import { Username } from '@/app/ui/question';
 import { useExplain } from '@/app/ui/use-action';
-import { PasswordReadiness } from './abilities';
+import { PasswordReadiness, useWebAssembly } from './abilities';
 import type { Password } from './password';
 import type { Strength } from './strength';
 import { useExplainVault } from './use-explain-vault';
@@ -63,6 +63,7 @@ export function NewPasswordForm({
   const explainVault = useExplainVault(wrongCurrent);
   const explainAny = useExplain();
   const { typed, dialog } = usePassword();
+  const canHash = useWebAssembly();
   const form = useForm<{ current?: string; password: string; again: string }>({ reValidateMode: 'onSubmit' });
   const { errors, isSubmitting } = form.formState;
 
@@ -108,7 +109,7 @@ export function NewPasswordForm({
           {...field('again', { validate: (again, { password }) => again === password || t('differs') })}
         />
         <Notice tone="danger">{errors.root?.message}</Notice>
-        <Button type="submit" variant="primary" busy={isSubmitting}>
+        <Button type="submit" variant="primary" disabled={!canHash} busy={isSubmitting}>
           {isSubmitting ? t('working') : submit}
         </Button>
         {children}

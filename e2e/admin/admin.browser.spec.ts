@@ -62,6 +62,12 @@ test('an app is added, works with what the page shows, and is changed and remove
   const logo = await picture();
   backend.answer = (response) => response.end(logo);
   await adoptSession(page, administrator);
+  // As a browser whose storage is full.
+  await page.addInitScript(() => {
+    Storage.prototype.setItem = () => {
+      throw new DOMException('Full', 'QuotaExceededError');
+    };
+  });
   await page.goto('/admin/apps/new');
   await page.getByLabel('Name', { exact: true }).fill('Team <Wiki>');
   await page.getByLabel('Redirect URIs').fill('wiki.example/callback');

@@ -20,7 +20,7 @@ export const acceptWeakPassword = (page) => press(page, 'Continue anyway');
 
 export async function enterTotp(page, keyward, user) {
   await page.getByLabel('Authenticator code').fill(await nextTotp(keyward, user));
-  await press(page, 'Continue');
+  await page.getByLabel('Authenticator code').waitFor({ state: 'detached' });
 }
 
 const leftLogin = (page) => page.waitForURL((url) => url.pathname !== '/auth/login', { waitUntil: 'commit' });

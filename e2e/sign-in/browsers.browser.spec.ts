@@ -96,6 +96,7 @@ test('a browser without WebAssembly or WebAuthn is told so, and offered only wha
   const lockedDown = await at('WebAssembly');
   await expect(lockedDown.getByText('has WebAssembly turned off')).toBeVisible();
   await expect(lockedDown.getByRole('button', { name: 'Sign in with your passkey' })).toBeVisible();
+  await expect(lockedDown.getByRole('button', { name: 'Forgot your password?' })).toHaveCount(0);
   await checkLooks(lockedDown, 'no-wasm');
 
   const plain = await at('PublicKeyCredential');

@@ -99,4 +99,6 @@ test('someone who forgot the passphrase signs in again, and resets with the type
   await page.getByRole('link', { name: 'Sync', exact: true }).click();
   await expect(page.getByText('Not set', { exact: true })).toBeVisible();
   rejected(await app.get('account/challenge/get'), 404, 'Not found');
+  await page.goto('/account');
+  await expect(page.getByText('Your keys are set aside')).toBeVisible();
 });

@@ -18,5 +18,5 @@ test.each([
   ['a provider beside a password', { upstream: linked }, false, ['secondStep', 'passkey']],
   ['a provider that owns the domain', { upstream: owned }, true, ['recoveryKey']],
 ])('someone with %s', (_, standing, lacksRecoveryKey, gaps) => {
-  expect(gapsOf({ ...someone, ...standing }, lacksRecoveryKey)).toEqual(gaps);
+  expect(gapsOf({ ...someone, ...standing }, lacksRecoveryKey ? 'recoveryKey' : undefined)).toEqual(gaps);
 });

@@ -1,4 +1,5 @@
 import { useEffect, useEffectEvent } from 'react';
+import { inTab } from '@/app/ui/tab-storage';
 
 const key = (): string => `draft:${location.pathname}`;
 
@@ -10,14 +11,14 @@ type Keeping<Draft> = <Result>(draft: Draft, send: () => Promise<Result>) => Pro
  */
 export function useDraft<Draft>(restore: (draft: Draft) => void): Keeping<Draft> {
   const resume = useEffectEvent(() => {
-    const kept = sessionStorage.getItem(key());
-    sessionStorage.removeItem(key());
+    const kept = inTab((tab) => tab.getItem(key()));
+    inTab((tab) => tab.removeItem(key()));
     if (kept) restore(JSON.parse(kept));
   });
   useEffect(() => resume(), []);
   return (draft, send) => {
     const name = key();
-    sessionStorage.setItem(name, JSON.stringify(draft));
-    return send().finally(() => sessionStorage.removeItem(name));
+    inTab((tab) => tab.setItem(name, JSON.stringify(draft)));
+    return send().finally(() => inTab((tab) => tab.removeItem(name)));
   };
 }

@@ -1,8 +1,7 @@
+import { MOST_GROUPS } from '@/lib/people/identities/groups';
 import type { Identity } from '@/lib/people/identities/schema';
 import { defaultDisplayName } from '@/lib/people/profile/register';
 import type { Row } from './worksheet';
-
-const MOST_GROUPS = 100;
 
 export type Known = Pick<
   Identity,

@@ -9,7 +9,7 @@ export const idParam = z.object({ id: uuid });
 export const line = (max: number) =>
   z
     .string()
-    .max(max)
+    .max(max, `must have at most ${max} characters`)
     .overwrite((text) =>
       text
         .toWellFormed()

@@ -34,7 +34,11 @@ export async function checkMail(typed: string | undefined): Promise<Verdict> {
     const limit = utf8 ? '' : ' It lacks SMTPUTF8, so an address such as zoé@example.com gets no mail.';
     return exposure ? warning(`${host} ${done}${limit} ${exposure.message}`) : ok(`${host} ${done}${limit}`);
   } catch (error) {
-    return failed(`${host} takes no mail (${reasonOf(error)}): check SMTP_URL and KEYWARD_MAIL_FROM.`);
+    const reason = reasonOf(error).replace(
+      /.*wrong version number.*/,
+      'this port does not begin with TLS, so try smtp://',
+    );
+    return failed(`${host} takes no mail (${reason}): check SMTP_URL and KEYWARD_MAIL_FROM.`);
   }
 }
 

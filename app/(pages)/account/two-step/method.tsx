@@ -8,6 +8,7 @@ import { ConfirmButton } from '@/app/ui/dialog';
 import { Badge, Notice } from '@/app/ui/notice';
 import { Section } from '@/app/ui/section';
 import { useAction } from '@/app/ui/use-action';
+import { useWebAuthn } from '@/app/vault/abilities';
 import type { MfaMethod } from '@/lib/people/identities/schema';
 import { type Factors, setMethod } from './factors';
 
@@ -17,11 +18,12 @@ export function Method({ accountId, method, usable, livesOnPasskey }: Factors): 
   const choose = (next: MfaMethod): Promise<void> => setMethod(accountId, next).then(router.refresh);
   const change = useAction(choose);
   const isOn = method !== 'disabled';
-  const others = (['webauthn', 'totp'] as const).filter((other) => usable[other] && other !== method);
+  const here = { ...usable, webauthn: useWebAuthn() && usable.webauthn };
+  const others = (['webauthn', 'totp'] as const).filter((other) => here[other] && other !== method);
   return (
     <Section
       title={t('title')}
-      lead={t(isOn && livesOnPasskey ? 'passkeyAlone' : isOn || others.length > 0 ? method : 'nothing')}
+      lead={t(isOn && livesOnPasskey ? 'passkeyAlone' : isOn || usable.totp || usable.webauthn ? method : 'nothing')}
       aside={<Badge tone={isOn ? 'success' : 'warning'}>{t(isOn ? 'on' : 'off')}</Badge>}
     >
       {(isOn || others.length > 0) && (

@@ -99,7 +99,7 @@ export function AddressStep({ login, typed }: { login: Login; typed: string }): 
     return verdict && t('address.malformed');
   };
   return (
-    <Step title={t('title')} lead={!hasChoices && t('address.lead')}>
+    <Step title={t('title')} lead={!hasChoices && t(login.opening.isByInvitation ? 'address.invited' : 'address.lead')}>
       {hasChoices && <Choices login={login} />}
       <div className="stack">
         {/* Not type="email", with which browsers rewrite or refuse addresses that are not ASCII. */}

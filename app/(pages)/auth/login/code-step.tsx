@@ -3,14 +3,12 @@ import { type ReactNode, useEffect, useState } from 'react';
 import { detailsOf } from '@/app/ui/api';
 import { Button } from '@/app/ui/button';
 import { Notice } from '@/app/ui/notice';
-import { Question, SIX_DIGITS } from '@/app/ui/question';
+import { isSixDigits, Question, SIX_DIGITS } from '@/app/ui/question';
 import { Step } from '@/app/ui/step';
 import { Explained, useAction } from '@/app/ui/use-action';
 import { withoutSeparators } from '@/lib/platform/i18n/separators';
 import { RESEND_AFTER } from '@/lib/signin/login/bounds';
 import { Claimant, OwnPasskey, type StepProps } from './shared';
-
-const isWhole = (typed: string): boolean => /^\d{6}$/.test(withoutSeparators(typed));
 
 function Resend({ login, scene }: StepProps): ReactNode {
   const t = useTranslations('login.code');
@@ -41,7 +39,7 @@ function Resend({ login, scene }: StepProps): ReactNode {
 export function CodeStep({ login, scene }: StepProps): ReactNode {
   const t = useTranslations('login.code');
   const answer = async (typed: string): Promise<void> => {
-    if (!isWhole(typed)) throw new Explained(t('sixDigits'));
+    if (!isSixDigits(typed)) throw new Explained(t('sixDigits'));
     await login.perform(scene, 'emailed_code', { code: withoutSeparators(typed) });
   };
   const explain = (error: unknown): string | undefined => {
@@ -58,7 +56,7 @@ export function CodeStep({ login, scene }: StepProps): ReactNode {
       <Claimant login={login} scene={scene} />
       <Notice>{login.opening.hasInbox && t.rich('inbox', { inbox })}</Notice>
       <div className="stack">
-        <Question label={t('label')} {...SIX_DIGITS} isWhole={isWhole} answer={answer} explain={explain} />
+        <Question label={t('label')} {...SIX_DIGITS} isWhole={isSixDigits} answer={answer} explain={explain} />
         <OwnPasskey login={login} scene={scene} />
         <Resend login={login} scene={scene} />
       </div>

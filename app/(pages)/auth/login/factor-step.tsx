@@ -3,7 +3,7 @@ import { type ReactNode, useState } from 'react';
 import { detailsOf } from '@/app/ui/api';
 import { Button } from '@/app/ui/button';
 import { Notice } from '@/app/ui/notice';
-import { Question, SIX_DIGITS } from '@/app/ui/question';
+import { isSixDigits, Question, SIX_DIGITS } from '@/app/ui/question';
 import { Step } from '@/app/ui/step';
 import { Explained, useAction } from '@/app/ui/use-action';
 import { WithWebAuthn } from '@/app/vault/abilities';
@@ -19,7 +19,7 @@ function TypedFactor({ login, scene, way }: StepProps & { way: Exclude<Way, 'web
   // Either kind of code works in either field. Anything else is not sent: it could be the recovery key.
   const answer = async (typed: string): Promise<void> => {
     const code = withoutSeparators(typed);
-    if (/^\d{6}$/.test(code)) return login.perform(scene, 'totp', { code });
+    if (isSixDigits(code)) return login.perform(scene, 'totp', { code });
     if (/^[a-z\d]{16}$/i.test(code)) return login.perform(scene, 'totp', { recovery_code: code });
     throw new Explained(t(looksLikeRecoveryKey(typed) ? 'isRecoveryKey' : `${way}.malformed`));
   };
@@ -27,7 +27,10 @@ function TypedFactor({ login, scene, way }: StepProps & { way: Exclude<Way, 'web
     const { code, recovery_code } = detailsOf(error);
     return (code && t('totp.wrong')) || (recovery_code && t('recovery_code.wrong'));
   };
-  const look = way === 'totp' ? SIX_DIGITS : { autoComplete: 'off', placeholder: 'xxxx-xxxx-xxxx-xxxx' };
+  const look =
+    way === 'totp'
+      ? { ...SIX_DIGITS, isWhole: isSixDigits }
+      : { autoComplete: 'off', placeholder: 'xxxx-xxxx-xxxx-xxxx' };
   return <Question label={t(`${way}.label`)} {...look} answer={answer} explain={explain} />;
 }
 

@@ -33,6 +33,7 @@ export interface Opening {
   hint: string;
   wantsKey: boolean;
   hasInbox: boolean;
+  isByInvitation: boolean;
   /** The same request, with a new sign-in. */
   againUrl: string;
   /** The sign-in is done, and the page was reloaded while it offered a recovery key. */
@@ -98,6 +99,7 @@ export async function openingOf(flow: Flow, session: Session | undefined, header
     hint: flow.params.login_hint ?? '',
     wantsKey: demandOf(flow.params, flow.client.minAcr).appKey,
     hasInbox: !settings().smtpUrl && Boolean(currentRequest()?.local),
+    isByInvitation: settings().signup === 'invite',
     againUrl: restartUrl(flow, 'prove'),
     finished:
       flow.outcome && accountId

@@ -7,7 +7,7 @@ import { Notice } from '@/app/ui/notice';
 import { Question, Username } from '@/app/ui/question';
 import { Step } from '@/app/ui/step';
 import { useAction } from '@/app/ui/use-action';
-import { PasswordReadiness } from '@/app/vault/abilities';
+import { PasswordReadiness, useWebAssembly } from '@/app/vault/abilities';
 import { type Password, sealUnder } from '@/app/vault/password';
 import { useExplainVault } from '@/app/vault/use-explain-vault';
 import { usePassword } from '@/app/vault/use-password';
@@ -22,6 +22,7 @@ export function PasswordStep({ login, scene }: StepProps): ReactNode {
   const t = useTranslations('login.password');
   const explainVault = useExplainVault();
   const { typed, dialog } = usePassword();
+  const canReset = useWebAssembly();
   const forgot = useAction(() => login.identify(scene.who.email, { reset: true }));
   useEffect(() => {
     if (login.opening.wantsKey) loadDelivery().catch(() => {});
@@ -48,9 +49,11 @@ export function PasswordStep({ login, scene }: StepProps): ReactNode {
           <Username email={scene.who.email} />
         </Question>
         <OwnPasskey login={login} scene={scene} />
-        <Button variant="quiet" busy={forgot.busy} onClick={() => forgot.run()}>
-          {t('forgot')}
-        </Button>
+        {canReset && (
+          <Button variant="quiet" busy={forgot.busy} onClick={() => forgot.run()}>
+            {t('forgot')}
+          </Button>
+        )}
         <Notice tone="danger">{forgot.error}</Notice>
         {dialog}
       </div>

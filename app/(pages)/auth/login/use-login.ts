@@ -72,8 +72,8 @@ export function useLogin(opening: Opening): Login {
   }
 
   useBack((address) => {
-    // The sign-in is done, and the server knows what comes next.
-    if (destination.current) return void reload();
+    // The sign-in is done, so there is no step to go back to.
+    if (destination.current) return;
     const toAddress = (): void => show({ name: 'address', typed: scene.name === 'step' ? scene.who.email : '' });
     if (address) ask(address, false).catch(toAddress);
     else toAddress();
