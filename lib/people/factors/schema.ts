@@ -38,6 +38,8 @@ export const webauthnCredentials = pgTable(
     publicKey: bytes().notNull(),
     counter: bigint({ mode: 'number' }).notNull(),
     transports: text().array().notNull(),
+    /** The only host name at which browsers will use it. Null until a server has started on what 1.1 stored. */
+    rpId: text(),
     createdAt: createdAt(),
     lastUsedAt: moment(),
   },

@@ -33,6 +33,8 @@ export const identities = pgTable(
     invitedAt: moment(),
     /** Their id in the system that they were imported from, also where it became `id`. */
     importedId: text(),
+    /** The provider whose `sub` that id is, if the operator said so. */
+    importedIssuer: text(),
     disabledAt: moment(),
     /** A reset lost its keys. Until then it stays on its account, which cannot be deleted. */
     heldUntil: moment(),

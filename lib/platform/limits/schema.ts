@@ -13,6 +13,9 @@ export const limitCounters = pgTable(
     resetsAt: moment().notNull(),
     /** Uses that succeeded, and are no longer in `used`. */
     givenBack: integer().notNull().default(0),
+    /** Guesses in `used` that are still being checked. Those of a node that died count as wrong after `underWayUntil`. */
+    underWay: integer().notNull().default(0),
+    underWayUntil: moment(),
   },
   (table) => [index('limit_counters_party').on(countedParty(table)), index().on(table.resetsAt)],
 );

@@ -139,4 +139,8 @@ export const signingKeys = pgTable('signing_keys', {
   /** A key is published from its creation, and signs from this moment until a later key does. */
   signsFrom: moment().notNull().defaultNow(),
   createdAt: createdAt(),
+  /** Higher for a later key, whatever the clock said. The keys that 1.1 made share 0, and go by `signsFrom`. */
+  position: integer().notNull().default(0),
+  /** Its moment has come once, so a clock that goes back does not make it wait again. */
+  started: boolean().notNull().default(false),
 });

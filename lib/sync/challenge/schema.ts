@@ -32,7 +32,7 @@ export const challengeSessions = pgTable(
     opened: boolean().notNull().default(false),
     expiresAt: moment().notNull(),
   },
-  (table) => [index().on(table.appTokenId)],
+  (table) => [index().on(table.appTokenId), index().on(table.expiresAt)],
 );
 
 const challengeColumns = () => ({
@@ -78,5 +78,5 @@ export const accountResetCodes = pgTable(
     triesLeft: integer().notNull(),
     expiresAt: moment().notNull(),
   },
-  (table) => [index().on(table.accountId)],
+  (table) => [index().on(table.accountId), index().on(table.expiresAt)],
 );

@@ -50,7 +50,7 @@ export const srpExchanges = pgTable(
     secret: sealed().notNull(),
     expiresAt: moment().notNull(),
   },
-  (table) => [index().on(table.uid)],
+  (table) => [index().on(table.uid), index().on(table.expiresAt)],
 );
 
 export const syncTokens = pgTable(
