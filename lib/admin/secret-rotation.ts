@@ -1,16 +1,15 @@
 import { randomBytes } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { eq, max, sql } from 'drizzle-orm';
+import { eq, gt, inArray } from 'drizzle-orm';
 import { sealOldVaults } from '@/lib/keys/sealing';
 import { audit } from '@/lib/people/audit';
 import { settings } from '@/lib/platform/config';
 import { OperatorError } from '@/lib/platform/config/operator-error';
-import { db, only, poolSlot, transaction } from '@/lib/platform/db';
+import { db, poolSlot, transaction } from '@/lib/platform/db';
 import { lockStartUp } from '@/lib/platform/db/migrate';
 import { reseal, sealingKeysSlot } from '@/lib/platform/secrets';
 import { sealingKeys } from '@/lib/platform/secrets/schema';
 import {
-  ANNOUNCE_SECONDS,
   currentSecret,
   needsPreviousSecret,
   refreshSealingKeys,
@@ -19,6 +18,8 @@ import {
 } from '@/lib/platform/secrets/sealing-keys';
 
 const BATCH = 200;
+/** A new key waits this long before it seals. By then every node has loaded it, or has stopped serving. */
+const ANNOUNCE_SECONDS = 8;
 /** Time for every node to start sealing with the new key, and to commit what it sealed with the old. */
 const SETTLE_SECONDS = 3;
 
@@ -34,9 +35,19 @@ function addKeyAndRewrap(): Promise<void> {
         .where(eq(sealingKeys.id, id));
     }
     const id = Math.max(...keys.map((key) => key.id)) + 1;
-    await db.insert(sealingKeys).values({ id, wrapped: wrapKey(secret, randomBytes(32)) });
+    await db.insert(sealingKeys).values({ id, wrapped: wrapKey(secret, randomBytes(32)), pending: true });
     await audit('operations.secret_rotated', { actor: 'cli' });
   });
+}
+
+/** The waits are this process's own, since the database's clock may be set back or forward. */
+async function switchToPendingKey(): Promise<boolean> {
+  const ids = (await db.select().from(sealingKeys).where(eq(sealingKeys.pending, true))).map(({ id }) => id);
+  if (ids.length === 0) return false;
+  await sleep(ANNOUNCE_SECONDS * 1000);
+  await db.update(sealingKeys).set({ pending: false }).where(inArray(sealingKeys.id, ids));
+  await sleep(SETTLE_SECONDS * 1000);
+  return true;
 }
 
 /** One pass over a column. A row that changes meanwhile is left as its writer wants it. */
@@ -84,15 +95,12 @@ const nothingToRotate = (): OperatorError =>
  * old keys, so every value is sealed again under a new one. Returns how many were.
  */
 export async function rotateSecret(): Promise<number> {
-  const isResumed = !(await needsPreviousSecret());
-  if (!isResumed) await addKeyAndRewrap();
-  const age = sql`extract(epoch from now() - ${max(sealingKeys.createdAt)})`.mapWith(Number);
-  const newest = only(await db.select({ age, id: max(sealingKeys.id) }).from(sealingKeys));
-  if (newest.id === 1) throw nothingToRotate();
-  await sleep(Math.max(0, ANNOUNCE_SECONDS + SETTLE_SECONDS - newest.age) * 1000);
+  if (await needsPreviousSecret()) await addKeyAndRewrap();
+  if ((await db.$count(sealingKeys, gt(sealingKeys.id, 1))) === 0) throw nothingToRotate();
+  const hasSwitched = await switchToPendingKey();
   await refreshSealingKeys();
   await sealOldVaults();
   const resealed = await resealEverything();
-  if (isResumed && resealed === 0) throw nothingToRotate();
+  if (!hasSwitched && resealed === 0) throw nothingToRotate();
   return resealed;
 }

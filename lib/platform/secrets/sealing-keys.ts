@@ -1,17 +1,12 @@
 import { randomBytes } from 'node:crypto';
-import { sql } from 'drizzle-orm';
 import { settings } from '@/lib/platform/config';
 import { readIfPresent } from '@/lib/platform/config/data-folder';
 import { OperatorError } from '@/lib/platform/config/operator-error';
 import { db, transaction } from '@/lib/platform/db';
-import { ago } from '@/lib/platform/db/columns';
 import { lockStartUp } from '@/lib/platform/db/migrate';
 import { decrypt, deriveKey, encrypt } from './aead';
 import { sealingKeysSlot } from './index';
 import { sealingKeys } from './schema';
-
-/** A new key waits this long before it seals. By then every node has loaded it, or has stopped serving. */
-export const ANNOUNCE_SECONDS = 8;
 
 const WRAP = 'sealing-key';
 
@@ -36,27 +31,28 @@ export function unwrapKey(wrapped: Buffer): Buffer {
   );
 }
 
-/** True between the first step of a rotation and the second. */
-export async function needsPreviousSecret(): Promise<boolean> {
-  return (await db.select().from(sealingKeys)).some(({ wrapped }) => !unwrapWith(currentSecret(), wrapped));
+/** Every version of the schema has this column, and `backup`, `restore` and `doctor` meet them all. */
+const wrappedKeys = async (): Promise<Buffer[]> =>
+  (await db.select({ wrapped: sealingKeys.wrapped }).from(sealingKeys)).map(({ wrapped }) => wrapped);
+
+/** Throws unless the secret opens the database. */
+export async function requireSecret(): Promise<void> {
+  for (const wrapped of await wrappedKeys()) unwrapKey(wrapped);
 }
 
-const storedKeys = db
-  .select({
-    id: sealingKeys.id,
-    wrapped: sealingKeys.wrapped,
-    announced: sql<boolean>`${sealingKeys.createdAt} <= ${ago(ANNOUNCE_SECONDS)}`,
-  })
-  .from(sealingKeys)
-  .orderBy(sealingKeys.id)
-  .prepare('sealing_keys');
+/** True between the first step of a rotation and the second. */
+export async function needsPreviousSecret(): Promise<boolean> {
+  return (await wrappedKeys()).some((wrapped) => !unwrapWith(currentSecret(), wrapped));
+}
+
+const storedKeys = db.select().from(sealingKeys).orderBy(sealingKeys.id).prepare('sealing_keys');
 
 let loaded = '';
 
 /** Loads the database's sealing keys, if they are not the ones that this process has. */
 export async function refreshSealingKeys(): Promise<void> {
   const rows = await storedKeys.execute();
-  const current = rows.findLast(({ announced }) => announced) ?? rows[0];
+  const current = rows.findLast(({ pending }) => !pending) ?? rows[0];
   if (!current) throw new OperatorError('The database has no sealing key: restore it from a backup.');
   const state = `${current.id} of ${rows.map(({ id }) => id)}`;
   if (state === loaded) return;

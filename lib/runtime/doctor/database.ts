@@ -1,14 +1,17 @@
 import { settings } from '@/lib/platform/config';
-import { driver, only, poolSlot } from '@/lib/platform/db';
+import { db, driver, only, poolSlot } from '@/lib/platform/db';
 import { NOT_UTF8 } from '@/lib/platform/db/errors';
 import { requireDiskSpace, requireWritable } from '@/lib/platform/db/health';
 import { refuseNewerSchema, schemaVersion, shippedMigrations } from '@/lib/platform/db/migrate';
-import { refreshSealingKeys } from '@/lib/platform/secrets/sealing-keys';
-import { listSigningKeys } from '@/lib/signin/oidc/signing-keys';
+import { refreshSealingKeys, requireSecret } from '@/lib/platform/secrets/sealing-keys';
+import { signingKeys } from '@/lib/signin/oidc/schema';
 import { ok, type Verdict, warning } from './verdict';
 
-/** Throws what would stop a start. `keyIds` are the signing keys that a server on this database publishes. */
-export async function checkDatabase(): Promise<{ database: Verdict; keyIds?: string[] }> {
+/**
+ * Throws what would stop a start. `keyIds` are the signing keys that a server on this database publishes. Unless it
+ * `isCurrent`, its tables lack columns that the other checks read.
+ */
+export async function checkDatabase(): Promise<{ database: Verdict; keyIds?: string[]; isCurrent?: boolean }> {
   await requireWritable();
   await requireDiskSpace();
   const answer = await driver().unsafe(`
@@ -24,12 +27,14 @@ export async function checkDatabase(): Promise<{ database: Verdict; keyIds?: str
     return { database: unicode ? ok(`${name}, empty: ready for a first start or a restore.`) : warning(NOT_UTF8) };
   }
   refuseNewerSchema(applied, migrations);
-  await refreshSealingKeys();
-  const keyIds = (await listSigningKeys()).map(({ kid }) => kid);
+  const isCurrent = applied === migrations.length;
+  await (isCurrent ? refreshSealingKeys() : requireSecret());
+  const keyIds = (await db.select({ kid: signingKeys.kid }).from(signingKeys)).map(({ kid }) => kid);
+  const found = { keyIds, isCurrent };
   if (!durable) {
-    return { keyIds, database: warning(`${name} can lose keys in a crash: switch fsync and synchronous_commit on.`) };
+    return { ...found, database: warning(`${name} can lose keys in a crash: switch fsync and synchronous_commit on.`) };
   }
-  if (!unicode) return { keyIds, database: warning(NOT_UTF8) };
-  const schema = applied < migrations.length ? 'to be upgraded at the next start' : 'up to date';
-  return { keyIds, database: ok(`${name}, ${schema}, and the secret opens it.`) };
+  if (!unicode) return { ...found, database: warning(NOT_UTF8) };
+  const schema = isCurrent ? 'up to date' : 'to be upgraded at the next start';
+  return { ...found, database: ok(`${name}, ${schema}, and the secret opens it.`) };
 }

@@ -34,8 +34,8 @@ async function examineDatabase(): Promise<{
       return {
         ...found,
         clock: await checkClock(),
-        queue: found.keyIds && (await checkMailQueue()),
-        upstreams: found.keyIds && (await checkUpstreams()),
+        queue: found.isCurrent ? await checkMailQueue() : undefined,
+        upstreams: found.isCurrent ? await checkUpstreams() : undefined,
       };
     });
   } catch (error) {

@@ -74,10 +74,10 @@ export async function restoreDump(input: Readable, migrations: Migration[]): Pro
     await withoutForeignKeys(() => load(reader, summary)).catch((error: unknown) => {
       throw isBadContent(error) ? damaged() : error;
     });
+    await migrate(migrations);
     await refreshSealingKeys().catch((error: unknown) => {
       throw error instanceof OperatorError ? secretMustComeAlong() : error;
     });
-    await migrate(migrations);
     await audit('operations.restored', { actor: 'cli', details: { created_at } });
     return summary;
   });

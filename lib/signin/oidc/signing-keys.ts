@@ -1,5 +1,5 @@
 import { generateKeyPairSync } from 'node:crypto';
-import { desc, gt, sql } from 'drizzle-orm';
+import { and, desc, eq, not, sql } from 'drizzle-orm';
 import type { JWK } from 'oidc-provider';
 import { audit } from '@/lib/people/audit';
 import { settings } from '@/lib/platform/config';
@@ -25,13 +25,21 @@ async function addKey(signsInSeconds: number): Promise<void> {
   // The thumbprint of RFC 7638.
   const kid = digest(JSON.stringify({ e: jwk.e, kty: jwk.kty, n: jwk.n })).toString('base64url');
   const privateJwk = seal('signing-key', JSON.stringify(jwk));
-  await db.insert(signingKeys).values({ kid, privateJwk, signsFrom: fromNow(signsInSeconds) });
+  await db.insert(signingKeys).values({
+    kid,
+    privateJwk,
+    signsFrom: fromNow(signsInSeconds),
+    position: sql`(select coalesce(max(position), 0) + 1 from ${signingKeys})`,
+    started: signsInSeconds === 0,
+  });
 }
 
+const isDue = sql<boolean>`(${signingKeys.started} or ${signingKeys.signsFrom} <= clock_timestamp())`;
+
 const storedKeys = db
-  .select({ key: signingKeys, due: sql<boolean>`${signingKeys.signsFrom} <= now()` })
+  .select({ key: signingKeys, due: isDue })
   .from(signingKeys)
-  .orderBy(desc(signingKeys.signsFrom))
+  .orderBy(desc(signingKeys.position), desc(signingKeys.signsFrom))
   .prepare('signing_keys');
 
 /** Newest first. */
@@ -43,6 +51,13 @@ export async function listSigningKeys(): Promise<SigningKeyState[]> {
     state: row === signer ? 'signing' : row.due ? 'retired' : 'next',
     signs_from: row.key.signsFrom,
   }));
+}
+
+async function markStarted(): Promise<void> {
+  await db
+    .update(signingKeys)
+    .set({ started: true })
+    .where(and(isDue, eq(signingKeys.started, false)));
 }
 
 function ensureFirstKey(): Promise<void> {
@@ -60,6 +75,7 @@ export async function followSigningKeys(use: (keys: JWK[]) => void): Promise<() 
   let loaded = '';
   const refresh = async (): Promise<void> => {
     const rows = await storedKeys.execute();
+    if (rows.some(({ key, due }) => due && !key.started)) await markStarted();
     const keys = [...rows.filter(({ due }) => due), ...rows.filter(({ due }) => !due)].map(({ key }) => key);
     const state = `${sealingKeysSlot.get().currentId} ${keys.map(({ kid }) => kid)}`;
     if (state === loaded) return;
@@ -83,7 +99,7 @@ export async function rotateSigningKey(signsInSeconds: number): Promise<void> {
   await ensureFirstKey();
   await transaction(async () => {
     await lockStartUp();
-    await db.delete(signingKeys).where(gt(signingKeys.signsFrom, sql`clock_timestamp()`));
+    await db.delete(signingKeys).where(not(isDue));
     await addKey(signsInSeconds);
     await audit('operations.signing_key_rotated', { actor: 'cli' });
   });
@@ -103,6 +119,7 @@ export const signingKeyJobs: Job[] = [
   sweep(
     signingKeys,
     () => sql`exists (select from ${signingKeys} as later
-      where later.signs_from > ${signingKeys.signsFrom} and later.signs_from < ${ago(keepRetiredSeconds())})`,
+      where (later.position, later.signs_from) > (${signingKeys.position}, ${signingKeys.signsFrom})
+        and later.signs_from < ${ago(keepRetiredSeconds())})`,
   ),
 ];
