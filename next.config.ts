@@ -8,6 +8,8 @@ export default {
   experimental: {
     // Loading every route at start would cost a second and much memory, for routes that many nodes never serve.
     preloadEntriesOnStart: false,
+    // The package leaves them out, so a production build would make them for nothing.
+    turbopackSourceMaps: process.env.NODE_ENV !== 'production',
     // Over HTTP/1.1 a browser fetches six files at a time, so every further six cost a first visit a round trip.
     turbopackChunking: {
       minChunkSize: 2_000_000,

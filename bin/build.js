@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto';
 import {
   copyFileSync,
   existsSync,
@@ -10,7 +11,8 @@ import {
   writeFileSync,
 } from 'node:fs';
 import { join } from 'node:path';
-import { brotliCompressSync } from 'node:zlib';
+import { promisify } from 'node:util';
+import { brotliCompress } from 'node:zlib';
 import { bundledNode, readManifest, root, run } from './commands.js';
 import { thirdPartyNotices } from './notices.js';
 
@@ -82,16 +84,28 @@ function keepNextRuntime() {
   rmSync(standalone, { recursive: true });
 }
 
-/** The copies that `lib/runtime/server/brotli.ts` serves. */
-function compressChunks() {
-  const folder = join(root, '.next/static/chunks');
-  for (const name of readdirSync(folder).filter((file) => /\.(js|css)$/.test(file))) {
-    writeFileSync(join(folder, `${name}.br`), brotliCompressSync(readFileSync(join(folder, name))));
-  }
+/** The copies that `lib/runtime/server/brotli.ts` serves. They take seconds to make, so the last build's are reused. */
+async function compressChunks() {
+  const [folder, cache] = [join(root, '.next/static/chunks'), join(root, '.next/cache/brotli')];
+  mkdirSync(cache, { recursive: true });
+  const unused = new Set(readdirSync(cache));
+  const compress = async (/** @type {string} */ name) => {
+    const content = readFileSync(join(folder, name));
+    const digest = createHash('sha256').update(content).digest('hex');
+    const kept = join(cache, digest);
+    if (!unused.delete(digest)) {
+      writeFileSync(`${kept}.draft`, await promisify(brotliCompress)(content));
+      renameSync(`${kept}.draft`, kept);
+    }
+    copyFileSync(kept, join(folder, `${name}.br`));
+  };
+  const chunks = readdirSync(folder).filter((file) => /\.(js|css)$/.test(file));
+  await Promise.all(chunks.map(compress));
+  for (const digest of unused) rmSync(join(cache, digest), { force: true });
 }
 
 /** The pages and route handlers, into `.next`. */
-export function buildPages() {
+export async function buildPages() {
   console.error('Building Keyward. This happens once, and after each update.');
   run(bundledNode(), [join(root, 'node_modules/next/dist/bin/next'), 'build'], {
     env: { ...process.env, NODE_ENV: 'production', NEXT_TELEMETRY_DISABLED: '1' },
@@ -99,5 +113,5 @@ export function buildPages() {
   });
   replaceLinks();
   keepNextRuntime();
-  compressChunks();
+  await compressChunks();
 }
