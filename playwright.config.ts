@@ -37,6 +37,8 @@ export default defineConfig({
   testDir: 'e2e',
   testMatch: '**/*.spec.ts',
   projects: SUITES[suite],
+  // The other suites start as an operator does, and with PostgreSQL's own settings.
+  globalSetup: suite === 'default' ? './e2e/harness/template.ts' : undefined,
   // One more than a small machine has cores, since some tests spend their time waiting.
   workers: suite === 'default' ? 3 : 2,
   fullyParallel: true,

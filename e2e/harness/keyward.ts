@@ -6,6 +6,7 @@ import { join } from 'node:path';
 import postgres from 'postgres';
 import { launch, runForJson, untilReady } from '../../lib/runtime/testing/program';
 import { Mailbox } from './mailbox';
+import { copyTemplate } from './template';
 
 export const ROOT = join(import.meta.dirname, '../..');
 
@@ -33,9 +34,14 @@ export async function freePort() {
 
 const THIS_BUILD = { command: [process.execPath, join(ROOT, 'dist/cli.js')] };
 
+/** Node keeps what it compiles here, which later launches then skip. */
+const NODE_COMPILE_CACHE = join(ROOT, 'node_modules/.cache/keyward-tests');
+
+const cached = (env, program) => (program === THIS_BUILD ? { NODE_COMPILE_CACHE, ...env } : env);
+
 /** Runs the CLI to its end. */
 export async function runCli(args, env, program = THIS_BUILD) {
-  const run = launch(args, env, program);
+  const run = launch(args, cached(env, program), program);
   await run.ended;
   return run;
 }
@@ -65,7 +71,8 @@ export class Keyward {
   }
 
   async start() {
-    this.#run = launch(['start'], this.env, this.#program);
+    if (!this.env.DATABASE_URL) copyTemplate(this.env.KEYWARD_DATA_DIR);
+    this.#run = launch(['start'], cached(this.env, this.#program), this.#program);
     await untilReady(this.#run);
     return this;
   }
@@ -99,7 +106,7 @@ export class Keyward {
 
   /** Runs a command with --json, and fails unless it succeeds. */
   json(...args) {
-    return runForJson(args, this.env, this.#program);
+    return runForJson(args, cached(this.env, this.#program), this.#program);
   }
 
   async addClient({ name = 'Test App', redirectUri = 'https://app.example/callback', flags = [] } = {}) {
