@@ -62,8 +62,8 @@ const stored = (page) =>
     return { extractable, text };
   });
 
-test('the whole library is at most 25 kB with gzip', async () => {
-  expect(gzipSync(await bundled(), { level: 9 }).length).toBeLessThanOrEqual(25_000);
+test('the whole library is at most 28 kB with gzip', async () => {
+  expect(gzipSync(await bundled(), { level: 9 }).length).toBeLessThanOrEqual(28_000);
 });
 
 test('a page signs in by redirect, keeps its keys, refreshes once for all tabs, and signs out of all', async ({

@@ -7,6 +7,7 @@ import { currentKeys } from './delivery.ts';
 import { directoryOf, nameOf, type TokenSource } from './directory.ts';
 import { fingerprintOf, ownEntry } from './entry.ts';
 import { KeywardError, requireText } from './errors.ts';
+import { decryptFile, encryptFile } from './files.ts';
 import { readMessage, writeMessage } from './message.ts';
 import { judgeSender } from './sender.ts';
 import type { Keys } from './types.ts';
@@ -41,6 +42,8 @@ export function keysOf(app: App, sub: string, token: TokenSource): Keys {
     decryptBytes,
     decrypt: async (ciphertext, context) => textOf(await decryptBytes(ciphertext, context)),
     needsReencryption: async (ciphertext) => needsReencryption(await held(), ciphertext),
+    encryptFile: (...file) => encryptFile(async (text, place) => encrypt(await held(), bytesOf(text), place), ...file),
+    decryptFile: (header, ...file) => decryptFile(async (place) => decrypt(await held(), header, place, true), ...file),
 
     async share(data, options) {
       requireText('context', options?.context);

@@ -1,3 +1,5 @@
+import type { Files } from './files.ts';
+
 /** Someone to look up: by address, or by the `sub` that the app knows them by. */
 export type Person = { email: string; sub?: undefined } | { sub: string; email?: string };
 
@@ -26,7 +28,7 @@ export interface Opened<Data> {
 }
 
 /** One person's keys in one app. Every call uses the newest that this device has, and fails once they are gone. */
-export interface Keys {
+export interface Keys extends Files {
   readonly sub: string;
   /** `context` names the place of the data, such as a record's id. It is not secret, and decrypting needs the same. */
   encrypt(data: string | Uint8Array, context: string): Promise<string>;
