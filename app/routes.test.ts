@@ -1,4 +1,4 @@
-import { readdirSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { openApiDocument } from '@/lib/platform/openapi/document';
@@ -62,4 +62,11 @@ test('every operation has an id of its own, and only security schemes that are d
   expect(new Set(operations.map(({ operationId }) => operationId)).size).toBe(operations.length);
   const used = operations.flatMap(({ security }) => security.flatMap(Object.keys));
   expect(Object.keys(components.securitySchemes)).toEqual(expect.arrayContaining([...new Set(used)]));
+});
+
+test("the pages' table of routes names each by the path that serves it", () => {
+  const table = readFileSync(join(import.meta.dirname, 'ui/routes.ts'), 'utf8');
+  const rows = [...table.matchAll(/'([^']+)': typeof import\(\s*'\.\.([^']+)'/g)];
+  expect(rows.length).toBeGreaterThan(50);
+  for (const [, path, file] of rows) expect(path).toBe(pathOf(`app${file}.ts`).replaceAll(/{\w+}/g, '*'));
 });

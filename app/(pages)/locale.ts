@@ -1,3 +1,4 @@
+import 'server-only';
 import { headers } from 'next/headers';
 import { getRequestConfig } from 'next-intl/server';
 import { settings } from '@/lib/platform/config';

@@ -19,7 +19,7 @@ const POLL_MS = 1000;
 const read = (id: string): Promise<ApprovalView> => asSession('GET', `/approvals/${id}`);
 
 const send = (id: string, name: MessageName, data: string): Promise<void> =>
-  asSession('PUT', `/approvals/${id}/${name}`, { data });
+  asSession('PUT', `/approvals/${id}/${name as string}`, { data });
 
 /** It expires by itself if this fails. */
 const end = (id: string): Promise<void> => asSession('DELETE', `/approvals/${id}`).catch(() => undefined);
@@ -52,7 +52,7 @@ export interface Requested {
 /** In the locked browser. Resolves once another has answered. */
 export async function requestUnlock(accountId: string, signal: AbortSignal): Promise<Requested> {
   const own = await newParty();
-  const { id } = await asSession<ApprovalView>('POST', '/approvals', { commitment: await commitmentTo(own.publicKey) });
+  const { id } = await asSession('POST', '/approvals', { commitment: await commitmentTo(own.publicKey) });
   return during(id, signal, async () => {
     const secret = await requesterSecret(own, await receive(id, 'approver_key', signal), { accountId, requestId: id });
     await send(id, 'requester-key', own.publicKey);

@@ -1,5 +1,4 @@
 import { asSession, detailsOf } from '@/app/ui/api';
-import type { ArchiveView } from '@/lib/keys/archives';
 import { parseEnvelope } from '@/lib/vault/envelope';
 
 export interface SetAside {
@@ -16,9 +15,9 @@ export async function closeArchive(id: string, reason: 'recovery' | 'deletion'):
 
 /** The newest archive, if it is open and holds a vault of ours. */
 export async function fetchSetAside(): Promise<SetAside | undefined> {
-  const [newest] = await asSession<ArchiveView[]>('GET', '/backup-archives');
+  const [newest] = await asSession('GET', '/backup-archives');
   if (!newest || newest.recovered_at || newest.deleted_at) return undefined;
-  const data = await asSession<string>('GET', `/backup-archives/${newest.id}/data`);
+  const data = await asSession('GET', `/backup-archives/${newest.id}/data`);
   try {
     parseEnvelope(data);
     return { id: newest.id, data };

@@ -36,7 +36,7 @@ export async function draftWithPasskey(identityId: string, email: string, name: 
   try {
     if (!hasPrf) throw new VaultError('no_prf');
     const { data: wrap } = await wrapVaultKey(draft.vault.key, await evaluatePrf([credential.id], 'wrap'));
-    return { ...draft, body: { ...draft.body, passkey: { name, credential, wrap } as BareVault['passkey'] } };
+    return { ...draft, body: { ...draft.body, passkey: { name, credential, wrap } } };
   } catch (error) {
     forgetPasskey(credential.id);
     throw error;

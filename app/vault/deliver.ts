@@ -1,4 +1,5 @@
 import { asSession, detailsOf } from '@/app/ui/api';
+import type { Body } from '@/app/ui/routes';
 import type { KeyOrder } from '@/lib/signin/consent/plan';
 import { encryptAppKeys } from '@/lib/vault/keys-jwe';
 import { deriveSharingKeys } from '@/lib/vault/sharing';
@@ -7,6 +8,8 @@ import { proofOf, sealKeyring, type Vault } from '@/lib/vault/vault';
 import { noteNewestKey } from './newest-key';
 import type { OpenVault } from './store';
 import { onLatestEnvelope } from './store';
+
+export type KeyFields = Omit<Body<'POST', '/auth/login/key'>, 'login_challenge'>;
 
 /** Returns the new version. */
 function storeKeyring(accountId: string, { key }: Vault): Promise<number> {
@@ -21,7 +24,7 @@ function storeKeyring(accountId: string, { key }: Vault): Promise<number> {
 export async function deliverKey<T>(
   vault: OpenVault,
   order: KeyOrder,
-  send: (fields: object) => Promise<T>,
+  send: (fields: KeyFields) => Promise<T>,
 ): Promise<T> {
   await noteNewestKey(order.accountId, vault, { accepted: true });
   const fields = {

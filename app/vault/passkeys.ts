@@ -4,6 +4,7 @@ import type {
   PublicKeyCredentialRequestOptionsJSON,
   RegistrationResponseJSON,
 } from '@simplewebauthn/browser';
+import type { Body } from '@/app/ui/routes';
 import { fromBase64, randomBytes, toBase64Url } from '@/lib/vault/bytes';
 import { VaultError } from '@/lib/vault/errors';
 import { type Opener, PRF_INPUT } from '@/lib/vault/wraps';
@@ -16,9 +17,12 @@ export interface PasskeyOpener extends Opener {
   verified: boolean;
 }
 
-export interface Ceremony {
+export type Assertion = Body<'POST', '/auth/login/passkey'>['credential'];
+type Attestation = Body<'POST', '/identities/*/webauthn-credentials/create'>['credential'];
+
+export interface Ceremony<Credential = Assertion> {
   /** Safe to send. */
-  credential: { id: string };
+  credential: Credential;
   /** Absent when the passkey has no PRF, did not evaluate it this time, or was only just made. */
   opener?: PasskeyOpener;
   hasPrf: boolean;
@@ -36,7 +40,7 @@ const withPrf = <Options extends { extensions?: object }>(options: Options): Opt
 });
 
 /** The PRF's output opens the vault, so it is taken out of the response here, before anything can send that. */
-function split(response: AuthenticationResponseJSON | RegistrationResponseJSON): Ceremony {
+function split<Credential>(response: AuthenticationResponseJSON | RegistrationResponseJSON): Ceremony<Credential> {
   const { clientExtensionResults, ...credential } = response;
   const { prf } = clientExtensionResults as AuthenticationExtensionsClientOutputs;
   const output = prf?.results?.first as ArrayBuffer | undefined;
@@ -48,10 +52,10 @@ function split(response: AuthenticationResponseJSON | RegistrationResponseJSON):
     secret?.length === 32 && flags !== undefined
       ? { credentialId: credential.id, secret, verified: (flags & USER_VERIFIED) !== 0 }
       : undefined;
-  return { credential, opener, hasPrf: Boolean(secret ?? prf?.enabled) };
+  return { credential: credential as Credential, opener, hasPrf: Boolean(secret ?? prf?.enabled) };
 }
 
-export async function createPasskey(options: CreationOptions): Promise<Ceremony> {
+export async function createPasskey(options: CreationOptions): Promise<Ceremony<Attestation>> {
   return split(await (await library()).startRegistration({ optionsJSON: withPrf(options) }));
 }
 

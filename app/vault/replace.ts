@@ -1,6 +1,6 @@
 import { asSession, isUnanswered, Refusal } from '@/app/ui/api';
 import type { KeyReplacement } from '@/lib/lifecycle/new-keys/replace';
-import type { DirectoryEntry, DirectoryPlace } from '@/lib/signin/directory/wire';
+import type { DirectoryEntry } from '@/lib/signin/directory/wire';
 import { newParameters } from '@/lib/vault/password';
 import { deriveSharingKeys } from '@/lib/vault/sharing';
 import type { Vault } from '@/lib/vault/vault';
@@ -18,7 +18,7 @@ export interface Replacement extends Pick<Draft, 'vault' | 'recoveryKey'> {
 }
 
 async function directoryFor(accountId: string, vault: Vault): Promise<DirectoryEntry[]> {
-  const places = await asSession<DirectoryPlace[]>('GET', `/accounts/${accountId}/directory`);
+  const places = await asSession('GET', `/accounts/${accountId}/directory`);
   return Promise.all(
     places.map(async (place) => ({
       ...place,
@@ -57,7 +57,7 @@ export async function sendReplacement(
   keep: string[],
   trusted: boolean,
 ): Promise<string[] | undefined> {
-  const answer = await asSession<{ recovery_codes: string[] }>('PUT', `/accounts/${accountId}/keys`, {
+  const answer = await asSession('PUT', `/accounts/${accountId}/keys`, {
     ...body,
     keep,
   }).catch(async (error: unknown) => {

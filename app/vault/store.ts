@@ -94,7 +94,7 @@ export function addOpener(accountId: string, key: Bytes, opener: Opener): Promis
   return onLatestEnvelope(accountId, async ({ data, version }) => {
     await openAgain(data, key);
     const wrap = await wrapVaultKey(key, opener);
-    const path = `/accounts/${accountId}/key-wraps`;
+    const path = `/accounts/${accountId}/key-wraps` as const;
     await asSession('PUT', path, { ...wrap, backup_version: version }).catch(async (error: unknown) => {
       const stored = isUnanswered(error) ? await fetchWraps(accountId) : [];
       if (!stored.some(({ data }) => data === wrap.data)) throw error;

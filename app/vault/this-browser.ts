@@ -1,5 +1,4 @@
-import { asSession, detailsOf, Refusal } from '@/app/ui/api';
-import type { KeyShare, NewKeyShare } from '@/lib/keys/shares';
+import { detailsOf, inSession, Refusal } from '@/app/ui/request';
 import type { Bytes } from '@/lib/vault/bytes';
 import { joinShares, shareHash, splitKey } from '@/lib/vault/shares';
 import { proofOf, type Vault } from '@/lib/vault/vault';
@@ -18,13 +17,13 @@ export async function rememberKey(
   await noteNewestKey(accountId, vault);
   const { local, remote } = splitKey(vault.key);
   try {
-    await asSession('POST', '/backup-key-shares', {
+    await inSession('POST', '/backup-key-shares', {
       account_id: accountId,
       share: remote,
       other_share_hash: await shareHash(local),
       backup_version: vault.version,
       trusted,
-    } satisfies NewKeyShare);
+    });
     writeLocal(trusted ? 'trusted' : 'share', accountId, local);
   } catch (error) {
     if (detailsOf(error).version === 'conflict') return false;
@@ -35,7 +34,7 @@ export async function rememberKey(
 
 async function fetchShare(hash: string): Promise<string | undefined> {
   try {
-    return (await asSession<KeyShare>('GET', `/backup-key-shares/${hash}`)).share;
+    return (await inSession('GET', `/backup-key-shares/${hash}`)).share;
   } catch (error) {
     if (error instanceof Refusal && error.status === 404) return undefined;
     throw error;
@@ -58,5 +57,5 @@ export async function recallKey(accountId: string, atHand: Record<string, string
 
 /** For a session that another provider signed in, before it may change the account. */
 export async function showProof(key: Bytes): Promise<void> {
-  await asSession('PUT', '/sessions/current/proof', { proof: await proofOf(key) });
+  await inSession('PUT', '/sessions/current/proof', { proof: await proofOf(key) });
 }

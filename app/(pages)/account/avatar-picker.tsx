@@ -6,6 +6,7 @@ import { detailsOf, Refusal } from '@/app/ui/api';
 import { Avatar } from '@/app/ui/avatar';
 import { Button } from '@/app/ui/button';
 import { Notice } from '@/app/ui/notice';
+import type { PathOf } from '@/app/ui/routes';
 import { Explained, useAction } from '@/app/ui/use-action';
 import { AVATAR_BYTES, AVATAR_MEGAPIXELS } from '@/lib/people/identities/bounds';
 import styles from './account.module.css';
@@ -14,7 +15,15 @@ import { useChange } from './use-change';
 // With HEIC left out, an iPhone converts its photos to JPEG by itself.
 const TYPES = 'image/jpeg,image/png,image/webp,image/gif';
 
-export function AvatarPicker({ path, name, src }: { path: string; name: string; src: string | null }): ReactNode {
+export function AvatarPicker({
+  path,
+  name,
+  src,
+}: {
+  path: PathOf<'/identities/*/avatar'>;
+  name: string;
+  src: string | null;
+}): ReactNode {
   const t = useTranslations('account.avatar');
   const change = useChange();
   const input = useRef<HTMLInputElement>(null);

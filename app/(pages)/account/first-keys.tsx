@@ -18,7 +18,7 @@ export function FirstKeys({ identityId, email }: { identityId: string; email: st
   const router = useRouter();
   const [open, setOpen] = useState(false);
   const store = async ({ vault, body }: Draft, trusted: boolean): Promise<void> => {
-    const { id } = await api<{ id: string }>('POST', `/identities/${identityId}/vault`, body).catch((error: unknown) =>
+    const { id } = await api('POST', `/identities/${identityId}/vault`, body).catch((error: unknown) =>
       // An earlier try got through, and only its answer was lost.
       detailsOf(error).account_id === 'conflict' ? reload() : Promise.reject(error),
     );

@@ -6,12 +6,13 @@ import { detailsOf } from '@/app/ui/api';
 import { Button } from '@/app/ui/button';
 import { TextField } from '@/app/ui/field';
 import { Form } from '@/app/ui/form';
+import type { PathOf } from '@/app/ui/routes';
 import { useAction } from '@/app/ui/use-action';
 import { NAME_LENGTH } from '@/lib/people/identities/bounds';
 import { Saved } from './saved';
 import { useChange } from './use-change';
 
-export function NameForm({ path, name }: { path: string; name: string }): ReactNode {
+export function NameForm({ path, name }: { path: PathOf<'/identities/*'>; name: string }): ReactNode {
   const t = useTranslations();
   const change = useChange();
   const [saved, setSaved] = useState(false);

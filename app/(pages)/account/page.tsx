@@ -29,7 +29,7 @@ export default async function AccountPage(): Promise<ReactNode> {
   const session = await requireSession();
   const { person } = session;
   const t = await getTranslations('account');
-  const path = `/identities/${person.id}`;
+  const path = `/identities/${person.id}` as const;
   return (
     <>
       <Heading title={t('title')} />

@@ -4,6 +4,7 @@ import { type ReactNode, useState } from 'react';
 import { useHydrated } from '@/app/ui/button';
 import { Checkbox, SelectField } from '@/app/ui/field';
 import { Notice } from '@/app/ui/notice';
+import type { PathOf } from '@/app/ui/routes';
 import { useAction } from '@/app/ui/use-action';
 import styles from './account.module.css';
 import { Saved } from './saved';
@@ -11,7 +12,7 @@ import { useChange } from './use-change';
 
 /** One field of a PATCH route, saved as soon as it changes. */
 interface SettingProps<Value> {
-  path: string;
+  path: PathOf<'/identities/*' | '/identities/*/profile/config'>;
   name: string;
   label: string;
   value: Value;

@@ -1,3 +1,4 @@
+import 'server-only';
 import { cache } from 'react';
 import { countNews } from '@/lib/people/notifications/inbox';
 

@@ -1,11 +1,12 @@
 import { useRouter } from 'next/navigation';
-import { api } from '@/app/ui/api';
+import { send } from '@/app/ui/api';
+import type { Call } from '@/app/ui/routes';
 
 /** `api`, followed by a new rendering of the page, which then shows the change. */
-export function useChange(): (...call: Parameters<typeof api>) => Promise<void> {
+export function useChange(): (...call: Call) => Promise<void> {
   const router = useRouter();
   return async (...call) => {
-    await api(...call);
+    await send(...call);
     router.refresh();
   };
 }

@@ -2,13 +2,14 @@
 
 import { useRouter } from 'next/navigation';
 import type { ReactNode } from 'react';
-import { api, leaveFor } from '@/app/ui/api';
+import { leaveFor, send } from '@/app/ui/api';
 import { ConfirmButton } from '@/app/ui/dialog';
+import type { Call } from '@/app/ui/routes';
 
 interface AdminActionProps {
   label: string;
   question: string;
-  call: Parameters<typeof api>;
+  call: Call;
   /** Where to go afterwards, when this page will be gone. */
   next?: string;
   /** Takes nothing away. */
@@ -19,7 +20,7 @@ interface AdminActionProps {
 /** A call to the admin API, after a question. */
 export function AdminAction({ label, question, call, next, harmless, children }: AdminActionProps): ReactNode {
   const router = useRouter();
-  const action = () => api(...call).then(() => (next ? leaveFor(next) : router.refresh()));
+  const action = () => send(...call).then(() => (next ? leaveFor(next) : router.refresh()));
   return (
     <ConfirmButton label={label} title={question} action={action} confirmVariant={harmless ? 'primary' : 'danger'}>
       {children}

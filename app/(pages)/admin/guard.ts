@@ -1,3 +1,4 @@
+import 'server-only';
 import { redirect } from 'next/navigation';
 import type { z } from 'zod';
 import { obstacleFor } from '@/lib/people/roles/administrators';

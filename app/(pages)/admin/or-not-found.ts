@@ -1,3 +1,4 @@
+import 'server-only';
 import { unescape as percentDecode } from 'node:querystring';
 import { notFound } from 'next/navigation';
 import type { z } from 'zod';

@@ -1,4 +1,4 @@
-import { detailsOf, reload, request } from '@/app/ui/api';
+import { detailsOf, reload } from '@/app/ui/api';
 
 const OUT_OF_STEP = ['login_challenge', 'consent_challenge', 'Authorization', 'identity_id', 'method_name', 'upstream'];
 
@@ -7,5 +7,3 @@ export function catchUp(error: unknown): Promise<never> {
   if (!OUT_OF_STEP.some((field) => field in detailsOf(error))) throw error;
   return reload();
 }
-
-export const flowCall = <T>(...call: Parameters<typeof request>): Promise<T> => request<T>(...call).catch(catchUp);

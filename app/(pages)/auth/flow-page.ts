@@ -1,3 +1,4 @@
+import 'server-only';
 import { headers } from 'next/headers';
 import { cache } from 'react';
 import { type Flow, findFlow, isExpired, ownsFlow } from '@/lib/signin/flows';

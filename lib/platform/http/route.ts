@@ -5,6 +5,7 @@ import { errorResponse } from './responses';
 import { validate } from './validate';
 
 type Parsed<Schema> = Schema extends z.ZodType ? z.output<Schema> : undefined;
+type Sent<Schema> = Schema extends z.ZodType ? z.input<Schema> : undefined;
 type MaybeSchema = z.ZodType | undefined;
 
 export interface RouteSpec<
@@ -31,9 +32,11 @@ export interface RouteSpec<
   refusal?: z.ZodType;
 }
 
-export interface RouteHandler {
+export interface RouteHandler<Body = unknown, Answer = unknown> {
   (request: Request, context: { params: Promise<Record<string, string | undefined>> }): Promise<Response>;
   spec: RouteSpec;
+  /** Never set. The pages' calls take their types from it. */
+  types?: { body: Body; answer: Answer };
 }
 
 /**
@@ -45,8 +48,9 @@ export function route<
   Params extends MaybeSchema = undefined,
   Query extends MaybeSchema = undefined,
   Body extends MaybeSchema = undefined,
+  Answer extends MaybeSchema = undefined,
 >(
-  spec: RouteSpec<Caller, Params, Query, Body>,
+  spec: RouteSpec<Caller, Params, Query, Body> & { answer?: Answer },
   handle: (input: {
     request: Request;
     caller: Caller;
@@ -54,7 +58,7 @@ export function route<
     query: Parsed<Query>;
     body: Parsed<Body>;
   }) => Response | Promise<Response>,
-): RouteHandler {
+): RouteHandler<Sent<Body>, Parsed<Answer>> {
   const answer = async (...[request, context]: Parameters<RouteHandler>): Promise<Response> => {
     try {
       const params = spec.params && validate(spec.params, await context.params, 'path');

@@ -5,11 +5,12 @@ import { type ReactNode, useState } from 'react';
 import { api, detailsOf, leaveFor } from '@/app/ui/api';
 import { Button } from '@/app/ui/button';
 import { Dialog } from '@/app/ui/dialog';
+import type { PathOf } from '@/app/ui/routes';
 import { Explained } from '@/app/ui/use-action';
 import { TypeToConfirm } from '../type-to-confirm';
 
 interface DeleteAccountProps {
-  path: string;
+  path: PathOf<'/accounts/*' | '/identities/*'>;
   /** What the person types, to show that they mean it. */
   address: string;
   /** What will be lost. */

@@ -16,14 +16,14 @@ import styles from './data.module.css';
 export function ResetAccount({ accountId }: { accountId: string }): ReactNode {
   const t = useTranslations('sync.reset');
   const router = useRouter();
-  const path = `/accounts/${accountId}/reset`;
+  const path = `/accounts/${accountId}/reset` as const;
   const [view, setView] = useState<ResetView>();
-  const askForCode = async (): Promise<void> => setView(await asSession<ResetView>('POST', path, {}));
+  const askForCode = async (): Promise<void> => setView(await asSession('POST', path, {}));
   const start = useResumable('reset', askForCode);
 
   const reset = async (code: string): Promise<void> => {
     try {
-      setView(await api<ResetView>('POST', path, { code }));
+      setView(await api('POST', path, { code }));
       router.refresh();
     } catch (error) {
       const verdict = detailsOf(error).code;

@@ -24,8 +24,7 @@ const POLL_MS = 3000;
 function useRequests(): ApprovalView[] {
   const [requests, setRequests] = useState<ApprovalView[]>([]);
   useEffect(() => {
-    const look = (): unknown =>
-      document.hidden || asSession<ApprovalView[]>('GET', '/approvals').then(setRequests, () => {});
+    const look = (): unknown => document.hidden || asSession('GET', '/approvals').then(setRequests, () => {});
     const timer = setInterval(look, POLL_MS);
     look();
     return () => clearInterval(timer);

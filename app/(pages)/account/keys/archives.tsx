@@ -21,7 +21,6 @@ import { useVault } from '@/app/vault/use-vault';
 import type { ArchiveView } from '@/lib/keys/archives';
 import type { Bytes } from '@/lib/vault/bytes';
 import type { Vault } from '@/lib/vault/vault';
-import type { KeyWrap } from '@/lib/vault/wraps';
 
 function Archive({ holder, archive, restored }: { holder: Holder; archive: ArchiveView; restored(): void }): ReactNode {
   const t = useTranslations('vault.archives');
@@ -34,8 +33,8 @@ function Archive({ holder, archive, restored }: { holder: Holder; archive: Archi
     const key = (await vault.open().catch(stepUp))?.key;
     if (!key) return;
     const [data, wraps] = await Promise.all([
-      api<string>('GET', `/backup-archives/${archive.id}/data`),
-      api<KeyWrap[]>('GET', `/backup-archives/${archive.id}/key-wraps`),
+      api('GET', `/backup-archives/${archive.id}/data`),
+      api('GET', `/backup-archives/${archive.id}/key-wraps`),
     ]);
     setOpening({ locked: { data, wraps }, key });
   }, explain);

@@ -3,6 +3,7 @@ import { getLocale, getTranslations } from 'next-intl/server';
 import type { ReactNode } from 'react';
 import { Heading } from '@/app/ui/heading';
 import { LinkButton } from '@/app/ui/link-button';
+import type { PathOf } from '@/app/ui/routes';
 import { Row, Section } from '@/app/ui/section';
 import { Ago } from '@/app/ui/time';
 import { DIGEST_FREQUENCIES } from '@/lib/people/identities/schema';
@@ -21,7 +22,13 @@ const PAGE_SIZE = 20;
 
 export const generateMetadata = (): Promise<Metadata> => titled('notifications.title');
 
-async function Item({ item, markPath }: { item: NotificationView; markPath: string }): Promise<ReactNode> {
+async function Item({
+  item,
+  markPath,
+}: {
+  item: NotificationView;
+  markPath: PathOf<'/identities/*/notifications/acknowledgement'>;
+}): Promise<ReactNode> {
   const t = await getTranslations('notifications');
   const { title, body } = wordingOf(await getLocale(), item.type, item.details);
   const unread = isNews(item);
@@ -49,7 +56,7 @@ export default async function NotificationsPage(props: PageProps): Promise<React
   const page = Number((await queryOf(props)).page?.match(/^[1-9]\d{0,8}$/)?.[0] ?? 1);
   const items = await listNotifications(person.id, { limit: PAGE_SIZE + 1, offset: (page - 1) * PAGE_SIZE });
   const unread = await unreadOf(person.id);
-  const markPath = `/identities/${person.id}/notifications/acknowledgement`;
+  const markPath = `/identities/${person.id}/notifications/acknowledgement` as const;
   const hasOlder = items.length > PAGE_SIZE;
   return (
     <>

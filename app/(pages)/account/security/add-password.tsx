@@ -28,7 +28,7 @@ export function AddPassword(holder: Holder): ReactNode {
 
   const add = async (vaultKey: Bytes, password: Password): Promise<void> => {
     const { recovery_codes } = await onLatestEnvelope(accountId, async ({ data, version }) =>
-      api<{ recovery_codes: string[] }>('POST', `/accounts/${accountId}/password`, {
+      api('POST', `/accounts/${accountId}/password`, {
         ...(await sealUnder(password, await openAgain(data, vaultKey))),
         backup_version: version + 1,
       }),

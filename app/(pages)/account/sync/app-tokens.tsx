@@ -12,7 +12,7 @@ import { NewAppToken } from './new-app-token';
 export async function AppTokens({ session }: { session: AccountSession }): Promise<ReactNode> {
   const t = await getTranslations('sync.tokens');
   const { accountId, email } = session.person;
-  const path = `/accounts/${accountId}/app-tokens`;
+  const path = `/accounts/${accountId}/app-tokens` as const;
   const tokens = await listAppTokens(accountId);
   const create = (
     <NewAppToken path={path} server={settings().url} email={email} lacks={shortfall(session, SENSITIVE)} />

@@ -9,12 +9,13 @@ import { CopyButton } from '@/app/ui/copy-button';
 import { CancelButton, Dialog } from '@/app/ui/dialog';
 import { TextField } from '@/app/ui/field';
 import { Question } from '@/app/ui/question';
+import type { PathOf } from '@/app/ui/routes';
 import { useResumable } from '@/app/ui/use-resumable';
 import { signInPath } from '@/lib/signin/clients/sign-in-url';
 import type { NewAppTokenView } from '@/lib/sync/challenge/app-tokens';
 
 interface NewAppTokenProps {
-  path: string;
+  path: PathOf<'/accounts/*/app-tokens'>;
   server: string;
   email: string;
   /** What a new sign-in must ask for first, if this session is not enough. */
@@ -32,7 +33,7 @@ export function NewAppToken({ path, server, email, lacks }: NewAppTokenProps): R
     setAsking(true);
   });
   const create = async (name: string): Promise<void> => {
-    setMade(await api<NewAppTokenView>('POST', path, { name }));
+    setMade(await api('POST', path, { name }));
     setAsking(false);
     router.refresh();
   };

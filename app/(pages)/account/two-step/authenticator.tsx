@@ -45,13 +45,13 @@ function Enrolment({
 export function Authenticator({ identityId, accountId, email, method, hasTotp }: Factors): ReactNode {
   const t = useTranslations('factors.totp');
   const router = useRouter();
-  const path = `/identities/${identityId}/totp`;
+  const path = `/identities/${identityId}/totp` as const;
   const [offer, setOffer] = useState<TotpOffer>();
   const [codes, setCodes] = useState<string[]>();
   const begin = useResumable('authenticator', async () => setOffer(await asSession('GET', `${path}/enroll`)));
 
   const confirm = async (code: string): Promise<void> => {
-    const answer = await api<{ recovery_codes: string[] }>('POST', `${path}/enroll`, { id: offer?.id, code });
+    const answer = await api('POST', `${path}/enroll`, { id: offer?.id ?? '', code });
     setOffer(undefined);
     setCodes(answer.recovery_codes);
   };

@@ -51,7 +51,7 @@ export function BackupCodes({ identityId, email, codesLeft }: Factors): ReactNod
   const router = useRouter();
   const [codes, setCodes] = useState<string[]>();
   const renew = async (): Promise<void> => {
-    const answer = await api<{ recovery_codes: string[] }>('POST', `/identities/${identityId}/totp/recovery-codes`);
+    const answer = await api('POST', `/identities/${identityId}/totp/recovery-codes`);
     setCodes(answer.recovery_codes);
     router.refresh();
   };

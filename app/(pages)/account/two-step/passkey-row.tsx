@@ -25,7 +25,7 @@ export function PasskeyRow({
   const router = useRouter();
   const [renaming, setRenaming] = useState(false);
   const { id, name, unlocks, last_used_at: lastUse } = passkey;
-  const path = `/webauthn-credentials/${id}`;
+  const path = `/webauthn-credentials/${id}` as const;
 
   const unlock = useAction(() => letUnlock(id).then(router.refresh, stepUp), useExplainVault());
   const rename = async (newName: string): Promise<void> => {

@@ -15,7 +15,6 @@ import { type CreationOptions, createPasskey, evaluatePrf } from '@/app/vault/pa
 import { addOpener } from '@/app/vault/store';
 import { useExplainVault } from '@/app/vault/use-explain-vault';
 import { useVault } from '@/app/vault/use-vault';
-import type { EnrolledCredential } from '@/lib/people/factors/webauthn-enrolment';
 import { CodesDialog } from './backup-codes';
 import type { Factors } from './factors';
 import { PasskeyRow } from './passkey-row';
@@ -29,7 +28,7 @@ export function Passkeys({ identityId, accountId, email, passkeys }: Factors): R
   const [naming, setNaming] = useState(false);
   const [codes, setCodes] = useState<string[]>();
 
-  const path = `/identities/${identityId}/webauthn-credentials/create`;
+  const path = `/identities/${identityId}/webauthn-credentials/create` as const;
   // Asking now brings any step-up before the name is typed.
   const begin = useResumable('passkey', () => asSession('GET', path).then(() => setNaming(true)));
 
@@ -39,9 +38,9 @@ export function Passkeys({ identityId, accountId, email, passkeys }: Factors): R
     if (key) await addOpener(accountId, key, opener);
   };
   const add = async (name: string): Promise<void> => {
-    const { publicKey } = await api<{ publicKey: CreationOptions }>('GET', path);
-    const { credential, hasPrf } = await createPasskey(publicKey);
-    const { id, recovery_codes } = await api<EnrolledCredential>('POST', path, { name, credential });
+    const { publicKey } = await api('GET', path);
+    const { credential, hasPrf } = await createPasskey(publicKey as unknown as CreationOptions);
+    const { id, recovery_codes } = await api('POST', path, { name, credential });
     // It signs in either way. Its row says whether it also unlocks, and offers another try.
     if (hasPrf) await letUnlock(id).catch(() => {});
     setNaming(false);

@@ -6,7 +6,6 @@ import { api, detailsOf, leaveFor } from '@/app/ui/api';
 import { Button } from '@/app/ui/button';
 import { CancelButton, Dialog } from '@/app/ui/dialog';
 import { Question } from '@/app/ui/question';
-import type { PersonView } from '@/lib/admin/people/wire';
 import { useDraft } from '../use-draft';
 
 export function Invite(): ReactNode {
@@ -15,7 +14,7 @@ export function Invite(): ReactNode {
   const close = (): void => setDraft(undefined);
   const keeping = useDraft<string>(setDraft);
   const invite = async (email: string): Promise<never> => {
-    const { id } = await keeping(email, () => api<PersonView>('POST', '/admin/api/people', { email }));
+    const { id } = await keeping(email, () => api('POST', '/admin/api/people', { email }));
     return leaveFor(`/admin/people/${id}`);
   };
   const explain = (error: unknown): string | undefined => {

@@ -1,74 +1,86 @@
-import { leaveFor, noteCsrfToken, Refusal, request } from '@/app/ui/api';
-import type { RequestOptions } from '@/app/vault/passkeys';
+import { leaveFor } from '@/app/ui/api';
+import { detailsOf, noteCsrfToken, request, requestWith } from '@/app/ui/request';
+import type { Body } from '@/app/ui/routes';
+import type { KeyFields } from '@/app/vault/deliver';
+import type { Assertion, RequestOptions } from '@/app/vault/passkeys';
 import type { RecoveryView } from '@/lib/signin/login/recovery';
-import type { IdentifyAnswer, OfferedStep, StepAnswer } from '@/lib/signin/login/wire';
-import { catchUp, flowCall } from '../flow-calls';
+import type { IdentifyAnswer, StepAnswer } from '@/lib/signin/login/wire';
+import { catchUp } from '../flow-calls';
+
+type Step = Body<'POST', '/auth/login/authn-step'>['authn_step'];
+export type StepMethod = Step['method_name'];
+export type Metadata<Method extends StepMethod> = Extract<Step, { method_name: Method }>['metadata'];
 
 /** One login flow's calls. It keeps the flow token, which each answer renews. */
 export class LoginApi {
+  private readonly flow: { login_challenge: string };
+
   constructor(
-    private readonly flowId: string,
+    flowId: string,
     private token?: string,
-  ) {}
-
-  private call<T>(method: 'POST' | 'PUT', path: string, body: object): Promise<T> {
-    return flowCall<T>(method, path, { login_challenge: this.flowId, ...body }, this.authorization());
+  ) {
+    this.flow = { login_challenge: flowId };
   }
 
-  private authorization(): Record<string, string> {
-    return this.token ? { authorization: `Bearer ${this.token}` } : {};
+  private get request(): typeof request {
+    return requestWith(this.token ? { authorization: `Bearer ${this.token}` } : {});
   }
 
-  private async advance(path: string, body: object): Promise<StepAnswer> {
-    const answer = await this.call<StepAnswer>('POST', path, body);
+  private async advance(call: Promise<StepAnswer>): Promise<StepAnswer> {
+    const answer = await call.catch(catchUp);
     this.token = answer.access_token;
     if (answer.next === 'redirect') noteCsrfToken(answer.csrf_token);
     return answer;
   }
 
   identify(email: string, reset: boolean): Promise<IdentifyAnswer> {
-    return this.call('PUT', '/auth/identities', { identifier_value: email, password_reset: reset });
+    const body = { ...this.flow, identifier_value: email, password_reset: reset };
+    return this.request('PUT', '/auth/identities', body).catch(catchUp);
   }
 
   continueAs(identityId: string): Promise<StepAnswer> {
-    return this.advance('/auth/login/session', { identity_id: identityId });
+    return this.advance(this.request('POST', '/auth/login/session', { ...this.flow, identity_id: identityId }));
   }
 
-  perform(identityId: string, method: OfferedStep['method_name'], metadata: object): Promise<StepAnswer> {
-    const authn_step = { identity_id: identityId, method_name: method, metadata };
-    return this.advance('/auth/login/authn-step', { authn_step, with_vault: true });
+  perform<Method extends StepMethod>(
+    identityId: string,
+    method: Method,
+    metadata: Metadata<Method>,
+  ): Promise<StepAnswer> {
+    const authn_step = { identity_id: identityId, method_name: method, metadata } as Step;
+    return this.advance(this.request('POST', '/auth/login/authn-step', { ...this.flow, authn_step, with_vault: true }));
   }
 
-  signInWithPasskey(credential: object): Promise<StepAnswer> {
-    return this.advance('/auth/login/passkey', { credential, with_vault: true });
+  signInWithPasskey(credential: Assertion): Promise<StepAnswer> {
+    return this.advance(this.request('POST', '/auth/login/passkey', { ...this.flow, credential, with_vault: true }));
   }
 
   async ceremonyOptions(identityId?: string): Promise<RequestOptions> {
-    const path = '/auth/login/webauthn-options';
-    return (await this.call<{ publicKey: RequestOptions }>('POST', path, { identity_id: identityId })).publicKey;
+    const body = { ...this.flow, identity_id: identityId };
+    const { publicKey } = await this.request('POST', '/auth/login/webauthn-options', body).catch(catchUp);
+    return publicKey as unknown as RequestOptions;
   }
 
   /** A refusal is no reason to reload: the consent page takes over. */
-  deliver(fields: object): Promise<void> {
-    return request('POST', '/auth/login/key', { login_challenge: this.flowId, ...fields }, this.authorization());
+  deliver(fields: KeyFields): Promise<void> {
+    return this.request('POST', '/auth/login/key', { ...this.flow, ...fields });
   }
 
   async visit(upstream: string): Promise<never> {
-    return leaveFor(
-      (await this.call<{ redirect_to: string }>('POST', '/auth/login/upstream', { upstream })).redirect_to,
-    );
+    const answer = await this.request('POST', '/auth/login/upstream', { ...this.flow, upstream }).catch(catchUp);
+    return leaveFor(answer.redirect_to);
   }
 
   /** A conflict means that a code left moments ago, which is as good. */
   async resendCode(identityId: string): Promise<void> {
-    const authn_step = { identity_id: identityId, method_name: 'emailed_code' };
-    await request('POST', '/authn-steps', { login_challenge: this.flowId, authn_step }).catch((error: unknown) =>
-      error instanceof Refusal && error.details.method_name === 'conflict' ? undefined : catchUp(error),
+    const authn_step = { identity_id: identityId, method_name: 'emailed_code' } as const;
+    await request('POST', '/authn-steps', { ...this.flow, authn_step }).catch((error: unknown) =>
+      detailsOf(error).method_name === 'conflict' ? undefined : catchUp(error),
     );
   }
 
   recoveryMaterial(identityId: string): Promise<RecoveryView> {
-    const query = new URLSearchParams({ login_challenge: this.flowId, identity_id: identityId });
-    return flowCall('GET', `/auth/login/recovery?${query}`, undefined, this.authorization());
+    const query = new URLSearchParams({ ...this.flow, identity_id: identityId });
+    return this.request('GET', `/auth/login/recovery?${query}`).catch(catchUp);
   }
 }

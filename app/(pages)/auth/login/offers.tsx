@@ -36,9 +36,9 @@ function NotNow({ login, first }: { login: Login; first?(): void }): ReactNode {
 
 export function OfferPassword({ login, identityId, email }: Props<'offer-password'>): ReactNode {
   const t = useTranslations('login');
-  const create = async (path: string, body: object, found: Secrets): Promise<void> => {
+  const create = async (call: Promise<unknown>, found: Secrets): Promise<void> => {
     try {
-      await asSession('POST', `/identities/${identityId}/${path}`, body);
+      await call;
     } catch (error) {
       // An earlier try got through, and only its answer was lost.
       if (detailsOf(error).account_id === 'conflict') return login.leave();
@@ -48,14 +48,16 @@ export function OfferPassword({ login, identityId, email }: Props<'offer-passwor
   };
   const choose = async (password: Password): Promise<void> => {
     const vault = newVault();
-    await create('account', await sealUnder(password, vault), { vault });
+    await create(asSession('POST', `/identities/${identityId}/account`, await sealUnder(password, vault)), { vault });
   };
   return (
     <FirstSecret
       title={t('offer.title')}
       lead={t('offer.lead')}
       {...{ identityId, email, choose }}
-      store={({ vault, body }, trusted) => create('vault', body, { vault, kept: true, trusted })}
+      store={({ vault, body }, trusted) =>
+        create(asSession('POST', `/identities/${identityId}/vault`, body), { vault, kept: true, trusted })
+      }
     >
       <NotNow login={login} />
     </FirstSecret>

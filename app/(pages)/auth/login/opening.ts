@@ -1,3 +1,4 @@
+import 'server-only';
 import { listKeyWraps } from '@/lib/keys/wraps';
 import { normaliseEmail } from '@/lib/people/identities/email';
 import { avatarUrl, peersOf } from '@/lib/people/identities/person';

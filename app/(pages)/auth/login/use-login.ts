@@ -8,7 +8,7 @@ import type { Holder } from '@/app/vault/unlock-form';
 import type { HandedVault, OfferedStep, StepAnswer } from '@/lib/signin/login/wire';
 import type { Vault } from '@/lib/vault/vault';
 import { type Secrets, unlockAfterSignIn } from './after-sign-in';
-import { LoginApi } from './login-api';
+import { LoginApi, type Metadata, type StepMethod } from './login-api';
 import type { Choice, Opening, Who } from './opening';
 import { replaceUrl, stepForward, unwind, useBack } from './use-back';
 
@@ -32,7 +32,12 @@ export interface Login {
   identify(email: string, options?: { reset: boolean }): Promise<void>;
   continueAs(choice: Choice): Promise<void>;
   signInWithPasskey(ceremony: Ceremony): Promise<void>;
-  perform(scene: StepScene, method: OfferedStep['method_name'], metadata: object, found?: Secrets): Promise<void>;
+  perform<Method extends StepMethod>(
+    scene: StepScene,
+    method: Method,
+    metadata: Metadata<Method>,
+    found?: Secrets,
+  ): Promise<void>;
   /** Takes an emailed code in place of the offered step. */
   askForCode(scene: StepScene): Promise<void>;
   /** Deals with the vault once there is a session, and then shows what is left to offer, or leaves. */
@@ -80,8 +85,8 @@ export function useLogin(opening: Opening): Login {
   });
 
   async function holderNow(): Promise<Holder | undefined> {
-    const claims = await request<{ aid?: string; email: string }>('GET', '/auth/userinfo').catch(() => undefined);
-    return claims?.aid ? { accountId: claims.aid, email: claims.email } : undefined;
+    const claims = await request('GET', '/auth/userinfo').catch(() => undefined);
+    return claims?.aid ? { accountId: claims.aid, email: claims.email ?? '' } : undefined;
   }
 
   async function wrapUp(found: Secrets, handed?: HandedVault): Promise<void> {

@@ -6,7 +6,7 @@ import { type ReactNode, useState } from 'react';
 import { api } from '@/app/ui/api';
 import { ConfirmButton } from '@/app/ui/dialog';
 import { Section } from '@/app/ui/section';
-import type { AppChange, AppSettings, AppView, Credentials, EditedAppView } from '@/lib/admin/apps/wire';
+import type { AppChange, AppSettings, AppView } from '@/lib/admin/apps/wire';
 import { AppForm } from '../app-form';
 import { Connection } from '../connection';
 import { scopeToAskFor } from '../form-values';
@@ -23,12 +23,12 @@ export function EditApp({ issuer, app, settings, locked }: EditAppProps): ReactN
   const t = useTranslations('admin');
   const router = useRouter();
   const [secret, setSecret] = useState<string | null>();
-  const path = `/admin/api/apps/${app.client_id}`;
+  const path = `/admin/api/apps/${app.client_id}` as const;
   const hasSecret = app.authentication === 'secret';
 
-  const rotate = async (): Promise<void> => setSecret((await api<Credentials>('POST', `${path}/secret`)).client_secret);
+  const rotate = async (): Promise<void> => setSecret((await api('POST', `${path}/secret`)).client_secret);
   const save = async (change: AppChange): Promise<void> => {
-    const { client_secret } = await api<EditedAppView>('PATCH', path, change);
+    const { client_secret } = await api('PATCH', path, change);
     if (client_secret || change.client_secret) setSecret(client_secret);
     router.refresh();
   };

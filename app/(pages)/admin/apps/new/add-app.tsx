@@ -14,7 +14,7 @@ export function AddApp({ issuer, defaults }: { issuer: string; defaults: AppSett
   const t = useTranslations();
   const [added, setAdded] = useState<Credentials & Partial<AppSettings>>();
   const add = async (input: Partial<NewApp>): Promise<void> =>
-    setAdded({ ...input, ...(await api<Credentials>('POST', '/admin/api/apps', input)) });
+    setAdded({ ...input, ...(await api('POST', '/admin/api/apps', input as NewApp)) });
 
   if (!added) {
     return (

@@ -15,7 +15,7 @@ type Control = Pick<ComponentProps<typeof AdminAction>, 'call' | 'next' | 'harml
 export async function Controls({ person, own }: { person: PersonDetails; own: boolean }): Promise<ReactNode> {
   const [t, format] = await Promise.all([getTranslations('admin'), getFormatter()]);
   const { email, status, administrator, apps_holding_keys: apps } = person;
-  const path = `/admin/api/people/${person.id}`;
+  const path = `/admin/api/people/${person.id}` as const;
   const disabled = status === 'disabled';
   const controls: (Control | false)[] = [
     status === 'invited' && { name: 'invite', call: ['POST', '/admin/api/people', { email }], harmless: true },

@@ -17,7 +17,7 @@ export function Groups({ id, groups }: { id: string; groups: string[] }): ReactN
   const t = useTranslations('admin.groups');
   const common = useTranslations('common');
   const router = useRouter();
-  const path = `/admin/api/people/${id}`;
+  const path = `/admin/api/people/${id}` as const;
   const [draft, setDraft] = useState<string>();
   const close = (): void => setDraft(undefined);
 

@@ -2,7 +2,7 @@
 
 import { useTranslations } from 'next-intl';
 import { type ReactNode, useEffect, useEffectEvent, useState } from 'react';
-import { detailsOf, leaveFor, reload } from '@/app/ui/api';
+import { request as call, detailsOf, leaveFor, reload } from '@/app/ui/api';
 import { Button } from '@/app/ui/button';
 import { LinkButton } from '@/app/ui/link-button';
 import { Notice } from '@/app/ui/notice';
@@ -18,7 +18,7 @@ import { UnlockForm } from '@/app/vault/unlock-form';
 import { useExplainVault } from '@/app/vault/use-explain-vault';
 import type { KeyOrder } from '@/lib/signin/consent/plan';
 import { isBareKeyring } from '@/lib/vault/stored';
-import { catchUp, flowCall } from '../../flow-calls';
+import { catchUp } from '../../flow-calls';
 
 interface ConsentRequest {
   flowId: string;
@@ -42,17 +42,20 @@ interface ConsentProps {
   children: ReactNode;
 }
 
-async function answer(path: string, { flowId }: ConsentRequest, body?: object): Promise<never> {
-  const next = await flowCall<{ redirect_to: string }>('POST', path, { consent_challenge: flowId, ...body });
-  return leaveFor(next.redirect_to, { replace: true });
-}
+const follow = (answer: Promise<{ redirect_to: string }>): Promise<never> =>
+  answer.then((next) => leaveFor(next.redirect_to, { replace: true }), catchUp);
 
 function accept(request: ConsentRequest, vault?: OpenVault): Promise<never> {
-  const { identityId, scopes, order } = request;
+  const { flowId, identityId, scopes, order } = request;
   const send = (fields?: object): Promise<never> =>
-    answer('/auth/consent', request, { identity_id: identityId, consented_scopes: scopes, ...fields }).catch(
-      (error: unknown) => (detailsOf(error).version === 'conflict' ? reload() : Promise.reject(error)),
-    );
+    follow(
+      call('POST', '/auth/consent', {
+        consent_challenge: flowId,
+        identity_id: identityId,
+        consented_scopes: scopes,
+        ...fields,
+      }),
+    ).catch((error: unknown) => (detailsOf(error).version === 'conflict' ? reload() : Promise.reject(error)));
   return vault && order ? deliverKey(vault, order, send) : send();
 }
 
@@ -70,7 +73,7 @@ export function ConsentFlow({ request, atHand, ownUrl, switchUrl, forgotUrl, chi
     const vault = await openFromThisBrowser(order.accountId, atHand).catch(catchUp);
     return vault ? deliver(order.accountId, vault) : setLocked(await fetchLocked(order.accountId));
   }, useExplainVault());
-  const deny = useAction(() => answer('/auth/consent/deny', request));
+  const deny = useAction(() => follow(call('POST', '/auth/consent/deny', { consent_challenge: request.flowId })));
   const start = useEffectEvent(() => {
     takeCarried();
     history.replaceState(null, '', ownUrl);
