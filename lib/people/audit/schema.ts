@@ -8,12 +8,16 @@ export const namespaceOf = ({ kind }: { kind: Column }): SQL => sql`split_part($
 /** A literal, since PostgreSQL cannot match a parameter to a partial index. */
 export const isSignIn = ({ kind }: { kind: Column }): SQL => sql`${kind} = 'user.sign_in'`;
 
+export const isRefusal = ({ kind }: { kind: Column }): SQL => sql`${kind} = 'user.refused'`;
+
 export const auditEvents = pgTable(
   'audit_events',
   {
     id: bigint({ mode: 'number' }).primaryKey().generatedAlwaysAsIdentity(),
     kind: text().notNull(),
     identityId: uuid().references(() => identities.id, { onDelete: 'cascade' }),
+    /** Takes the place of `identityId` in an administrator's act on someone who was then deleted. */
+    erasedIdentityId: uuid(),
     clientId: text(),
     /** Who acted, when it was not the identity itself. */
     actor: text(),
@@ -24,12 +28,14 @@ export const auditEvents = pgTable(
   },
   (table) => [
     index().on(table.identityId, table.id),
+    index().on(table.erasedIdentityId).where(isNotNull(table.erasedIdentityId)),
     index().on(table.clientId, table.id),
     index().on(table.kind, table.id),
     index('audit_events_namespace').on(namespaceOf(table), table.id),
     index().on(table.actor, table.id).where(isNotNull(table.actor)),
     index().on(table.createdAt),
     index('audit_events_sign_ins').on(table.createdAt).where(isSignIn(table)),
+    index('audit_events_refusals').on(table.createdAt).where(isRefusal(table)),
   ],
 );
 

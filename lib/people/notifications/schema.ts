@@ -6,6 +6,13 @@ import { createdAt, moment } from '@/lib/platform/db/columns';
 export const awaitsDigest = ({ acknowledgedAt, mailedAt }: Record<'acknowledgedAt' | 'mailedAt', Column>): SQL =>
   sql`${acknowledgedAt} is null and ${mailedAt} is null`;
 
+/** The service that posted a notification, as it was then. `url` is the link that it gave, if that was its own. */
+export interface Sender {
+  client_id: string;
+  name: string;
+  url?: string;
+}
+
 export const notifications = pgTable(
   'notifications',
   {
@@ -15,6 +22,7 @@ export const notifications = pgTable(
       .references(() => identities.id, { onDelete: 'cascade' }),
     type: text().notNull(),
     details: jsonb().$type<Record<string, unknown>>(),
+    sender: jsonb().$type<Sender>(),
     createdAt: createdAt(),
     acknowledgedAt: moment(),
     /** Set once a mail has covered it, so that no digest repeats it. */

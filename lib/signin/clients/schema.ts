@@ -3,6 +3,13 @@ import { boolean, index, json, pgTable, primaryKey, smallint, text } from 'drizz
 import type { Level } from '@/lib/people/sessions/levels';
 import { bytes, createdAt, moment, sealed } from '@/lib/platform/db/columns';
 
+/** A claim that an app gets about everyone or, with `group`, about its members. */
+export interface ClaimRule {
+  name: string;
+  value: unknown;
+  group?: string;
+}
+
 /** The apps that people sign in to, and the services that act on their own behalf. */
 export const clients = pgTable(
   'clients',
@@ -32,6 +39,8 @@ export const clients = pgTable(
     minAcr: smallint().$type<Level>().notNull().default(1),
     /** Only members of these may use it. When empty, anyone may. */
     allowGroups: text().array().notNull().default(sql`'{}'`),
+    /** For each name, the first rule that applies to a person wins. */
+    claims: json().$type<ClaimRule[]>().notNull().default([]),
     /** For a request that names no known scope. */
     defaultScopes: text().array().notNull().default(sql`'{}'`),
     /** Apps of one group get the same key. Null stands for the client's own id. */
