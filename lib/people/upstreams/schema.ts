@@ -1,6 +1,17 @@
-import { doublePrecision, index, integer, pgTable, primaryKey, text, unique, uuid } from 'drizzle-orm/pg-core';
+import {
+  boolean,
+  doublePrecision,
+  index,
+  integer,
+  json,
+  pgTable,
+  primaryKey,
+  text,
+  unique,
+  uuid,
+} from 'drizzle-orm/pg-core';
 import { identities } from '@/lib/people/identities/schema';
-import { createdAt, moment, randomId, sealed } from '@/lib/platform/db/columns';
+import { bytes, createdAt, moment, randomId, sealed } from '@/lib/platform/db/columns';
 
 /** Another OpenID provider, which says who someone is and never holds a key. */
 export const upstreams = pgTable('upstreams', {
@@ -11,6 +22,12 @@ export const upstreams = pgTable('upstreams', {
   secret: sealed().notNull(),
   level: integer().$type<2 | 3>().notNull(),
   groupsClaim: text(),
+  /** Where the address is, if not in `email`. */
+  emailClaim: text(),
+  /** An address at its domains counts as proved without `email_verified`. */
+  trustAddresses: boolean().notNull().default(false),
+  /** Its `end_session_endpoint` at the last sign-in, so that the sign-out page waits for no call. */
+  signOutUrl: text(),
   maxAgeHours: doublePrecision().notNull(),
   createdAt: createdAt(),
 });
@@ -31,6 +48,15 @@ export const upstreamDomains = pgTable(
   (table) => [index().on(table.upstreamId)],
 );
 
+/** The groups that a provider gave someone, and that they did not get. */
+export interface DroppedGroups {
+  count: number;
+  /** The first of them. */
+  groups: { name: string; reason: 'too_many' | 'bad_name' }[];
+  /** The provider said that there are groups, and sent none: Entra's overage. */
+  withheld: boolean;
+}
+
 /** Who an identity is at an issuer. It outlives the provider's row, so that adding the provider again lets people back in. */
 export const upstreamLinks = pgTable(
   'upstream_links',
@@ -40,6 +66,8 @@ export const upstreamLinks = pgTable(
     identityId: identityId(),
     /** Those of the identity's groups that came from there. */
     groups: text().array().notNull(),
+    /** At the last sign-in. */
+    droppedGroups: json().$type<DroppedGroups>(),
     createdAt: createdAt(),
   },
   (table) => [primaryKey({ columns: [table.issuer, table.subject] }), unique().on(table.identityId, table.issuer)],
@@ -66,6 +94,28 @@ export const upstreamSignIns = pgTable(
 );
 
 export const upstreamSignInId = () => uuid().references(() => upstreamSignIns.id, { onDelete: 'cascade' });
+
+/** One link of `keyward upstream test`, and then what came of it. */
+export const upstreamTests = pgTable('upstream_tests', {
+  id: randomId(),
+  upstreamId: upstreamId(),
+  /** Of the link's token until the provider has answered, and from then on of the report's. */
+  tokenHash: bytes().notNull().unique(),
+  answered: boolean().notNull().default(false),
+  report: json(),
+  expiresAt: moment().notNull(),
+});
+
+/** A login flow's way to a provider and back. */
+export interface UpstreamVisit {
+  upstreamId: string;
+  secret: string;
+  begunAt: number;
+  reset: boolean;
+  loginHint?: string;
+  /** Whether the request has a `prompt`, or has none because the provider refused one. */
+  prompt?: 'login' | 'select_account' | 'refused';
+}
 
 /** What a provider said about the person in front of it, once checked. */
 export interface Word {

@@ -1,7 +1,7 @@
 import { isNotNull } from 'drizzle-orm';
 import { boolean, index, integer, json, pgTable, text, uuid } from 'drizzle-orm/pg-core';
 import type { Proof } from '@/lib/people/sessions/levels';
-import type { Word } from '@/lib/people/upstreams/schema';
+import type { UpstreamVisit, Word } from '@/lib/people/upstreams/schema';
 import { bytes, moment } from '@/lib/platform/db/columns';
 import { clients } from '@/lib/signin/clients/schema';
 
@@ -53,7 +53,7 @@ export const flows = pgTable(
     codeTries: integer().notNull().default(0),
     webauthnChallenge: text(),
     /** A visit to another provider that is under way. */
-    upstreamVisit: json().$type<{ upstreamId: string; secret: string; begunAt: number; reset: boolean }>(),
+    upstreamVisit: json().$type<UpstreamVisit>(),
     /** What it brought back. It counts in `passed` only once the identity is linked there. */
     upstreamWord: json().$type<Word>(),
     outcome: json().$type<Outcome>(),

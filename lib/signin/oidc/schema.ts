@@ -22,6 +22,8 @@ export const grants = pgTable(
       .references(() => identities.id, { onDelete: 'cascade' }),
     clientId: clientId(),
     sessionId: uuid().references(() => sessions.id, { onDelete: 'set null' }),
+    /** The `sid` that the app was given. Where it is null, that was the session's id. */
+    sid: uuid(),
     scope: text().notNull(),
     acr: text().notNull(),
     amr: text().array().notNull(),
@@ -105,7 +107,9 @@ export const logoutNotices = pgTable(
   'logout_notices',
   {
     id: randomId(),
-    clientId: clientId(),
+    /** No foreign key: an app that is removed is told so, at `lastUri`. */
+    clientId: text().notNull(),
+    lastUri: text(),
     sessionId: uuid().references(() => sessions.id, { onDelete: 'set null' }),
     /** What the logout token says. These are copies, as the session and even the identity are gone by then. */
     sid: uuid().notNull(),
