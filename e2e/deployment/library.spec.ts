@@ -55,6 +55,7 @@ test("from the packed library, the docs' page reads its note in a second browser
   await run('sh', ['-ec', installing], { cwd: folder, env });
   expect(readdirSync(join(folder, 'node_modules')).filter((name) => name[0] !== '.')).toEqual([
     '@keyward',
+    '@noble',
     'jose',
     'oauth4webapi',
   ]);

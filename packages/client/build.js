@@ -1,23 +1,54 @@
-// Builds `dist` with the tools of the repository's root. `npm pack` runs it.
+// Builds `dist` with the tools of the repository's root. `npm pack` runs it. Each file of `src` becomes one of `dist`,
+// and `exports` in package.json names the entry points.
 import { execSync } from 'node:child_process';
-import { readFileSync, rmSync } from 'node:fs';
+import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
 
 const here = fileURLToPath(new URL('.', import.meta.url));
-const read = (path) => readFileSync(new URL(path, import.meta.url), 'utf8');
+const dist = process.argv[2] ?? join(here, 'dist');
 
-rmSync(new URL('dist', import.meta.url), { recursive: true, force: true });
-execSync('tsc', { cwd: here, stdio: 'inherit' });
+/** For pages without a bundler: each has all that it imports in one file, but for the fallback. */
+const STANDALONE = {
+  standalone: 'src/index.ts',
+  'standalone-curves-fallback': 'src/curves-fallback.ts',
+};
 
-const bundled = Object.keys(JSON.parse(read('package.json')).dependencies);
-const notices = bundled.map((name) => `${name}: ${read(`../../node_modules/${name}/LICENSE.md`).match(/Copyright.*/)}`);
-await build({
-  absWorkingDir: here,
-  entryPoints: { standalone: 'src/index.ts' },
-  outdir: 'dist',
-  bundle: true,
-  minify: true,
-  format: 'esm',
-  banner: { js: `/*! @keyward/client, with ${notices.join('; ')}. All under the MIT licence. */` },
-});
+/** @type {import('esbuild').Plugin} */
+const fallbackApart = {
+  name: 'fallback apart',
+  setup: ({ onResolve }) =>
+    onResolve({ filter: /curves-fallback/ }, ({ kind }) =>
+      kind === 'dynamic-import' ? { path: './standalone-curves-fallback.js', external: true } : undefined,
+    ),
+};
+
+/** @param {string} folder */
+function noticeOf(folder) {
+  const licence = readdirSync(join(here, folder)).find((name) => /^licen[cs]e/i.test(name));
+  const copyright = readFileSync(join(here, folder, licence), 'utf8').match(/Copyright.*/);
+  return `${folder.split('node_modules/').at(-1)}: ${copyright}`;
+}
+
+rmSync(dist, { recursive: true, force: true });
+execSync(`tsc --outDir "${dist}"`, { cwd: here, stdio: 'inherit' });
+
+for (const [name, entry] of Object.entries(STANDALONE)) {
+  const { outputFiles, metafile } = await build({
+    absWorkingDir: here,
+    entryPoints: [entry],
+    bundle: true,
+    minify: true,
+    format: 'esm',
+    plugins: [fallbackApart],
+    metafile: true,
+    write: false,
+  });
+  const folders = Object.keys(metafile.inputs).flatMap(
+    (path) => path.match(/.*node_modules\/(?:@[^/]+\/)?[^/]+/) ?? [],
+  );
+  const notices = [...new Set(folders)].map(noticeOf);
+  const banner = `/*! ${['@keyward/client', ...notices].join('; with ')}. All under the MIT licence. */`;
+  writeFileSync(join(dist, `${name}.js`), `${banner}\n${outputFiles[0].text}`);
+}

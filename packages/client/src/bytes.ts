@@ -2,18 +2,76 @@ import { KeywardError } from './errors.ts';
 
 export type Bytes = Uint8Array<ArrayBuffer>;
 
-export const utf8 = (text: string): Bytes => new TextEncoder().encode(text);
-
-export function bytesOf(data: string | Uint8Array): Uint8Array {
-  if (typeof data === 'string') return utf8(data);
-  if (data instanceof Uint8Array) return data;
-  throw new KeywardError('misuse', { detail: 'data must be a string or a Uint8Array' });
+/** What newer runtimes add to `Uint8Array`. */
+interface NativeBase64 {
+  fromBase64?(text: string, options: object): Bytes;
+  toBase64?(options: object): string;
 }
+
+const BASE64URL = { alphabet: 'base64url', omitPadding: true };
+/** How many arguments one call can safely be given. */
+const SPREAD = 0x2000;
+
+const encoder = /* @__PURE__ */ new TextEncoder();
+
+export const utf8 = (text: string): Bytes => encoder.encode(text);
+
+export const randomBytes = (length: number): Bytes => crypto.getRandomValues(new Uint8Array(length));
+
+export function concat(...parts: Uint8Array[]): Bytes {
+  const whole = new Uint8Array(parts.reduce((length, part) => length + part.length, 0));
+  let at = 0;
+  for (const part of parts) {
+    whole.set(part, at);
+    at += part.length;
+  }
+  return whole;
+}
+
+export function toBase64Url(bytes: Uint8Array): string {
+  const native = (bytes as NativeBase64).toBase64?.(BASE64URL);
+  if (native !== undefined) return native;
+  let binary = '';
+  for (let at = 0; at < bytes.length; at += SPREAD) binary += String.fromCharCode(...bytes.subarray(at, at + SPREAD));
+  return btoa(binary).replaceAll('+', '-').replaceAll('/', '_').replaceAll('=', '');
+}
+
+/** It throws for what is not base64, but takes some forms that are not canonical. */
+export function fromBase64Url(text: string): Bytes {
+  const native = (Uint8Array as NativeBase64).fromBase64?.(text, BASE64URL);
+  if (native) return native;
+  const binary = atob(text.replaceAll('-', '+').replaceAll('_', '/'));
+  const bytes = new Uint8Array(binary.length);
+  for (let at = 0; at < binary.length; at++) bytes[at] = binary.charCodeAt(at);
+  return bytes;
+}
+
+/** UTF-8 has no form for half of a surrogate pair, and an encoder would put U+FFFD in its place. */
+export function requireWellFormed(name: string, text: string): void {
+  if (!/\p{Surrogate}/u.test(text)) return;
+  const detail = `${name} has a lone surrogate, as when an emoji is cut in half: mend it, or call toWellFormed()`;
+  throw new KeywardError('misuse', { detail });
+}
+
+export function bytesOf(data: string | Uint8Array): Bytes {
+  if (typeof data === 'string') {
+    requireWellFormed('data', data);
+    return utf8(data);
+  }
+  if (!(data instanceof Uint8Array)) {
+    throw new KeywardError('misuse', { detail: 'data must be a string or a Uint8Array' });
+  }
+  // WebCrypto refuses shared memory.
+  return Object.prototype.toString.call(data.buffer) === '[object ArrayBuffer]' ? (data as Bytes) : concat(data);
+}
+
+let decoder: TextDecoder | undefined;
 
 /** Exact: a lenient decoder would turn bytes into text that, saved again, has lost some. */
 export function textOf(bytes: Uint8Array): string {
+  decoder ??= new TextDecoder('utf-8', { fatal: true, ignoreBOM: true });
   try {
-    return new TextDecoder('utf-8', { fatal: true, ignoreBOM: true }).decode(bytes);
+    return decoder.decode(bytes);
   } catch {
     throw new KeywardError('not_text');
   }

@@ -1,50 +1,39 @@
-import { CompactEncrypt, compactDecrypt, decodeProtectedHeader, type ProtectedHeaderParameters } from 'jose';
 import type { AppKey, AppKeys } from './app-keys.ts';
-import { failingAs, KeywardError } from './errors.ts';
+import type { Bytes } from './bytes.ts';
+import { KeywardError } from './errors.ts';
+import { type Jwe, openJwe, parseJwe, sealJwe } from './jwe.ts';
 
-type Mode = 'dir' | 'ECDH-ES';
-
-/** Nothing in it is authentic until the ciphertext has opened. */
-export function headerOf(jwe: string, mode: Mode): ProtectedHeaderParameters {
-  try {
-    const header = decodeProtectedHeader(jwe);
-    if (header.alg === mode && header.enc === 'A256GCM' && typeof header.kid === 'string') return header;
-  } catch {}
-  throw new KeywardError('damaged');
+/** Where the JWE's key stands among the person's: 0 for the one in use, and -1 if it is not here. */
+function ageOf(keys: AppKeys, { header }: Jwe): number {
+  if (typeof header.kid !== 'string') throw new KeywardError('damaged');
+  return keys.findIndex(({ kid }) => kid === header.kid);
 }
 
-export async function openJwe(
-  jwe: string,
-  mode: Mode,
-  keys: AppKeys,
-  secretOf: (key: AppKey) => CryptoKey | Promise<CryptoKey>,
-): Promise<{ plaintext: Uint8Array; protectedHeader: ProtectedHeaderParameters }> {
-  const { kid } = headerOf(jwe, mode);
-  const key = keys.find((held) => held.kid === kid);
+export function keyFor(keys: AppKeys, jwe: Jwe): AppKey {
+  const key = keys[ageOf(keys, jwe)];
   if (!key) throw new KeywardError('unknown_key');
-  const secret = await secretOf(key);
-  return failingAs('damaged', () => compactDecrypt(jwe, secret, { maxDecompressedLength: 0 }));
+  return key;
 }
 
-export function encrypt([{ kid, cipher }]: AppKeys, data: Uint8Array, context: string): Promise<string> {
-  return new CompactEncrypt(data).setProtectedHeader({ alg: 'dir', enc: 'A256GCM', kid, context }).encrypt(cipher);
-}
+export const encrypt = ([{ kid, cipher }]: AppKeys, data: Uint8Array, context: string): Promise<string> =>
+  sealJwe('dir', { kid, context }, cipher, data as Bytes);
 
-export async function decrypt(
-  keys: AppKeys,
-  jwe: string,
-  context: string,
-  requireContext: boolean,
-): Promise<Uint8Array> {
-  const { plaintext, protectedHeader } = await openJwe(jwe, 'dir', keys, ({ cipher }) => cipher);
-  const isExempt = protectedHeader.context === undefined && !requireContext;
-  if (protectedHeader.context !== context && !isExempt) throw new KeywardError('wrong_context');
+export async function decrypt(keys: AppKeys, text: string, context: string, requireContext: boolean): Promise<Bytes> {
+  const jwe = parseJwe(text, 'dir');
+  const plaintext = await openJwe(jwe, keyFor(keys, jwe).cipher);
+  const isExempt = jwe.header.context === undefined && !requireContext;
+  if (jwe.header.context !== context && !isExempt) throw new KeywardError('wrong_context');
   return plaintext;
 }
 
-/** What is under a key that is not here cannot be encrypted anew. */
-export function needsReencryption(keys: AppKeys, jwe: string): boolean {
-  const { kid, context } = headerOf(jwe, 'dir');
-  const age = keys.findIndex((key) => key.kid === kid);
-  return age > 0 || (age === 0 && context === undefined);
+/** For a ciphertext or a message. What is under a key that is not here cannot be encrypted anew. */
+export function needsReencryption(keys: AppKeys, text: string): boolean {
+  let jwe: Jwe;
+  try {
+    jwe = parseJwe(text, 'dir');
+  } catch {
+    return ageOf(keys, parseJwe(text, 'ECDH-ES')) > 0;
+  }
+  const age = ageOf(keys, jwe);
+  return age > 0 || (age === 0 && jwe.header.context === undefined);
 }

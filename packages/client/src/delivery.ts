@@ -1,7 +1,8 @@
 // How keys reach a device and stay there. Whatever writes here runs under the store's lock `keys`.
 import { base64url, compactDecrypt } from 'jose';
 import type { App } from './app.ts';
-import { type AppKeys, importAppKeys } from './app-keys.ts';
+import { type AppKeys, importAppKeys, parseAppKeys } from './app-keys.ts';
+import type { Bytes } from './bytes.ts';
 import { failingAs, KeywardError } from './errors.ts';
 
 /** A sign-in that has begun. `Flow` is what else its end needs. */
@@ -49,7 +50,7 @@ export function newRequest<Flow>(flow: Flow): Promise<KeyRequest<Flow>> {
 export async function openDelivery(app: App, request: KeyRequest, keysJwe: string): Promise<AppKeys | undefined> {
   const algorithms = { keyManagementAlgorithms: ['ECDH-ES'], contentEncryptionAlgorithms: ['A256GCM'] };
   const opened = await compactDecrypt(keysJwe, request.privateKey, algorithms).catch(() => undefined);
-  return opened && importAppKeys(opened.plaintext, app.sharing);
+  return opened && importAppKeys(await parseAppKeys(opened.plaintext as Bytes), app.sharing);
 }
 
 export const readHeld = <Tokens>({ store }: App): Promise<Held<Tokens> | undefined> => store.get('held');

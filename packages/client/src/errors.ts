@@ -18,6 +18,7 @@ const ADVICE = {
     'This was encrypted for someone else, or to a key that is not here. Keep it: it may open after a new sign-in, ' +
     'or once the person has restored their older keys.',
   damaged: 'This is not a ciphertext of the expected kind, or it was altered. Get it again from where it is stored.',
+  too_large: 'This is too large for one string: 400 MB to encrypt, and about half that to share. Use encryptFile().',
   not_text: 'The data is not UTF-8 text. Read it with decryptBytes() or openBytes().',
   wrong_context: 'This was not encrypted for this context. It may have been moved from another record: do not use it.',
   wrong_recipient: 'This message was written for someone else, and passed on. Do not use it.',
@@ -36,6 +37,8 @@ interface Details {
   cause?: unknown;
   contact?: Contact;
   retryAfter?: number;
+  /** For the code of another entry point, whose texts the main one does not carry. */
+  advice?: string;
 }
 
 /** Checking `code` tells the compiler which other fields there are. */
@@ -52,8 +55,13 @@ export type KeywardError = Error & Readonly<Failure>;
 export const KeywardError = class KeywardError extends Error {
   override readonly name = 'KeywardError';
 
-  constructor(code: ErrorCode, { detail, cause, ...fields }: Details = {}) {
-    super(detail ? `${ADVICE[code]} (${detail})` : ADVICE[code], cause === undefined ? {} : { cause });
+  /** Holds across copies of the library, such as a standalone file beside a bundle. */
+  static override [Symbol.hasInstance](value: unknown): boolean {
+    return (value as Error | undefined)?.name === 'KeywardError';
+  }
+
+  constructor(code: ErrorCode, { detail, cause, advice = ADVICE[code], ...fields }: Details = {}) {
+    super(detail ? `${advice} (${detail})` : advice, cause === undefined ? {} : { cause });
     Object.assign(this, { code, ...fields });
   }
 } as unknown as new (

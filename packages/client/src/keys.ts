@@ -3,6 +3,7 @@ import type { AppKeys } from './app-keys.ts';
 import { type Bytes, bytesOf, textOf } from './bytes.ts';
 import { decrypt, encrypt, needsReencryption } from './ciphertext.ts';
 import { type Contacts, contactOf, contactsOf } from './contacts.ts';
+import { CORE, type Core } from './core.ts';
 import { currentKeys } from './delivery.ts';
 import { directoryOf, nameOf, type TokenSource } from './directory.ts';
 import { fingerprintOf, ownEntry } from './entry.ts';
@@ -33,7 +34,23 @@ export function keysOf(app: App, sub: string, token: TokenSource): Keys {
     return { data: message.data as Bytes, from: message.from, signer };
   };
 
+  const core: Core = {
+    sub,
+    store: app.store,
+    keys: held,
+    contacts,
+    async lookUpMany(subs) {
+      const entries = await Promise.all(subs.map((value) => directory({ by: 'sub', value }, 'fresh')));
+      return new Map(entries.flatMap((entry) => (entry ? [[entry.sub, entry]] : [])));
+    },
+    async assertLive() {
+      await held();
+      await directory({ by: 'sub', value: sub }, 'fresh');
+    },
+  };
+
   return {
+    ...{ [CORE]: core },
     sub,
     async encrypt(data, context) {
       requireText('context', context);

@@ -1,12 +1,16 @@
 import { failingAs, KeywardError } from './errors.ts';
 
-/** What a device keeps for one app. Names that begin with `pin ` hold only JSON, and outlive a sign-out. */
+/**
+ * What a device keeps for one app.
+ * Names that begin with `pin ` hold only JSON, and outlive a sign-out. Those that begin with `cache ` hold only JSON, and
+ * go at a sign-out.
+ */
 export interface Store {
   get<T>(name: string): Promise<T | undefined>;
   /** `undefined` deletes. */
   set(name: string, value: unknown): Promise<void>;
   /** Runs `work` while nobody else holds the lock of that name, in any tab. It must not ask for that lock again. */
-  locked<T>(lock: 'keys' | 'contacts', work: () => Promise<T>): Promise<T>;
+  locked<T>(lock: string, work: () => Promise<T>): Promise<T>;
 }
 
 /** IndexedDB is the only storage that takes keys which scripts cannot export. */

@@ -1,0 +1,1 @@
+export { type ErrorCode, KeywardError } from './errors.ts';
