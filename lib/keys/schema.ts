@@ -90,8 +90,9 @@ export const archives = pgTable(
     listed: boolean().notNull(),
     /** The UTC day that a daily copy stands for. */
     day: date(),
-    /** Null once erased. */
+    /** Null once erased, and in a copy whose envelope another row with this digest holds for at least as long. */
     data: sealedJson<string>('vault'),
+    digest: bytes(),
     wraps: jsonb().$type<{ credentialId: string | null; data: string }[]>(),
     createdAt: createdAt(),
     recoveredAt: moment(),

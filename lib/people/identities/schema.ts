@@ -1,5 +1,5 @@
 import { type Column, isNotNull, isNull, type SQL, sql } from 'drizzle-orm';
-import { boolean, index, pgTable, text, uuid } from 'drizzle-orm/pg-core';
+import { boolean, index, integer, pgTable, text, uuid } from 'drizzle-orm/pg-core';
 import { accounts } from '@/lib/people/accounts/schema';
 import { bytes, createdAt, moment, randomId } from '@/lib/platform/db/columns';
 import { LOCALES } from '@/lib/platform/i18n/locales';
@@ -59,5 +59,25 @@ export const avatars = pgTable('avatars', {
   image: bytes().notNull(),
 });
 
+/** An address that an identity had. Nobody else can take it until it expires, and until then it can be put back. */
+export const formerAddresses = pgTable(
+  'former_addresses',
+  {
+    id: randomId(),
+    email: text().notNull().unique(),
+    identityId: uuid()
+      .notNull()
+      .references(() => identities.id, { onDelete: 'cascade' }),
+    /** Higher for an address that the identity left later. */
+    position: integer().notNull(),
+    /** Its owner or the operator said that it was never theirs, so only the operator puts it back. */
+    disowned: boolean().notNull().default(false),
+    createdAt: createdAt(),
+    expiresAt: moment().notNull(),
+  },
+  (table) => [index().on(table.identityId), index().on(table.expiresAt)],
+);
+
+export type FormerAddress = typeof formerAddresses.$inferSelect;
 export type Identity = typeof identities.$inferSelect;
 export type MfaMethod = Identity['mfaMethod'];

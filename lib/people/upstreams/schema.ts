@@ -68,6 +68,8 @@ export const upstreamLinks = pgTable(
     groups: text().array().notNull(),
     /** At the last sign-in. */
     droppedGroups: json().$type<DroppedGroups>(),
+    /** Another address that the provider proved at the last sign-in, which the person may take. */
+    offeredEmail: text(),
     createdAt: createdAt(),
   },
   (table) => [primaryKey({ columns: [table.issuer, table.subject] }), unique().on(table.identityId, table.issuer)],
@@ -130,4 +132,6 @@ export interface Word {
   emailProved: boolean;
   name?: string;
   groups: string[];
+  /** The link is still to be made, when the login finishes. */
+  newLink?: boolean;
 }

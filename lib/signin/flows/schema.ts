@@ -64,5 +64,6 @@ export const flows = pgTable(
     index().on(table.clientId),
     index().on(table.identityId).where(isNotNull(table.identityId)),
     index().on(table.expiresAt),
+    index('flows_on_upstream').on(table.id).where(isNotNull(table.upstreamWord)),
   ],
 );
