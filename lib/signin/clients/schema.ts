@@ -53,6 +53,8 @@ export const clients = pgTable(
     servesResources: text().array().notNull().default(sql`'{}'`),
     requirePar: boolean().notNull().default(false),
     requireDpop: boolean().notNull().default(false),
+    /** Off for a server that cannot always store a new refresh token. Its secret then guards the one that it has. */
+    rotateRefresh: boolean().notNull().default(true),
     createdAt: createdAt(),
   },
   (table) => [index().on(table.keyGroup)],

@@ -1,6 +1,6 @@
 import { index, pgTable, text, uuid } from 'drizzle-orm/pg-core';
 import { identities } from '@/lib/people/identities/schema';
-import { createdAt, randomId } from '@/lib/platform/db/columns';
+import { bytes, createdAt, randomId } from '@/lib/platform/db/columns';
 
 const identity = () =>
   uuid()
@@ -19,9 +19,32 @@ export const demoNotes = pgTable(
   (table) => [index().on(table.owner)],
 );
 
-/** Copies of notes, each encrypted to one other person. They go with either of the two, and are not retained. */
+/** Files, each encrypted in the browser. They go with their note. */
+export const demoAttachments = pgTable(
+  'demo_attachments',
+  {
+    id: randomId(),
+    note: uuid().references(() => demoNotes.id, { onDelete: 'cascade' }),
+    /** The encrypted name and size. */
+    details: text().notNull(),
+    header: text().notNull(),
+    body: bytes().notNull(),
+    createdAt: createdAt(),
+  },
+  (table) => [index().on(table.note)],
+);
+
+/** Copies of notes, each encrypted to one other person. Like mail, a copy is its recipient's, and outlives its sender. */
 export const demoShares = pgTable(
   'demo_shares',
-  { id: randomId(), sender: identity(), recipient: identity(), message: text().notNull(), createdAt: createdAt() },
-  (table) => [index().on(table.sender), index().on(table.recipient)],
+  {
+    id: randomId(),
+    sender: uuid().notNull(),
+    /** As it was at the time, for when the sender is gone. */
+    senderEmail: text().notNull().default(''),
+    recipient: identity(),
+    message: text().notNull(),
+    createdAt: createdAt(),
+  },
+  (table) => [index().on(table.recipient)],
 );
