@@ -54,6 +54,10 @@ export const tokens = pgTable(
     sessionId: uuid().references(() => sessions.id, { onDelete: 'cascade' }),
     payload: json().$type<AdapterPayload>().notNull(),
     consumedAt: moment(),
+    /** The digest of the `retry_key` with which a refresh token was first spent. */
+    retryHash: bytes(),
+    /** The refresh token that bought this token, if that one can be retried. */
+    parentHash: bytes(),
     expiresAt: moment().notNull(),
     /** On an access token, copies from its grant, which spare each check a read. Without them the grant is read. */
     identityId: uuid(),
