@@ -50,6 +50,9 @@ export const flows = pgTable(
     sessionHash: bytes(),
     codeMac: text(),
     codeSentAt: moment(),
+    /** The code before that one, which may be the first to arrive. The two share their tries. */
+    earlierCodeMac: text(),
+    earlierCodeSentAt: moment(),
     codeTries: integer().notNull().default(0),
     webauthnChallenge: text(),
     /** A visit to another provider that is under way. */
