@@ -31,11 +31,11 @@ const PUBLIC = [
 ];
 
 /** The answer to unknown paths, and the demo app, which is a client of Keyward like any other. */
-const OUTSIDE_THE_API = ['/no-such-route', '/demo/api/auth/{nextauth}'];
+const OUTSIDE_THE_API = /^\/(no-such-route$|demo\/)/;
 
 const files = readdirSync(import.meta.dirname, { recursive: true })
   .map((name) => join('app', name))
-  .filter((file) => /\/route\.[jt]sx?$/.test(file) && !OUTSIDE_THE_API.includes(pathOf(file)));
+  .filter((file) => /\/route\.[jt]sx?$/.test(file) && !OUTSIDE_THE_API.test(pathOf(file)));
 
 const modules = Object.fromEntries(
   await Promise.all(files.map(async (file) => [file, await import(join(import.meta.dirname, '..', file))])),

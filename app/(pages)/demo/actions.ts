@@ -1,34 +1,25 @@
 'use server';
 
-import { refresh } from 'next/cache';
-import { redirect } from 'next/navigation';
 import { addNote, removeNote, replaceNote } from '@/lib/signin/demo/notes';
 import { addShare, removeShare } from '@/lib/signin/demo/shares';
-import { demoSession } from './session';
+import { changeAs } from './session';
 
-const owner = async (): Promise<string> => (await demoSession())?.subject ?? redirect('/demo');
-
-export async function saveNote(id: string, ciphertext: string): Promise<void> {
-  await addNote(await owner(), id, ciphertext);
-  refresh();
+export async function saveNote(sub: string, id: string, ciphertext: string): Promise<boolean> {
+  return changeAs(sub, () => addNote(sub, id, ciphertext));
 }
 
-export async function renewNote(id: string, before: string, after: string): Promise<void> {
-  await replaceNote(await owner(), id, before, after);
-  refresh();
+export async function renewNote(sub: string, id: string, before: string, after: string): Promise<boolean> {
+  return changeAs(sub, () => replaceNote(sub, id, before, after));
 }
 
-export async function deleteNote(id: string): Promise<void> {
-  await removeNote(await owner(), id);
-  refresh();
+export async function deleteNote(sub: string, id: string): Promise<boolean> {
+  return changeAs(sub, () => removeNote(sub, id));
 }
 
-export async function sendShare(id: string, recipient: string, message: string): Promise<void> {
-  await addShare(await owner(), { id, recipient, message });
-  refresh();
+export async function sendShare(sub: string, id: string, recipient: string, message: string): Promise<boolean> {
+  return changeAs(sub, () => addShare(sub, { id, recipient, message }));
 }
 
-export async function deleteShare(id: string): Promise<void> {
-  await removeShare(await owner(), id);
-  refresh();
+export async function deleteShare(sub: string, id: string): Promise<boolean> {
+  return changeAs(sub, () => removeShare(sub, id));
 }

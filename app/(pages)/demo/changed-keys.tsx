@@ -6,6 +6,7 @@ import type { ReactNode } from 'react';
 import { Button } from '@/app/ui/button';
 import { Notice } from '@/app/ui/notice';
 import { useAction } from '@/app/ui/use-action';
+import { useFailure } from './failures';
 
 interface ChangedKeysProps {
   keys: Keys;
@@ -16,7 +17,7 @@ interface ChangedKeysProps {
 /** Asks before someone's new keys replace the pinned ones. */
 export function ChangedKeys({ keys, contact, trusted }: ChangedKeysProps): ReactNode {
   const t = useTranslations('demo.sharing');
-  const trust = useAction(() => keys.trust(contact).then(trusted));
+  const trust = useAction(() => keys.trust(contact).then(trusted), useFailure());
   return (
     <div className="stack">
       <Notice tone="warning">{t('changed', { email: contact.email ?? '' })}</Notice>

@@ -9,6 +9,9 @@ export interface DemoApp {
 export const keyClient = (app: DemoApp, accessToken = ''): KeyClient =>
   createKeyClient({ ...app, sharing: { accessToken: () => accessToken } });
 
+/** The server holds a file in memory, and in one row. */
+export const MOST_FILE_BYTES = 10_000_000;
+
 export const noteContext = (id: string): string => `note/${id}`;
 
 export const shareContext = (id: string): string => `share/${id}`;

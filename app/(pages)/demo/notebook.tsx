@@ -9,6 +9,7 @@ import { Section } from '@/app/ui/section';
 import { useAction } from '@/app/ui/use-action';
 import type { StoredNote } from '@/lib/signin/demo/notes';
 import type { StoredShare } from '@/lib/signin/demo/shares';
+import { SessionEnded } from './failures';
 import { type DemoApp, keyClient, refusalOf } from './keys';
 import { Notes } from './notes';
 import { Received } from './received';
@@ -26,6 +27,7 @@ interface NotebookProps {
 export function Notebook({ app, sub, keysJwe, accessToken, notes, shares }: NotebookProps): ReactNode {
   const t = useTranslations('demo.notes');
   const [keys, setKeys] = useState<Keys | 'locked' | 'reset'>();
+  const [ended, setEnded] = useState(false);
   const receive = useAction(async (acceptReset: boolean) => {
     try {
       setKeys((await keyClient(app, accessToken).receive({ sub, keysJwe, acceptReset })) ?? 'locked');
@@ -58,9 +60,12 @@ export function Notebook({ app, sub, keysJwe, accessToken, notes, shares }: Note
     );
   }
   return (
-    <>
-      <Notes keys={keys} notes={notes} />
-      <Received keys={keys} shares={shares} />
-    </>
+    <SessionEnded value={() => setEnded(true)}>
+      {ended && (
+        <Section title={t('ended')} lead={t('draftKept')} aside={<SignInButton app={app} label={t('signInAgain')} />} />
+      )}
+      <Notes app={app} keys={keys} notes={notes} />
+      <Received app={app} keys={keys} shares={shares} />
+    </SessionEnded>
   );
 }

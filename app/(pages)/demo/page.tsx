@@ -12,7 +12,7 @@ import { type PageProps, queryOf } from '../query';
 import { titled } from '../title';
 import { Notebook } from './notebook';
 import { demoSession } from './session';
-import { DemoAuth, SignInButton, SignOutButton } from './sign-in';
+import { DemoAuth, ForgetKeys, SignInButton, SignOutButton } from './sign-in';
 
 export const generateMetadata = (): Promise<Metadata> => titled('demo.title');
 
@@ -61,6 +61,7 @@ export default async function DemoPage(props: PageProps): Promise<ReactNode> {
             </>
           ) : (
             <div className="actions">
+              <ForgetKeys app={app} />
               <SignInButton app={app} label={t('signIn')} atOnce={start !== undefined} />
             </div>
           )}

@@ -2,60 +2,73 @@
 
 import type { Contact, Keys, Opened } from '@keyward/client';
 import { useTranslations } from 'next-intl';
-import { type ReactNode, useEffect, useState } from 'react';
+import { type ReactNode, useEffect, useEffectEvent, useState } from 'react';
 import { Button } from '@/app/ui/button';
 import { Row, Section } from '@/app/ui/section';
 import type { StoredShare } from '@/lib/signin/demo/shares';
 import { deleteShare } from './actions';
 import { ChangedKeys } from './changed-keys';
-import { refusalOf, shareContext } from './keys';
+import { DeleteButton } from './delete-button';
+import { stored } from './failures';
+import { type DemoApp, refusalOf, shareContext } from './keys';
+import { SignInButton } from './sign-in';
 
 interface Outcome {
-  opened?: Opened<string>;
+  text?: string;
   changed?: Contact;
-  fault?: 'unknown_key' | 'unverified' | 'unchecked' | 'forged';
+  verdict?: Opened<string>['signer'] | 'unknown_key' | 'gone' | 'unchecked' | 'forged';
 }
 
-async function open(keys: Keys, { id, from, message }: StoredShare, allowUnverified = false): Promise<Outcome> {
+async function open(keys: Keys, share: StoredShare, allowUnverified = false): Promise<Outcome> {
+  const { id, from, sender, senderIsGone, message } = share;
+  const options = { context: shareContext(id), allowUnverified };
+  const unproved = senderIsGone ? 'gone' : 'unverified';
   try {
-    return { opened: await keys.open(message, { from: { email: from }, context: shareContext(id), allowUnverified }) };
+    // The address of someone who is gone may be another's by now, so reading it all the same goes by their `sub`.
+    const bySub = senderIsGone && allowUnverified;
+    const { data, signer } = await keys.open(message, { ...options, from: bySub ? { sub: sender } : { email: from } });
+    return { text: data, verdict: bySub || signer === 'unverified' ? unproved : signer };
   } catch (error) {
     const { code = '', contact } = refusalOf(error) ?? {};
     if (contact) return { changed: contact };
-    if (code === 'unknown_key' || code === 'unverified') return { fault: code };
-    return { fault: code === 'damaged' || code.startsWith('wrong_') ? 'forged' : 'unchecked' };
+    if (code === 'unknown_key') return { verdict: code };
+    if (code === 'unverified' || (code === 'wrong_sender' && senderIsGone && !allowUnverified)) {
+      return { verdict: unproved };
+    }
+    return { verdict: code === 'damaged' || code.startsWith('wrong_') ? 'forged' : 'unchecked' };
   }
 }
 
-function Share({ keys, id, from, message }: StoredShare & { keys: Keys }): ReactNode {
+function Share({ app, keys, share }: { app: DemoApp; keys: Keys; share: StoredShare }): ReactNode {
   const t = useTranslations('demo');
-  const [{ opened, changed, fault }, setOutcome] = useState<Outcome>({});
-  useEffect(() => {
-    open(keys, { id, from, message }).then(setOutcome);
-  }, [keys, id, from, message]);
-  const retry = (allowUnverified = false): Promise<void> =>
-    open(keys, { id, from, message }, allowUnverified).then(setOutcome);
-  const verdict = opened?.signer ?? fault;
+  const [{ text, changed, verdict }, setOutcome] = useState<Outcome>({});
+  const retry = (allowUnverified = false): Promise<void> => open(keys, share, allowUnverified).then(setOutcome);
+  const start = useEffectEvent(() => retry());
+  useEffect(() => void start(), []);
   const detail = changed ? (
     <ChangedKeys keys={keys} contact={changed} trusted={() => retry()} />
   ) : (
-    verdict && t(`sharing.from.${verdict}`, { email: from })
+    verdict && t(`sharing.from.${verdict}`, { email: share.from })
   );
   return (
-    <Row title={opened?.data ?? ((changed || fault) && t('notes.unreadable'))} detail={detail}>
-      {fault === 'unverified' && (
+    <Row title={text ?? (detail && t('notes.unreadable'))} detail={detail}>
+      {text === undefined && (verdict === 'unverified' || verdict === 'gone') && (
         <Button variant="quiet" onClick={() => retry(true)}>
           {t('sharing.openAnyway')}
         </Button>
       )}
-      <Button variant="quiet" onClick={() => deleteShare(id)}>
-        {t('notes.delete')}
-      </Button>
+      {verdict === 'unchecked' && (
+        <Button variant="quiet" onClick={() => retry()}>
+          {t('sharing.retry')}
+        </Button>
+      )}
+      {verdict === 'unknown_key' && <SignInButton app={app} label={t('notes.unlock')} />}
+      <DeleteButton action={() => stored(deleteShare(keys.sub, share.id))} />
     </Row>
   );
 }
 
-export function Received({ keys, shares }: { keys: Keys; shares: StoredShare[] }): ReactNode {
+export function Received({ app, keys, shares }: { app: DemoApp; keys: Keys; shares: StoredShare[] }): ReactNode {
   const t = useTranslations('demo.sharing');
   const [fingerprint, setFingerprint] = useState('');
   useEffect(() => {
@@ -66,7 +79,7 @@ export function Received({ keys, shares }: { keys: Keys; shares: StoredShare[] }
       {shares.length > 0 && (
         <ul className="rows">
           {shares.map((share) => (
-            <Share key={share.id} {...share} keys={keys} />
+            <Share key={share.id} app={app} keys={keys} share={share} />
           ))}
         </ul>
       )}

@@ -1,3 +1,4 @@
+import { refresh } from 'next/cache';
 import { notFound } from 'next/navigation';
 import { getServerSession, type Session } from 'next-auth';
 import { currentRequest } from '@/lib/platform/http/context';
@@ -12,4 +13,16 @@ export async function demoSession(): Promise<Session | null> {
   if (!currentRequest()?.local) notFound();
   const session = await getServerSession(authOptions());
   return session && (await findAccessToken(session.accessToken)) ? session : null;
+}
+
+/**
+ * For a server action. False, with the page left as it is, unless `sub` is still who is signed in: another tab may
+ * have signed in someone else, who could not open what this one has encrypted.
+ */
+export async function changeAs(sub: string, change: () => Promise<void>): Promise<boolean> {
+  const session = await demoSession();
+  if (!session || session.subject !== sub) return false;
+  await change();
+  refresh();
+  return true;
 }

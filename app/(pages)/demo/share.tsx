@@ -9,6 +9,7 @@ import { Notice } from '@/app/ui/notice';
 import { Question } from '@/app/ui/question';
 import { sendShare } from './actions';
 import { ChangedKeys } from './changed-keys';
+import { stored, useFailure } from './failures';
 import { refusalOf, shareContext } from './keys';
 
 interface ShareProps {
@@ -22,7 +23,7 @@ function ShareDialog({ keys, text, close }: ShareProps & { close(): void }): Rea
   const share = async (email: string): Promise<void> => {
     try {
       const [id, to] = [crypto.randomUUID(), await keys.contact({ email })];
-      await sendShare(id, to.sub, await keys.share(text, { to, context: shareContext(id) }));
+      await stored(sendShare(keys.sub, id, to.sub, await keys.share(text, { to, context: shareContext(id) })));
       setOutcome({ sent: to });
     } catch (error) {
       const refusal = refusalOf(error);
@@ -30,10 +31,7 @@ function ShareDialog({ keys, text, close }: ShareProps & { close(): void }): Rea
       setOutcome({ changed: refusal.contact });
     }
   };
-  const explain = (error: unknown): string | undefined => {
-    const code = refusalOf(error)?.code;
-    return code === 'not_found' || code === 'signed_out' || code === 'rate_limited' ? t(`errors.${code}`) : undefined;
-  };
+  const explain = useFailure();
   if (sent) {
     return (
       <Dialog title={t('title')} onClose={close}>

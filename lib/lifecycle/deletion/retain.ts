@@ -12,7 +12,7 @@ import { isOneOf } from '@/lib/platform/db/columns';
 import { type Part, retain } from '@/lib/platform/retention/copies';
 import type { Label } from '@/lib/platform/retention/schema';
 import { digest, unseal } from '@/lib/platform/secrets';
-import { demoNotes } from '@/lib/signin/demo/schema';
+import { demoParts } from '@/lib/signin/demo/retained';
 import { directoryEntries } from '@/lib/signin/directory/schema';
 import { challenges, retainedChallenges } from '@/lib/sync/challenge/schema';
 import { syncAccounts } from '@/lib/sync/key-server/schema';
@@ -46,7 +46,7 @@ function partsOf(owner: Owner): Part[] {
     [identities, inArray(identities.id, peerIds(owner))],
     ...ofIdentities.map((table): Part => [table, inArray(table.identityId, peerIds(owner))]),
     [auditEvents, isOneOf(id, latest)],
-    [demoNotes, inArray(demoNotes.owner, peerIds(owner))],
+    ...demoParts(peerIds(owner)),
     ...(accountId ? ofAccount.map((table): Part => [table, eq(table.accountId, accountId)]) : []),
   ];
 }

@@ -48,11 +48,14 @@ export class DumpReader {
   }
 
   async #readToNewline(): Promise<void> {
-    while (!this.#buffer.includes(NEWLINE)) {
+    // Joined once, since a row can be a thousand chunks long.
+    const chunks = [this.#buffer];
+    while (!chunks.at(-1)?.includes(NEWLINE)) {
       const { done, value } = await this.#next();
       if (done) throw damaged();
-      this.#buffer = Buffer.concat([this.#buffer, value]);
+      chunks.push(value);
     }
+    if (chunks.length > 1) this.#buffer = Buffer.concat(chunks);
   }
 
   #take(length: number): Buffer {
