@@ -14,6 +14,9 @@ const PACKAGES = {
   faults: ['postgresql'],
 };
 
+/** @type {Record<string, string[]>} The same from conda-forge. Each gets node_modules/.cache/conda/<name>. */
+const CONDA_PACKAGES = { deployment: ['cryptography>=50'] };
+
 const mayInstall = process.getuid?.() === 0 && existsSync('/etc/debian_version');
 
 /**
@@ -50,6 +53,25 @@ const hasPackage = (name) => /^Status: .* installed$/m.test(`${spawnSync('dpkg-q
 function ensurePackages(suite) {
   const missing = (PACKAGES[suite] ?? []).filter((name) => !hasPackage(name));
   if (missing.length > 0) installPackages(missing);
+  for (const spec of CONDA_PACKAGES[suite] ?? []) {
+    const prefix = join(root, 'node_modules/.cache/conda', spec.replace(/[<>=].*/, ''));
+    if (existsSync(join(prefix, 'bin'))) continue;
+    if (spawnSync('micromamba', ['--version']).error) {
+      console.error(`These tests need ${spec} from conda-forge. Put micromamba on the PATH, and they install it.`);
+      process.exit(1);
+    }
+    run('micromamba', [
+      'create',
+      '--yes',
+      '--quiet',
+      '--prefix',
+      prefix,
+      '--override-channels',
+      '-c',
+      'conda-forge',
+      spec,
+    ]);
+  }
 }
 
 const [suite, ...options] = process.argv.slice(2);

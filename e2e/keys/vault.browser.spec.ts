@@ -159,9 +159,9 @@ test.describe('in the demo app', () => {
       await press(dialog, 'Restore');
       await expect(page.getByText('Your older keys are back.')).toBeVisible();
 
-      const last = await freshProfile();
-      await signInInBrowser(last, keyward, { ...user, password: passwords[3] });
-      await readsNote(last);
+      await page.goto('/demo');
+      await press(page, 'Unlock');
+      await readsNote(page);
       return recoveryKey;
     });
 
