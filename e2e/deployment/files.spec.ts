@@ -36,7 +36,8 @@ for (const length of [0, 1, 16_383, 16_384, 16_385, 300 * 16_384 + 7]) {
     expect(python('decrypt', key, await buffer(body)).equals(plain)).toBe(true);
 
     const theirs = new Blob([python('encrypt', key, plain)]);
-    const read = async (range) => buffer(await decryptFile(async () => Buffer.from(header), theirs, CONTEXT, { range }));
+    const read = async (range) =>
+      buffer(await decryptFile(async () => Buffer.from(header), theirs, CONTEXT, { range }));
     expect((await read()).equals(plain)).toBe(true);
     const start = Math.floor(length * 0.9);
     expect((await read({ start })).equals(plain.subarray(start))).toBe(true);

@@ -12,13 +12,16 @@ import { codeOf, replaceKeys, test } from './fixtures';
 async function guide() {
   const file = {};
   const server = createServer(async (request, response) => {
-    if (request.method === 'PUT') Object.assign(file, { header: request.headers['file-header'], body: await buffer(request) });
+    if (request.method === 'PUT')
+      Object.assign(file, { header: request.headers['file-header'], body: await buffer(request) });
     const [start, last] = request.headers.range?.match(/\d+/g).map(Number) ?? [];
     response.writeHead(last ? 206 : 200, { 'file-header': file.header });
     response.end(last ? file.body.subarray(start, last + 1) : file.body);
   }).listen(0, '127.0.0.1');
   await once(server, 'listening');
-  const source = codeBlocks('files.md', 'js').join('').replaceAll('`/files/', `\`http://127.0.0.1:${server.address().port}/`);
+  const source = codeBlocks('files.md', 'js')
+    .join('')
+    .replaceAll('`/files/', `\`http://127.0.0.1:${server.address().port}/`);
   return { server, file, ...(await import(`data:text/javascript,${encodeURIComponent(source)}`)) };
 }
 

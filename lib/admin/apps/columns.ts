@@ -24,6 +24,7 @@ const COLUMNS = {
   jwks_uri: 'jwksUri',
   require_par: 'requirePar',
   require_dpop: 'requireDpop',
+  rotate_refresh: 'rotateRefresh',
 } as const satisfies Record<keyof AppSettings, keyof Client>;
 
 export const SETTING_NAMES = Object.keys(COLUMNS) as (keyof AppSettings)[];

@@ -3,7 +3,7 @@ import { z } from 'zod';
 import { groupName } from '@/lib/people/identities/groups';
 import { LEVELS } from '@/lib/people/sessions/levels';
 import { line, uuid } from '@/lib/platform/http/fields';
-import { clientId } from '@/lib/signin/clients';
+import { clientId, isWebUri } from '@/lib/signin/clients';
 import { BUILT_IN_IDS } from '@/lib/signin/clients/built-in';
 import type { Client } from '@/lib/signin/clients/schema';
 import { needsVault, SCOPES } from '@/lib/signin/consent/scopes';
@@ -82,6 +82,7 @@ const settings = z.strictObject({
   jwks_uri: calledUrl.nullable(),
   require_par: z.boolean(),
   require_dpop: z.boolean(),
+  rotate_refresh: z.boolean(),
 });
 export type AppSettings = z.infer<typeof settings>;
 
@@ -107,6 +108,7 @@ export const DEFAULT_SETTINGS: Omit<AppSettings, 'name'> = {
   jwks_uri: null,
   require_par: false,
   require_dpop: false,
+  rotate_refresh: true,
 };
 
 /** Visible ASCII is what HTTP Basic can carry (RFC 6749, appendix A.2). */
@@ -147,6 +149,10 @@ export function contradiction(app: AppSettings & AppChange, isPublic: boolean): 
   }
   if (app.jwks && app.jwks_uri) return ['jwks_uri', 'cannot go with jwks: give one or the other'];
   if (app.client_secret && (app.jwks || app.jwks_uri)) return ['client_secret', 'is not for an app with public keys'];
+  // An app with a scheme of its own runs on people's devices, where its secret is no secret (RFC 9700, section 4.14.2).
+  if (!app.rotate_refresh && (isPublic || !app.redirect_uris.every(isWebUri))) {
+    return ['rotate_refresh', 'can be off only for an app that is not public, and redirects only to http or https'];
+  }
   const needingCredentials = ['jwks', 'jwks_uri', 'client_secret', 'service_scopes', 'serves_resources'] as const;
   const field = needingCredentials.find((name) => isPublic && [app[name] ?? []].flat().length > 0);
   return field && [field, 'is not for a public app'];

@@ -29,6 +29,7 @@ import { watchRefusals } from './problems';
 import { checkAssertionLifetime, isFirstUse } from './replay';
 import { memo, paramsOf } from './request';
 import { isOwnToken, mayIntrospect, resourceIndicators } from './resources';
+import { rotateRefreshToken } from './rotation';
 import { ROUTES } from './routes';
 import { shareSessions } from './session';
 
@@ -88,7 +89,7 @@ function configuration(keys: JWK[]): Configuration {
       url: (_ctx, { uid, prompt }) => flowPageUrl({ id: uid, kind: prompt.name as 'login' | 'consent' }),
     },
     conformIdTokenClaims: false,
-    rotateRefreshToken: true,
+    rotateRefreshToken,
     // Foreign keys tie tokens to their session.
     expiresWithSession: () => false,
     loadExistingGrant: newGrant,

@@ -16,10 +16,17 @@ import { useDraft } from '../use-draft';
 import { type FormValues, fromForm, toForm } from './form-values';
 
 type Toggle = 'trusted' | 'device_flow' | 'require_par' | 'require_dpop';
-type Typed = Exclude<keyof FormValues, Toggle | 'min_acr' | 'kind'>;
+type Typed = Exclude<keyof FormValues, Toggle | 'rotate_refresh' | 'min_acr' | 'kind'>;
 
 const BASICS = ['name', 'kind', 'redirect_uris'];
-const NOT_FOR_PUBLIC = { client_secret: '', jwks: '', jwks_uri: '', service_scopes: '', serves_resources: '' };
+const NOT_FOR_PUBLIC = {
+  client_secret: '',
+  jwks: '',
+  jwks_uri: '',
+  service_scopes: '',
+  serves_resources: '',
+  rotate_refresh: true,
+};
 
 interface AppFormProps {
   settings: AppSettings;
@@ -161,6 +168,8 @@ export function AppForm({ settings, app, save }: AppFormProps): ReactNode {
               {!isPublic && lines('serves_resources')}
               {toggle('require_par')}
               {toggle('require_dpop')}
+              {!isPublic && <Checkbox label={t('rotate_refresh.label')} {...register('rotate_refresh')} />}
+              <Notice tone="danger">{errors.rotate_refresh?.message}</Notice>
             </>,
           )}
         </div>

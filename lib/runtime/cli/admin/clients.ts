@@ -40,6 +40,7 @@ const SETTINGS = {
   'jwks-uri': url('Where those keys are published instead'),
   'require-par': toggle('Refuse authorization requests that were not pushed'),
   'require-dpop': toggle('Issue only tokens that are bound to a key'),
+  'rotate-refresh': toggle('The default. --no-rotate-refresh lets an app with a secret keep its refresh token'),
 } as const satisfies Flags;
 
 /** An empty value clears its setting. */
@@ -69,6 +70,7 @@ function settingsFrom(flags: Values<typeof SETTINGS>): Record<string, unknown> {
     jwks_uri: orNull(flags['jwks-uri']),
     require_par: flags['require-par'],
     require_dpop: flags['require-dpop'],
+    rotate_refresh: flags['rotate-refresh'],
   };
 }
 

@@ -66,19 +66,22 @@ export async function insertCode(row: TokenRow): Promise<void> {
   });
 }
 
-const insertExtending = prepared(({ grantSeconds, ...row }: TokenRow & { grantSeconds: number }) => {
-  const grant = db
+/** The access token that comes with a refresh token may be the one to last longer. */
+const grantSeconds = (): number => Math.max(lifetimes().Grant, lifetimes().RefreshToken);
+
+export const extendGrant = (id: string, seconds = grantSeconds()) =>
+  db
     .update(grants)
-    .set({ expiresAt: sql`greatest(${grants.expiresAt}, ${fromNow(grantSeconds)})` })
-    .where(eq(grants.id, row.grantId))
-    .returning({ id: grants.id });
+    .set({ expiresAt: sql`greatest(${grants.expiresAt}, ${fromNow(seconds)})` })
+    .where(eq(grants.id, id));
+
+const insertExtending = prepared(({ seconds, ...row }: TokenRow & { seconds: number }) => {
+  const grant = extendGrant(row.grantId, seconds).returning({ id: grants.id });
   return db.with(db.$with('longer_grant').as(grant)).insert(tokens).values(row);
 });
 
 async function insertRefreshToken(row: TokenRow): Promise<void> {
-  const { Grant, RefreshToken } = lifetimes();
-  // The access token that comes with it may be the one to last longer.
-  await insertExtending({ ...row, grantSeconds: Math.max(Grant, RefreshToken) });
+  await insertExtending({ ...row, seconds: grantSeconds() });
 }
 
 /** A grant's terms never change, and deleting it deletes its tokens. Only its expiry could make a copy wrong. */
@@ -91,7 +94,7 @@ async function insertAccessToken(row: TokenRow): Promise<void> {
 }
 
 /** No token outlives the sign-in at another provider that its grant came from. */
-async function untilUpstreamEnds(row: TokenRow): Promise<TokenRow> {
+export async function untilUpstreamEnds<Row extends { expiresAt: Date }>(row: Row): Promise<Row> {
   const id = memo().token?.grant.upstreamSignInId;
   const [signIn] = id ? await db.select().from(upstreamSignIns).where(eq(upstreamSignIns.id, id)) : [];
   return signIn && signIn.expiresAt < row.expiresAt ? { ...row, expiresAt: signIn.expiresAt } : row;
