@@ -24,6 +24,18 @@ test('a signing key is published before it signs, and kept until its tokens are 
   expect((await jwtVerify(await newToken(), cached)).protectedHeader.kid).toBe(next.kid);
   await jwtVerify(oldToken, createLocalJWKSet(await keySet()));
 
+  await test.step('a clock that goes back an hour brings no key back, and costs none', async () => {
+    await letPass('-29 days -1 hour');
+    const [waiting, ...rest] = await keyward.json('signing-key', 'rotate', '--after', '1');
+    expect([waiting.state, ...rest.map(({ kid, state }) => [kid, state])]).toEqual([
+      'next',
+      [next.kid, 'signing'],
+      [first.kid, 'retired'],
+    ]);
+    await keyward.sql`delete from signing_keys where kid = ${waiting.kid}`;
+    await letPass('29 days 1 hour');
+  });
+
   // A start sweeps at once. The key has been retired for 29 days, and the one before it for 31.
   await keyward.sql`insert into signing_keys select 'older', private_jwk, now() - interval '1 year' from signing_keys limit 1`;
   await keyward.sql`update signing_keys set signs_from = now() - interval '31 days' where kid = ${first.kid}`;
@@ -79,6 +91,12 @@ test('the secret is rotated under running nodes, and the old one then opens noth
   expect(stored.map(({ value }) => value.slice(0, 5))).toEqual(['v1.2.', 'v1.2.', 'v1.2.']);
   expect(ok(await session.api.get(`/identities/${user.id}`)).display_name).toBe(lookAlike);
   await signIn(node, user);
+
+  await test.step('a clock that goes back does not put the old key to use again', async () => {
+    await node.sql`update sealing_keys set created_at = now() + interval '1 hour'`;
+    const [{ kid }] = await node.json('signing-key', 'rotate');
+    expect(await node.sql`select from signing_keys where kid = ${kid} and private_jwk like 'v1.2.%'`).toHaveLength(1);
+  });
 
   ok(await new Agent(forgotten).get('/readyz'), 503);
   expect(forgotten.output).toContain('KEYWARD_SECRET is not the secret');

@@ -5,6 +5,7 @@ import { identities } from '@/lib/people/identities/schema';
 import { OPERATOR } from '@/lib/people/roles/actor';
 import { db, transaction } from '@/lib/platform/db';
 import { isLockedOut } from '@/lib/platform/db/errors';
+import { preferIndexes } from '@/lib/platform/db/job';
 import { queueBulkMail } from '@/lib/platform/mail/bulk';
 import { invitationTo } from '../people/invite';
 import { changePerson } from '../people/manage';
@@ -77,8 +78,7 @@ async function planAndWrite(rows: Row[], options: Options, attempt = 1): Promise
   try {
     return await transaction(async () => {
       // A plan that was made while the table was small would read all of it for every batch.
-      await db.execute(sql`set local enable_seqscan = off`);
-      await db.execute(sql`set local jit = off`);
+      await preferIndexes();
       // Two imports could otherwise give one old id to two people.
       await db.execute(sql`select pg_advisory_xact_lock(hashtext('keyward.import'))`);
       const standing = await standingOf(rows, options);

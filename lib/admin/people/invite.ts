@@ -29,6 +29,7 @@ export function invitationTo(identity: Pick<Identity, 'email' | 'locale' | 'sign
     paragraphs: [t('admin.mail.invitation.body', { name })],
     action: { label: t('admin.mail.invitation.action'), url },
     footnote: t('admin.mail.invitation.footnote'),
+    priority: 'bulk',
   };
 }
 

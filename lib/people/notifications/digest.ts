@@ -47,6 +47,7 @@ function digestMail(identity: Identity, newest: Notification[], count: number): 
     action: { label: t('notifications.digest.open'), url: publicUrl('/account/notifications') },
     footnote: t('notifications.digest.footnote', { frequency: identity.notifications }),
     headers: unsubscribeHeaders(identity.id),
+    priority: 'bulk',
   };
 }
 

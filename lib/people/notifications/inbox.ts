@@ -1,8 +1,9 @@
 import { and, desc, eq, inArray, isNull, lt, notInArray, type SQL } from 'drizzle-orm';
 import type { EventKind } from '@/lib/people/audit/events';
-import { db } from '@/lib/platform/db';
+import { identities } from '@/lib/people/identities/schema';
+import { db, transaction } from '@/lib/platform/db';
 import { newestFirst } from '@/lib/platform/db/batches';
-import { now } from '@/lib/platform/db/columns';
+import { isOneOf, now } from '@/lib/platform/db/columns';
 import type { Batches } from '@/lib/platform/http/json-stream';
 import { notifications } from './schema';
 import { type NotificationView, viewNotification } from './wire';
@@ -45,10 +46,22 @@ export function streamNotifications(identityId: string, { limit = 0, offset = 0 
   );
 }
 
-/** Marks these as read, or without `ids` all. */
+const MARKED_AT_ONCE = 5000;
+
+/**
+ * Marks these as read, or without `ids` all. Each batch locks the identity, as a digest does, because two statements
+ * that met the same rows in different orders would deadlock.
+ */
 export async function acknowledge(identityId: string, ids?: number[]): Promise<void> {
-  await db
-    .update(notifications)
-    .set({ acknowledgedAt: now })
-    .where(and(unreadOf(identityId), ids && inArray(notifications.id, ids)));
+  const batch = db
+    .select({ id: notifications.id })
+    .from(notifications)
+    .where(and(unreadOf(identityId), ids && inArray(notifications.id, ids)))
+    .orderBy(notifications.id)
+    .limit(MARKED_AT_ONCE);
+  const markBatch = async (): Promise<number> => {
+    await db.select({ id: identities.id }).from(identities).where(eq(identities.id, identityId)).for('no key update');
+    return (await db.update(notifications).set({ acknowledgedAt: now }).where(isOneOf(notifications.id, batch))).count;
+  };
+  while ((await transaction(markBatch)) === MARKED_AT_ONCE);
 }

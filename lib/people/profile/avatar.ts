@@ -8,6 +8,7 @@ import { HOUR } from '@/lib/platform/config/time';
 import { db, transaction } from '@/lib/platform/db';
 import { mediaType, readBytes } from '@/lib/platform/http/body';
 import { ApiError, isApiError } from '@/lib/platform/http/errors';
+import { Turns } from '@/lib/platform/http/turns';
 import { type Limit, spend } from '@/lib/platform/limits';
 import { makeAvatar } from './picture';
 
@@ -17,13 +18,13 @@ const FORM_OVERHEAD = 16 * 1024;
 const tooLarge = (): ApiError =>
   new ApiError('request_entity_too_large', 'body', 'An avatar can be 10 MiB at most.', { size: 'invalid' });
 
-async function readUpload(request: Request): Promise<Buffer> {
+async function readUpload(request: Request, sender: string): Promise<Buffer> {
   if (mediaType(request) !== 'multipart/form-data') {
     throw new ApiError('bad_request', 'headers', 'The body must be multipart/form-data.', {
       'Content-Type': 'malformed',
     });
   }
-  const bytes = await readBytes(request, AVATAR_BYTES + FORM_OVERHEAD).catch((error: unknown) => {
+  const bytes = await readBytes(request, AVATAR_BYTES + FORM_OVERHEAD, sender).catch((error: unknown) => {
     throw isApiError(error) && error.code === 'request_entity_too_large' ? tooLarge() : error;
   });
   const form = await new Response(bytes, { headers: request.headers }).formData().catch(() => {
@@ -37,18 +38,16 @@ async function readUpload(request: Request): Promise<Buffer> {
   return Buffer.from(await file.arrayBuffer());
 }
 
-const decoder = shared('avatar-decoder', () => ({ free: Promise.resolve<unknown>(undefined) }));
-
 /** One image at a time: a progressive or interlaced one is held whole in memory while it is decoded. */
-function decodeInTurn(file: Buffer): Promise<Buffer> {
-  const result = decoder.free.then(() => makeAvatar(file));
-  decoder.free = result.catch(() => {});
-  return result;
-}
+const decoder = shared(
+  'avatar-decoder',
+  () => new Turns({ capacity: 1, atOnceEach: 1, waiting: 256, waitingEach: 64 }),
+);
 
 export async function receiveAvatar(identityId: string, request: Request): Promise<Buffer> {
   await spend([UPLOADS, identityId]);
-  return decodeInTurn(await readUpload(request));
+  const file = await readUpload(request, identityId);
+  return decoder.run(identityId, () => makeAvatar(file));
 }
 
 export function storeAvatar(identityId: string, image: Buffer): Promise<void> {

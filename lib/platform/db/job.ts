@@ -12,6 +12,14 @@ export interface Job {
 
 const BATCH = 1000;
 
+/**
+ * For the rest of the open transaction. A table that has to be read whole all the same then looks so costly to
+ * PostgreSQL before 18 that it would spend a second compiling the statement.
+ */
+export async function preferIndexes(): Promise<void> {
+  await db.execute(sql`select set_config('enable_seqscan', 'off', true), set_config('jit', 'off', true)`);
+}
+
 /** A job that deletes the matching rows, in batches small enough to block nobody. */
 export function sweep(table: PgTable, expired: () => SQL | undefined): Job {
   return {
@@ -23,7 +31,7 @@ export function sweep(table: PgTable, expired: () => SQL | undefined): Job {
       do {
         deleted = await transaction(async () => {
           // Given a limit, PostgreSQL bets on finding a batch early in the table, and reads all of it when it loses.
-          await db.execute(sql`set local enable_seqscan = off`);
+          await preferIndexes();
           return (await db.delete(table).where(sql`ctid = any(array(${batch}))`)).count;
         });
       } while (deleted === BATCH);

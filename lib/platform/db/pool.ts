@@ -27,7 +27,7 @@ function sessionFor({ pooled, searchPath }: Server): Record<string, string> {
     DateStyle: 'ISO',
     standard_conforming_strings: 'on',
     ...(searchPath && { search_path: searchPath }),
-    ...(!pooled && { bytea_output: 'hex', default_transaction_isolation: 'read committed' }),
+    ...(!pooled && { bytea_output: 'hex', default_transaction_isolation: 'read committed', jit: 'off' }),
   };
 }
 

@@ -1,24 +1,54 @@
+import { shared } from '@/lib/platform/config/shared';
+import { currentRequest } from './context';
 import { ApiError } from './errors';
+import { Turns } from './turns';
 
 export const DEFAULT_BODY_LIMIT = 64 * 1024;
 
-/** Reads a body, and gives up as soon as it is known to be larger than `limit` bytes. */
-export async function readBytes(request: Request, limit: number): Promise<Buffer<ArrayBuffer>> {
-  const tooLarge = () =>
-    new ApiError('request_entity_too_large', 'body', `The body is larger than ${limit} bytes.`, { size: 'invalid' });
-  if (Number(request.headers.get('content-length')) > limit) throw tooLarge();
+const STALLED_MS = 20_000;
+
+/** A larger body is read only in its turn, which lasts until it is answered. Until then it waits in the network. */
+const largeBodies = shared(
+  'large-bodies',
+  () => new Turns({ capacity: 32 * 1024 * 1024, atOnceEach: 2, waiting: 256, waitingEach: 64 }),
+);
+
+export const bodyTooLarge = (limit: number): ApiError =>
+  new ApiError('request_entity_too_large', 'body', `The body is larger than ${limit} bytes.`, { size: 'invalid' });
+
+const cutShort = (): ApiError => new ApiError('bad_request', 'body', 'The body was cut short.');
+
+/** Others wait for the turn that a stalled sender holds. */
+function unlessStalled<T>(read: Promise<T>): Promise<T> {
+  const { promise, resolve, reject } = Promise.withResolvers<T>();
+  const timer = setTimeout(reject, STALLED_MS);
+  read.then(resolve, reject).finally(() => clearTimeout(timer));
+  return promise;
+}
+
+/**
+ * Reads a body, and gives up as soon as it is known to be larger than `limit` bytes. Large bodies take turns by their
+ * `sender`, which is the caller's address unless the route knows better.
+ */
+export async function readBytes(request: Request, limit: number, sender?: string): Promise<Buffer<ArrayBuffer>> {
+  const declared = Number(request.headers.get('content-length'));
+  if (declared > limit) throw bodyTooLarge(limit);
+  const reader = request.body?.getReader();
   const chunks: Uint8Array[] = [];
-  let size = 0;
-  try {
-    for await (const chunk of request.body?.values({ preventCancel: true }) ?? []) {
-      size += chunk.byteLength;
-      if (size > limit) break;
-      chunks.push(chunk);
+  let [size, hasTurn] = [0, false];
+  while (reader) {
+    const context = !hasTurn && Math.max(declared, size) > DEFAULT_BODY_LIMIT && currentRequest();
+    if (context) {
+      hasTurn = await largeBodies.takeForRequest(sender ?? context.address, declared || limit);
+      if (!hasTurn) throw cutShort();
     }
-  } catch {
-    throw new ApiError('bad_request', 'body', 'The body was cut short.');
+    const read = hasTurn ? unlessStalled(reader.read()) : reader.read();
+    const { done, value } = await read.catch(() => Promise.reject(cutShort()));
+    if (done) break;
+    size += value.byteLength;
+    if (size > limit) throw bodyTooLarge(limit);
+    chunks.push(value);
   }
-  if (size > limit) throw tooLarge();
   return Buffer.concat(chunks);
 }
 

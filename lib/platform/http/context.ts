@@ -14,6 +14,8 @@ export interface RequestContext {
   plainHttp: boolean;
   /** In local mode, and straight from this machine: the demo app and the inbox may answer. */
   local: boolean;
+  /** Calls back once the answer has been sent or the client has left, which may be at once. */
+  whenOver(callback: () => void): void;
   /** The protocol engine chose the page that answers, and wrote its query. */
   fromEngine?: boolean;
 }

@@ -1,5 +1,7 @@
 import { log } from '@/lib/platform/config';
+import { shared } from '@/lib/platform/config/shared';
 import { driverError } from '@/lib/platform/db/errors';
+import { Turns } from './turns';
 
 /** An array too long to hold, given in batches. */
 export type Batches<T> = AsyncIterable<T[]>;
@@ -27,17 +29,34 @@ async function* serialise(value: unknown): AsyncGenerator<string> {
   }
 }
 
+/** An answer of up to this many characters is sent whole. */
+const SHORT = 32 * 1024;
+
+/** Each holds a batch or two for as long as its reader takes. */
+const longAnswers = shared(
+  'long-answers',
+  () => new Turns({ capacity: 16, atOnceEach: 4, waiting: 128, waitingEach: 32 }),
+);
+
 /**
  * Answers with `Batches` as a JSON array, or with an object that has some as members. The next batch is fetched only
- * when the client has taken the last, and no database connection is held in between.
+ * when the client has taken the last, and no database connection is held in between. Long answers take turns by `reader`.
  */
-export async function streamJson(value: object, headers: Record<string, string> = {}): Promise<Response> {
+export async function streamJson(value: object, reader: string, more: Record<string, string> = {}): Promise<Response> {
+  const headers = { 'content-type': 'application/json', ...more };
   const chunks = serialise(value);
   // A failure before the first byte can still get its own status.
-  const first = await chunks.next();
+  let start = '';
+  while (start.length <= SHORT) {
+    const { done, value: text } = await chunks.next();
+    if (done) return new Response(start, { headers });
+    start += text;
+  }
+  const turn = longAnswers.takeForRequest(reader);
   const body = new ReadableStream<Uint8Array>({
-    start: (controller) => controller.enqueue(Buffer.from(first.value)),
+    start: (controller) => controller.enqueue(Buffer.from(start)),
     async pull(controller) {
+      if (!(await turn)) return;
       try {
         const { done, value: text } = await chunks.next();
         if (done) controller.close();
@@ -48,5 +67,5 @@ export async function streamJson(value: object, headers: Record<string, string> 
       }
     },
   });
-  return new Response(body, { headers: { 'content-type': 'application/json', ...headers } });
+  return new Response(body, { headers });
 }

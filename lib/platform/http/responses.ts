@@ -1,5 +1,5 @@
 import { log } from '@/lib/platform/config';
-import { driverError, isMissingReference, isTransient } from '@/lib/platform/db/errors';
+import { driverError, isLockedOut, isMissingReference, isTransient } from '@/lib/platform/db/errors';
 import { ApiError, isApiError } from './errors';
 
 export const json = (body: unknown, status = 200): Response => Response.json(body, { status });
@@ -28,7 +28,10 @@ export function toApiError(error: unknown): ApiError {
     return new ApiError('conflict', 'unknown', 'Something that this request refers to was just removed.');
   }
   if (isTransient(error)) {
-    log().warn({ err: driverError(error) }, 'The database is unavailable');
+    log().warn(
+      { err: driverError(error) },
+      isLockedOut(error) ? 'A request gave up on a lock' : 'The database is unavailable',
+    );
     return new ApiError('service_unavailable', 'unknown', 'The service is unavailable. Try again shortly.', {}, 5);
   }
   log().error({ err: driverError(error) }, 'A request failed');

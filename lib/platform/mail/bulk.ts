@@ -3,9 +3,9 @@ import { DAY } from '@/lib/platform/config/time';
 import { db, only } from '@/lib/platform/db';
 import { seal } from '@/lib/platform/secrets';
 import type { Mail } from './render';
-import { mailQueue } from './schema';
+import { mailQueue, PRIORITIES } from './schema';
 
-/** Fewer than a node sends even to a slow SMTP server, so that a sign-in code never waits behind them. */
+/** Relays take a sudden flood from one sender for spam. */
 export const BULK_PER_SECOND = 5;
 
 const USEFUL_FOR = 3 * DAY;
@@ -25,8 +25,8 @@ export async function queueBulkMail(mails: Mail[]): Promise<void> {
     wait: (index + 1) / BULK_PER_SECOND,
   }));
   await db.execute(sql`
-    insert into ${mailQueue} (recipient, content, send_at, expires_at)
-    select recipient, content, due, due + make_interval(secs => ${USEFUL_FOR})
+    insert into ${mailQueue} (recipient, content, priority, send_at, expires_at)
+    select recipient, content, ${PRIORITIES.bulk}, due, due + make_interval(secs => ${USEFUL_FOR})
     from json_to_recordset(${JSON.stringify(rows)}::text::json) as mail(recipient text, content text, wait float),
       lateral (select greatest(now(), ${last?.toISOString() ?? null}::text::timestamptz) + make_interval(secs => wait) as due) turn`);
 }

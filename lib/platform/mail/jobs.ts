@@ -1,6 +1,6 @@
 import { hash } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { and, eq, gt, inArray, lt, lte, sql } from 'drizzle-orm';
+import { and, eq, gt, lt, lte, sql } from 'drizzle-orm';
 import { log, settings } from '@/lib/platform/config';
 import { reasonOf } from '@/lib/platform/config/reason';
 import { isStopping } from '@/lib/platform/config/stopping';
@@ -10,39 +10,62 @@ import { db } from '@/lib/platform/db';
 import { fromNow, now } from '@/lib/platform/db/columns';
 import { driverError } from '@/lib/platform/db/errors';
 import { type Job, sweep } from '@/lib/platform/db/job';
+import { wake } from '@/lib/platform/db/wake';
 import { DELIVERY_JOB, openMail } from './queue';
-import { blameFor } from './refusals';
+import { blameFor, isRelayBusy } from './refusals';
 import { renderText } from './render';
-import { mailQueue } from './schema';
+import { mailQueue, PRIORITIES, type Priority } from './schema';
 import { sendBySmtp } from './smtp';
 
 type QueuedMail = typeof mailQueue.$inferSelect;
 
+/** Of each priority. */
 const AT_ONCE = 8;
 /** The next messages wait this long for a slow one, and then go beside it. */
 const PATIENCE_MS = 1000;
-const MOST_UNDER_WAY = 100;
+/** A slow relay works through what it has been given before a new code, so it is given little else. */
+const MOST_UNDER_WAY: Record<Priority, number> = { code: 64, security: 24, bulk: 8 };
 /** Another node takes a message over when the one that is sending it has not renewed its claim for this long. */
 const CLAIM_SECONDS = MINUTE;
 const RENEWAL_MS = 15_000;
 const LONGEST_PAUSE = MINUTE;
 const STOP_MS = 20_000;
 
-const underWay = new Map<number, Promise<void>>();
+const underWay = new Map<number, { priority: number; begunAt: number; done: Promise<void> }>();
 
-function claimDue(): Promise<QueuedMail[]> {
-  const due = db
-    .select({ id: mailQueue.id })
-    .from(mailQueue)
-    .where(and(lte(mailQueue.sendAt, now), gt(mailQueue.expiresAt, now)))
-    .orderBy(mailQueue.sendAt)
-    .limit(AT_ONCE)
-    .for('update', { skipLocked: true });
-  return db
+const PRIORITY_NAMES = Object.keys(PRIORITIES) as Priority[];
+
+/** Whether the last claim may have left messages behind for want of room. */
+let hasBacklog = false;
+
+/** A relay that limits connections or their rate must not have them all taken by bulk mail while a code waits. */
+let bulkPausedUntil = 0;
+
+function roomFor(name: Priority): number {
+  if (name === 'bulk' && performance.now() < bulkPausedUntil) return 0;
+  const same = [...underWay.values()].filter(({ priority }) => priority === PRIORITIES[name]);
+  const recent = same.filter(({ begunAt }) => performance.now() - begunAt < PATIENCE_MS);
+  return Math.max(0, Math.min(AT_ONCE - recent.length, MOST_UNDER_WAY[name] - same.length));
+}
+
+/** Each priority has `rooms[priority]` places of its own, so no backlog of one delays another. */
+async function claimDue(rooms: number[]): Promise<QueuedMail[]> {
+  const due = rooms.map(
+    (room, priority) =>
+      sql`array(${db
+        .select({ id: mailQueue.id })
+        .from(mailQueue)
+        .where(and(eq(mailQueue.priority, priority), lte(mailQueue.sendAt, now), gt(mailQueue.expiresAt, now)))
+        .orderBy(mailQueue.sendAt)
+        .limit(room)
+        .for('update', { skipLocked: true })})`,
+  );
+  const claimed = await db
     .update(mailQueue)
     .set({ sendAt: fromNow(CLAIM_SECONDS), attempts: sql`${mailQueue.attempts} + 1` })
-    .where(inArray(mailQueue.id, due))
+    .where(sql`${mailQueue.id} = any(${sql.join(due, sql` || `)})`)
     .returning();
+  return claimed.sort((a, b) => a.priority - b.priority || a.id - b.id);
 }
 
 async function postpone(id: number, seconds: number): Promise<void> {
@@ -79,36 +102,41 @@ async function deliver(queued: QueuedMail): Promise<void> {
     const details = { mail: id, attempts, reason: reasonOf(error), permanent: blame === 'message' };
     if (blame === 'settings') log().error(details, 'Mail waits until SMTP_URL or KEYWARD_MAIL_FROM is mended');
     else log().warn(details, 'Mail was not accepted');
-    if (blame !== 'message') return postpone(id, Math.min(2 ** (attempts - 1), LONGEST_PAUSE));
+    const pause = Math.min(2 ** (attempts - 1), LONGEST_PAUSE);
+    if (queued.priority < PRIORITIES.bulk && isRelayBusy(error)) {
+      bulkPausedUntil = Math.max(bulkPausedUntil, performance.now() + (pause + 2) * 1000);
+    }
+    if (blame !== 'message') return postpone(id, pause);
   }
   await db.delete(mailQueue).where(thisMail);
 }
 
-function begin(queued: QueuedMail): Promise<void> {
+function begin(queued: QueuedMail): void {
+  const { id, priority } = queued;
   // A claim lapses while the database is away, and this node may be the one to take it up again.
-  const delivery =
-    underWay.get(queued.id) ??
-    deliver(queued)
-      .catch((error: unknown) => log().warn({ job: DELIVERY_JOB, err: driverError(error) }, 'A background job failed'))
-      .finally(() => underWay.delete(queued.id));
-  underWay.set(queued.id, delivery);
-  return delivery;
-}
-
-async function waitFor(deliveries: Iterable<Promise<void>>, ms: number): Promise<void> {
-  await Promise.race([Promise.all(deliveries), sleep(ms, undefined, { ref: false })]);
+  if (underWay.has(id)) return;
+  const done = deliver(queued)
+    .catch((error: unknown) => log().warn({ job: DELIVERY_JOB, err: driverError(error) }, 'A background job failed'))
+    .finally(() => {
+      underWay.delete(id);
+      if (hasBacklog) wake(DELIVERY_JOB);
+    });
+  underWay.set(id, { priority, begunAt: performance.now(), done });
 }
 
 async function deliverDue(): Promise<void> {
-  while (underWay.size + AT_ONCE <= MOST_UNDER_WAY && !isStopping()) {
-    const begun = (await claimDue()).map(begin);
-    await waitFor(begun, PATIENCE_MS);
-    if (begun.length < AT_ONCE) return;
-  }
+  if (isStopping()) return;
+  const rooms = PRIORITY_NAMES.map(roomFor);
+  const claimed = await claimDue(rooms);
+  hasBacklog = rooms.some((room, priority) => claimed.filter((one) => one.priority === priority).length === room);
+  for (const queued of claimed) begin(queued);
 }
 
 /** A message that a stopping node abandons may have been accepted all the same, and would be sent again. */
-export const finishDeliveries = (): Promise<void> => waitFor(underWay.values(), STOP_MS);
+export async function finishDeliveries(): Promise<void> {
+  const all = Promise.all([...underWay.values()].map(({ done }) => done));
+  await Promise.race([all, sleep(STOP_MS, undefined, { ref: false })]);
+}
 
 export const mailJobs: Job[] = [
   { name: DELIVERY_JOB, everySeconds: 1, run: deliverDue },

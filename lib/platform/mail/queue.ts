@@ -5,14 +5,15 @@ import { fromNow, now } from '@/lib/platform/db/columns';
 import { wake } from '@/lib/platform/db/wake';
 import { seal, unseal } from '@/lib/platform/secrets';
 import type { Mail } from './render';
-import { mailQueue } from './schema';
+import { mailQueue, PRIORITIES } from './schema';
 
 export const DELIVERY_JOB = 'deliver mail';
 
 /** Queues a message in the open transaction. It leaves once that commits, and is dropped when no longer `usefulFor`. */
 export async function queueMail(mail: Mail, usefulFor: number = 3 * DAY): Promise<void> {
   const content = seal('mail', JSON.stringify(mail));
-  await db.insert(mailQueue).values({ recipient: mail.to, content, expiresAt: fromNow(usefulFor) });
+  const priority = PRIORITIES[mail.priority ?? (mail.code ? 'code' : 'security')];
+  await db.insert(mailQueue).values({ recipient: mail.to, content, priority, expiresAt: fromNow(usefulFor) });
   afterCommit(() => wake(DELIVERY_JOB));
 }
 

@@ -1,4 +1,5 @@
 import type { Locale } from '@/lib/platform/i18n/locales';
+import type { Priority } from './schema';
 
 /** A message as plain text in parts. Nothing in it is markup. */
 export interface Mail {
@@ -10,6 +11,8 @@ export interface Mail {
   action?: { label: string; url: string };
   footnote?: string;
   headers?: Record<string, string>;
+  /** Without one, a message with a `code` has that priority, and any other is about security. */
+  priority?: Priority;
 }
 
 const escapeHtml = (text: string): string => text.replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);

@@ -3,6 +3,7 @@ import { createdAt, moment, sealed } from '@/lib/platform/db/columns';
 
 /** Of the messages that are due, those with the lowest number leave first. */
 export const PRIORITIES = { code: 0, security: 1, bulk: 2 } as const;
+export type Priority = keyof typeof PRIORITIES;
 
 /** Mail waiting for SMTP. Without SMTP it stays until it expires, with no `sendAt`, and is the local inbox. */
 export const mailQueue = pgTable(

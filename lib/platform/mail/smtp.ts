@@ -1,3 +1,4 @@
+import { isIPv4 } from 'node:net';
 import type SMTPTransport from 'nodemailer/lib/smtp-transport';
 import { settings } from '@/lib/platform/config';
 import { shared } from '@/lib/platform/config/shared';
@@ -9,10 +10,16 @@ const GREETING_MS = 30_000;
 /** A server may take this long to acknowledge a message that it has (RFC 5321 section 4.5.3.2.6). */
 const REPLY_MS = 600_000;
 
+/** What follows EHLO. An IP address goes in brackets (RFC 5321 section 4.1.3), which a URL has only for IPv6. */
+export const greetingName = (hostname: string): string =>
+  isIPv4(hostname) ? `[${hostname}]` : hostname.replace(/^\[/, '[IPv6:').replace(/\.$/, '');
+
 async function createSmtpTransport() {
   const { createTransport } = await import('nodemailer');
   return createTransport({
     url: settings().smtpUrl,
+    // The default is this machine's name, or [127.0.0.1] if that has no dot, which relays refuse. `?name=` overrules it.
+    name: greetingName(settings().hostname),
     connectionTimeout: CONNECT_MS,
     greetingTimeout: GREETING_MS,
     socketTimeout: REPLY_MS,

@@ -38,7 +38,10 @@ export async function checkMail(typed: string | undefined): Promise<Verdict> {
       /.*wrong version number.*/,
       'this port does not begin with TLS, so try smtp://',
     );
-    return failed(`${host} takes no mail (${reason}): check SMTP_URL and KEYWARD_MAIL_FROM.`);
+    const cure = /certificate|altnames/i.test(reason)
+      ? 'name its certificate, or that of its CA, in NODE_EXTRA_CA_CERTS, and use a host name that it covers'
+      : 'check SMTP_URL and KEYWARD_MAIL_FROM';
+    return failed(`${host} takes no mail (${reason}): ${cure}.`);
   }
 }
 

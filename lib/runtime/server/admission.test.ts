@@ -54,3 +54,16 @@ test('a stalled upload gives up its place, and slow work does not', async () => 
   clock.mockReturnValue(600);
   expect([arrive(admission).admitted, arrive(admission).admitted]).toEqual([true, false]);
 });
+
+test('an answer that is not being read gives up its place, and the oldest are cut off past 32 MiB', async () => {
+  const clock = vi.spyOn(performance, 'now').mockReturnValue(0);
+  onTestFinished(() => clock.mockRestore());
+  const admission = new Admission(4);
+  const [working, ...unread] = [1, 2, 3, 4].map(() => arrive(admission));
+  await turn();
+  for (const response of unread) response.write(Buffer.alloc(12 * 2 ** 20));
+  clock.mockReturnValue(600);
+  expect([1, 2, 3, 4].map(() => arrive(admission).admitted)).toEqual([true, true, true, false]);
+  admission.cutOffUnread();
+  expect([working, ...unread].map(({ destroyed }) => destroyed)).toEqual([false, true, false, false]);
+});

@@ -3,6 +3,7 @@ import { troubles } from '@/lib/platform/db';
 import { databaseFault, driverError } from '@/lib/platform/db/errors';
 import { endAbandonedTransactions, requireDiskSpace, requireWritable } from '@/lib/platform/db/health';
 import { cutLines } from '@/lib/platform/db/lines';
+import { schemaVersion, shippedMigrations } from '@/lib/platform/db/migrate';
 import { limitSilence, reconnect } from '@/lib/platform/db/pool';
 
 const TICK_MS = 250;
@@ -15,9 +16,19 @@ const CHECKS_PER_THOROUGH_ONE = 10;
 const BLAME_MS = 2000;
 
 let outage: string | undefined;
+let isBehind = false;
 let lastTrouble = Number.NEGATIVE_INFINITY;
 
 export const databaseIsAvailable = (): boolean => !outage;
+
+/** Such a node serves on as well as it can, for a proxy that does not ask, but is not ready. */
+export const isBehindDatabase = (): boolean => isBehind;
+
+async function compareSchema(shipped: number): Promise<void> {
+  const was = isBehind;
+  isBehind = (await schemaVersion()) > shipped;
+  if (isBehind && !was) log().error('A newer Keyward has migrated the database: this node is not ready until upgraded');
+}
 
 /** Whether a failure at this moment is likely to be the database's. */
 export const databaseJustFailed = (): boolean => Boolean(outage) || performance.now() - lastTrouble < BLAME_MS;
@@ -38,6 +49,7 @@ function markUnavailable(error: unknown): void {
  * turns requests away and connects anew.
  */
 export function watchDatabase(load: () => Promise<void>): () => void {
+  const shipped = shippedMigrations().length;
   let busy = false;
   let stopped = false;
   let ticks = 0;
@@ -46,6 +58,7 @@ export function watchDatabase(load: () => Promise<void>): () => void {
 
   const check = async (): Promise<void> => {
     const thorough = checks++ % CHECKS_PER_THOROUGH_ONE === 0 || databaseJustFailed();
+    await compareSchema(shipped);
     await load();
     await requireWritable();
     if (!thorough) return;

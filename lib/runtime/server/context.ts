@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import type { IncomingMessage } from 'node:http';
+import type { IncomingMessage, ServerResponse } from 'node:http';
 import { log, settings } from '@/lib/platform/config';
 import { isLoopback } from '@/lib/platform/config/url';
 import type { RequestContext } from '@/lib/platform/http/context';
@@ -18,7 +18,10 @@ function warnOfUntrustedProxy(peer: string): void {
   );
 }
 
-export function describeRequest({ headers, socket, url = '/' }: IncomingMessage): RequestContext {
+export function describeRequest(
+  { headers, socket, url = '/' }: IncomingMessage,
+  response: ServerResponse,
+): RequestContext {
   const peer = socket.remoteAddress ?? '';
   const forwardedFor = headers['x-forwarded-for']?.toString();
   if (forwardedFor) warnOfUntrustedProxy(peer);
@@ -33,6 +36,7 @@ export function describeRequest({ headers, socket, url = '/' }: IncomingMessage)
     target: url,
     plainHttp: /^http\b/i.test(`${headers['x-forwarded-proto']}`) || /\bproto="?http\b/i.test(`${headers.forwarded}`),
     local: settings().local && direct(),
+    whenOver: (callback) => void (response.closed ? callback() : response.once('close', callback)),
   };
 }
 

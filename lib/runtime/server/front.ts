@@ -1,14 +1,13 @@
 import type { IncomingMessage, RequestListener, ServerResponse } from 'node:http';
-import { text } from 'node:stream/consumers';
 import { publicUrl } from '@/lib/platform/config';
-import { DEFAULT_BODY_LIMIT } from '@/lib/platform/http/body';
+import { bodyTooLarge, DEFAULT_BODY_LIMIT } from '@/lib/platform/http/body';
 import { currentRequest, requests } from '@/lib/platform/http/context';
 import { ApiError } from '@/lib/platform/http/errors';
 import { pagesSlot } from '@/lib/platform/http/pages';
 import { toApiError } from '@/lib/platform/http/responses';
 import { engineSlot } from '@/lib/signin/oidc/engine';
 import type { Admission } from './admission';
-import { databaseIsAvailable } from './availability';
+import { databaseIsAvailable, isBehindDatabase } from './availability';
 import { describeRequest, pinPublicOrigin } from './context';
 import { setSecurityHeaders } from './headers';
 import type { Watch } from './observe';
@@ -25,7 +24,12 @@ const NEEDS_NO_DATABASE = /^\/(_next\/static\/|_\/oauth2\/jwks$|\.well-known\/op
 
 /** A form posted from the app's site carries no SameSite=Lax cookie. The same request as a GET does. */
 async function repeatAsGet(request: IncomingMessage, response: ServerResponse, path: string): Promise<void> {
-  const query = new URLSearchParams(await text(request));
+  let form = Buffer.alloc(0);
+  for await (const chunk of request.iterator({ destroyOnReturn: false })) {
+    form = Buffer.concat([form, chunk]);
+    if (form.length > DEFAULT_BODY_LIMIT) throw bodyTooLarge(DEFAULT_BODY_LIMIT);
+  }
+  const query = new URLSearchParams(form.toString());
   response.writeHead(303, { location: `${publicUrl(path)}?${query}` }).end();
 }
 
@@ -42,14 +46,8 @@ function checkPath(path: string): void {
 const callbacks = new WeakMap<object, Handler>();
 
 async function toEngine(request: IncomingMessage, response: ServerResponse, path: string): Promise<void> {
-  const length = Number(request.headers['content-length']);
-  if (length > DEFAULT_BODY_LIMIT) {
-    throw new ApiError('request_entity_too_large', 'body', `The body is larger than ${DEFAULT_BODY_LIMIT} bytes.`, {
-      size: 'invalid',
-    });
-  }
-  if (request.method === 'POST' && length >= 0 && BROWSER_ENDPOINTS.has(path))
-    return repeatAsGet(request, response, path);
+  if (Number(request.headers['content-length']) > DEFAULT_BODY_LIMIT) throw bodyTooLarge(DEFAULT_BODY_LIMIT);
+  if (request.method === 'POST' && BROWSER_ENDPOINTS.has(path)) return repeatAsGet(request, response, path);
   const engine = engineSlot.get();
   const callback = callbacks.get(engine) ?? engine.callback();
   callbacks.set(engine, callback);
@@ -89,11 +87,12 @@ export function createFront({ next, admission, watch, dev }: FrontParts): Reques
 
   return (request, response) => {
     const [path = '/'] = (request.url ?? '/').split('?', 1);
+    if (path === '/readyz' && isBehindDatabase()) return turnAway(request, response, 'outdated');
     if (path === '/healthz' || (path === '/readyz' && databaseIsAvailable())) {
       return sendJson(response, 200, { status: 'ok' });
     }
     answerProgramsInJson(request, path);
-    const context = describeRequest(request);
+    const context = describeRequest(request, response);
     response.setHeader('x-request-id', context.id);
     response.on('finish', () => discardUnreadBody(request));
     watch?.(response, path, context);

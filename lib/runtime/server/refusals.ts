@@ -21,6 +21,7 @@ export function sendError(response: ServerResponse, error: ApiError): void {
 const REASONS = {
   overloaded: 'The server has too much to do. Try again shortly.',
   database: 'The service is unavailable. Try again shortly.',
+  outdated: 'A newer Keyward has migrated the database. Upgrade this node.',
 };
 
 /** Plain, because rendering a real page is the work that cannot be done. */

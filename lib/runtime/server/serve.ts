@@ -84,6 +84,7 @@ export async function serveRequests(dev: boolean, run: () => Promise<void>): Pro
     // Loading the keys is the check, so a node that may have missed a rotation does not serve.
     const stopWatching = watchDatabase(() => refreshSealingKeys().then(refreshEngine));
     const stopJobs = startJobs();
+    setInterval(() => admission.cutOffUnread(), 100).unref();
 
     await run();
     await drain(server);

@@ -23,6 +23,7 @@ import {
   type openedView,
 } from './wire';
 
+/** For each token. Only wrong guesses count against the account, in `failures`. */
 const OPENINGS: Limit = { name: 'challenge-open', max: 10, seconds: 30 };
 /** Each change mails the owner. */
 const CHANGES: Limit = { name: 'challenge-set', max: 30, seconds: HOUR };
@@ -52,7 +53,7 @@ async function judge(session: ApiSession, challenge: Challenge, secret: unknown)
 }
 
 export async function openSession(session: ApiSession, secret: unknown): Promise<z.infer<typeof openedView>> {
-  await spend([OPENINGS, session.holder.accountId]);
+  await spend([OPENINGS, subjectOf(session)]);
   const { challenge, refusal } = await transaction(async () => {
     const challenge = await holdChallenge(session);
     const refusal = challenge && !session.opened && (await judge(session, challenge, secret));

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { isMissingReference } from '@/lib/platform/db/errors';
 import { toApiError } from '@/lib/platform/http/responses';
 
 /** Clients recognise an error by the checksum of its message, so these words can never change. */
@@ -53,6 +54,8 @@ interface Described {
 
 /** Anything thrown, in this API's words. */
 export function describeError(thrown: unknown): Described {
+  // All that this API writes refers to the caller's token or account, so one of those has just gone.
+  if (isMissingReference(thrown)) return describeError(new ChallengeError('Email address or app token invalid'));
   const error = isChallengeError(thrown) ? thrown : toApiError(thrown);
   const retryAfter = 'retryAfter' in error ? error.retryAfter : undefined;
   if (error.status >= 500) {

@@ -1,3 +1,4 @@
+import { isUtf8 } from 'node:buffer';
 import { and, eq, isNull, sql } from 'drizzle-orm';
 import type { Holder } from '@/lib/people/accounts';
 import { normaliseEmail } from '@/lib/people/identities/email';
@@ -33,10 +34,11 @@ const byCredentials = db
   )
   .prepare('app_token_by_credentials');
 
-/** RFC 7617, in UTF-8. */
+/** RFC 7617. Many libraries send Latin-1 whatever they are asked for, and its accents are never valid UTF-8. */
 function basicCredentials(request: Request): { email: string; tokenHash: Buffer } | undefined {
   const encoded = request.headers.get('authorization')?.match(/^Basic +(\S+)$/i)?.[1] ?? '';
-  const [login = '', ...password] = Buffer.from(encoded, 'base64').toString().split(':');
+  const bytes = Buffer.from(encoded, 'base64');
+  const [login = '', ...password] = bytes.toString(isUtf8(bytes) ? 'utf8' : 'latin1').split(':');
   const email = normaliseEmail(login);
   return email ? { email, tokenHash: appTokenHash(password.join(':')) } : undefined;
 }

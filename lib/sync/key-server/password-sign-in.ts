@@ -1,5 +1,6 @@
 import type { z } from 'zod';
 import { shared } from '@/lib/platform/config/shared';
+import { Turns } from '@/lib/platform/http/turns';
 import { spend } from '@/lib/platform/limits';
 import { sameSecret } from '@/lib/platform/secrets';
 import { addDevice } from './devices';
@@ -10,7 +11,6 @@ import { pad, privateKey, publicValue } from './protocol/srp';
 import { type Costs, isWithin, passwordKeys, STANDARD_COSTS } from './protocol/stretch';
 import type { SyncAccount } from './schema';
 import { verifierOf } from './sign-in';
-import { Turnstile } from './turnstile';
 import type { passwordSignIn } from './wire';
 
 /** Whoever creates an account chooses its costs, so they bound what one call can take: 64 MiB. */
@@ -19,9 +19,11 @@ const CEILING: Costs = { ...STANDARD_COSTS, PBKDF2_rounds_1: 100_000, PBKDF2_rou
 /** Half of Node's thread pool, which files, DNS and token signing also need. */
 const AT_ONCE = 2;
 const MAY_WAIT = 16;
-const RETRY_SECONDS = 5;
 
-const stretches = shared('password-stretches', () => new Turnstile(AT_ONCE, MAY_WAIT));
+const stretches = shared(
+  'password-stretches',
+  () => new Turns({ capacity: AT_ONCE, atOnceEach: AT_ONCE, waiting: MAY_WAIT, waitingEach: Number.POSITIVE_INFINITY }),
+);
 
 // RFC 7914, section 2, bounds N by r.
 const canStretch = (costs: Costs): boolean => isWithin(costs, CEILING) && costs.scrypt_N < 2 ** (16 * costs.scrypt_r);
@@ -40,8 +42,6 @@ export async function signInByPassword({ email, password, device }: z.infer<type
     throw new KeyServerError('invalidParameter', "This account's password costs too much to stretch here: use SRP");
   }
   // A guess is counted only once it has its turn, so that a call which is turned away costs the account nothing.
-  const turn = stretches.admit(() => guessPassword(account, () => checkPassword(account, password)));
-  if (!turn) throw new KeyServerError('unavailable', undefined, { retryAfter: RETRY_SECONDS });
-  await turn;
+  await stretches.run(account.uid, () => guessPassword(account, () => checkPassword(account, password)));
   return (await addDevice(account, device)).token.toString('hex');
 }

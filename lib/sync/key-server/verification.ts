@@ -35,6 +35,7 @@ export function mailVerificationLink(account: SyncAccount): Promise<void> {
       },
       footnote: t('sync.mail.verify.footnote'),
       headers: { 'X-Verify-Code': code, 'X-Uid': uid },
+      priority: 'code',
     },
     UNVERIFIED_LIFETIME,
   );

@@ -25,7 +25,7 @@ const named = (id: string): SQL =>
   engineContext().oidc.route === 'token' ? eq(deviceCodes.hash, digest(id)) : eq(deviceCodes.id, id);
 
 async function create(value: string, userCode: string, payload: AdapterPayload, expiresIn: number): Promise<void> {
-  await limitNewFlows();
+  await limitNewFlows(payload);
   await db.insert(deviceCodes).values({
     hash: digest(value),
     userCodeMac: sign('user-code', userCode),

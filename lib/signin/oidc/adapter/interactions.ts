@@ -7,7 +7,7 @@ import { FLOW_SECONDS, findFlow, isExpired, isRefusal, NOT_ADMITTED } from '@/li
 import { identifyBrowser } from '@/lib/signin/flows/browser';
 import { flows, type Interaction, type Outcome } from '@/lib/signin/flows/schema';
 import { engineContext, headersOf, memo } from '../request';
-import { limitNewFlows } from './limits';
+import { forgiveFlow, limitNewFlows } from './limits';
 
 const insertFlow = prepared((row: typeof flows.$inferInsert) => db.insert(flows).values(row));
 
@@ -21,7 +21,7 @@ const markResumed = prepared(({ id, outcome }: { id: string; outcome: Outcome })
 /** The engine's interactions are Keyward's flows. */
 export const interactionAdapter: Partial<Adapter> = {
   async upsert(id, { session: _engineSession, ...payload }) {
-    await limitNewFlows();
+    await limitNewFlows(payload);
     const ctx = engineContext();
     const browser = identifyBrowser(headersOf(ctx));
     if (browser.setCookie) ctx.append('set-cookie', browser.setCookie);
@@ -49,8 +49,9 @@ export const interactionAdapter: Partial<Adapter> = {
 
   /** The row stays, so that the Back button finds something to say. */
   async destroy(id) {
-    const outcome = memo().flow?.outcome;
+    const { outcome, interaction } = memo().flow ?? {};
     const { count } = await markResumed({ id, outcome: outcome?.signedIn ? { signedIn: outcome.signedIn } : {} });
     if (count === 0) throw new errors.SessionNotFound('this flow was already resumed');
+    if (interaction && (outcome?.signedIn || outcome?.consented)) await forgiveFlow(interaction);
   },
 };

@@ -11,7 +11,7 @@ import { FLOW_SECONDS, KEEP_EXPIRED_SECONDS, ownsFlow } from '@/lib/signin/flows
 import { findRestart } from '@/lib/signin/flows/restart';
 import { engineContext, headersOf, memo } from '../request';
 import { engineRecords } from '../schema';
-import { limitNewFlows } from './limits';
+import { forgiveFlow, limitNewFlows } from './limits';
 
 const PUSHED_REQUEST = 'PushedAuthorizationRequest';
 
@@ -59,15 +59,18 @@ export const pushedRequestAdapter: Partial<Adapter> = {
   // It is spent only when its login and consent flows have ended, so the row must outlast both.
   async upsert(id, payload, expiresIn = 0) {
     const { client } = memo();
-    if (client && isPublic(client)) await limitNewFlows();
+    if (client && isPublic(client)) await limitNewFlows(payload);
     await pushedRequests.upsert(id, payload, expiresIn + 2 * FLOW_SECONDS + KEEP_EXPIRED_SECONDS);
   },
 
   async consume(id) {
-    const { count } = await db
+    const [spent] = await db
       .update(engineRecords)
       .set({ consumedAt: now })
-      .where(and(withId(PUSHED_REQUEST, id), isNull(engineRecords.consumedAt)));
-    if (count === 0) throw new errors.InvalidRequestUri('request_uri was already used');
+      .where(and(withId(PUSHED_REQUEST, id), isNull(engineRecords.consumedAt)))
+      .returning();
+    if (!spent) throw new errors.InvalidRequestUri('request_uri was already used');
+    const { client } = memo();
+    if (client && isPublic(client)) await forgiveFlow(spent.payload);
   },
 };

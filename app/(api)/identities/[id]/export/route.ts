@@ -12,5 +12,7 @@ export const GET = route(
     answer: exportView,
   },
   async ({ caller }) =>
-    streamJson(await exportOwnData(caller), { 'content-disposition': 'attachment; filename="account-data.json"' }),
+    streamJson(await exportOwnData(caller), caller.identityId, {
+      'content-disposition': 'attachment; filename="account-data.json"',
+    }),
 );

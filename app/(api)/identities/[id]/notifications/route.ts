@@ -15,5 +15,5 @@ export const HEAD = route(
 
 export const GET = route(
   { summary: 'List notifications, newest first', ...owner, query: notificationRange, answer: notificationView.array() },
-  ({ params, query }) => streamJson(streamNotifications(params.id, query)),
+  ({ params, query }) => streamJson(streamNotifications(params.id, query), params.id),
 );
