@@ -86,7 +86,7 @@ describe('warnings', () => {
 
   test.each([
     ['\nSIGNUP=invite', /line 2: SIGNUP is not a setting.*KEYWARD_SIGNUP/],
-    ['NODE_EXTRA_CA_CERTS=/ca.pem', /line 1: NODE_EXTRA_CA_CERTS is not a setting/],
+    ['NODE_OPTIONS=--use-system-ca', /line 1: NODE_OPTIONS is not a setting/],
     ['KEYWARD_NAME=Team#1', /line 1: KEYWARD_NAME ends at the #/],
     ['', /holds no setting/],
     ['PORT=1\nPORT=2', /line 1: PORT is ignored, as line 2/],
@@ -97,6 +97,9 @@ describe('warnings', () => {
   test("other programs' variables are not", () => {
     const env = {
       PATH: '/bin',
+      GOPROXY: 'direct',
+      FTP_PROXY: 'http://proxy.example',
+      https_proxy: 'http://proxy.example',
       HOST: 'a',
       KEYWARD_PORT: 'tcp://node:80',
       KEYWARD_SERVICE_HOST: 'a',

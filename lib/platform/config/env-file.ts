@@ -7,9 +7,12 @@ export type Environment = Record<string, string | undefined>;
 /** Each can be given as the path of a file instead, under its name followed by `_FILE`. */
 export const SECRET_SETTINGS = ['KEYWARD_SECRET', 'KEYWARD_PREVIOUS_SECRET', 'DATABASE_URL', 'SMTP_URL'];
 
+/** Other programs read these in lower case, and so people write them. */
+export const usualName = (name: string): string => (/^(https?|no)_proxy$/.test(name) ? name.toUpperCase() : name);
+
 /** An empty value counts as unset, so it hides no other. */
 export const withoutBlanks = (entries: [string, string | undefined][]): Environment =>
-  Object.fromEntries(entries.flatMap(([name, value]) => (value?.trim() ? [[name, value.trim()]] : [])));
+  Object.fromEntries(entries.flatMap(([name, value]) => (value?.trim() ? [[usualName(name), value.trim()]] : [])));
 
 export const valuesOf = (assignments: Assignment[]): Environment =>
   withoutBlanks(assignments.map(({ name, value }) => [name, value]));

@@ -10,6 +10,9 @@ export const SETTING_NAMES = [
 /** Set by the launcher, for the tests, and by Kubernetes for a service named keyward. */
 const NOT_SETTINGS = /^KEYWARD_(LAUNCHED$|INSTALLING$|SCREENSHOTS$|TEST_|(\w+_)?(SERVICE_|PORT_\d))/;
 
+/** Many programs read these, and have their own with names like them, such as GOPROXY and FTP_PROXY. */
+export const isCommon = (name: string): boolean => /_PROXY$|^NODE_/.test(name);
+
 /** The fewest letters to add, remove or replace. */
 function distance(from: string, to: string): number {
   let row = Array.from({ length: to.length + 1 }, (_, index) => index);
@@ -40,6 +43,7 @@ export function likelySetting(name: string): string | undefined {
 /** Whether a variable of the environment, which holds those of other programs too, seems to be meant for Keyward. */
 export function seemsOurs(name: string, value = ''): boolean {
   if (NOT_SETTINGS.test(name) || value.startsWith('tcp://')) return false;
-  const isNear = (setting: string): boolean => setting.includes('_') && distance(name.toUpperCase(), setting) <= 2;
+  const isNear = (setting: string): boolean =>
+    setting.includes('_') && !isCommon(setting) && distance(name.toUpperCase(), setting) <= 2;
   return /^\W*keyward/i.test(name) || SETTING_NAMES.some(isNear);
 }

@@ -52,6 +52,12 @@ const duration = (usual: string, least: string, most: string) =>
     .transform(secondsOf)
     .prefault(usual);
 
+/** As curl reads one: without a scheme, it is plain HTTP. */
+const proxy = z
+  .string()
+  .overwrite((text) => (text.includes('://') ? text : `http://${text}`))
+  .pipe(urlWith(/^https?$/, 'http://proxy.example.com:3128'));
+
 const secret = z.string().min(32, 'must have 32 characters or more: try `openssl rand -base64 32`');
 
 /** What only a shell would have replaced. As it stands it is easy to guess. */
@@ -88,6 +94,10 @@ export const environment = z.object({
     .optional(),
   KEYWARD_TRUSTED_PROXIES: list.pipe(z.array(addressRange)).default([]),
   KEYWARD_TRUSTED_NETWORKS: list.pipe(z.array(addressRange)).default([]),
+  NODE_EXTRA_CA_CERTS: z.string().optional(),
+  HTTPS_PROXY: proxy.optional(),
+  HTTP_PROXY: proxy.optional(),
+  NO_PROXY: list.default([]),
   KEYWARD_WORKERS: integer(1, 64).default(1),
   KEYWARD_MAX_REQUESTS: integer(1, 100_000).default(512),
   KEYWARD_METRICS_PORT: integer(1, 65535).optional(),
@@ -158,6 +168,10 @@ export function parseSettings(env: Environment) {
     mailFrom: given.KEYWARD_MAIL_FROM ?? 'keyward@localhost',
     trustedProxies: given.KEYWARD_TRUSTED_PROXIES,
     trustedNetworks: given.KEYWARD_TRUSTED_NETWORKS,
+    extraAuthorities: given.NODE_EXTRA_CA_CERTS,
+    httpsProxy: given.HTTPS_PROXY,
+    httpProxy: given.HTTP_PROXY,
+    noProxy: given.NO_PROXY,
     workers: given.KEYWARD_WORKERS,
     maxRequests: given.KEYWARD_MAX_REQUESTS,
     metricsPort: given.KEYWARD_METRICS_PORT,

@@ -1,11 +1,11 @@
 import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { type Environment, envFileOf, SECRET_SETTINGS, valuesOf, withoutBlanks } from './env-file';
+import { type Environment, envFileOf, SECRET_SETTINGS, usualName, valuesOf, withoutBlanks } from './env-file';
 import { type Assignment, readAssignments } from './env-syntax';
-import { likelySetting, SETTING_NAMES, seemsOurs } from './names';
+import { isCommon, likelySetting, SETTING_NAMES, seemsOurs } from './names';
 import { environment } from './settings';
 
-const isSetting = (name: string): boolean => SETTING_NAMES.includes(name);
+const isSetting = (name: string): boolean => SETTING_NAMES.includes(usualName(name));
 
 function unknown(name: string): string {
   const likely = likelySetting(name);
@@ -58,7 +58,9 @@ function aboutDotEnv(given: Environment): string | undefined {
   const warning = `${path} is not read. To use it, set KEYWARD_ENV_FILE=${path}.`;
   try {
     const names = Object.keys(valuesOf(readAssignments(path)));
-    return names.some((name) => (isSetting(name) || seemsOurs(name)) && !given[name]) ? warning : undefined;
+    return names.some((name) => !isCommon(name) && (isSetting(name) || seemsOurs(name)) && !given[name])
+      ? warning
+      : undefined;
   } catch {
     return warning;
   }

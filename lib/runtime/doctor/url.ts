@@ -1,12 +1,13 @@
 import { publicUrl, settings } from '@/lib/platform/config';
 import { reasonOf } from '@/lib/platform/config/reason';
 import { urlProblem } from '@/lib/platform/config/url';
+import { fetchOutside } from '@/lib/platform/http/outgoing';
 import { failed, ok, type Verdict, warning } from './verdict';
 
 const TIMEOUT_MS = 10_000;
 
 async function read<T>(path: string): Promise<T> {
-  const response = await fetch(publicUrl(path), { redirect: 'manual', signal: AbortSignal.timeout(TIMEOUT_MS) });
+  const response = await fetchOutside(publicUrl(path), { signal: AbortSignal.timeout(TIMEOUT_MS) });
   if (!response.ok) throw new Error(`status ${response.status} for ${path}`);
   return response.json().catch(() => Promise.reject(new Error(`no JSON at ${path}`)));
 }

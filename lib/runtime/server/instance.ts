@@ -2,6 +2,7 @@ import { sealOldVaults } from '@/lib/keys/sealing';
 import { logSlot, settings, settingsSlot } from '@/lib/platform/config';
 import { generatedSecret } from '@/lib/platform/config/data-folder';
 import { withEnvFile } from '@/lib/platform/config/env-file';
+import { setUpNetwork } from '@/lib/platform/config/network';
 import { parseSettings } from '@/lib/platform/config/settings';
 import { type Connection, connect } from '@/lib/platform/db/connect';
 import { migrate, shippedMigrations } from '@/lib/platform/db/migrate';
@@ -11,6 +12,7 @@ import { createLogger } from './log';
 
 export function configure(): void {
   settingsSlot.set(parseSettings(withEnvFile(process.env)));
+  setUpNetwork(settings());
   logSlot.set(createLogger());
 }
 

@@ -9,22 +9,10 @@ import { toLogo } from './logo-image';
 import { fetchRegistered } from './outgoing';
 import { type Client, clientLogos, clients } from './schema';
 
-const MOST_BYTES = 1024 * 1024;
-
 async function download(uri: string): Promise<Buffer> {
   const response = await fetchRegistered(uri);
-  if (response.status !== 200) {
-    await response.body?.cancel();
-    throw new Error(`the address answered ${response.status}`);
-  }
-  const chunks: Uint8Array[] = [];
-  let size = 0;
-  for await (const chunk of response.body ?? []) {
-    size += chunk.byteLength;
-    if (size > MOST_BYTES) throw new Error('the file is larger than 1 MiB');
-    chunks.push(chunk);
-  }
-  return toLogo(Buffer.concat(chunks));
+  if (response.status !== 200) throw new Error(`the address answered ${response.status}`);
+  return toLogo(Buffer.from(await response.arrayBuffer()));
 }
 
 /** Copies a client's logo. A failure is recorded and not thrown: an app is often registered before it is deployed. */

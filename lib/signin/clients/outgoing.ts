@@ -1,5 +1,6 @@
 import { eq, or } from 'drizzle-orm';
 import { db } from '@/lib/platform/db';
+import { fetchOutside } from '@/lib/platform/http/outgoing';
 import { clients } from './schema';
 
 const TIMEOUT_MS = 5000;
@@ -18,5 +19,10 @@ export async function fetchRegistered(
   const headers = new Headers(given);
   // Firewalls turn away a request that has none.
   headers.set('user-agent', 'Keyward');
-  return fetch(uri, { method, headers, body, redirect: 'manual', signal: AbortSignal.timeout(TIMEOUT_MS) });
+  // Only the status of the answer to a logout counts.
+  return fetchOutside(
+    uri,
+    { method, headers, body, signal: AbortSignal.timeout(TIMEOUT_MS) },
+    { wantsBody: method !== 'POST' },
+  );
 }
