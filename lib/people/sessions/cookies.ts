@@ -17,6 +17,10 @@ export function renewedCookies(headers: HeaderSource, session: Session, lifetime
   return token && digest(token).equals(session.tokenHash) ? sessionCookies({ token: next ?? token, lifetime }) : [];
 }
 
-export const clearedSessionCookies = (): string[] => [cookie('accesstoken', '', 0), cookie('tokentype', '', 0)];
+/** While a browser has this, another provider that remembers someone may sign them in without asking who it is. */
+export const OPEN_UPSTREAM_COOKIE = 'keyward_upstream_open';
+
+export const clearedSessionCookies = (): string[] =>
+  ['accesstoken', 'tokentype', OPEN_UPSTREAM_COOKIE].map((name) => cookie(name, '', 0));
 
 export const csrfToken = (sessionId: string): string => sign('csrf', sessionId);
