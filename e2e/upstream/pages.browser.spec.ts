@@ -60,7 +60,12 @@ test('a person comes through their provider, saves a recovery key, and needs not
   expect(fresh.app_key.k).not.toBe(keys.app_key.k);
 });
 
-test('an app without a key shows no key screen, and a refusal leads back', async ({ page, acme, site }) => {
+test('an app without a key shows no key screen, a refusal leads back, and signing out reaches the provider', async ({
+  page,
+  acme,
+  site,
+  keyward,
+}) => {
   acme.newUser();
   acme.fault = { answer: { error: 'access_denied' } };
   await page.goto(authorizationPath(site));
@@ -77,4 +82,23 @@ test('an app without a key shows no key screen, and a refusal leads back', async
   await press(page, 'Create my keys');
   await saveRecoveryKey(page);
   await heading(page, 'Unlock another device');
+
+  const signOutThere = page.getByRole('link', { name: `Sign out of ${acme.name} too` });
+  await page.goto('/_/oauth2/sessions/logout');
+  await expect(signOutThere).toHaveAttribute('href', `${acme.issuer}/sign-out?client_id=${acme.clientId}`);
+  await checkLooks(page, 'upstream-sign-out');
+  await press(page, 'Sign out');
+  await page.waitForURL('/auth/signed-out');
+  await expect(signOutThere).toBeVisible();
+  await page.goto('/account');
+  await press(page, `Continue with ${acme.name}`);
+  await page.waitForURL('/account');
+  expect(acme.asked.prompt).toBe('login');
+
+  acme.newUser({ email: undefined, groups: ['staff', 'g'.repeat(67)] });
+  acme.fault = { clock: 90, status: { '/userinfo': 401 } };
+  await page.goto((await keyward.json('upstream', 'test', acme.id)).url);
+  await heading(page, `Test of ${acme.name}`);
+  await expect(page.getByText('no address is in the claim email')).toBeVisible();
+  await checkLooks(page, 'upstream-test');
 });

@@ -8,7 +8,6 @@ import {
   expect,
   identified,
   Login,
-  makeStale,
   newEmail,
   newPasswordHash,
   nextTotp,
@@ -20,19 +19,10 @@ import {
   turnOnTotp,
   withToken,
 } from '../harness';
-import { arrive, Provider, resumeAt, test, userOf } from './provider';
+import { arrive, Provider, resumeAt, test, userOf, withVault } from './provider';
 
 const refresh = (keyward, app, { refresh_token }) =>
   tokenRequest(keyward, app, { grant_type: 'refresh_token', refresh_token });
-
-async function withVault(provider) {
-  provider.newUser();
-  const { user } = await provider.signIn();
-  await makeStale(user);
-  const made = await bareVault();
-  ok(await user.api.post(`/identities/${user.id}/vault`, made.body), 201);
-  return { ...(await provider.signIn()).user, ...made };
-}
 
 test('a person is their subject there, whatever becomes of their address, their groups or its key', async ({
   acme,
@@ -62,7 +52,7 @@ test('a person is their subject there, whatever becomes of their address, their 
   }
   expect((await person())[0].groups).toEqual(['local']);
 
-  work.newUser({ email_verified: undefined });
+  work.newUser();
   expect((await work.signIn()).user).toMatchObject({ acr: '3', amr: ['upstream'] });
 });
 

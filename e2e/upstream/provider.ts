@@ -4,20 +4,22 @@ import { writeFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
+import { gzipSync } from 'node:zlib';
 import { exportJWK, generateKeyPair, SignJWT } from 'jose';
 import {
   Agent,
   authorizationPath,
+  bareVault,
   test as base,
+  expect,
   FIRST_PARTY,
   Login,
+  makeStale,
   ok,
   perServer,
   randomHex,
   withToken,
 } from '../harness';
-
-const now = () => Math.floor(Date.now() / 1000);
 
 /** An OpenID provider that signs in `user` without a page, and that misbehaves as `fault` says. */
 export class Provider {
@@ -25,15 +27,27 @@ export class Provider {
   secret = randomHex(24);
   id = `p-${randomHex(4)}`;
   name = `Acme ${randomHex(2)}`;
-  /** Any of `claims`, `userinfo`, `answer` (each added to the sound one), `key`, and `hangs` (a path). */
+  /**
+   * Any of: `claims`, `userinfo`, `discovery` and `answer`, each added to the sound one; `answerToPrompt`; `key`; `clock`,
+   * in seconds ahead; `hangs` and `swells`, each a path; and `status`, by path.
+   */
   fault = {};
+  /** The path of each request. */
+  calls = [];
+  /** The `prompt` of each authorization request of the last sign-in. */
+  prompts = [];
   #codes = new Map();
 
   async open() {
     await this.rotateKey();
     this.server = createServer(async (request, response) => {
       const url = new URL(request.url, this.issuer);
+      this.calls.push(url.pathname);
+      response.setHeader('date', new Date(this.#now() * 1000).toUTCString());
       if (url.pathname === this.fault.hangs) return;
+      if (url.pathname === this.fault.swells)
+        return response.setHeader('content-encoding', 'gzip').end(gzipSync(Buffer.alloc(4 << 20, ' ')));
+      if (this.fault.status?.[url.pathname]) return response.writeHead(this.fault.status[url.pathname]).end();
       const answer = await this.#answer(url, new URLSearchParams(await text(request)));
       if (answer instanceof URL) response.writeHead(302, { location: answer.href }).end();
       else
@@ -46,13 +60,15 @@ export class Provider {
     return this;
   }
 
+  #now = () => Math.floor(Date.now() / 1000) + (this.fault.clock ?? 0);
+
   async rotateKey() {
     this.keys = await generateKeyPair('ES256');
     this.kid = randomHex(4);
   }
 
   sign(claims, key = this.fault.key ?? this.keys.privateKey) {
-    const all = { iss: this.issuer, aud: this.clientId, iat: now(), exp: now() + 60, ...claims };
+    const all = { iss: this.issuer, aud: this.clientId, iat: this.#now(), exp: this.#now() + 600, ...claims };
     return new SignJWT(all).setProtectedHeader({ alg: 'ES256', kid: this.kid }).sign(key);
   }
 
@@ -64,8 +80,14 @@ export class Provider {
     if (pathname === '/auth') {
       const code = randomHex(16);
       this.asked = Object.fromEntries(query);
+      this.prompts.push(query.get('prompt'));
       this.#codes.set(code, { ...this.asked, user: this.user });
-      const answer = { code, state: query.get('state'), ...this.fault.answer };
+      const answer = {
+        code,
+        state: query.get('state'),
+        ...this.fault.answer,
+        ...(query.has('prompt') && this.fault.answerToPrompt),
+      };
       return new URL(`${query.get('redirect_uri')}?${new URLSearchParams(answer)}`);
     }
     return {
@@ -74,8 +96,10 @@ export class Provider {
       token_endpoint: `${issuer}/token`,
       userinfo_endpoint: `${issuer}/userinfo`,
       jwks_uri: `${issuer}/jwks`,
+      end_session_endpoint: `${issuer}/sign-out`,
       token_endpoint_auth_methods_supported: ['client_secret_post'],
       id_token_signing_alg_values_supported: ['ES256'],
+      ...this.fault.discovery,
     };
   }
 
@@ -87,7 +111,12 @@ export class Provider {
       .update(form.get('code_verifier') ?? '')
       .digest('base64url');
     if (asked?.code_challenge !== challenge) return { error: 'invalid_grant' };
-    const id_token = await this.sign({ nonce: asked.nonce, auth_time: now(), ...asked.user, ...this.fault.claims });
+    const id_token = await this.sign({
+      nonce: asked.nonce,
+      auth_time: this.#now(),
+      ...asked.user,
+      ...this.fault.claims,
+    });
     return { access_token: randomHex(16), token_type: 'Bearer', id_token };
   }
 
@@ -134,7 +163,10 @@ export class Provider {
   /** There and back. `url` is where the browser ends up, and `user` whoever it is then signed in as. */
   async signIn(params = {}, agent = new Agent(this.keyward)) {
     const login = await Login.begin(agent, authorizationPath(FIRST_PARTY, params));
-    const url = await arrive(agent, await this.callbackFor(login));
+    this.prompts = [];
+    let url = await arrive(agent, await this.callbackFor(login));
+    while (url.href.startsWith(this.issuer))
+      url = await arrive(agent, (await new Agent(this.keyward).get(url)).location);
     return { login, url, reason: url.searchParams.get('reason'), user: await userOf(agent) };
   }
 
@@ -180,6 +212,30 @@ export async function resumeAt(login, email) {
     identityId: field('identity_id'),
     token: page.match(/"token":"([^"]+)","resendIn"/)[1],
   });
+}
+
+export async function withVault(provider) {
+  provider.newUser();
+  const { user } = await provider.signIn();
+  await makeStale(user);
+  const made = await bareVault();
+  ok(await user.api.post(`/identities/${user.id}/vault`, made.body), 201);
+  return { ...(await provider.signIn()).user, ...made };
+}
+
+/** The log's lines about a provider, once one of them matches. */
+export const logged = (provider, pattern) =>
+  expect
+    .poll(() => provider.keyward.output.split('\n').filter((line) => line.includes(provider.id)))
+    .toContainEqual(expect.stringMatching(pattern));
+
+/** Changes a provider's row for the time of `work`. */
+export async function configured(provider, columns, work) {
+  const { sql } = provider.keyward;
+  const [before] = await sql`select ${sql(Object.keys(columns))} from upstreams where id = ${provider.id}`;
+  const set = (values) => sql`update upstreams set ${sql(values)} where id = ${provider.id}`;
+  await set(columns);
+  await work().finally(() => set(before));
 }
 
 const provide = (flags) =>

@@ -16,7 +16,7 @@ import {
   signUp,
   switchTo,
 } from '../harness';
-import { arrive, Provider, resumeAt, test, userOf } from './provider';
+import { arrive, logged, Provider, resumeAt, test, userOf } from './provider';
 
 const HOUR_AGO = Math.floor(Date.now() / 1000) - 3600;
 
@@ -34,18 +34,26 @@ test('an answer that is wrong in any way signs nobody in, and its page says what
     code: ['invalid', { answer: { code: 'wrong' } }],
     'an error': ['declined', { answer: { error: 'access_denied', error_description: '<b>no</b>' } }],
     'no address': ['no_address', { claims: { email: undefined } }],
-    'an old sign-in, for prompt=login': ['stale', { claims: { auth_time: HOUR_AGO } }, { prompt: 'login' }],
-    'an old sign-in, for max_age': ['stale', { claims: { auth_time: HOUR_AGO } }, { max_age: '600' }],
+    'a token answer that unpacks to too much': ['invalid', { swells: '/token' }],
+    'keys that unpack to too much': ['invalid', { swells: '/jwks' }],
+    'a discovery that unpacks to too much': ['unavailable', { swells: '/.well-known/openid-configuration' }],
+    'a clock an hour behind': ['invalid', { clock: -3600 }],
   };
-  for (const [name, [expected, fault, params]] of Object.entries(faults)) {
+  for (const [name, [expected, fault]] of Object.entries(faults)) {
     const { email } = acme.newUser();
     acme.fault = fault;
-    const { reason, user, url, login } = await acme.signIn(params);
+    const { reason, user, url, login } = await acme.signIn();
     expect({ name, reason, user }).toEqual({ name, reason: expected, user: undefined });
     expect((await login.agent.get(url)).text, name).toMatch(/<h1[^>]*>You are not signed in.*(again|administrator)/s);
     expect(await keyward.sql`select from identities where email = ${email}`, name).toHaveLength(0);
   }
-  expect(acme.asked).toMatchObject({ max_age: '600', code_challenge_method: 'S256' });
+  expect(acme.asked).toMatchObject({ code_challenge_method: 'S256' });
+  for (const cause of [
+    /access_denied: <b>no<\/b>/,
+    /\/token failed: the answer is larger than 1 MiB/,
+    /clock is 360\d s behind/,
+  ])
+    await logged(acme, cause);
 });
 
 test('an answer works once, in its own browser, at its own path', async ({ acme, work, keyward }) => {

@@ -3,7 +3,7 @@ import { and, type Column, eq, inArray, isNotNull, ne, not, type SQL, sql } from
 import { getMember } from '@/lib/admin/people/find';
 import { endAccess } from '@/lib/lifecycle/access/end';
 import { audit } from '@/lib/people/audit';
-import { personColumns } from '@/lib/people/identities/person';
+import { type Owner, personColumns } from '@/lib/people/identities/person';
 import { identities } from '@/lib/people/identities/schema';
 import { announce } from '@/lib/people/notifications/announce';
 import { OPERATOR } from '@/lib/people/roles/actor';
@@ -18,7 +18,7 @@ import { type NewUpstream, type UpstreamChange, viewUpstream } from './wire';
 
 const actor = OPERATOR.name;
 
-const people = (count: number): string => `${count} ${count === 1 ? 'person' : 'people'}`;
+export const people = (count: number): string => `${count} ${count === 1 ? 'person' : 'people'}`;
 
 const isAt = (domains: string[], email: Column): SQL => inArray(sql`split_part(${email}, '@', 2)`, domains);
 
@@ -27,6 +27,16 @@ export async function getUpstream(id: string): Promise<Upstream> {
   if (!upstream) throw new OperatorError(`There is no provider ${id}.`);
   return upstream;
 }
+
+export function countLinked({ issuer }: Upstream, which?: SQL): Promise<number> {
+  const linked = db
+    .select({ id: upstreamLinks.identityId })
+    .from(upstreamLinks)
+    .where(eq(upstreamLinks.issuer, issuer));
+  return db.$count(identities, and(inArray(identities.id, linked), which));
+}
+
+const hasNoOwnWay = sql`not (${personColumns.hasPassword} or (${personColumns.factors} ->> 'webauthn')::boolean)`;
 
 async function claimDomains(id: string, added: string[], force: boolean): Promise<void> {
   if (added.length === 0) return;
@@ -47,15 +57,8 @@ async function claimDomains(id: string, added: string[], force: boolean): Promis
 }
 
 /** A provider with domains may assert no other, which shuts out those who came through it from elsewhere. */
-async function checkOutsiders({ issuer }: Upstream, domains: string[]): Promise<void> {
-  const linked = db
-    .select({ id: upstreamLinks.identityId })
-    .from(upstreamLinks)
-    .where(eq(upstreamLinks.issuer, issuer));
-  const outsiders = await db.$count(
-    identities,
-    and(inArray(identities.id, linked), not(isAt(domains, identities.email))),
-  );
+async function checkOutsiders(upstream: Upstream, domains: string[]): Promise<void> {
+  const outsiders = await countLinked(upstream, not(isAt(domains, identities.email)));
   if (outsiders === 0) return;
   throw new OperatorError(
     `${people(outsiders)} at other domains could no longer sign in through this provider. Repeat with --force.`,
@@ -72,6 +75,8 @@ async function apply(before: Upstream, change: UpstreamChange, force: boolean): 
       secret: change.secret && seal('upstream-secret', change.secret),
       level: change.level,
       groupsClaim: change.groups_claim === '' ? null : change.groups_claim,
+      emailClaim: change.email_claim === '' || change.email_claim === 'email' ? null : change.email_claim,
+      trustAddresses: change.trust_addresses,
       maxAgeHours: change.max_age,
     })
     .where(eq(upstreams.id, id));
@@ -113,7 +118,9 @@ export function addUpstream({ id, issuer, ...rest }: NewUpstream, force: boolean
     } as const;
     const { count } = await db.insert(upstreams).values(row).onConflictDoNothing();
     if (count === 0)
-      throw new OperatorError('A provider with this id or this issuer exists: change it with "upstream edit".');
+      throw new OperatorError(
+        'A provider with this id or this issuer exists: change it with "upstream edit", or remove it to give it another issuer.',
+      );
     return record('upstream.added', await apply(await getUpstream(id), rest, force));
   });
 }
@@ -127,9 +134,7 @@ export function removeUpstream(id: string, force: boolean): Promise<number> {
   return transaction(async () => {
     const upstream = await getUpstream(id);
     const ofIssuer = eq(upstreamLinks.issuer, upstream.issuer);
-    const linked = db.select({ id: upstreamLinks.identityId }).from(upstreamLinks).where(ofIssuer);
-    const hasOwnWay = sql`(${personColumns.hasPassword} or (${personColumns.factors} ->> 'webauthn')::boolean)`;
-    const stranded = await db.$count(identities, and(inArray(identities.id, linked), sql`not ${hasOwnWay}`));
+    const stranded = await countLinked(upstream, hasNoOwnWay);
     if (stranded > 0 && !force) {
       throw new OperatorError(
         `This leaves ${people(stranded)} with no password or passkey. They can come back with an emailed code and, for their keys, their recovery key. Repeat with --force.`,
@@ -146,6 +151,33 @@ export function removeUpstream(id: string, force: boolean): Promise<number> {
   });
 }
 
+async function unlink(person: Owner, { issuer, name }: { issuer: string; name: string }): Promise<void> {
+  await dropLink(person.id, issuer);
+  await announce(person, 'upstream.unlinked', { actor, details: { provider: name } });
+}
+
+/** For a provider whose subjects have all changed. An address links nobody who has signed in before, then as ever. */
+export async function relinkUpstream(
+  id: string,
+  force: boolean,
+): Promise<{ unlinked: number; needRecoveryKey: number }> {
+  const upstream = await getUpstream(id);
+  const needRecoveryKey = await countLinked(upstream, and(hasNoOwnWay, isNotNull(identities.accountId)));
+  const linked = await db
+    .select({ id: identities.id, accountId: identities.accountId })
+    .from(upstreamLinks)
+    .innerJoin(identities, eq(identities.id, upstreamLinks.identityId))
+    .where(eq(upstreamLinks.issuer, upstream.issuer));
+  if (needRecoveryKey > 0 && !force) {
+    throw new OperatorError(
+      `This signs out and unlinks ${people(linked.length)}, of whom ${needRecoveryKey} will need their recovery key to link again and keep their keys. Repeat with --force.`,
+    );
+  }
+  // One at a time, so that nobody's sign-in waits for all the others.
+  for (const person of linked) await transaction(() => unlink(person, upstream));
+  return { unlinked: linked.length, needRecoveryKey };
+}
+
 /** For someone whose user there was made anew. Returns the names of the providers. */
 export function unlinkUpstream(reference: string, id: string | undefined): Promise<string[]> {
   return transaction(async () => {
@@ -155,10 +187,7 @@ export function unlinkUpstream(reference: string, id: string | undefined): Promi
       ({ issuer }) => issuer === (chosen ?? issuer),
     );
     if (links.length === 0) throw new OperatorError(`${member.email} is not linked to ${id ?? 'any provider'}.`);
-    for (const { issuer, name } of links) {
-      await dropLink(member.id, issuer);
-      await announce(member, 'upstream.unlinked', { actor, details: { provider: name } });
-    }
+    for (const link of links) await unlink(member, link);
     return links.map(({ name }) => name);
   });
 }

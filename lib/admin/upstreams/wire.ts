@@ -38,6 +38,8 @@ export const upstreamChange = z
       .overwrite((names) => [...new Set(names)]),
     level: z.coerce.number().pipe(z.literal([2, 3], 'must be 2 or 3')),
     groups_claim: z.string().trim().max(200),
+    email_claim: z.string().trim().max(200),
+    trust_addresses: z.boolean(),
     max_age: z.coerce
       .number('must be a number of hours')
       .min(0.01, 'must be 0.01 hours or more')
@@ -59,6 +61,8 @@ export const viewUpstream = (upstream: Upstream) => ({
   domains: upstream.domains,
   level: upstream.level,
   groups_claim: upstream.groupsClaim,
+  email_claim: upstream.emailClaim ?? 'email',
+  trust_addresses: upstream.trustAddresses,
   max_age: upstream.maxAgeHours,
   redirect_uri: redirectUriOf(upstream.id),
   backchannel_logout_uri: logoutUriOf(upstream.id),

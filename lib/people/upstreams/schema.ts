@@ -131,7 +131,9 @@ export interface Word {
   email?: string;
   emailProved: boolean;
   name?: string;
+  /** Those that apps name come first. */
   groups: string[];
+  droppedGroups?: DroppedGroups;
   /** The link is still to be made, when the login finishes. */
   newLink?: boolean;
 }

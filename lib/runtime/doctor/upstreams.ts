@@ -1,12 +1,14 @@
-import { problemWith } from '@/lib/admin/upstreams/check';
+import { ADD_ANEW, checkUp } from '@/lib/admin/upstreams/check';
 import { listUpstreams } from '@/lib/signin/upstream/providers';
-import { failed, ok, type Verdict } from './verdict';
+import { failed, ok, type Verdict, warning } from './verdict';
 
 export async function checkUpstreams(): Promise<Verdict[]> {
   return Promise.all(
     (await listUpstreams()).map(async (upstream) => {
-      const problem = await problemWith(upstream);
-      return problem ? failed(`${upstream.id}: ${problem}.`) : ok(`${upstream.id} answers at ${upstream.issuer}.`);
+      const { id, issuer } = upstream;
+      const found = await checkUp(upstream);
+      if (found.problem) return failed(`${id}: ${found.problem}${found.isIssuerWrong ? ADD_ANEW : ''}.`);
+      return found.warning ? warning(`${id}: ${found.warning}.`) : ok(`${id} answers at ${issuer}.`);
     }),
   );
 }

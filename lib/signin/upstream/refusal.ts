@@ -4,10 +4,10 @@ export const REASONS = [
   'unavailable',
   'declined',
   'invalid',
-  'stale',
   'no_address',
   'wrong_domain',
   'taken',
+  'not_linked',
   'disabled',
   'closed',
 ] as const;
@@ -19,6 +19,8 @@ export class UpstreamRefusal extends Error {
   constructor(
     readonly reason: Reason,
     message: string = reason,
+    /** What the provider said: the `error` of its answer, or an `issuer` other than the expected one. */
+    readonly said: { error?: string; issuer?: string } = {},
   ) {
     super(message);
   }

@@ -1,6 +1,7 @@
 // A login flow's way to another provider and back. It belongs to that flow and its browser, and is used once.
 import { z } from 'zod';
 import { sessionCookies } from '@/lib/people/sessions/cookies';
+import type { UpstreamVisit, Word } from '@/lib/people/upstreams/schema';
 import { log, publicUrl } from '@/lib/platform/config';
 import { epochSeconds, MINUTE } from '@/lib/platform/config/time';
 import { currentRequest } from '@/lib/platform/http/context';
@@ -10,19 +11,25 @@ import { redirect, withCookies } from '@/lib/platform/http/responses';
 import { chooseLocale } from '@/lib/platform/i18n/locales';
 import { callerNetwork, type Limit, spend } from '@/lib/platform/limits';
 import { randomToken, sameSecret, sign } from '@/lib/platform/secrets';
+import { groupsNamedByApps } from '@/lib/signin/clients/groups';
 import { type Flow, findFlow, flowPageUrl, isExpired, ownsFlow, updateFlow, wrongBrowser } from '@/lib/signin/flows';
 import { begin, restart } from '@/lib/signin/login/identify';
 import { currentLogin, decide, greatestAge, loginFor, openLoginFlow } from '@/lib/signin/login/state';
 import { advance, withChange } from '@/lib/signin/login/steps';
 import { loginFlowId } from '@/lib/signin/login/wire';
-import { authorizationUrl, redeem, type Visit } from './client';
+import { hasSignedOut, upstreamCookies } from './browser';
+import { type Answer, authorizationUrl, CLOCK_TOLERANCE, describeClock, GOOGLE, redeem, type Visit } from './client';
 import { identify } from './links';
-import { findUpstream, proofFrom, upstreamId } from './providers';
-import { UpstreamRefusal } from './refusal';
-import { wordOf } from './word';
+import { findLink, findUpstream, noteSignOutUrl, proofFrom, type Upstream, upstreamId } from './providers';
+import { type Reason, UpstreamRefusal } from './refusal';
+import { finishTest, isTestState } from './test-link';
+import { refusalOf, wordOf } from './word';
 
 /** Each makes the server call the provider. */
 const VISITS: Limit = { name: 'upstream-visit', max: 600, seconds: MINUTE };
+
+/** These are about who is signed in there, so the next visit asks the provider for someone else. */
+const ABOUT_THE_PERSON: Reason[] = ['no_address', 'wrong_domain', 'taken', 'not_linked', 'disabled', 'closed'];
 
 export const visitRequest = loginFlowId.extend({ upstream: upstreamId });
 export const visitAnswer = z.object({ redirect_to: z.url() });
@@ -36,9 +43,32 @@ function failurePage(error: unknown, upstream: string, flow?: Flow): string {
   // Another tab has moved the flow on, or the person has asked for too many codes.
   const refusal = isApiError(error) && error.status < 500 ? new UpstreamRefusal('expired', error.message) : error;
   if (!(refusal instanceof UpstreamRefusal)) throw error;
-  const level = refusal.reason === 'unavailable' || refusal.reason === 'invalid' ? 'warn' : 'info';
-  log()[level]({ upstream, reason: refusal.message }, 'Another provider signed nobody in');
-  return publicUrl('/auth/upstream/failed', { upstream, reason: refusal.reason, login_challenge: flow?.id });
+  const { reason, said } = refusal;
+  const isFault =
+    reason === 'unavailable' || reason === 'invalid' || (said.error ?? 'access_denied') !== 'access_denied';
+  log()[isFault ? 'warn' : 'info']({ upstream, reason: refusal.message }, 'Another provider signed nobody in');
+  return publicUrl('/auth/upstream/failed', { upstream, reason, login_challenge: flow?.id });
+}
+
+type Wish = Pick<UpstreamVisit, 'reset' | 'loginHint' | 'prompt'>;
+
+/** Returns the provider's URL. */
+async function setOut(flow: Flow, upstream: Upstream, { reset, loginHint, prompt }: Wish): Promise<string> {
+  const visit = { upstreamId: upstream.id, secret: randomToken(), begunAt: epochSeconds(), reset, loginHint, prompt };
+  await updateFlow(flow, { upstreamVisit: visit });
+  const maxAge = greatestAge(flow.params);
+  return authorizationUrl(upstream, visitOf(flow, visit.secret), {
+    ...(loginHint && { login_hint: loginHint }),
+    ...(maxAge !== undefined && { max_age: String(maxAge) }),
+    ...(prompt && prompt !== 'refused' && { prompt }),
+  });
+}
+
+async function promptFor({ params }: Flow, { issuer }: Upstream, headers: HeaderSource): Promise<Wish['prompt']> {
+  if (greatestAge(params) === 0) return 'login';
+  // Google has no way to ask for the password again.
+  if (await hasSignedOut(headers)) return issuer === GOOGLE ? 'select_account' : 'login';
+  return params.prompt?.split(' ').includes('select_account') ? 'select_account' : undefined;
 }
 
 /** Returns where to send the browser: to the provider, or to a page that says why not. */
@@ -52,24 +82,35 @@ export async function beginVisit(headers: HeaderSource, input: z.infer<typeof vi
   const login = await currentLogin(flow, headers);
   const decision = login && decide(login);
   const sent = decision?.next === 'step' && decision.method === 'upstream' ? login : undefined;
-  const visit = {
-    upstreamId: upstream.id,
-    secret: randomToken(),
-    begunAt: epochSeconds(),
-    reset: sent?.flow.reset ?? false,
-  };
-  await updateFlow(flow, { upstreamVisit: visit });
-
-  const maxAge = greatestAge(flow.params);
-  const prompt = maxAge === 0 ? 'login' : flow.params.prompt?.split(' ').find((one) => one === 'select_account');
-  const wishes = {
-    ...(sent && { login_hint: sent.person.email }),
-    ...(maxAge !== undefined && { max_age: String(maxAge) }),
-    ...(prompt && { prompt }),
-  };
-  return authorizationUrl(upstream, visitOf(flow, visit.secret), wishes).catch((error: unknown) =>
-    failurePage(error, upstream.id, flow),
+  const prompt = await promptFor(flow, upstream, headers);
+  return setOut(flow, upstream, { reset: sent?.flow.reset ?? false, loginHint: sent?.person.email, prompt }).catch(
+    (error: unknown) =>
+      error instanceof UpstreamRefusal ? failurePage(error, upstream.id, flow) : Promise.reject(error),
   );
+}
+
+/** Whether the provider may have turned the request down for its `prompt`, and not because the person said no. */
+function refusesPrompt(error: unknown, { prompt = 'refused' }: UpstreamVisit): boolean {
+  const said = error instanceof UpstreamRefusal ? error.said.error : undefined;
+  if (said === undefined || prompt === 'refused') return false;
+  return !['access_denied', 'server_error', 'temporarily_unavailable'].includes(said);
+}
+
+/** What the login may take from an answer. The log says what was missing from it. */
+async function judge(upstream: Upstream, answer: Answer): Promise<Word> {
+  const { userinfoFailure, clockDifference } = answer;
+  const about = { upstream: upstream.id };
+  if (Math.abs(clockDifference) > CLOCK_TOLERANCE)
+    log().warn({ ...about, reason: describeClock(clockDifference) }, "Another provider's clock differs");
+  if (userinfoFailure) log().warn({ ...about, reason: userinfoFailure.message }, "Another provider's userinfo failed");
+
+  const word = wordOf(upstream, answer, upstream.groupsClaim ? await groupsNamedByApps() : new Set());
+  const link = await findLink(upstream, word.subject);
+  const refusal = refusalOf(upstream, answer, word, link !== undefined);
+  if (refusal) throw refusal;
+  await noteSignOutUrl(upstream, answer.signOutUrl);
+  if (!link || !userinfoFailure?.isOutage) return word;
+  return { ...word, emailProved: false, groups: link.groups, droppedGroups: link.droppedGroups ?? undefined };
 }
 
 async function comeBack(headers: HeaderSource, id: string, search: string, found: Flow | undefined): Promise<Response> {
@@ -81,12 +122,32 @@ async function comeBack(headers: HeaderSource, id: string, search: string, found
   if (!sameSecret(new URLSearchParams(search).get('state') ?? '', expected.state)) throw new UpstreamRefusal('expired');
   const flow = await updateFlow(found, { upstreamVisit: null });
 
-  const maxAge = greatestAge(flow.params);
-  const word = wordOf(
-    upstream,
-    await redeem(upstream, expected, search),
-    maxAge === undefined ? undefined : visit.begunAt - maxAge,
-  );
+  let answer: Answer;
+  try {
+    answer = await redeem(upstream, expected, search);
+  } catch (error) {
+    if (!refusesPrompt(error, visit)) throw error;
+    log().info({ upstream: id, reason: (error as Error).message }, 'Another provider refused a prompt');
+    return redirect(await setOut(flow, upstream, { ...visit, prompt: 'refused' }));
+  }
+  const word = await judge(upstream, answer);
+  const notBefore = visit.begunAt - (greatestAge(flow.params) ?? Number.POSITIVE_INFINITY) - CLOCK_TOLERANCE;
+  if (word.authTime !== undefined && word.authTime < notBefore) {
+    // Some providers ignore `max_age`. If this one ignores `prompt` too, the login asks for a proof of its own.
+    if (visit.prompt !== 'login' && visit.prompt !== 'refused')
+      return redirect(await setOut(flow, upstream, { ...visit, prompt: 'login' }));
+    word.authTime = undefined;
+  }
+  return withCookies(await signIn(headers, flow, upstream, word, visit), upstreamCookies(id, true));
+}
+
+async function signIn(
+  headers: HeaderSource,
+  flow: Flow,
+  upstream: Upstream,
+  word: Word,
+  visit: UpstreamVisit,
+): Promise<Response> {
   const person = await identify(upstream, word, chooseLocale(flow.params.ui_locales, currentRequest()?.acceptLanguage));
   const chosen = await loginFor(flow, headers, person.id);
   if (!chosen) throw new UpstreamRefusal('disabled');
@@ -109,7 +170,12 @@ async function comeBack(headers: HeaderSource, id: string, search: string, found
 /** Takes the provider's answer. Every outcome is a redirect. */
 export async function finishVisit({ headers, url }: Request, id: string): Promise<Response> {
   const { search, searchParams } = new URL(url);
-  const named = await findFlow(searchParams.get('state')?.split('.')[0]);
+  const state = searchParams.get('state') ?? '';
+  if (isTestState(state)) return redirect(await finishTest(id, state, search));
+  const named = await findFlow(state.split('.')[0]);
   const flow = named && ownsFlow(named, headers) ? named : undefined;
-  return comeBack(headers, id, search, flow).catch((error: unknown) => redirect(failurePage(error, id, flow)));
+  return comeBack(headers, id, search, flow).catch((error: unknown) => {
+    const isUnwelcome = error instanceof UpstreamRefusal && ABOUT_THE_PERSON.includes(error.reason);
+    return withCookies(redirect(failurePage(error, id, flow)), isUnwelcome ? upstreamCookies(id, false) : []);
+  });
 }

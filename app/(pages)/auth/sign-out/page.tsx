@@ -10,6 +10,7 @@ import { LastWayIn } from '../../last-way-in';
 import { type PageProps, queryOf } from '../../query';
 import { currentSession } from '../../session';
 import { titled } from '../../title';
+import { SignOutThere } from '../upstream/sign-out-there';
 
 export const generateMetadata = (): Promise<Metadata> => titled('login.signOut.submit');
 
@@ -24,6 +25,7 @@ export default async function SignOutPage(props: PageProps): Promise<ReactNode> 
         {session && t('lead', { email: session.person.email })}
       </Heading>
       {session && (await isLastWayIn(session)) && <LastWayIn />}
+      <SignOutThere />
       <form method="post" action="/_/oauth2/sessions/logout/confirm" className="stack">
         <input type="hidden" name="xsrf" value={xsrf} />
         <button type="submit" name="logout" value="yes" className="button button-primary">

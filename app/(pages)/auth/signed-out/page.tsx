@@ -7,6 +7,7 @@ import { LinkButton } from '@/app/ui/link-button';
 import { Screen } from '@/app/ui/screen';
 import { currentSession } from '../../session';
 import { titled } from '../../title';
+import { SignOutThere } from '../upstream/sign-out-there';
 
 export const generateMetadata = (): Promise<Metadata> => titled('login.signedOut.title');
 
@@ -16,6 +17,7 @@ export default async function SignedOutPage(): Promise<ReactNode> {
   return (
     <Screen>
       <Heading title={t('title')}>{t('lead')}</Heading>
+      <SignOutThere />
       <LinkButton href="/account">{t('again')}</LinkButton>
     </Screen>
   );

@@ -1,8 +1,20 @@
-import { problemWith } from '@/lib/admin/upstreams/check';
-import { addUpstream, editUpstream, getUpstream, removeUpstream, unlinkUpstream } from '@/lib/admin/upstreams/manage';
+import { ADD_ANEW, type Checkup, checkUp } from '@/lib/admin/upstreams/check';
+import {
+  addUpstream,
+  countLinked,
+  editUpstream,
+  getUpstream,
+  people,
+  relinkUpstream,
+  removeUpstream,
+  unlinkUpstream,
+} from '@/lib/admin/upstreams/manage';
 import { newUpstream, upstreamChange, viewUpstream } from '@/lib/admin/upstreams/wire';
+import { OperatorError } from '@/lib/platform/config/operator-error';
 import { validate } from '@/lib/platform/http/validate';
+import { seal } from '@/lib/platform/secrets';
 import { listUpstreams, type Upstream } from '@/lib/signin/upstream/providers';
+import { makeTestLink } from '@/lib/signin/upstream/test-link';
 import { type Command, command, type Report } from '../command';
 import { readSecret } from './client-files';
 import { fields, table } from './text';
@@ -22,7 +34,16 @@ const FLAGS = {
     value: '2|3',
     help: 'What a sign-in there is worth: 3 if it always has a second factor (2)',
   },
-  'groups-claim': { type: 'string', value: 'claim', help: 'Take groups from this claim at each sign-in' },
+  'groups-claim': {
+    type: 'string',
+    value: 'claim',
+    help: 'Take groups from this claim, or dotted path, at each sign-in',
+  },
+  'email-claim': { type: 'string', value: 'claim', help: 'Take the address from this claim (email)' },
+  'trust-addresses': {
+    type: 'boolean',
+    help: 'Addresses at its domains need no email_verified: nobody there can choose their own',
+  },
   'max-age': { type: 'string', value: 'hours', help: 'How long its sessions and refresh tokens last (24)' },
   force: { type: 'boolean', help: 'Set a domain although people here have addresses at it' },
 } as const;
@@ -36,13 +57,21 @@ function inputOf(flags: Record<string, string | string[] | boolean | undefined>)
   };
 }
 
-async function checkedReport(upstream: Upstream): Promise<Report> {
+function checkedReport(
+  upstream: Upstream,
+  { problem, isIssuerWrong, warning }: Checkup,
+  ...more: (string | false)[]
+): Report {
   const data = viewUpstream(upstream);
-  const problem = await problemWith(upstream);
   const advice = problem
-    ? `Nobody can sign in through it yet: ${problem}.`
-    : 'Register the redirect URI there, and the logout URI if it takes one.';
-  return { data: { ...data, problem: problem ?? null }, text: `${fields(data)}\n\n${advice}` };
+    ? `It is saved, but ${problem}${isIssuerWrong ? ADD_ANEW : ''}.`
+    : `Register the redirect URI there, and the logout URI if it takes one. Then try it: keyward upstream test ${upstream.id}`;
+  const warnings = [
+    warning && `${upstream.id}: ${warning}.`,
+    upstream.trustAddresses && upstream.domains.length === 0 && '--trust-addresses has no effect without --domain.',
+    ...more,
+  ].filter((text) => typeof text === 'string');
+  return { data: { ...data, problem: problem ?? null }, text: `${fields(data)}\n\n${advice}`, warnings };
 }
 
 export const upstreamCommands: Command[] = [
@@ -55,16 +84,59 @@ export const upstreamCommands: Command[] = [
       issuer: { type: 'string', value: 'url', help: 'Its issuer' },
       ...FLAGS,
     },
-    run: async ({ flags }) =>
-      checkedReport(await addUpstream(validate(newUpstream, inputOf(flags), 'unknown'), flags.force ?? false)),
+    async run({ flags }) {
+      const input = validate(newUpstream, inputOf(flags), 'unknown');
+      const found = await checkUp({
+        ...input,
+        clientId: input.client_id,
+        secret: seal('upstream-secret', input.secret),
+      });
+      if (found.isIssuerWrong) throw new OperatorError(`Nothing was saved: ${found.problem}`);
+      return checkedReport(await addUpstream(input, flags.force ?? false), found);
+    },
   }),
   command({
     name: 'upstream edit',
     summary: 'Change what is given of a provider',
     args: ['id'],
     flags: FLAGS,
-    run: async ({ flags, args: [id = ''] }) =>
-      checkedReport(await editUpstream(id, validate(upstreamChange, inputOf(flags), 'unknown'), flags.force ?? false)),
+    async run({ flags, args: [id = ''] }) {
+      const change = validate(upstreamChange, inputOf(flags), 'unknown');
+      const { clientId } = await getUpstream(id);
+      const upstream = await editUpstream(id, change, flags.force ?? false);
+      const atRisk = upstream.clientId === clientId ? 0 : await countLinked(upstream);
+      return checkedReport(
+        upstream,
+        await checkUp(upstream),
+        atRisk > 0 &&
+          `${people(atRisk)} linked under the old client id. Entra and some others give each client its own subjects, and then they can no longer sign in. If "keyward upstream test ${id}" shows that, run "keyward upstream relink ${id}".`,
+      );
+    },
+  }),
+  command({
+    name: 'upstream test',
+    summary: 'Print a link that shows what a provider sends for you, and changes nothing',
+    args: ['id'],
+    async run({ args: [id = ''] }) {
+      const { url, expiresAt } = await makeTestLink((await getUpstream(id)).id);
+      return {
+        data: { id, url, expires_at: expiresAt.toISOString() },
+        text: `Open this link, and sign in. It works once, for ten minutes.\n\n${url}`,
+      };
+    },
+  }),
+  command({
+    name: 'upstream relink',
+    summary: 'Forget who everyone is at a provider, so that each can link again by their own sign-in',
+    args: ['id'],
+    flags: { force: { type: 'boolean', help: 'Do it although some people will need their recovery key' } },
+    async run({ flags, args: [id = ''] }) {
+      const { unlinked, needRecoveryKey } = await relinkUpstream(id, flags.force ?? false);
+      return {
+        data: { id, unlinked, need_recovery_key: needRecoveryKey },
+        text: `Unlinked and mailed ${people(unlinked)}. Of those, ${needRecoveryKey} will need their recovery key.`,
+      };
+    },
   }),
   command({
     name: 'upstream list',
