@@ -84,6 +84,9 @@ export const upstreamSignIns = pgTable(
     identityId: identityId(),
     subject: text().notNull(),
     sid: text(),
+    /** Some providers sign nobody out without it, so it is kept for the browser that it came through. */
+    idToken: sealed(),
+    browserHash: bytes(),
     createdAt: createdAt(),
     expiresAt: moment().notNull(),
   },
@@ -91,6 +94,7 @@ export const upstreamSignIns = pgTable(
     index().on(table.upstreamId, table.subject),
     index().on(table.upstreamId, table.sid),
     index().on(table.identityId),
+    index().on(table.browserHash),
     index().on(table.expiresAt),
   ],
 );
@@ -98,15 +102,19 @@ export const upstreamSignIns = pgTable(
 export const upstreamSignInId = () => uuid().references(() => upstreamSignIns.id, { onDelete: 'cascade' });
 
 /** One link of `keyward upstream test`, and then what came of it. */
-export const upstreamTests = pgTable('upstream_tests', {
-  id: randomId(),
-  upstreamId: upstreamId(),
-  /** Of the link's token until the provider has answered, and from then on of the report's. */
-  tokenHash: bytes().notNull().unique(),
-  answered: boolean().notNull().default(false),
-  report: json(),
-  expiresAt: moment().notNull(),
-});
+export const upstreamTests = pgTable(
+  'upstream_tests',
+  {
+    id: randomId(),
+    upstreamId: upstreamId(),
+    /** Of the link's token until the provider has answered, and from then on of the report's. */
+    tokenHash: bytes().notNull().unique(),
+    answered: boolean().notNull().default(false),
+    report: json(),
+    expiresAt: moment().notNull(),
+  },
+  (table) => [index().on(table.upstreamId), index().on(table.expiresAt)],
+);
 
 /** A login flow's way to a provider and back. */
 export interface UpstreamVisit {
@@ -124,6 +132,8 @@ export interface Word {
   upstreamId: string;
   subject: string;
   sid?: string;
+  /** Sealed, for signing out there. */
+  idToken?: string;
   /** In seconds since the epoch, where it says. */
   authTime?: number;
   /** Until when a session may rest on this, likewise. */
