@@ -176,3 +176,25 @@ test('the example of the guide runs, and prints what the guide shows', async ({ 
   const { stdout, stderr } = await promisify(execFile)('/bin/sh', ['-ec', script], { cwd: keyward.folder, env });
   expect([stdout, stderr]).toEqual([expect.stringContaining(codeBlocks('moving.md', 'text')[0]), '']);
 });
+
+test('a corrected file mends a language, and a row that is skipped still disables who has left', async ({
+  keyward,
+}) => {
+  const [reader, gone, clashing] = [newEmail(), await signUp(keyward), await signUp(keyward)];
+  const header = ['email', 'id', 'Sprache', 'Stand'];
+  await keyward.json('import', table(keyward, header, [reader, '', 'English']));
+  const rows = [
+    [reader, '', 'Français'],
+    [gone.email, '', '', 'gelöscht'],
+    [clashing.email, randomUUID(), '', 'gesperrt'],
+  ];
+  const { updated, skipped, warnings } = await keyward.json(
+    'import',
+    table(keyward, header, ...rows),
+    '--map',
+    'status=Stand',
+  );
+  expect([updated, skipped.length, warnings.map(({ email }) => email)]).toEqual([1, 2, [gone.email, clashing.email]]);
+  expect(await stored(keyward, [reader])).toMatchObject([{ signup_locale: 'fr' }]);
+  for (const { api } of [gone, clashing]) ok(await api.get('/auth/userinfo'), 401);
+});

@@ -2,6 +2,7 @@ import { readdir } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import { OperatorError } from '@/lib/platform/config/operator-error';
 import { decodeText, streamBytes } from '@/lib/platform/config/text-file';
+import type { Columns } from './columns';
 import type { Entry } from './fields';
 import { readJson } from './json';
 import { readTable } from './table';
@@ -29,7 +30,7 @@ async function* bytesOf(path: string): AsyncGenerator<Buffer> {
 }
 
 /** Reads it once, from start to end, so it may be a pipe. */
-async function* readFile(path: string, encoding?: string): AsyncGenerator<Entry> {
+async function* readFile(path: string, columns: Columns, encoding?: string): AsyncGenerator<Entry> {
   const rest = decodeText(path, bytesOf(path), encoding);
   let head = '';
   while (head.length < HEAD) {
@@ -42,7 +43,7 @@ async function* readFile(path: string, encoding?: string): AsyncGenerator<Entry>
     yield head;
     yield* rest;
   }
-  yield* JSON_START.test(head) ? readJson(path, text()) : readTable(path, head, text());
+  yield* JSON_START.test(head) ? readJson(path, text(), columns) : readTable(path, head, text(), columns);
 }
 
 /** Keycloak writes a realm's people into files beside it. */
@@ -58,10 +59,10 @@ async function companionsOf(path: string): Promise<string[]> {
 }
 
 /** All that an export holds, whatever its kind. A fault that puts the whole file in doubt is thrown. */
-export async function* readExport(path: string, encoding?: string): AsyncGenerator<Entry> {
-  yield* readFile(path, encoding);
+export async function* readExport(path: string, columns: Columns, encoding?: string): AsyncGenerator<Entry> {
+  yield* readFile(path, columns, encoding);
   for (const name of await companionsOf(path)) {
-    for await (const entry of readFile(join(dirname(path), name), encoding)) {
+    for await (const entry of readFile(join(dirname(path), name), columns, encoding)) {
       yield { ...entry, where: `${name}, ${entry.where}` };
     }
   }

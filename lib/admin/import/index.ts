@@ -1,8 +1,8 @@
 import { type AppOutcome, importApps } from './apps';
 import type { Plan } from './plan';
-import { refreshStatistics, storeBatch } from './store';
+import { disableDeparted, refreshStatistics, storeBatch } from './store';
 import { type SurveyOptions, survey } from './survey';
-import type { Worksheet } from './worksheet';
+import { disabledBy, type Worksheet } from './worksheet';
 
 /** Few enough that a sign-in which needs one of their rows hardly waits. */
 const BATCH = 1000;
@@ -10,6 +10,8 @@ const BATCH = 1000;
 export interface ImportOptions extends SurveyOptions {
   dryRun: boolean;
   invite: boolean;
+  /** The provider whose `sub`s the file's ids are. */
+  issuer?: string;
   /** `total` is unknown while the file is being read. */
   progress(done: number, total?: number): void;
 }
@@ -29,6 +31,7 @@ function record(plan: Plan, sheet: Worksheet, totals: Totals, dryRun: boolean): 
   const { position, where, email, oldId, hadSecondFactor } = plan.row;
   if (plan.action === 'skipped') {
     sheet.note('skipped', position, { where, reason: plan.reason, email });
+    if (plan.row.disabled) sheet.noteDeparture({ where, position, email, sub: plan.row.sub });
     return;
   }
   const { action, after, isMailed } = plan;
@@ -55,6 +58,11 @@ export async function importFile(path: string, sheet: Worksheet, options: Import
     if (!dryRun && totals.added >= 10 * analysedAt) {
       await refreshStatistics();
       analysedAt = totals.added;
+    }
+  }
+  for (const departures of sheet.departures(BATCH)) {
+    for (const { email, departure } of await disableDeparted(departures, options)) {
+      sheet.note('warnings', departure.position, { where: departure.where, reason: disabledBy(departure), email });
     }
   }
   return totals;

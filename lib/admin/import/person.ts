@@ -2,9 +2,10 @@ import { NAME_LENGTH } from '@/lib/people/identities/bounds';
 import { normaliseEmail } from '@/lib/people/identities/email';
 import { groupName } from '@/lib/people/identities/groups';
 import { line, uuid } from '@/lib/platform/http/fields';
-import { chooseLocale, type Locale } from '@/lib/platform/i18n/locales';
-import type { Fields } from './fields';
-import { flagOf, isFuture, isSet, listOf, quoted, structureOf, textOf, Unfit } from './values';
+import { LOCALES, type Locale } from '@/lib/platform/i18n/locales';
+import { type Fields, plainName } from './fields';
+import { isDeleted, isDisabled, isMarkedUnverified, refuseUnknownWords, whyNoPerson } from './signs';
+import { isSet, listOf, quoted, structureOf, textOf, Unfit } from './values';
 
 /** Someone whom a file asks to bring in. */
 export interface Newcomer {
@@ -12,7 +13,7 @@ export interface Newcomer {
   email: string;
   /** Their id in the old system, as its apps know it. */
   oldId?: string;
-  /** The same, if it is a UUID. */
+  /** The UUID that they had there, which is usually the same. */
   sub?: string;
   name?: string;
   groups: string[];
@@ -24,45 +25,45 @@ export interface Newcomer {
 /** OpenID Connect Core, section 2. */
 const LONGEST_ID = 255;
 
-const STATUSES = {
-  enabled: /^(active|actif|enabled|invited|pending|staged|provisioned|confirmed|verified|recovery|password.expired)$/i,
-  disabled: /^(inactive|inactif|disabled|deactivated|désactivé|suspended|blocked|banned|locked(.out)?|archived)$/i,
-  deleted: /^(deleted|removed|deprovisioned|supprimé)$/i,
-  unverified: /^(unverified|unconfirmed)$/i,
-};
+export const UNVERIFIED = 'the address is marked unverified: --unverified imports it all the same';
 
 /** Keycloak's kinds of credential. */
 const SECOND_FACTOR = /^([th]?otp|webauthn(-passwordless)?)$/;
 
 const displayName = line(NAME_LENGTH);
 
-function statusOf(value: unknown): string | undefined {
-  const text = textOf(value);
-  const [status] = Object.entries(STATUSES).find(([, words]) => words.test(text)) ?? [];
-  if (status || !text) return status;
-  throw new Unfit(`the status ${quoted(text)} is unknown: write active, disabled or deleted, or rename the column`);
+/** Microsoft gives a guest a made-up address in the host's domain, which nobody reads. */
+const GUEST = /#EXT#/i;
+
+/** Their mail address; else the primary one among Exchange's, which has its prefix in capitals; else their principal name. */
+function writtenAddress({ address, proxyAddresses, principalName }: Fields): string | undefined {
+  const primary = /(?:^|[\s"+,;|[])SMTP:([^\s"@]+@[^\s"+,;|\]]+)/.exec(textOf(proxyAddresses))?.[1];
+  return [textOf(address), primary, textOf(principalName)].find((text) => text && !GUEST.test(text));
 }
 
+export const addressIn = (fields: Fields): string | undefined => normaliseEmail(writtenAddress(fields) ?? '');
+
 function addressOf(fields: Fields): string {
-  const text = textOf(fields.address);
-  if (!text) throw new Unfit('there is no address');
+  const text = writtenAddress(fields);
+  const isGuest = !text && GUEST.test(textOf(fields.principalName) + textOf(fields.address));
+  if (!text) throw new Unfit(isGuest ? 'it is a guest, whose own address is not in the file' : 'there is no address');
   const email = normaliseEmail(text);
   if (email) return email;
   // The text is not quoted: in a row whose cells have slipped, it may be a password.
   throw new Unfit(text.split('@').length > 2 ? 'there are several addresses: keep one' : 'the address is not valid');
 }
 
-function isUnverified(fields: Fields, email: string): boolean {
-  const verified = flagOf(fields.verified, 'verified') ?? (!('verifiedAt' in fields) || isSet(fields.verifiedAt));
-  return !verified || listOf(fields.unverifiedAddresses).some((other) => normaliseEmail(other) === email);
+const asUuid = (text: string): string | undefined => (text.length === 36 ? uuid.safeParse(text).data : undefined);
+
+/** authentik has a UUID for each person, but gives apps the hash in `uid` unless they are set up otherwise. */
+const isAuthentik = ({ id, uid }: Fields): boolean => /^[\da-f]{64}$/.test(textOf(uid)) && Boolean(asUuid(textOf(id)));
+
+function idsIn(fields: Fields): Pick<Newcomer, 'oldId' | 'sub'> {
+  const id = textOf('id' in fields ? fields.id : fields.uid);
+  return { oldId: (isAuthentik(fields) ? textOf(fields.uid) : id) || undefined, sub: asUuid(id) };
 }
 
-const isDisabled = (fields: Fields): boolean =>
-  flagOf(fields.enabled, 'enabled') === false ||
-  (['disabled', 'blocked', 'banned'] as const).some((field) => flagOf(fields[field], field)) ||
-  isSet(fields.disabledAt);
-
-function idOf({ id }: Fields): string | undefined {
+function checkId(id: unknown): void {
   const text = textOf(id);
   if (/^\d([.,]\d+)?e\+\d+$/i.test(text) || (typeof id === 'number' && !Number.isSafeInteger(id))) {
     throw new Unfit(`the id ${text} has lost digits by being read as a number: export it as text`);
@@ -70,7 +71,6 @@ function idOf({ id }: Fields): string | undefined {
   if (text && (typeof id === 'object' || text.length > LONGEST_ID || /\p{C}/u.test(text))) {
     throw new Unfit(`the id must be one line of up to ${LONGEST_ID} characters`);
   }
-  return text || undefined;
 }
 
 function nameOf(fields: Fields, metadata: Record<string, unknown>): string {
@@ -83,25 +83,71 @@ function nameOf(fields: Fields, metadata: Record<string, unknown>): string {
   return name || textOf(metadata.full_name ?? metadata.name);
 }
 
+function groupsOf(fields: Fields, warn: (reason: string) => void): string[] {
+  // A directory names a group by its whole path, which has commas: CN=Staff,OU=Groups,DC=example.
+  const text = typeof fields.groups === 'string' ? textOf(fields.groups) : '';
+  const paths = /^cn=/i.test(text) ? text.split(/[;|\n]/) : listOf(fields.groups);
+  return paths.flatMap((path) => {
+    if (isAuthentik(fields) && asUuid(path)) {
+      warn(`the group ${path} is left out: ask authentik for groups_obj, which has its name`);
+      return [];
+    }
+    const { data } = groupName.safeParse(/^\s*cn=((\\.|[^,\\])*)/i.exec(path)?.[1] ?? path.replace(/^\//, ''));
+    if (!data) warn(`the group ${quoted(path)} is left out: a name has up to 64 characters, and no comma`);
+    return data ?? [];
+  });
+}
+
+/** Each language by its codes, and by its name in the languages that headers are known in. */
+const LANGUAGES = new Map<string, Locale>([
+  ...LOCALES.flatMap((locale) =>
+    [
+      locale,
+      ...['en', 'fr', 'de', 'es'].map((tongue) => new Intl.DisplayNames(tongue, { type: 'language' }).of(locale)),
+    ].map((name = '') => [plainName(name), locale] as const),
+  ),
+  ...([
+    ['eng', 'en'],
+    ['fra', 'fr'],
+    ['fre', 'fr'],
+    ['franzoesisch', 'fr'],
+  ] as const),
+]);
+
+function localeOf(value: unknown, warn: (reason: string) => void): Locale | undefined {
+  const written = listOf(value);
+  if (written.length === 0) return undefined;
+  // The first word of a tag, and any of a name such as "Canadian French".
+  const words = written.flatMap((text) => text.split(/\s+/).map((word) => plainName(word.split(/[-_.]/)[0] ?? '')));
+  const locale = words.map((word) => LANGUAGES.get(word)).find(Boolean);
+  if (!locale) warn(`mail is not written in ${quoted(written.join(', '))}, so theirs is in English`);
+  return locale ?? 'en';
+}
+
+/** Whom a row that is left out shows to have left. An address that is not verified may be someone else's. */
+export function departureIn(
+  fields: Fields,
+  { unverified }: { unverified: boolean },
+): Partial<Pick<Newcomer, 'email' | 'oldId' | 'sub'>> | undefined {
+  if (whyNoPerson(fields) || !(isDeleted(fields) || isDisabled(fields))) return undefined;
+  const email = addressIn(fields);
+  return { ...idsIn(fields), email: unverified || !isMarkedUnverified(fields, email) ? email : undefined };
+}
+
 /** Throws `Unfit` for someone who is left out, and calls `warn` for a detail that is. */
 export function readPerson(
   { where, fields }: { where: string; fields: Fields },
   { unverified }: { unverified: boolean },
   warn: (reason: string) => void,
 ): Newcomer {
-  if (isSet(fields.service)) throw new Unfit('it is a service account');
-  const status = statusOf(fields.status);
-  if (status === 'deleted' || flagOf(fields.deleted, 'deleted') || isSet(fields.deletedAt)) {
-    throw new Unfit('they were deleted');
-  }
+  const unfit = whyNoPerson(fields) ?? (isDeleted(fields) && 'they were deleted');
+  if (unfit) throw new Unfit(unfit);
   const email = addressOf(fields);
-  if (!unverified && (status === 'unverified' || isUnverified(fields, email))) {
-    throw new Unfit('the address is marked unverified: --unverified imports it all the same');
-  }
-  const [oldId, isBanned] = [idOf(fields), isFuture(fields.bannedUntil)];
-  const disabled = isDisabled(fields) || status === 'disabled' || isBanned !== false;
-  if (isBanned === undefined)
-    warn('they are disabled, since the end of their ban cannot be read: write it as YYYY-MM-DD');
+  refuseUnknownWords(fields);
+  if (!unverified && isMarkedUnverified(fields, email)) throw new Unfit(UNVERIFIED);
+  checkId('id' in fields ? fields.id : fields.uid);
+  if ('address' in fields && !textOf(fields.address) && email === normaliseEmail(textOf(fields.principalName)))
+    warn('they have no mail address, so their principal name is used');
   const metadata = Object(structureOf(fields.metadata));
 
   // Auth0 fills the name with the address, which is private here where a name is not.
@@ -109,23 +155,15 @@ export function readPerson(
   const name = written && written.toLowerCase() !== email ? displayName.safeParse(written) : undefined;
   if (name?.error) warn(`the name is left out: it must be 1 to ${NAME_LENGTH} characters`);
 
-  const groups = listOf(fields.groups).flatMap((path) => {
-    const { data } = groupName.safeParse(path.replace(/^\//, ''));
-    if (!data) warn(`the group ${quoted(path)} is left out: a name has up to 64 characters, and no comma`);
-    return data ?? [];
-  });
-
-  const [language] = listOf(fields.locale ?? metadata.locale);
   const credentials = Array.isArray(fields.credentials) ? fields.credentials : [];
   return {
     where,
     email,
-    oldId,
-    sub: oldId?.length === 36 ? uuid.safeParse(oldId).data : undefined,
+    ...idsIn(fields),
     name: name?.data,
-    groups,
-    locale: language ? chooseLocale(language) : undefined,
-    disabled,
+    groups: groupsOf(fields, warn),
+    locale: localeOf(fields.locale ?? metadata.locale, warn),
+    disabled: isDisabled(fields, warn),
     hadSecondFactor: isSet(fields.secondFactor) || credentials.some((one) => SECOND_FACTOR.test(textOf(one?.type))),
   };
 }

@@ -5,7 +5,7 @@ import type { Row } from './worksheet';
 
 export type Known = Pick<
   Identity,
-  'id' | 'email' | 'importedId' | 'displayName' | 'groups' | 'locale' | 'signupLocale'
+  'id' | 'email' | 'importedId' | 'importedIssuer' | 'displayName' | 'groups' | 'locale' | 'signupLocale'
 > & {
   /** Not so for an address that someone has only typed into the login page. */
   isMember: boolean;
@@ -47,7 +47,7 @@ function obstacleTo({ email, oldId, sub }: Row, member: Known | undefined, stand
 }
 
 /** An import only ever adds to a person. It takes no group away, enables nobody, and keeps a name that they may have chosen. */
-export function planFor(row: Row, standing: Standing, { invite }: { invite: boolean }): Plan {
+export function planFor(row: Row, standing: Standing, { invite, issuer }: { invite: boolean; issuer?: string }): Plan {
   const before = standing.byEmail.get(row.email);
   const member = before?.isMember ? before : undefined;
   const groups = [...new Set([...(member?.groups ?? []), ...row.groups])].sort();
@@ -59,14 +59,17 @@ export function planFor(row: Row, standing: Standing, { invite }: { invite: bool
   if (reason) return { action: 'skipped', row, reason };
 
   const hasSignedIn = member?.hasSignedIn ?? false;
+  // Someone whose sub is the row's own may have been recorded under another of their ids there.
+  const isTied = Boolean(issuer && row.oldId);
   const after: Known = {
     id: member?.id ?? row.newId,
     email: row.email,
-    importedId: member?.importedId ?? row.oldId ?? null,
+    importedId: (isTied ? row.oldId : (member?.importedId ?? row.oldId)) ?? null,
+    importedIssuer: (isTied ? issuer : member?.importedIssuer) ?? null,
     displayName: (hasSignedIn ? undefined : row.name) ?? member?.displayName ?? defaultDisplayName(row.email),
     groups,
     locale: member?.locale ?? null,
-    signupLocale: member?.signupLocale ?? (hasSignedIn ? undefined : row.locale) ?? null,
+    signupLocale: (hasSignedIn ? undefined : row.locale) ?? member?.signupLocale ?? null,
     isMember: true,
     hasSignedIn,
     isDisabled: row.disabled || (member?.isDisabled ?? false),
@@ -77,6 +80,8 @@ export function planFor(row: Row, standing: Standing, { invite }: { invite: bool
   const isChanged =
     isMailed ||
     groups.length > member.groups.length ||
-    (['importedId', 'displayName', 'signupLocale', 'isDisabled'] as const).some((name) => after[name] !== member[name]);
+    (['importedId', 'importedIssuer', 'displayName', 'signupLocale', 'isDisabled'] as const).some(
+      (name) => after[name] !== member[name],
+    );
   return { action: isChanged ? 'updated' : 'unchanged', row, before, after, isMailed };
 }

@@ -8,8 +8,19 @@ import { retainedCopies } from '@/lib/platform/retention/schema';
 import type { Known, Standing } from './plan';
 import type { Row } from './worksheet';
 
-const { id, email, importedId, displayName, groups, locale, signupLocale, provedAt, invitedAt, disabledAt } =
-  identities;
+const {
+  id,
+  email,
+  importedId,
+  importedIssuer,
+  displayName,
+  groups,
+  locale,
+  signupLocale,
+  provedAt,
+  invitedAt,
+  disabledAt,
+} = identities;
 
 /** As one parameter: building a statement with thousands costs more than running it. */
 export const isAmong = (column: PgColumn, values: (string | undefined)[]): SQL =>
@@ -33,11 +44,14 @@ async function retainedNames(): Promise<Set<string>> {
   return retained.names;
 }
 
-export async function standingOf(rows: Row[], options: { invite: boolean; dryRun: boolean }): Promise<Standing> {
+export async function standingOf(
+  rows: Partial<Row>[],
+  options: { invite: boolean; dryRun: boolean; issuer?: string },
+): Promise<Standing> {
   const all = (name: 'email' | 'sub' | 'oldId'): (string | undefined)[] => rows.map((row) => row[name]);
   const query = db
     .select({
-      ...{ id, email, importedId, displayName, groups, locale, signupLocale },
+      ...{ id, email, importedId, importedIssuer, displayName, groups, locale, signupLocale },
       isMember: sql<boolean>`coalesce(${provedAt}, ${invitedAt}, ${disabledAt}) is not null`,
       hasSignedIn: sql<boolean>`${provedAt} is not null`,
       isDisabled: sql<boolean>`${disabledAt} is not null`,
@@ -46,9 +60,13 @@ export async function standingOf(rows: Row[], options: { invite: boolean; dryRun
     .from(identities)
     .where(or(isAmong(email, all('email')), isAmong(id, all('sub')), isAmong(importedId, all('oldId'))));
   const known: Known[] = await (options.dryRun ? query : query.for('no key update'));
+  // Two providers may each have a user 42.
+  const isComparable = (one: Known): boolean =>
+    !one.importedIssuer || !options.issuer || one.importedIssuer === options.issuer;
+  const idsOf = (one: Known): string[] => (one.importedId && isComparable(one) ? [one.id, one.importedId] : [one.id]);
   return {
     byEmail: new Map(known.map((one) => [one.email, one])),
-    byId: new Map(known.flatMap((one) => [one.id, one.importedId ?? one.id].map((name) => [name, one] as const))),
+    byId: new Map(known.flatMap((one) => idsOf(one).map((name) => [name, one] as const))),
     retained: await retainedNames(),
   };
 }

@@ -11,7 +11,7 @@ import { invitationTo } from '../people/invite';
 import { changePerson } from '../people/manage';
 import { type Change, type Plan, planFor } from './plan';
 import { isAmong, standingOf } from './standing';
-import type { Row } from './worksheet';
+import type { Departure, Row } from './worksheet';
 
 const ATTEMPTS = 10;
 
@@ -21,7 +21,7 @@ class Overtaken extends Error {
 
 const asTable = (changes: Change[]) =>
   sql`json_to_recordset(${JSON.stringify(changes.map(({ after }) => after))}::text::json) as person(
-    id uuid, email text, "importedId" text, "displayName" text, groups text[], "signupLocale" text, "isDisabled" boolean)`;
+    id uuid, email text, "importedId" text, "importedIssuer" text, "displayName" text, groups text[], "signupLocale" text, "isDisabled" boolean)`;
 
 async function insert(changes: Change[]): Promise<void> {
   if (changes.length === 0) return;
@@ -29,8 +29,8 @@ async function insert(changes: Change[]): Promise<void> {
   const typedOnly = changes.flatMap(({ before }) => before?.id ?? []);
   if (typedOnly.length > 0) await db.delete(identities).where(isAmong(identities.id, typedOnly));
   const { count } = await db.execute(sql`
-    insert into ${identities} (id, email, imported_id, display_name, groups, signup_locale, invited_at, disabled_at)
-    select id, email, "importedId", "displayName", groups, "signupLocale", now(), case when "isDisabled" then now() end
+    insert into ${identities} (id, email, imported_id, imported_issuer, display_name, groups, signup_locale, invited_at, disabled_at)
+    select id, email, "importedId", "importedIssuer", "displayName", groups, "signupLocale", now(), case when "isDisabled" then now() end
     from ${asTable(changes)} on conflict do nothing`);
   if (count < changes.length) throw new Overtaken();
 }
@@ -39,8 +39,8 @@ async function insert(changes: Change[]): Promise<void> {
 async function update(changes: Change[]): Promise<void> {
   if (changes.length === 0) return;
   await db.execute(sql`
-    update ${identities} set (imported_id, display_name, groups, signup_locale) =
-      (person."importedId", person."displayName", person.groups, person."signupLocale")
+    update ${identities} set (imported_id, imported_issuer, display_name, groups, signup_locale) =
+      (person."importedId", person."importedIssuer", person."displayName", person.groups, person."signupLocale")
     from ${asTable(changes)} where ${identities.id} = person.id`);
 }
 
@@ -72,6 +72,7 @@ const isChange = (plan: Plan): plan is Change => plan.action === 'added' || plan
 interface Options {
   dryRun: boolean;
   invite: boolean;
+  issuer?: string;
 }
 
 async function planAndWrite(rows: Row[], options: Options, attempt = 1): Promise<Plan[]> {
@@ -103,6 +104,26 @@ export async function storeBatch(rows: Row[], options: Options): Promise<Plan[]>
     }
   }
   return plans;
+}
+
+/** Disables those who are here already, and returns them. An id that is no UUID counts only at its own issuer. */
+export async function disableDeparted(
+  departures: Departure[],
+  options: Options,
+): Promise<{ email: string; departure: Departure }[]> {
+  const { byEmail, byId } = await standingOf(departures, { ...options, dryRun: true });
+  const disabled = new Map<string, { email: string; departure: Departure }>();
+  for (const departure of departures) {
+    const { email = '', sub = '', oldId = '' } = departure;
+    const imported = byId.get(oldId);
+    const isSameIssuer = imported?.importedIssuer && imported.importedIssuer === options.issuer;
+    for (const person of [byEmail.get(email), byId.get(sub), isSameIssuer ? imported : undefined]) {
+      if (!person?.isMember || person.isDisabled || disabled.has(person.id)) continue;
+      if (!options.dryRun) await changePerson(person.id, { disabled: true }, OPERATOR);
+      disabled.set(person.id, { email: person.email, departure });
+    }
+  }
+  return [...disabled.values()];
 }
 
 /** Until PostgreSQL learns how the tables have grown, the server would go on reading all of them for each request. */

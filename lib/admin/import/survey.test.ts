@@ -1,4 +1,4 @@
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
@@ -152,9 +152,10 @@ test.each([
   ['[{"email":"a@example.com"},\n', 'the JSON ends too soon'],
   ['{"name":"keyward"}', 'neither a Keycloak export nor a list of people'],
   ['email,name,enabled\na@example.com,Ada,true\nb@example.com,B', 'line 3: the file seems cut short'],
+  [`[{"email":"a@example.com","name":${'['.repeat(20_000)}`, 'line 1: the JSON is nested more than 64 levels deep'],
   ['PK\x03\x04', 'save the sheet as CSV'],
   [gzipSync('[]'), 'unpack it with gunzip'],
-])('%j is refused as a whole', (content, message) => expect(read(content)).rejects.toThrow(message));
+])('%#: a faulty file is refused as a whole', (content, message) => expect(read(content)).rejects.toThrow(message));
 
 test.each([
   ['name', 'Ada,more', /more cells than the header's 2/],
@@ -165,6 +166,15 @@ test.each([
   ['status', 'Deleted', /were deleted/],
   ['status', 'On leave', /status "On leave" is unknown/],
   ['enabled', 'perhaps', /"perhaps" does not say whether they are enabled/],
+  ['Soft deletion time stamp', '2026-01-01 10:00:00Z', /were deleted/],
+  ['Gelöscht', 'ja', /were deleted/],
+  ['verified,email verified', 'no,yes', /marked unverified/],
+  ['Correo verificado', 'no', /marked unverified/],
+  ['confirmation_sent_at', '2026-01-01', /marked unverified/],
+  ['objectClass', 'top;group', /no person/],
+  ['userAccountControl', '4096', /no person/],
+  ['userAccountControl', 'NORMAL', /not a number/],
+  ['User type', 'internal_service_account', /service account/],
   ['id', '1.08235E+20', /has lost digits/],
   ['id', 'x'.repeat(256), /up to 255 characters/],
 ])('a row whose %s is %s is skipped', async (column, cell, reason) => {
@@ -178,6 +188,30 @@ test.each([
   ['banned_until', '45321', { disabled: true }],
   ['status', 'Suspended', { disabled: true }],
   ['accountEnabled', 'False', { disabled: true }],
+  ['active,enabled', 'no,yes', { disabled: true }],
+  ['blocked,locked', 'no,yes', { disabled: true }],
+  ['status,account status,Aktiv', 'active,suspended,WAHR', { disabled: true }],
+  ['Activo', 'FALSO', { disabled: true }],
+  ['Bloqué', 'oui', { disabled: true }],
+  ['Gesperrt', 'x', { disabled: true }],
+  ['Statut', 'Désactivée', { disabled: true }],
+  ['Estado', 'Baja', { disabled: true }],
+  ['state', 'USER_STATE_INACTIVE', { disabled: true }],
+  ['state', 'Ohio', {}],
+  ['userAccountControl', '"66,050"', { disabled: true }],
+  ['userAccountControl', '0x10200', {}],
+  ['accountExpires', '132000000000000000', { disabled: true }],
+  ['accountExpires', '9223372036854775807', {}],
+  ['accountExpires', '9.22337E+18', {}],
+  ['Austrittsdatum', '31.12.2019', { disabled: true }],
+  ['Termination date', '12/31/2999', {}],
+  ['Date de départ', 'bientôt', { disabled: true }],
+  ['deleted_at', '0001-01-01T00:00:00Z', {}],
+  ['Nombre,Apellidos,Grupos', 'Ana,Ruiz Paz,ventas', { name: 'Ana Ruiz Paz', groups: ['ventas'] }],
+  ...['Français', 'French', 'FRANCAIS (Canada)', 'Canadian French', 'Französisch', 'francés', 'fr_BE.UTF-8', 'fra'].map(
+    (name) => ['language', name, { locale: 'fr' }],
+  ),
+  ['Sprache', 'Frisian', { locale: 'en' }],
   ['totp_secret', 'JBSWY3DP', { hadSecondFactor: true }],
   ['mfa', 'no', {}],
   ['id', UUID.toUpperCase(), { oldId: UUID.toUpperCase(), sub: UUID }],
@@ -241,4 +275,109 @@ test("a realm's file brings in the files of its people, and no other realm's", a
     'acme-users-10.json, line 1, user 1',
   ]);
   expect(apps).toMatchObject([{ client: { clientId: 'wiki' } }]);
+});
+
+const sample = (name, options) => read(readFileSync(join(import.meta.dirname, 'samples', name)), options);
+const standing = ({ people }) => people.map(({ email, disabled }) => `${email}${disabled ? ' disabled' : ''}`);
+
+test.each([
+  ['ad-csvde.csv', ['wes@ad.test', 'xia@ad.test disabled'], /not read: "DN"/],
+  ['authentik-api.json', ['pia@ak.test'], /only 2 of 130 people/],
+  ['entra-download.csv', ['ann.lee@entra.test', 'bob@entra.test', 'cy@guest.test disabled'], /claim oid/],
+  ['m365-export.csv', ['dee@m365.test', 'eli@m365.test disabled', 'flo@guest.test'], /claim oid/],
+  ['supabase-api.json', ['confirmed@example.org'], /"user_metadata.email_verified" holds yes or no/],
+])('%s gives the right people', async (name, people, warning) => {
+  const found = await sample(name);
+  expect([standing(found), found.warnings.at(-1)]).toEqual([people, expect.stringMatching(warning)]);
+});
+
+test('a German sheet is understood, and so are the groups and ids of authentik and of a directory', async () => {
+  expect((await sample('excel-de.csv', { encoding: 'windows-1252' })).people).toEqual([
+    person('juergen@de.test', { name: 'Jürgen Müller', groups: ['Büro'] }),
+    person('aenne@de.test', { name: 'Änne Weiß', groups: ['Büro'], disabled: true }),
+  ]);
+  expect(await sample('authentik-api.json')).toMatchObject({
+    people: [
+      { groups: ['staff'], oldId: expect.stringMatching(/^cce6630a/), sub: expect.stringMatching(/^00000007-/) },
+    ],
+    skipped: ['line 3, user 2: it is a service account'],
+  });
+  expect((await sample('ad-csvde.csv', { map: ['groups=memberOf'] })).people[0].groups).toEqual(['Staff']);
+});
+
+test("a guest's made-up name is never an address", async () => {
+  const guest = 'cy_guest.test#EXT#@host.onmicrosoft.test';
+  const found = await read(JSON.stringify({ value: [{ userPrincipalName: guest, mail: null, accountEnabled: true }] }));
+  expect([found.people, found.skipped]).toEqual([[], [expect.stringContaining('it is a guest')]]);
+});
+
+test('what a row leaves out counts against it if other rows say it, wherever those are', async () => {
+  const users = [
+    { email: 'phone@example.com', confirmed_at: '2026-01-01', active: true },
+    { email: 'gone@example.com', email_confirmed_at: '2026-01-01' },
+    { email: 'here@example.com', email_confirmed_at: '2026-01-01', active: true },
+  ];
+  for (const order of [users, users.toReversed()]) {
+    expect(standing(await read(JSON.stringify(order))).sort()).toEqual([
+      'gone@example.com disabled',
+      'here@example.com',
+    ]);
+  }
+  const ticked = await read('email;Aktiv;verified\na@example.com;x;x\nb@example.com;;x\nc@example.com;x;\n');
+  expect([standing(ticked), ticked.warnings]).toEqual([
+    ['a@example.com', 'b@example.com disabled'],
+    [expect.stringMatching(/^line 3: they are disabled, since other rows/)],
+  ]);
+});
+
+test('a row that is skipped still says that someone has left, unless the address may not be theirs', async () => {
+  const rows = [
+    ['a@example.com,1,active,yes', 'a@example.com,1,deleted,yes'],
+    ['b@example.com,2,active,yes', 'b@example.com,3,suspended,yes'],
+    ['c@example.com,4,active,yes', 'left.c@example.com,4,suspended,yes'],
+    ['d@example.com,5,active,yes', 'd@example.com,6,banned,no'],
+  ];
+  for (const order of [rows.flat(), rows.flatMap((pair) => pair.toReversed())]) {
+    const { people } = await read(`email,id,status,verified\n${order.join('\n')}\n`);
+    expect(people.map(({ disabled }) => disabled)).toEqual([true, true, true, false]);
+  }
+});
+
+test('an unread yes or no gets a warning of its own, and --map reads it', async () => {
+  const files = [
+    ['Kontakt,Im Haus,Etage\na@example.com,nein,3\n', ['email=kontakt', 'enabled=Im Haus'], 'Im Haus'],
+    ['email,在职\na@example.com,0\n', ['Enabled=在职'], '在职'],
+    [
+      '[{"p":{"mail":"a@example.com"},"attributes":{"gone":["true"]}}]',
+      ['email=p.mail', 'disabled=attributes.gone'],
+      'attributes.gone',
+    ],
+  ];
+  for (const [content, map, column] of files) {
+    const { warnings } = await read(content, { map: map.slice(0, -1) });
+    expect(warnings.filter((text) => text.includes('yes or no'))).toEqual([
+      expect.stringContaining(`disabled="${column}"`),
+    ]);
+    expect(standing(await read(content, { map }))).toEqual(['a@example.com disabled']);
+  }
+  const file = 'email,left\na@example.com,yes\n';
+  expect(await read(file, { map: ['ignore=left'] })).toMatchObject({ people: [{ disabled: false }], warnings: [] });
+  await expect(read(file, { map: ['disabled=lfet'] })).rejects.toThrow('has no column "lfet"');
+  await expect(read(file, { map: ['gone=left'] })).rejects.toThrow('write field=column');
+});
+
+test.each([
+  ['primary_email_address,verified_email_addresses\na@example.com,\n', "Clerk's CSV does not say who is banned"],
+  ['{"users":[{"email":"a@example.com"}],"nextPageToken":"x"}', 'a page that is not the last'],
+  ['{"data":[{"email":"a@example.com"}],"total_count":7}', 'only 1 of 7 people'],
+  ['email,state\na@example.com,On leave\n', 'states such as "On leave" are not taken'],
+])('what %j does not tell is reported', async (content, warning) => {
+  expect((await read(content)).warnings.at(-1)).toContain(warning);
+});
+
+test('a row or a value without an end is refused at the limit, and a deep cell is only text', async () => {
+  await expect(read(`email,name\na@example.com${','.repeat(30e6)}`)).rejects.toThrow('line 2: this row is over 1 MiB');
+  await expect(read(`[{"email":"${'x'.repeat(17e6)}"}]`)).rejects.toThrow('over 16 MiB');
+  const deep = await read(`email,groups\na@example.com,${'['.repeat(20_000)}${']'.repeat(20_000)}\n`);
+  expect(deep.people).toEqual([person('a@example.com')]);
 });

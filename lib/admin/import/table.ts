@@ -4,13 +4,15 @@ import { parse as parseAll } from 'csv-parse/sync';
 import { normaliseEmail } from '@/lib/people/identities/email';
 import { OperatorError } from '@/lib/platform/config/operator-error';
 import { faultAt } from '@/lib/platform/config/text-file';
-import { type Entry, type Field, findFields, plainName } from './fields';
+import type { Columns, Layout } from './columns';
+import { ADDRESS_FIELDS, type Entry, type Fields, plainName } from './fields';
 import { quoted } from './values';
 
 const DELIMITERS = [',', ';', '\t', '|'];
 const HEADER_WITHIN = 100;
 const LONGEST_ROW = 1024 * 1024;
 const OPEN_QUOTE = 'a quote opens in this row and is not closed';
+const TOO_LONG = `this row is over 1 MiB long, or ${OPEN_QUOTE}`;
 
 const DIALECT: Options = {
   record_delimiter: '\n',
@@ -22,36 +24,38 @@ const DIALECT: Options = {
 
 interface Header {
   names: string[];
-  columns: [Field, number][];
+  layout: Layout;
   address: number;
 }
 
-function headerOf(names: string[]): Header | undefined {
-  const columns = findFields(names, 'table');
-  const [, address] = columns.find(([field]) => field === 'address') ?? [];
-  return address === undefined ? undefined : { names, columns, address };
+function headerOf(names: string[], columns: Columns): Header | undefined {
+  const layout = columns.layoutOf(names, 'table');
+  const [, address] = layout.find(([field]) => ADDRESS_FIELDS.includes(field)) ?? [];
+  return address === undefined ? undefined : { names, layout, address };
 }
 
 /** The row and the delimiter that give the most known names. A title may hold one of those words too. */
-function findHeader(head: string): { delimiter: string; row: number; header: Header } | undefined {
+function findHeader(head: string, columns: Columns): { delimiter: string; row: number; header: Header } | undefined {
   const candidates = DELIMITERS.flatMap((delimiter) =>
     parseAll(head, { ...DIALECT, delimiter, to: HEADER_WITHIN, skip_records_with_error: true }).flatMap(
       (cells, row) => {
-        const header = cells.some((cell) => normaliseEmail(cell)) ? undefined : headerOf(cells);
+        const header = cells.some((cell) => normaliseEmail(cell)) ? undefined : headerOf(cells, columns);
         return header ? { delimiter, row, header } : [];
       },
     ),
   );
-  return candidates.sort((a, b) => b.header.columns.length - a.header.columns.length || a.row - b.row)[0];
+  return candidates.sort((a, b) => b.header.layout.length - a.header.layout.length || a.row - b.row)[0];
 }
 
-function* checkHeader(path: string, line: number, { names, columns }: Header): Generator<Entry> {
+function* checkHeader(path: string, line: number, { names, layout }: Header, columns: Columns): Generator<Entry> {
   const plain = names.map(plainName);
-  for (const [, position] of columns) {
+  for (const [, position] of layout) {
     if (plain.lastIndexOf(plain[position] ?? '') === position) continue;
     throw faultAt(path, line, `two columns are named ${quoted(names[position] ?? '')}: remove or rename one`);
   }
-  const unread = names.filter((name, index) => name.trim() && !columns.some(([, position]) => position === index));
+  const unread = names.filter(
+    (name, index) => name.trim() && !columns.isMapped(name) && !layout.some(([, position]) => position === index),
+  );
   if (unread.length === 0) return;
   const reason = `these columns are not read: ${unread.map((name) => quoted(name.trim())).join(', ')}`;
   yield { kind: 'warning', where: `line ${line}`, reason };
@@ -77,7 +81,7 @@ function unescaped(cell: string, isMarked: boolean): string {
   return isMarked ? text.replace(/^'(.*?)'?$/s, '$1') : text;
 }
 
-function entryOf(where: string, cells: string[], { names, columns, address }: Header): Entry {
+function entryOf(where: string, cells: string[], { names, address }: Header, read: (cells: string[]) => Fields): Entry {
   if (/^#(?!\d+$)/.test(cells[0] ?? '')) return { kind: 'skipped', where, reason: 'it begins with #, like a comment' };
   const width = names.findLastIndex((name) => name.trim()) + 1;
   if (cells.slice(width).some((cell) => cell.trim())) {
@@ -85,8 +89,7 @@ function entryOf(where: string, cells: string[], { names, columns, address }: He
     return { kind: 'skipped', where, reason };
   }
   const isMarked = cells[address]?.startsWith("'") ?? false;
-  const fields = columns.map(([field, position]) => [field, unescaped(cells[position] ?? '', isMarked)]);
-  return { kind: 'person', where, fields: Object.fromEntries(fields) };
+  return { kind: 'person', where, fields: read(cells.map((cell) => unescaped(cell, isMarked))) };
 }
 
 async function* rowsOf(
@@ -96,33 +99,48 @@ async function* rowsOf(
 ): AsyncGenerator<[number, string[]]> {
   // The parser runs ahead, and drops the rows that it holds when it fails. So lines are counted as it goes.
   const starts: number[] = [];
-  let line = 1;
+  let [line, unfinished] = [1, 0];
+  // The parser's own limit does not count separators. The slack is for what waits in its buffers.
+  async function* bounded(): AsyncGenerator<string> {
+    for await (const chunk of text) {
+      if (unfinished > LONGEST_ROW + 256 * 1024) throw faultAt(path, line, TOO_LONG);
+      unfinished += chunk.length;
+      yield chunk;
+    }
+  }
   const count = (cells: string[]): string[] => {
+    unfinished = 0;
     starts.push(line);
     line += cells.join('').split('\n').length;
     return cells;
   };
   try {
-    for await (const cells of pipeline(text, parse({ ...DIALECT, delimiter, on_record: count }), () => {})) {
+    for await (const cells of pipeline(bounded(), parse({ ...DIALECT, delimiter, on_record: count }), () => {})) {
       yield [starts.shift() ?? line, cells];
     }
   } catch (error) {
     if (!(error instanceof CsvError)) throw error;
     const isTooLong = error.code === 'CSV_MAX_RECORD_SIZE';
-    throw faultAt(path, line, isTooLong ? `this row is over 1 MiB long, or ${OPEN_QUOTE}` : OPEN_QUOTE);
+    throw faultAt(path, line, isTooLong ? TOO_LONG : OPEN_QUOTE);
   }
 }
 
 /** CSV or TSV. `head` is how `text` begins. */
-export async function* readTable(path: string, head: string, text: AsyncIterable<string>): AsyncGenerator<Entry> {
-  const found = findHeader(head);
+export async function* readTable(
+  path: string,
+  head: string,
+  text: AsyncIterable<string>,
+  columns: Columns,
+): AsyncGenerator<Entry> {
+  const found = findHeader(head, columns);
   if (!found) {
     throw new OperatorError(
       `${path} has no column of addresses. It must be JSON, or CSV with a header such as "email,name" in its first ` +
-        `${HEADER_WITHIN} rows, parted by commas, semicolons or tabs.`,
+        `${HEADER_WITHIN} rows, parted by commas, semicolons or tabs. If the column has another name, give it with --map email=<name>.`,
     );
   }
   let { header } = found;
+  let read = columns.reader(header.names, header.layout);
   let row = 0;
   let endsInRow = false;
   async function* watched(): AsyncGenerator<string> {
@@ -142,9 +160,11 @@ export async function* readTable(path: string, head: string, text: AsyncIterable
     if (place < 0) {
       if (cells.some((cell) => normaliseEmail(cell)))
         yield { kind: 'skipped', where, reason: 'it is above the header' };
-    } else if (place === 0) yield* checkHeader(path, line, header);
-    else if (repeats(header, cells)) header = headerOf(cells) ?? header;
-    else if (cells.some((cell) => cell.trim())) yield entryOf(where, cells, header);
+    } else if (place === 0) yield* checkHeader(path, line, header, columns);
+    else if (repeats(header, cells)) {
+      header = headerOf(cells, columns) ?? header;
+      read = columns.reader(header.names, header.layout);
+    } else if (cells.some((cell) => cell.trim())) yield entryOf(where, cells, header, read);
   }
   // Someone who types a file leaves cells off anywhere, and a program never does.
   if (endsInRow && people.shortLast && people.short === 1 && people.whole > 0)

@@ -1,3 +1,6 @@
+import { tooDeepAt } from '@/lib/platform/config/text-file';
+import { plainName } from './fields';
+
 /** Why one person or app is left out. It is no `Error`: a file can have a million, and none needs a stack. */
 export class Unfit {
   constructor(readonly reason: string) {}
@@ -8,8 +11,8 @@ const LONGEST_QUOTE = 80;
 export const quoted = (text: string): string =>
   JSON.stringify(text.length > LONGEST_QUOTE ? `${text.slice(0, LONGEST_QUOTE)}…` : text);
 
-/** What databases and spreadsheets write for no value. "Null" and "Na" are names. */
-const NOTHING = /^(NULL|null|\\N|#?N\/A|n\/a|NaN|-|\[\]|\{\})$/;
+/** What databases and spreadsheets write for no value, or no date. "Null" and "Na" are names. */
+const NOTHING = /^(NULL|null|\\N|#?N\/A|n\/a|NaN|-|\[\]|\{\}|000[01]-0[01]-0[01].*)$/;
 
 /** Spaces, and what comes along unseen when text is pasted. */
 const PADDING = /^[\s\u200b\u200e\u200f\u2060]+|(?<![\s\u200b\u200e\u200f\u2060])[\s\u200b\u200e\u200f\u2060]+$/g;
@@ -19,26 +22,57 @@ export function textOf(value: unknown): string {
   return NOTHING.test(text) ? '' : text.replaceAll('\u00a0', ' ');
 }
 
-const YES = /^(true|t|yes|y|1|1\.0|on|x|✓|vrai|oui|wahr|ja|verdadero|s[ií]|enabled|active|verified)$/i;
-const NO = /^(false|f|no|n|0|0\.0|off|faux|non|falsch|nein|falso|none|disabled|inactive|unverified)$/i;
+const YES =
+  /^(true|t|yes|y|1|1[.,]0|on|x|[✓✔☑✅]\uFE0F?|vrai|oui|wahr|ja|j|verdadero|s[ií]|enabled|active|actif|aktiv|activ[oa]|verified)$/iu;
+const NO =
+  /^(false|f|no|n|0|0[.,]0|off|[☐❌]|faux|non|falsch|nein|falso|none|disabled|inactive|inactif|inaktiv|inactiv[oa]|unverified)$/iu;
+
+/** Undefined for anything but a yes or a no. */
+export const answerIn = (text: string): boolean | undefined => YES.test(text) || (NO.test(text) ? false : undefined);
 
 /** Undefined where the file does not say. */
 export function flagOf(value: unknown, meaning: string): boolean | undefined {
   const text = textOf(value);
-  if (!text) return undefined;
-  if (YES.test(text) || NO.test(text)) return YES.test(text);
+  const answer = answerIn(text);
+  if (answer !== undefined || !text) return answer;
   throw new Unfit(`${quoted(text)} does not say whether they are ${meaning}: write true or false`);
 }
+
+const STATUSES = {
+  enabled: `active enabled allowed invited pending staged provisioned confirmed verified recovery passwordexpired initial
+    actif invite enattente aktiv aktiviert eingeladen activo activa habilitado invitado alta`,
+  disabled: `inactive disabled deactivated suspended blocked banned locked lockedout archived terminated left former
+    offboarded resigned retired expired inactif desactive suspendu bloque archive parti sorti inaktiv deaktiviert gesperrt
+    archiviert ausgetreten ausgeschieden inactivo inactiva desactivado deshabilitado suspendido bloqueado archivado baja`,
+  deleted: 'deleted removed deprovisioned supprime geloscht eliminado borrado',
+  unverified: 'unverified unconfirmed nonverifie unbestatigt sinverificar noverificado',
+};
+
+export type Status = keyof typeof STATUSES;
+
+const STATUS_WORDS = new Map(
+  Object.entries(STATUSES).flatMap(([status, words]) => words.split(/\s+/).map((word) => [word, status as Status])),
+);
+
+/** Zitadel writes USER_STATE_ before its words, and French adds an e for a woman. */
+export function statusIn(text: string): Status | undefined {
+  if (text.length > 40) return undefined;
+  const word = plainName(text).replace(/^userstate/, '');
+  return STATUS_WORDS.get(word) ?? STATUS_WORDS.get(word.replace(/(?<=[eiu])e$/, ''));
+}
+
+/** Active Directory's "never" is the largest 64-bit number, which a spreadsheet or JSON rounds. */
+const NEVER = /^(never|jamais|nie|nunca|9[.,]?22337\d*(e\+18)?)$/i;
 
 /** For a field that holds a date, a secret or a list where it applies, and nothing or a "no" where it does not. */
 export function isSet(value: unknown): boolean {
   const text = textOf(value);
-  return text !== '' && !NO.test(text);
+  return text !== '' && !NO.test(text) && !NEVER.test(text);
 }
 
 /** An object or a list, also where a cell holds it as JSON. */
 export function structureOf(value: unknown): unknown {
-  if (typeof value !== 'string' || !/^\s*[[{]/.test(value)) return value;
+  if (typeof value !== 'string' || !/^\s*[[{]/.test(value) || tooDeepAt(value) >= 0) return value;
   try {
     return JSON.parse(value);
   } catch {
@@ -58,16 +92,25 @@ export function listOf(value: unknown): string[] {
   return items.map(textOf).filter(Boolean);
 }
 
-/** A spreadsheet rewrites dates in an order that cannot be told, so of those only the year is believed. */
+/** Active Directory counts tenths of a microsecond from 1601. */
+const fromFileTime = (text: string): number => Number(text.replace(',', '.')) / 10_000 + Date.UTC(1601, 0);
+
+/** The moments that a date may mean: a spreadsheet rewrites dates in an order that cannot be told. */
+function momentsOf(text: string): number[] {
+  if (/^\d{4}-\d\d-\d\d/.test(text) && !Number.isNaN(Date.parse(text))) return [Date.parse(text)];
+  if (/^(\d{18}|\d[.,]\d+e\+17)$/i.test(text)) return [fromFileTime(text)];
+  const [, a = 0, b = 0, year] = /^(\d\d?)[./-](\d\d?)[./-](\d{4})\b/.exec(text)?.map(Number) ?? [];
+  if (year)
+    return [a <= 12 && Date.UTC(year, a - 1, b), b <= 12 && Date.UTC(year, b - 1, a)].filter((one) => one !== false);
+  const some = Number(/(?<![\d.,])\d{4}(?!\d)/.exec(text)?.[0]);
+  return some ? [Date.UTC(some, 0), Date.UTC(some + 1, 0)] : [];
+}
+
+/** Undefined unless every reading of the date agrees. */
 export function isFuture(value: unknown): boolean | undefined {
   const text = textOf(value);
+  if (/^infinity$/i.test(text) || NEVER.test(text)) return true;
   if (!isSet(text)) return false;
-  if (/^infinity$/i.test(text)) return true;
-  const moment = /^\d{4}-\d\d-\d\d/.test(text) ? Date.parse(text) : Number.NaN;
-  if (!Number.isNaN(moment)) return moment > Date.now();
-  const [year, thisYear] = [
-    Number(/(?<![\d.,])\d{4}(?!\d)|(?<=\.\d\d?\.)\d{4}/.exec(text)?.[0]),
-    new Date().getFullYear(),
-  ];
-  return year && year !== thisYear ? year > thisYear : undefined;
+  const verdicts = new Set(momentsOf(text).map((moment) => moment > Date.now()));
+  return verdicts.size === 1 ? verdicts.has(true) : undefined;
 }

@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { DatabaseSync } from 'node:sqlite';
 import { OperatorError } from '@/lib/platform/config/operator-error';
 import type { Newcomer } from './person';
+import type { Evidence } from './signs';
 import { Unfit } from './values';
 
 export interface Remark {
@@ -26,11 +27,26 @@ export interface Row extends Newcomer {
   newId: string;
 }
 
+/** Someone who has left, by a row that is itself skipped. Whoever else has this address or id is disabled. */
+export type Departure = Pick<Row, 'where' | 'position'> & Partial<Pick<Row, 'email' | 'oldId' | 'sub'>>;
+
+/** A row that waits until the whole export has been read. */
+interface Held {
+  person: Newcomer;
+  position: number;
+  evidence: Evidence;
+}
+
+export const disabledBy = ({ where }: Departure): string =>
+  `they are disabled, since ${where} says that they have left`;
+
 const SCHEMA = `
   pragma journal_mode = off;
   pragma cache_size = -32768;
   create table people (
     position integer primary key, email text not null unique, id text unique, new_id text not null, json text not null);
+  create table held (json text not null);
+  create table departures (email text, id text, json text not null);
   create table lists (list text not null, position integer not null, json text not null);
   begin`;
 
@@ -41,6 +57,12 @@ export function worksheetFault(error: unknown): OperatorError | undefined {
   return new OperatorError(
     `Cannot keep a temporary file (${message}): set TMPDIR to a folder with room for the export.`,
   );
+}
+
+function* inBatches<T>(stored: Iterable<Record<string, unknown>>, size: number): Generator<T[]> {
+  const rows: T[] = [];
+  for (const { json } of stored) if (rows.push(JSON.parse(String(json))) === size) yield rows.splice(0);
+  if (rows.length > 0) yield rows;
 }
 
 /**
@@ -55,6 +77,15 @@ export class Worksheet {
 
   constructor() {
     this.#database.exec(SCHEMA);
+  }
+
+  hold(row: Held): void {
+    this.#statements.run`insert into held values (${JSON.stringify(row)})`;
+  }
+
+  *held(): Generator<Held> {
+    for (const { json } of this.#statements.iterate`select json from held order by rowid`)
+      yield JSON.parse(String(json));
   }
 
   /** Throws `Unfit` for an address or an id that it already has. */
@@ -83,13 +114,33 @@ export class Worksheet {
     throw new Unfit(`${first.where} is the same person, who gets the groups of both`);
   }
 
-  /** In the order of their ids, so that a batch touches few pages of the indexes on those, however large they are. */
-  *batches(size: number): Generator<Row[]> {
-    const rows: Row[] = [];
-    for (const { json } of this.#statements.iterate`select json from people order by new_id`) {
-      if (rows.push(JSON.parse(String(json))) === size) yield rows.splice(0);
+  noteDeparture(departure: Departure): void {
+    const { email = null, sub, oldId } = departure;
+    this.#statements
+      .run`insert into departures values (${email}, ${sub ?? oldId ?? null}, ${JSON.stringify(departure)})`;
+  }
+
+  /** Disables the export's own people of whom another row says that they have left. */
+  disableDeparted(): void {
+    const sql = this.#statements;
+    for (const { email = null, id = null, json } of sql.iterate`select * from departures`) {
+      for (const found of sql.all`select json from people where email = ${email} or id = ${id}`) {
+        const row: Row = JSON.parse(String(found.json));
+        if (row.disabled) continue;
+        sql.run`update people set json = ${JSON.stringify({ ...row, disabled: true })} where position = ${row.position}`;
+        const reason = disabledBy(JSON.parse(String(json)));
+        this.note('warnings', row.position, { where: row.where, reason, email: row.email });
+      }
     }
-    if (rows.length > 0) yield rows;
+  }
+
+  departures(size: number): Generator<Departure[]> {
+    return inBatches(this.#statements.iterate`select json from departures`, size);
+  }
+
+  /** In the order of their ids, so that a batch touches few pages of the indexes on those, however large they are. */
+  batches(size: number): Generator<Row[]> {
+    return inBatches(this.#statements.iterate`select json from people order by new_id`, size);
   }
 
   note<List extends keyof Lists>(list: List, position: number, item: Lists[List]): void {

@@ -68,3 +68,12 @@ test('a stray line is found wherever it is', async () => {
   });
   await fc.assert(property, { seed: 1, numRuns: 200 });
 });
+
+test('a file that is too deep or too large is refused by its limit, and brackets in text do not count', () => {
+  expect(() => readJsonFile(saved(`\n${'['.repeat(20_000)}`))).toThrow(
+    'line 2: the JSON is nested more than 64 levels',
+  );
+  expect(() => readTextFile(saved(Buffer.alloc(33 * 2 ** 20, 'x')))).toThrow('is over 32 MiB');
+  const text = `"${'['.repeat(100)}`;
+  expect(readJsonFile(saved(JSON.stringify([text])))).toEqual([text]);
+});

@@ -1,4 +1,4 @@
-import { createReadStream, readFileSync } from 'node:fs';
+import { closeSync, createReadStream, openSync, readSync } from 'node:fs';
 import { OperatorError } from './operator-error';
 
 const CAUSES: Record<string, string> = {
@@ -18,12 +18,28 @@ function cannotRead(path: string, error: unknown): OperatorError {
   return new OperatorError(`Cannot read ${path} (${code})${CAUSES[code] ? `: ${CAUSES[code]}` : ''}.`);
 }
 
+/** Of a file that is held whole. */
+const LARGEST_MIB = 32;
+
+/** By reading, since a pipe does not know its size. */
 function readBytes(path: string): Buffer {
+  const chunks: Buffer[] = [];
+  let [file, size]: [number | undefined, number] = [undefined, 0];
   try {
-    return readFileSync(path);
+    file = openSync(path, 'r');
+    while (size <= LARGEST_MIB * 2 ** 20) {
+      const chunk = Buffer.allocUnsafe(64 * 1024);
+      const length = readSync(file, chunk);
+      if (length === 0) return Buffer.concat(chunks);
+      chunks.push(chunk.subarray(0, length));
+      size += length;
+    }
   } catch (error) {
     throw cannotRead(path, error);
+  } finally {
+    if (file !== undefined) closeSync(file);
   }
+  throw new OperatorError(`${path} is over ${LARGEST_MIB} MiB, the most for such a file.`);
 }
 
 export async function* streamBytes(path: string): AsyncGenerator<Buffer> {
@@ -119,8 +135,26 @@ function soundLength(text: string): number {
   return sound;
 }
 
+export const DEEPEST_JSON = 64;
+export const TOO_DEEP = `the JSON is nested more than ${DEEPEST_JSON} levels deep`;
+
+/** Where JSON passes `DEEPEST_JSON`, or else -1. Whatever walks a value that is far deeper overflows the stack. */
+export function tooDeepAt(text: string): number {
+  let [depth, inString] = [0, false];
+  for (let index = 0; index < text.length; index++) {
+    const character = text[index];
+    if (character === '"') inString = !inString;
+    else if (inString) index += character === '\\' ? 1 : 0;
+    else if (character === ']' || character === '}') depth--;
+    else if ((character === '[' || character === '{') && ++depth > DEEPEST_JSON) return index;
+  }
+  return -1;
+}
+
 export function readJsonFile(path: string): unknown {
   const text = readTextFile(path).trimEnd();
+  const deepAt = tooDeepAt(text);
+  if (deepAt >= 0) throw faultAt(path, lineAt(text, deepAt), TOO_DEEP);
   try {
     return JSON.parse(text);
   } catch {

@@ -37,3 +37,11 @@ test('a dump that is cut short anywhere, or goes on past its end, is refused', a
     await expect(readTables(bytes, 7)).rejects.toThrow('not a whole Keyward backup');
   }
 });
+
+test('a line without an end is refused at the limit', async () => {
+  const chunk = Buffer.alloc(16 * 1024, 'x');
+  async function* endless() {
+    for (;;) yield chunk;
+  }
+  await expect(new DumpReader(endless()).record(section)).rejects.toThrow('a line of over 64 MiB');
+});

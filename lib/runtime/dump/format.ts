@@ -31,6 +31,8 @@ export const damaged = (): OperatorError =>
   new OperatorError('This is not a whole Keyward backup: it is damaged, cut short or another kind of file.');
 
 const NEWLINE = 0x0a;
+/** Well above the largest row, in which COPY writes each byte as two characters. */
+const LONGEST_LINE_MIB = 64;
 const END_MARK = Buffer.from(END_OF_ROWS);
 const END_MARK_AFTER_ROW = Buffer.from(`\n${END_OF_ROWS}`);
 
@@ -49,13 +51,17 @@ export class DumpReader {
 
   async #readToNewline(): Promise<void> {
     // Joined once, since a row can be a thousand chunks long.
-    const chunks = [this.#buffer];
-    while (!chunks.at(-1)?.includes(NEWLINE)) {
+    const parts = [this.#buffer];
+    for (let length = this.#buffer.length; !parts.at(-1)?.includes(NEWLINE); ) {
+      if (length > LONGEST_LINE_MIB * 2 ** 20) {
+        throw new OperatorError(`This is not a Keyward backup: it has a line of over ${LONGEST_LINE_MIB} MiB.`);
+      }
       const { done, value } = await this.#next();
       if (done) throw damaged();
-      chunks.push(value);
+      parts.push(value);
+      length += value.length;
     }
-    if (chunks.length > 1) this.#buffer = Buffer.concat(chunks);
+    if (parts.length > 1) this.#buffer = Buffer.concat(parts);
   }
 
   #take(length: number): Buffer {

@@ -1,6 +1,7 @@
 import { pipeline } from 'node:stream/promises';
 import { printable } from '@/lib/platform/config/terminal';
 import { ApiError } from '@/lib/platform/http/errors';
+import { findUpstream } from '@/lib/signin/upstream/providers';
 import { type Command, command } from '../command';
 import { jsonReport, number, textReport } from './import-report';
 
@@ -17,6 +18,12 @@ function checkEncoding(label: string | undefined): void {
       '--encoding: must be one such as windows-1252, macintosh or shift_jis',
     );
   }
+}
+
+async function issuerOf(id: string): Promise<string> {
+  const upstream = await findUpstream(id.trim().toLowerCase());
+  if (upstream) return upstream.issuer;
+  throw new ApiError('bad_request', 'unknown', `--upstream: there is no provider "${id}". See: keyward upstream list`);
 }
 
 /** One line that is redrawn, and only on a terminal. */
@@ -62,6 +69,17 @@ export const importCommand: Command = command({
     'dry-run': { type: 'boolean', help: 'Report what would happen, and change nothing' },
     invite: { type: 'boolean', help: 'Mail an invitation to those who have had none, and have never signed in' },
     unverified: { type: 'boolean', help: 'Also import addresses that the file marks as unverified' },
+    map: {
+      type: 'string',
+      multiple: true,
+      value: 'field=column',
+      help: 'Read a column or JSON member of another name, as in disabled=Gone; repeatable',
+    },
+    upstream: {
+      type: 'string',
+      value: 'id',
+      help: "The file's ids are this provider's: whoever signs in there with one is that person",
+    },
     encoding: {
       type: 'string',
       value: 'name',
@@ -69,14 +87,15 @@ export const importCommand: Command = command({
     },
   },
   async run({ flags, args: [path = ''] }) {
-    const { 'dry-run': dryRun = false, invite = false, unverified = false, encoding } = flags;
+    const { 'dry-run': dryRun = false, invite = false, unverified = false, encoding, map } = flags;
     checkEncoding(encoding);
+    const issuer = flags.upstream === undefined ? undefined : await issuerOf(flags.upstream);
     // The server is the same program, and has no use for SQLite or the parsers.
     const { importFile } = await import('@/lib/admin/import');
     const { Worksheet, worksheetFault } = await import('@/lib/admin/import/worksheet');
     const [sheet, line] = [new Worksheet(), progressLine(dryRun ? 'Checked' : 'Imported')];
     try {
-      const options = { dryRun, invite, unverified, encoding, progress: line.draw };
+      const options = { dryRun, invite, unverified, encoding, map, issuer, progress: line.draw };
       const totals = await importFile(path, sheet, options).finally(line.clear);
       await print(('json' in flags && flags.json ? jsonReport : textReport)(totals, sheet, dryRun));
       return undefined;
