@@ -32,12 +32,22 @@ export function run(command, args, options) {
   process.exit(status ?? 1);
 }
 
+/** Before it, `node:sqlite` lacks what `keyward import` needs. */
+const OLDEST_NODE = '24.9.0';
+
+/** @param {string} version */
+const hostIsAtLeast = (version) => process.versions.node.localeCompare(version, 'en', { numeric: true }) >= 0;
+
+export const hostIsAsNew = () => hostIsAtLeast(readManifest(root).dependencies.node);
+
 /** The Node that Keyward runs on, which the install script of the `node` package puts in place. */
 export function bundledNode() {
   const folder = dirname(createRequire(import.meta.url).resolve('node/package.json'));
   const node = join(folder, 'bin', process.platform === 'win32' ? 'node.exe' : 'node');
   if (existsSync(node)) return node;
-  if (Number.parseInt(process.versions.node, 10) >= 24) return process.execPath;
-  console.error('Keyward needs Node 24: install it, or install Keyward again and let the script of "node" run.');
+  if (hostIsAtLeast(OLDEST_NODE)) return process.execPath;
+  console.error(
+    `Keyward needs Node ${OLDEST_NODE} or later: install it, or install Keyward again and let the script of "node" run.`,
+  );
   process.exit(1);
 }

@@ -1,14 +1,14 @@
 #!/usr/bin/env node
-// Runs on the host's Node, which may be as old as 20, and hands over to the Node that Keyward ships with.
+// Runs on the host's Node, which may be as old as 20, and hands over to the Node that Keyward ships with, if that is newer.
 import { spawn } from 'node:child_process';
-import { bundledNode } from './commands.js';
+import { bundledNode, hostIsAsNew } from './commands.js';
 import { isCheckout, prepare } from './prepare.js';
 
 const args = process.argv.slice(2);
 const parent = process.ppid;
 if (isCheckout) await prepare({ pages: args[0] === 'start' && !args.includes('--dev') && !args.includes('--help') });
 
-if (Number.parseInt(process.versions.node, 10) >= 24) {
+if (hostIsAsNew() || bundledNode() === process.execPath) {
   await import(new URL('../dist/cli.js', import.meta.url).href);
 } else {
   const child = spawn(bundledNode(), [`${import.meta.dirname}/../dist/cli.js`, ...args], {
