@@ -14,6 +14,7 @@ export * from './keyward';
 export * from './login';
 export * from './new-keys';
 export * from './people';
+export * from './sample';
 export * from './soft-key';
 export * from './traffic';
 export * from './vault-client';

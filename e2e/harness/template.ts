@@ -8,11 +8,14 @@ import { clusterFolder, createCluster } from '../../lib/platform/db/embedded/clu
 /** With these, only a power cut loses data. A killed process does not. */
 const SETTINGS = 'fsync = off\nfull_page_writes = off\nshared_buffers = 32MB\n';
 
+export const skipWaitsForDisk = (dataDir) =>
+  appendFileSync(join(clusterFolder(dataDir), 'postgresql.auto.conf'), SETTINGS);
+
 /** Playwright's global set-up: makes one empty cluster, with no tables and no secret, for the whole run. */
 export default function createTemplate() {
   const template = mkdtempSync(join(tmpdir(), 'keyward-template-'));
   createCluster(template, generatedSecret(template, 'postgres-password'));
-  appendFileSync(join(clusterFolder(template), 'postgresql.auto.conf'), SETTINGS);
+  skipWaitsForDisk(template);
   process.env.KEYWARD_TEST_TEMPLATE = template;
   return () => rmSync(template, { recursive: true, force: true });
 }
