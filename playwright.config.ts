@@ -26,8 +26,10 @@ const SUITES = {
       },
     },
   ],
-  // One at a time, so that no test's load is another's.
-  faults: [{ testMatch: '**/e2e/faults/*.spec.ts', workers: 1 }],
+  faults: [
+    { name: 'faults', testMatch: '**/e2e/faults/*.spec.ts' },
+    { name: 'in full', grep: /@sampled/, timeout: 30 * 60_000 },
+  ],
 };
 
 const suite = process.env.KEYWARD_TEST_SUITE ?? 'default';
@@ -39,8 +41,11 @@ export default defineConfig({
   projects: SUITES[suite],
   // The other suites start as an operator does, and with PostgreSQL's own settings.
   globalSetup: suite === 'default' ? './e2e/harness/template.ts' : undefined,
-  // One more than a small machine has cores, since some tests spend their time waiting.
-  workers: suite === 'default' ? 3 : 2,
+  // By default one more than a small machine has cores, since some tests spend their time waiting. Faults come one at a
+  // time, so that no test's load is another's.
+  workers: { default: 3, faults: 1 }[suite] ?? 2,
+  // Bundles are JavaScript already, and Babel would spend many seconds on each.
+  build: { external: ['**/dist/**', '**/*.cjs'] },
   fullyParallel: true,
   forbidOnly: true,
   timeout: 180_000,

@@ -7,7 +7,15 @@ test('an approval that is cut short leaves an account that opens with its keys',
   newProfile,
   site,
 }) => {
-  const cuts = await cutAtEachWrite(newProfile, {
+  await cutAtEachWrite(newProfile, {
+    writes: [
+      '/approvals',
+      '/approvals/:id/approver-key',
+      '/approvals/:id/requester-key',
+      '/approvals/:id/wrap',
+      '/backup-key-shares',
+      '/auth/consent',
+    ],
     async prepare() {
       const both = await twoBrowsers({ keyward, newProfile, site });
       return { ...both, pages: [both.fresh, both.old] };
@@ -23,12 +31,4 @@ test('an approval that is cut short leaves an account that opens with its keys',
       expect((await openAccount(keyward, user.email, PASSWORD)).vault.masterKeys).toEqual(user.vault.masterKeys);
     },
   });
-  expect(cuts).toEqual([
-    '/approvals',
-    '/approvals/:id/approver-key',
-    '/approvals/:id/requester-key',
-    '/approvals/:id/wrap',
-    '/backup-key-shares',
-    '/auth/consent',
-  ]);
 });

@@ -13,11 +13,29 @@ export async function adoptSession(page, { agent }) {
 const AXE = readFileSync(new URL(import.meta.resolve('axe-core/axe.min.js')), 'utf8');
 
 const LOOKS = [
+  { colorScheme: 'light', width: 360, forPictures: true },
+  { colorScheme: 'dark', width: 1280, forPictures: true },
+  // Colours do not depend on the width, nor the layout on the colours, so these two cover all four.
   { colorScheme: 'dark', width: 360 },
-  { colorScheme: 'light', width: 360 },
-  { colorScheme: 'dark', width: 1280 },
   { colorScheme: 'light', width: 1280 },
 ];
+
+/** Runs in the page. Where the last look showed the same elements, only the rules of colour and layout can differ. */
+async function audit(before) {
+  const shown = [...document.body.querySelectorAll('*')].map((element) => Number(element.checkVisibility())).join('');
+  const runOnly =
+    shown === before ? ['color-contrast', 'link-in-text-block', 'scrollable-region-focusable'] : undefined;
+  const { violations } = await window.axe.run({
+    resultTypes: ['violations'],
+    preload: false,
+    ...(runOnly && { runOnly }),
+  });
+  return {
+    shown,
+    overflow: Math.max(document.documentElement.scrollWidth - innerWidth, 0),
+    violations: violations.map(({ id, nodes }) => `${id}: ${nodes.map(({ html }) => html).join(' ')}`),
+  };
+}
 
 /**
  * Checks the page as it stands in light and dark, on a phone and a desktop: nothing overflows, and axe finds nothing.
@@ -28,20 +46,16 @@ export async function checkLooks(page, name) {
   if (test.info().project.use.deployed) return;
   await page.mouse.move(0, 0);
   if (!(await page.evaluate(() => 'axe' in window))) await page.evaluate(AXE);
-  for (const { colorScheme, width } of LOOKS) {
+  const folder = process.env.KEYWARD_SCREENSHOTS;
+  let last: { shown?: string } = {};
+  for (const { colorScheme, width, forPictures } of LOOKS) {
+    if (forPictures && !folder) continue;
     const label = `${name}-${colorScheme}-${width}`;
     await page.setViewportSize({ width, height: 760 });
     await page.emulateMedia({ colorScheme });
-    const folder = process.env.KEYWARD_SCREENSHOTS;
     if (folder) await page.screenshot({ path: join(folder, `${label}.png`), fullPage: true, caret: 'initial' });
-    expect(await page.evaluate(() => document.documentElement.scrollWidth), label).toBeLessThanOrEqual(width);
-    // Colours do not depend on the width, nor the layout on the colours, so two runs cover all four.
-    if ((colorScheme === 'dark') !== (width === 360)) continue;
-    const violations = await page.evaluate(async () =>
-      (await window.axe.run({ resultTypes: ['violations'] })).violations.map(
-        ({ id, nodes }) => `${id}: ${nodes.map(({ html }) => html).join(' ')}`,
-      ),
-    );
-    expect(violations, label).toEqual([]);
+    if (forPictures) continue;
+    last = await page.evaluate(audit, last.shown);
+    expect(last, label).toMatchObject({ overflow: 0, violations: [] });
   }
 }

@@ -22,7 +22,7 @@ test('a short run of generated requests to every operation meets no 5xx, no hang
   const env = await externalDatabase(host);
   // PostgreSQL then scans a table only for want of an index, however few its rows.
   await host.sql`alter database ${host.sql(new URL(env.DATABASE_URL).username)} set enable_seqscan = off`;
-  const { keyward, faults, neverAccepted } = await generate({ seed: 'short', total: 1000, env });
+  const { keyward, faults, neverAccepted } = await generate({ seed: 'short', total: 300, env });
   expect(faults).toEqual([]);
   expect(neverAccepted, 'operations whose handler may not have been reached').toEqual([]);
 

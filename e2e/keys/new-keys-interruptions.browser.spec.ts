@@ -11,6 +11,7 @@ import {
   ok,
   plugIn,
   press,
+  SAMPLED,
   saveRecoveryKey,
   signUpWithPasskey,
   test,
@@ -43,38 +44,43 @@ async function replaceKeys(page, user) {
   await saveKeyOf(user, page);
 }
 
-test('a passkey sign-up that is cut short leaves no account, or one that opens', async ({ keyward, newProfile }) => {
-  const cuts = await cutAtEachWrite(newProfile, {
-    prepare: () => ({ email: newEmail() }),
-    async journey(page, subject) {
-      await withoutAutofill(page);
-      await plugIn(page);
-      await page.goto('/account/keys');
-      await enterAddress(page, subject.email);
-      await enterCode(page, keyward.mailbox, subject.email);
-      await press(page, 'Use a passkey instead');
-      await saveKeyOf(subject, page);
-      await heading(page, 'Your keys');
-    },
-    check: async ({ email, saved }) => expect((await keysUnder(keyward, email, saved))?.length).toBe(saved && 1),
-  });
-  expect(cuts.slice(2)).toEqual(['/identities/:id/vault', '/backup-key-shares']);
-});
+test(
+  'a passkey sign-up that is cut short leaves no account, or one that opens',
+  SAMPLED,
+  async ({ keyward, newProfile }) => {
+    await cutAtEachWrite(newProfile, {
+      writes: ['/auth/identities', '/auth/login/authn-step', '/identities/:id/vault', '/backup-key-shares'],
+      prepare: () => ({ email: newEmail() }),
+      async journey(page, subject) {
+        await withoutAutofill(page);
+        await plugIn(page);
+        await page.goto('/account/keys');
+        await enterAddress(page, subject.email);
+        await enterCode(page, keyward.mailbox, subject.email);
+        await press(page, 'Use a passkey instead');
+        await saveKeyOf(subject, page);
+        await heading(page, 'Your keys');
+      },
+      check: async ({ email, saved }) => expect((await keysUnder(keyward, email, saved))?.length).toBe(saved && 1),
+    });
+  },
+);
 
-test('a replacement that is cut short leaves all the keys, under the old recovery key or the new', async ({
-  keyward,
-  newProfile,
-}) => {
-  const cuts = await cutAtEachWrite(newProfile, {
-    prepare: () => signUpWithPasskey(keyward),
-    journey: (page, user) => replaceKeys(page, user).then(() => heading(page, 'Your keys were replaced')),
-    async check({ email, vault, recoveryKey, saved }) {
-      const keys = await keysUnder(keyward, email, saved ?? recoveryKey);
-      expect(keys.slice(saved ? 1 : 0)).toEqual(vault.masterKeys);
-    },
-  });
-  expect(cuts).toEqual(['/backup-key-shares', '/accounts/:id/keys', '/backup-key-shares']);
-});
+test(
+  'a replacement that is cut short leaves all the keys, under the old recovery key or the new',
+  SAMPLED,
+  async ({ keyward, newProfile }) => {
+    await cutAtEachWrite(newProfile, {
+      writes: ['/backup-key-shares', '/accounts/:id/keys', '/backup-key-shares'],
+      prepare: () => signUpWithPasskey(keyward),
+      journey: (page, user) => replaceKeys(page, user).then(() => heading(page, 'Your keys were replaced')),
+      async check({ email, vault, recoveryKey, saved }) {
+        const keys = await keysUnder(keyward, email, saved ?? recoveryKey);
+        expect(keys.slice(saved ? 1 : 0)).toEqual(vault.masterKeys);
+      },
+    });
+  },
+);
 
 test('a replacement whose answer is lost is not taken for a failure', async ({ keyward, page }) => {
   const user = await signUpWithPasskey(keyward);

@@ -11,6 +11,7 @@ import {
   openWith,
   PASSWORD,
   press,
+  SAMPLED,
   signIn,
   signUpInBrowser,
   signUpWithVault,
@@ -41,28 +42,34 @@ async function restore(page, user, secret, position = 0) {
   await page.getByText('Your older keys are back.').waitFor({ timeout: 0 });
 }
 
-test('a sign-up that is cut short leaves no account, or one that opens', async ({ keyward, newProfile }) => {
-  const opened = [];
-  const cuts = await cutAtEachWrite(newProfile, {
+test('a sign-up that is cut short leaves no account, or one that opens', SAMPLED, async ({ keyward, newProfile }) => {
+  await cutAtEachWrite(newProfile, {
+    writes: [
+      '/auth/identities',
+      '/auth/login/authn-step',
+      '/identities/:id/account',
+      '/backup-key-shares',
+      '/accounts/:id/key-wraps',
+    ],
     prepare: newEmail,
     journey: (page, email) => page.goto('/account').then(() => signUpInBrowser(page, keyward, { email })),
-    async check(email) {
+    async check(email, made) {
       const [{ account_id }] = await keyward.sql`select account_id from identities where email = ${email}`;
-      opened.push(account_id ? (await openAccount(keyward, email, PASSWORD)).vault.masterKeys.length : 0);
+      const keys = account_id ? (await openAccount(keyward, email, PASSWORD)).vault.masterKeys : [];
+      expect(keys).toHaveLength(made < 3 ? 0 : 1);
     },
   });
-  expect(cuts).toEqual([
-    '/auth/identities',
-    '/auth/login/authn-step',
-    '/identities/:id/account',
-    '/backup-key-shares',
-    '/accounts/:id/key-wraps',
-  ]);
-  expect(opened).toEqual([0, 0, 1, 1, 1, 1]);
 });
 
-test('a reset that is cut short keeps the keys', async ({ keyward, newProfile }) => {
-  const cuts = await cutAtEachWrite(newProfile, {
+test('a reset that is cut short keeps the keys', SAMPLED, async ({ keyward, newProfile }) => {
+  await cutAtEachWrite(newProfile, {
+    writes: [
+      '/auth/identities',
+      '/auth/identities',
+      '/auth/login/authn-step',
+      '/auth/login/authn-step',
+      '/backup-key-shares',
+    ],
     prepare: () => signUpWithVault(keyward),
     async journey(page, user) {
       await page.goto('/account');
@@ -76,7 +83,6 @@ test('a reset that is cut short keeps the keys', async ({ keyward, newProfile })
       expect((await openAccount(keyward, email, typed, NEW_PASSWORD)).vault).toEqual(vault);
     },
   });
-  expect(cuts).toHaveLength(5);
 });
 
 test('a password change whose answer is lost keeps the keys, and the page finds out', async ({ page, keyward }) => {
@@ -92,29 +98,29 @@ test('a password change whose answer is lost keeps the keys, and the page finds 
   expect((await openAccount(keyward, user.email, NEW_PASSWORD)).vault).toEqual(user.vault);
 });
 
-test('a restore that is cut short leaves the old keys in the vault, in the archive or in both', async ({
-  keyward,
-  newProfile,
-}) => {
-  const places = [];
-  await cutAtEachWrite(newProfile, {
-    async prepare() {
-      const old = await signUpWithVault(keyward, { typed: NEW_PASSWORD });
-      return { old, user: await signUpWithVault(keyward, { resetOf: old }) };
-    },
-    journey: (page, { user, old }) => restore(page, user, old.recoveryKey),
-    async check({ user, old }) {
-      const { vault, api } = await openAccount(keyward, user.email, user.typed);
-      const [{ id }] = ok(await api.get('/backup-archives'));
-      const archive = await api.get(`/backup-archives/${id}/data`);
-      const holders = { vault, archive: archive.status === 200 && (await openWith(archive.body, old.typed)) };
-      const holdsOld = (name) => holders[name].masterKeys?.some(({ key }) => key === old.vault.masterKeys[0].key);
-      expect(vault.masterKeys[0]).toEqual(user.vault.masterKeys[0]);
-      places.push(Object.keys(holders).filter(holdsOld).join(' and '));
-    },
-  });
-  expect(places).toEqual(['archive', 'vault and archive', 'vault', 'vault']);
-});
+test(
+  'a restore that is cut short leaves the old keys in the vault, in the archive or in both',
+  SAMPLED,
+  async ({ keyward, newProfile }) => {
+    await cutAtEachWrite(newProfile, {
+      writes: ['/backup-key-shares', '/accounts/:id/backup', '/backup-archives/:id'],
+      async prepare() {
+        const old = await signUpWithVault(keyward, { typed: NEW_PASSWORD });
+        return { old, user: await signUpWithVault(keyward, { resetOf: old }) };
+      },
+      journey: (page, { user, old }) => restore(page, user, old.recoveryKey),
+      async check({ user, old }, made) {
+        const { vault, api } = await openAccount(keyward, user.email, user.typed);
+        const [{ id }] = ok(await api.get('/backup-archives'));
+        const archive = await api.get(`/backup-archives/${id}/data`);
+        const holders = { vault, archive: archive.status === 200 && (await openWith(archive.body, old.typed)) };
+        const holdsOld = (name) => holders[name].masterKeys?.some(({ key }) => key === old.vault.masterKeys[0].key);
+        expect(vault.masterKeys[0]).toEqual(user.vault.masterKeys[0]);
+        expect(Object.keys(holders).filter(holdsOld)).toEqual([['archive'], ['vault', 'archive'], ['vault']][made - 1]);
+      },
+    });
+  },
+);
 
 test('devices that write the vault at once lose nothing', async ({ keyward, newProfile }) => {
   const oldest = await signUpWithVault(keyward, { typed: 'the oldest password' });

@@ -16,9 +16,10 @@ const refusal = (text) => ({ status: 1, stdout: '', stderr: expect.stringMatchin
 const outcome = ({ status, stdout, stderr }) => ({ status, stdout, stderr });
 
 test('a backup moves an instance to an external database, and restore loses and overwrites nothing', async ({
-  keyward,
   startKeyward,
 }) => {
+  // The worker's server holds whatever the other tests left, which each attempt below would have to read.
+  const keyward = await startKeyward();
   const vault = 'a tab\t, a line\n\\.\n, a NUL \0, \\N and 🔑';
   const user = await turnOnTotp(await signUp(keyward, { backup: vault }));
   const file = join(folder, 'backup.gz');

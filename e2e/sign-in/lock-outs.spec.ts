@@ -3,16 +3,19 @@ import {
   authorizationPath,
   expect,
   FIRST_PARTY,
+  IN_FULL,
   identified,
   Login,
   newAddress,
   newEmail,
   newPasswordHash,
   ok,
+  SAMPLED,
   signIn,
   signUp,
   tally,
   test,
+  times,
   turnOnTotp,
 } from '../harness';
 
@@ -81,7 +84,7 @@ test('a reset, and signing out all others, forget every browser but the one that
   expect([await isKnown(second.agent), await isKnown(third.agent)]).toEqual([false, true]);
 });
 
-test('300 people behind one address sign up, and sign in again on other devices', async ({ keyward }) => {
+test('an office behind one address signs up, and signs in again on other devices', SAMPLED, async ({ keyward }) => {
   const office = newAddress();
   const person = async () => {
     const user = { email: newEmail(), password: newPasswordHash() };
@@ -90,11 +93,11 @@ test('300 people behind one address sign up, and sign in again on other devices'
       expect((await login.complete(user)).pathname).toBe('/account');
     }
   };
-  await Promise.all(
-    Array.from({ length: 20 }, async () => {
-      for (let n = 0; n < 15; n++) await person();
-    }),
-  );
+  // Even 63 people are past each figure for a network's attempts that fail.
+  const [atOnce, rounds] = IN_FULL ? [20, 15] : [9, 7];
+  await times(atOnce, async () => {
+    for (let n = 0; n < rounds; n++) await person();
+  });
 
   // Up to a cap, which successes count towards.
   await keyward.sql`update limit_counters set given_back = 3000 where key = ${`code-mail-network:${office}`}`;
