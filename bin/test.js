@@ -1,7 +1,7 @@
 // Installs and builds what is needed, finds a browser, then runs the tests: without an argument the unit and
 // end-to-end tests, and with one that suite of playwright.config.ts. Further arguments go to Playwright.
 import { spawnSync } from 'node:child_process';
-import { existsSync } from 'node:fs';
+import { existsSync, mkdirSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { findChromium } from './chromium.js';
 import { bundledNode, root, run } from './commands.js';
@@ -74,13 +74,31 @@ function ensurePackages(suite) {
   }
 }
 
+/**
+ * Installed, Glewlwyd's package starts a service on every interface, with a well-known administrator's password. So it
+ * is only downloaded, for its test to unpack, and only its libraries and pages are installed.
+ */
+function ensureGlewlwyd() {
+  const folder = join(root, 'node_modules/.cache/glewlwyd');
+  mkdirSync(folder, { recursive: true });
+  const pages = ['glewlwyd-common', 'sqlite3'].filter((name) => !hasPackage(name));
+  if (pages.length > 0) installPackages(pages);
+  if (readdirSync(folder).length === 0) run('apt-get', ['download', '-qq', 'glewlwyd'], { cwd: folder });
+  const { stdout } = spawnSync('dpkg-deb', ['--field', ...readdirSync(folder), 'Depends'], { cwd: folder });
+  const libraries = (`${stdout}`.match(/\blib[\w.+-]+/g) ?? []).filter((name) => !hasPackage(name));
+  if (libraries.length > 0) installPackages(libraries);
+}
+
 const [suite, ...options] = process.argv.slice(2);
 await prepare({ pages: true });
 if (suite !== 'browsers') await ensureBrowser();
 if (suite) {
   ensurePackages(suite);
-  // Better Auth, as a provider for Keyward to stand behind.
-  if (suite === 'deployment') install(join(root, 'bench/peer'));
+  // Better Auth and Glewlwyd, as providers for Keyward to stand behind.
+  if (suite === 'deployment') {
+    install(join(root, 'bench/peer'));
+    ensureGlewlwyd();
+  }
   process.env.KEYWARD_TEST_SUITE = suite;
 } else {
   runTool('vitest/vitest.mjs', 'run');

@@ -4,10 +4,11 @@ import { writeFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { join } from 'node:path';
 import { build } from 'esbuild';
-import { expect, freePort, press, ROOT, saveRecoveryKey } from '../harness';
+import { enterCode, expect, freePort, heading, press, ROOT, saveRecoveryKey } from '../harness';
 import { codeBlocks } from '../harness/docs';
 import { test as base } from '../library/fixtures';
 import { startBetterAuth } from './better-auth';
+import { startGlewlwyd } from './glewlwyd';
 import { withPlainService } from './plain-service';
 
 const NOTE = 'The spare key is under the fern';
@@ -21,6 +22,16 @@ const test = base.extend({
     const acme = await startBetterAuth(`${keyward.url}/auth/upstream/acme/callback`);
     await use(acme);
     acme.stop();
+  },
+
+  /** The app is open to the group `staff` alone meanwhile. */
+  glewlwyd: async ({ keyward, tool }, use) => {
+    const base = `${keyward.url}/auth/upstream/gate`;
+    const glewlwyd = await startGlewlwyd({ redirectUri: `${base}/callback`, logoutUri: `${base}/logout` });
+    await keyward.json('client', 'edit', tool.client_id, '--allow-group', 'staff');
+    await use(glewlwyd);
+    await glewlwyd.stop();
+    await keyward.json('client', 'edit', tool.client_id, '--allow-group', '');
   },
 
   /** The URL of the docs' page, which keeps its encrypted note in the fragment. */
@@ -104,4 +115,79 @@ test('behind Better Auth, a person with no password here reads their note the ne
   await expect(second.getByLabel('Note')).toHaveValue(NOTE);
 
   for (const { output } of keyward.nodes) expect(output, 'each node took part').toContain('"route":"/auth/');
+});
+
+async function signInAtGlewlwyd(page, { username, password }, { isFirst = false } = {}) {
+  await page.locator('#username').fill(username);
+  await page.locator('#password').fill(password);
+  await page.keyboard.press('Enter');
+  if (isFirst) {
+    const granted = page.waitForResponse((answer) => answer.request().method() === 'PUT');
+    await press(page, 'Grant access');
+    await granted;
+  }
+  await page.getByRole('button', { name: /Continue$/ }).click();
+}
+
+test('behind Glewlwyd, a member of a group reads their note in a second browser, until they leave the group', async ({
+  keyward,
+  glewlwyd,
+  notes,
+  folder,
+  page,
+  newProfile,
+}) => {
+  const secretFile = join(folder, 'secret.txt');
+  writeFileSync(secretFile, glewlwyd.client.client_secret);
+  const added = await keyward.json(
+    ...['upstream', 'add', '--id', 'gate', '--name', 'Gate', '--issuer', glewlwyd.issuer, '--groups-claim', 'groups'],
+    ...['--client-id', glewlwyd.client.client_id, '--secret-file', secretFile],
+  );
+  expect(added.problem).toBeNull();
+  const email = 'writer@gate.example';
+  const person = await glewlwyd.addPerson({
+    username: 'writer',
+    name: 'The Writer',
+    email,
+    groups: ['staff', 'board'],
+  });
+
+  const operator = await newProfile();
+  await operator.goto((await keyward.json('upstream', 'test', 'gate')).url);
+  await signInAtGlewlwyd(operator, person, { isFirst: true });
+  await heading(operator, 'Test of Gate');
+  await expect(operator.getByRole('definition')).toContainText([email, /^No: /, 'The Writer', 'staff, board']);
+
+  await page.goto(notes);
+  await press(page, 'Continue with Gate');
+  await signInAtGlewlwyd(page, person);
+  // It sends no email_verified.
+  await enterCode(page, keyward.mailbox, email);
+  const recoveryKey = await saveRecoveryKey(page);
+  await press(page, 'Allow');
+  await page.getByLabel('Note').fill(NOTE);
+  await page.waitForURL(/#ey/);
+  const note = page.url();
+  expect(await keyward.json('person', 'show', email)).toMatchObject({
+    display_name: 'The Writer',
+    groups: ['board', 'staff'],
+    has_password: false,
+  });
+
+  const second = await newProfile();
+  await second.goto(note);
+  await press(second, 'Continue with Gate');
+  await signInAtGlewlwyd(second, person);
+  await press(second, 'Allow');
+  await second.getByLabel('Recovery key').fill(recoveryKey);
+  await press(second, 'Unlock');
+  await expect(second.getByLabel('Note')).toHaveValue(NOTE);
+
+  await glewlwyd.changePerson({ ...person, groups: ['board'] });
+  await operator.goto(note);
+  await press(operator, 'Continue with Gate');
+  await operator.getByRole('button', { name: /Continue$/ }).click();
+  await operator.waitForURL(`${keyward.url}/auth/login?*`);
+  await expect(operator.getByRole('main')).toContainText('Only members of certain groups');
+  expect((await keyward.json('person', 'show', email)).groups).toEqual(['board']);
 });
