@@ -56,6 +56,7 @@ test("from the packed library, the docs' page reads its note in a second browser
   expect(readdirSync(join(folder, 'node_modules')).filter((name) => name[0] !== '.')).toEqual([
     '@keyward',
     '@noble',
+    'hpke',
     'jose',
     'oauth4webapi',
   ]);

@@ -12,6 +12,7 @@ const dist = process.argv[2] ?? join(here, 'dist');
 /** For pages without a bundler: each has all that it imports in one file, but for the fallback. */
 const STANDALONE = {
   standalone: 'src/index.ts',
+  'standalone-spaces': 'src/spaces.ts',
   'standalone-curves-fallback': 'src/curves-fallback.ts',
 };
 

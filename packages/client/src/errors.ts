@@ -1,3 +1,4 @@
+import type { SpaceFailure } from './spaces/errors.ts';
 import type { Contact } from './types.ts';
 
 const ADVICE = {
@@ -30,7 +31,9 @@ const ADVICE = {
     '`contact` to trust().',
 };
 
-export type ErrorCode = keyof typeof ADVICE;
+type CoreCode = keyof typeof ADVICE;
+
+export type ErrorCode = CoreCode | SpaceFailure['code'];
 
 interface Details {
   detail?: string;
@@ -47,7 +50,8 @@ type Failure =
   | { code: 'contact_changed'; contact: Contact; retryAfter?: undefined }
   /** `retryAfter` is in seconds. */
   | { code: 'rate_limited'; contact?: undefined; retryAfter: number }
-  | { code: Exclude<ErrorCode, 'contact_changed' | 'rate_limited'>; contact?: undefined; retryAfter?: undefined };
+  | { code: Exclude<CoreCode, 'contact_changed' | 'rate_limited'>; contact?: undefined; retryAfter?: undefined }
+  | SpaceFailure;
 
 /** Every failure of the library. `code` is for the program, and `message` tells its developer what to do. */
 export type KeywardError = Error & Readonly<Failure>;
@@ -60,7 +64,7 @@ export const KeywardError = class KeywardError extends Error {
     return (value as Error | undefined)?.name === 'KeywardError';
   }
 
-  constructor(code: ErrorCode, { detail, cause, advice = ADVICE[code], ...fields }: Details = {}) {
+  constructor(code: ErrorCode, { detail, cause, advice = ADVICE[code as CoreCode], ...fields }: Details = {}) {
     super(detail ? `${advice} (${detail})` : advice, cause === undefined ? {} : { cause });
     Object.assign(this, { code, ...fields });
   }

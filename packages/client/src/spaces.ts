@@ -1,0 +1,3 @@
+export { type ErrorCode, KeywardError } from './errors.ts';
+export { openLink, spacesOf } from './spaces/open.ts';
+export type * from './spaces/types.ts';
