@@ -7,6 +7,7 @@ import { endpointsOf, METHODS, pathOf } from '@/lib/platform/openapi/routes';
 /** Every route that answers a caller who shows nothing. Adding one is a decision, and is made here. */
 const PUBLIC = [
   'GET /.well-known/browserid',
+  'GET /.well-known/change-password',
   'GET /__heartbeat__',
   'GET /accounts/{id}/pwd-params',
   'GET /apps/{id}/logo',
@@ -15,6 +16,7 @@ const PUBLIC = [
   'GET /auth/upstream/{id}/callback',
   'POST /auth/upstream/{id}/logout',
   'GET /avatars/{id}',
+  'GET /identities/{id}/picture',
   'GET /identities/{id}/profile',
   'GET /logo',
   'GET /notifications/unsubscribe',

@@ -1,5 +1,6 @@
 import { signInPath } from '@/lib/signin/clients/sign-in-url';
 import { detailsOf, inSession, Refusal } from './request';
+import { returnPath } from './resume';
 import type { Answer, Call, CallTo, Method, Path } from './routes';
 
 export { detailsOf, isUnanswered, Refusal, request } from './request';
@@ -28,11 +29,11 @@ export function asSession<M extends Method, P extends Path<M>>(...call: CallTo<M
 }
 
 /** Where the session has ended or falls short, signs in or steps up and comes back to `returnTo`. Rethrows all else. */
-export function stepUp(error: unknown, returnTo = location.pathname + location.search): Promise<never> {
+export function stepUp(error: unknown, returnTo?: string): Promise<never> {
   const { required_acr: level, max_age: maxAge, proof } = detailsOf(error);
   const unlock = proof === 'required';
   if (!level && !unlock && !(error instanceof Refusal && error.status === 401)) throw error;
-  return leaveFor(signInPath({ returnTo, level, maxAge, unlock }));
+  return leaveFor(signInPath({ returnTo: returnTo ?? returnPath(), level, maxAge, unlock }));
 }
 
 /** A call from a signed-in page. */

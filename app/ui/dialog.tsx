@@ -5,15 +5,20 @@ import { type ReactNode, useEffect, useId, useRef, useState } from 'react';
 import { Button } from './button';
 import type { Variant } from './link-button';
 import { Notice } from './notice';
+import { openQuestion } from './resume';
 import { useAction } from './use-action';
+import { useResume } from './use-resumable';
 
 /** A modal, open for as long as it is rendered. */
 export function Dialog({
   title,
+  resume,
   onClose,
   children,
 }: {
   title: string;
+  /** The name under which `useResume` opens it again, if a call from it has to step up. */
+  resume?: string;
   onClose(): void;
   children: ReactNode;
 }): ReactNode {
@@ -24,6 +29,7 @@ export function Dialog({
     ref.current?.showModal();
     return () => opener?.focus();
   }, []);
+  useEffect(() => (resume ? openQuestion({ name: resume }) : undefined), [resume]);
   // React passes on the closing of a dialog that is open inside this one.
   return (
     <dialog
@@ -53,6 +59,8 @@ export function CancelButton({ onClick }: { onClick(): void }): ReactNode {
 interface ConfirmProps {
   label: string;
   title: string;
+  /** Tells it from the page's other questions, where its title does not. */
+  name?: string;
   variant?: Variant;
   confirmVariant?: Variant;
   action(): Promise<unknown>;
@@ -65,6 +73,7 @@ interface ConfirmProps {
 export function ConfirmButton({
   label,
   title,
+  name = title,
   variant,
   confirmVariant = 'danger',
   action,
@@ -72,8 +81,9 @@ export function ConfirmButton({
   children,
 }: ConfirmProps): ReactNode {
   const t = useTranslations('common');
-  const [open, setOpen] = useState(false);
-  const confirm = useAction(() => action().then(() => setOpen(false)), explain);
+  const [open, setOpen] = useState<boolean | 'resumed'>(false);
+  const asking = useResume(name, () => setOpen('resumed'));
+  const confirm = useAction(() => asking(action).then(() => setOpen(false)), explain);
   return (
     <>
       <Button variant={variant} onClick={() => setOpen(true)}>
@@ -82,6 +92,7 @@ export function ConfirmButton({
       {open && (
         <Dialog title={title} onClose={() => setOpen(false)}>
           <div className="stack muted">{children}</div>
+          <Notice>{open === 'resumed' && t('notDoneYet')}</Notice>
           <Notice tone="danger">{confirm.error}</Notice>
           <div className="actions actions-end">
             <Button onClick={() => setOpen(false)}>{t('cancel')}</Button>

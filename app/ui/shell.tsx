@@ -1,6 +1,7 @@
 import type { ReactNode } from 'react';
 import { Brand } from './brand';
 import { ForgetIdToken } from './forget-id-token';
+import { KeepFocus } from './keep-focus';
 import { type NavLink, NavLinks } from './nav-links';
 import { PatientRefresh } from './patient-refresh';
 
@@ -20,6 +21,7 @@ export function Shell({ label, links, corner, home, children }: ShellProps): Rea
   return (
     <div className="shell">
       <ForgetIdToken />
+      <KeepFocus />
       <PatientRefresh />
       <header className="shell-bar">
         <Brand />

@@ -1,20 +1,26 @@
 import { useEffect, useEffectEvent } from 'react';
 import { stepUp } from './api';
+import { onResume, openQuestion } from './resume';
 import { type Action, useAction } from './use-action';
 
+type Asking<Draft> = <Result>(work: () => Promise<Result>, draft?: Draft) => Promise<Result>;
+
 /**
- * An action that may have to step up, and then runs again by itself on the way back. A link can therefore start it:
- * use it only for work that ends in a question, never for a change.
+ * Brings a question back after signing in again. Work that goes through the returned function may step up, and
+ * `resume` then runs on the way back, with the draft. A `Dialog` with this name leads there too.
  */
+export function useResume<Draft = never>(name: string, resume: (draft?: Draft) => void): Asking<Draft> {
+  const resumed = useEffectEvent(resume);
+  useEffect(() => onResume(name, (draft) => resumed(draft as Draft | undefined)), [name]);
+  return (work, draft) => {
+    const close = openQuestion({ name, draft });
+    return work().catch(stepUp).finally(close);
+  };
+}
+
+/** An action that ends in a question, and simply runs again on the way back. Never use it for a change. */
 export function useResumable(name: string, work: () => Promise<unknown>): Action<[]> {
-  const action = useAction(() =>
-    work().catch((error: unknown) => stepUp(error, `${location.pathname}?resume=${name}`)),
-  );
-  const resume = useEffectEvent(() => {
-    if (new URLSearchParams(location.search).get('resume') !== name) return;
-    history.replaceState(null, '', location.pathname);
-    action.run();
-  });
-  useEffect(() => resume(), []);
+  const asking = useResume(name, () => action.run());
+  const action: Action<[]> = useAction(() => asking(work));
   return action;
 }

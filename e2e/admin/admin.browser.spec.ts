@@ -171,9 +171,12 @@ test('a person is found, grouped, helped, disabled and deleted, and the log show
   await follow(page, 'Activity');
   await page.getByLabel('Kind').selectOption('admin');
   await press(page, 'Search');
-  await expect(page.locator('main .rows li')).toContainText(
-    ['person_disabled', 'factors_removed', 'vault_restored', 'groups_changed'].map((kind) => `admin.${kind}`),
-  );
+  await expect(page.locator('main .rows li')).toContainText([
+    'was disabled',
+    'were removed',
+    'was brought back',
+    'Added: staff, Équipe design',
+  ]);
   await expect(page.locator('main .rows li p').first()).toHaveText(
     `${user.email} was disabled by ${administrator.email}.`,
   );

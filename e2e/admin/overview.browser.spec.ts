@@ -12,7 +12,7 @@ test('the overview charts sign-ins and failures by day, up to a bound and from a
     sql`insert into audit_events (kind, actor, created_at)
       select 'user.sign_in', 'chart', ${midnight} + ${moment}::interval from generate_series(1, ${count}::int)`;
   // Other tests of this worker may have let days pass.
-  await sql`delete from audit_events where kind = 'user.sign_in' and created_at < ${midnight}`;
+  await sql`delete from audit_events where kind in ('user.sign_in', 'user.refused') and created_at < ${midnight}`;
   await addSignIns(7, '-48 hours');
   await addSignIns(12, '-48 hours -1 ms');
   await addSignIns(9, '-312 hours');
@@ -33,18 +33,18 @@ test('the overview charts sign-ins and failures by day, up to a bound and from a
   await checkLooks(page, 'admin-overview');
   await chart.getByText('Show as a table').click();
   await expect(chart.getByRole('rowheader')).toHaveCount(14);
-  await expect(daysAgo(2)).toHaveText(['7', '0']);
-  await expect(daysAgo(3)).toHaveText(['12', '4']);
-  await expect(daysAgo(4)).toHaveText(['0', '0']);
-  await expect(daysAgo(13)).toHaveText(['9', '0']);
+  await expect(daysAgo(2)).toHaveText(['7', '0', '0', '0']);
+  await expect(daysAgo(3)).toHaveText(['12', '4', '0', '0']);
+  await expect(daysAgo(4)).toHaveText(['0', '0', '0', '0']);
+  await expect(daysAgo(13)).toHaveText(['9', '0', '0', '0']);
   await expect(page.getByText(`${user.email} signed in to Keyward.`).first()).toBeVisible();
 
   await addSignIns(50_001, '-100 hours');
   await sql`insert into audit_events (kind) values ('later.kind')`;
   await page.goto('/admin?ui_locales=fr');
   await page.getByText('Afficher en tableau').click();
-  await expect(page.locator('tbody tr').nth(5).getByRole('cell')).toHaveText([/^50\s000 ou plus$/, '0']);
-  await expect(page.getByRole('listitem').first()).toContainText('Un événement a été enregistré.later.kind');
+  await expect(page.locator('tbody tr').nth(5).getByRole('cell')).toHaveText([/^50\s000 ou plus$/, '0', '0', '0']);
+  await expect(page.getByRole('listitem').first()).toContainText(/^Un événement a été enregistré\..*later\.kind/);
   await checkLooks(page, 'admin-overview-fr');
   await sql`delete from audit_events where actor = 'chart' or kind = 'later.kind'`;
   const scans = () =>

@@ -233,7 +233,7 @@ test('a name is found in any script, and signs in it are plain text', async ({ k
   for (const [display_name, typed, others] of [
     ['Жуков Øre Łódź', ['жуков', 'ЖУКОВ øre', 'łodz'], ['жукова', 'ж.ков', 'ж%']],
     ['Οδυσσέας Straße', ['ΟΔΥΣΣΕΑΣ', 'οδυσσεας', 'STRAßE'], ['Οδυσέας']],
-    ['李 (a+b)* [c] \\d_ 50%', ['李', '李 (A+B)* [c] \\d_', '(a+b)*', '\\d_ 50%'], ['李 \\d', '(a_b)']],
+    ['李 (a+b)* [c] \\d_ 50%', ['李', '李 (A+B)* [c] \\d_', '(a+b)*', '\\d_ 50%'], ['李 \\d\\d', '(a_b)']],
   ]) {
     ok(await user.api.patch(`/identities/${user.id}`, { display_name }), 204);
     for (const search of typed) expect(await finds(search), search).toBe(true);

@@ -23,7 +23,7 @@ async function admitService(bearer: string | undefined, scope: string): Promise<
       scope: 'forbidden',
     });
   }
-  return { name: serviceName(token.clientId) };
+  return { name: serviceName(token.clientId), clientId: token.clientId };
 }
 
 export function service(scope: string): Guard<Actor> {

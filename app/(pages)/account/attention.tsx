@@ -1,9 +1,10 @@
 import { getFormatter, getTranslations } from 'next-intl/server';
 import type { ReactNode } from 'react';
+import { ChangeButton } from '@/app/ui/change-button';
 import { lacksSecondWay } from '@/lib/keys/wraps';
 import { unguardedPeers } from '@/lib/people/factors/method';
+import { asWritten } from '@/lib/people/identities/as-written';
 import type { Session } from '@/lib/people/sessions';
-import { ChangeButton } from './change-button';
 import { OnOtherPages } from './on-other-pages';
 
 /** What leaves the account open to a thief, or its keys to a forgotten password. */
@@ -16,12 +17,10 @@ export async function Attention({ session: { person, level } }: { session: Sessi
     <>
       {unguarded.length > 0 && (
         <div className="notice tone-warning stack">
-          <p>{t('unguarded', { addresses: format.list(unguarded.map(({ email }) => email)) })}</p>
+          <p>{t('unguarded', { addresses: format.list(unguarded.map(({ email }) => asWritten(email))) })}</p>
           <div className="actions">
             <ChangeButton
-              method="PUT"
-              path={`/accounts/${accountId}/mfa-method`}
-              body={{ mfa_method: factors.required }}
+              call={['PUT', `/accounts/${accountId}/mfa-method`, { mfa_method: factors.required }]}
               label={t('guardAll')}
             />
           </div>

@@ -8,9 +8,9 @@ import { Button } from '@/app/ui/button';
 import { Notice } from '@/app/ui/notice';
 import type { PathOf } from '@/app/ui/routes';
 import { Explained, useAction } from '@/app/ui/use-action';
+import { useChange } from '@/app/ui/use-change';
 import { AVATAR_BYTES, AVATAR_MEGAPIXELS } from '@/lib/people/identities/bounds';
 import styles from './account.module.css';
-import { useChange } from './use-change';
 
 // With HEIC left out, an iPhone converts its photos to JPEG by itself.
 const TYPES = 'image/jpeg,image/png,image/webp,image/gif';

@@ -4,6 +4,7 @@ import { Avatar } from '@/app/ui/avatar';
 import { Messages } from '@/app/ui/messages';
 import { Shell } from '@/app/ui/shell';
 import { isLastWayIn } from '@/lib/keys/shares';
+import { asWritten } from '@/lib/people/identities/as-written';
 import { avatarUrl } from '@/lib/people/identities/person';
 import { LastWayIn } from '../last-way-in';
 import { currentSession } from '../session';
@@ -23,7 +24,7 @@ export default async function AccountLayout({ children }: { children: ReactNode 
     <div className={styles.corner}>
       <a href="/account/addresses">
         <Avatar name={person.displayName} src={avatarUrl(person)} />
-        <span className={styles.address}>{person.email}</span>
+        <span className={styles.address}>{asWritten(person.email)}</span>
       </a>
       <SignOut warning={(await isLastWayIn(session)) && <LastWayIn />} />
     </div>

@@ -5,6 +5,7 @@ import { Heading } from '@/app/ui/heading';
 import { LinkButton } from '@/app/ui/link-button';
 import { Section } from '@/app/ui/section';
 import { PhoneMenu } from '@/app/ui/shell';
+import { asWritten } from '@/lib/people/identities/as-written';
 import { avatarUrl } from '@/lib/people/identities/person';
 import { LOCALES } from '@/lib/platform/i18n/locales';
 import { requireSession } from '../session';
@@ -37,7 +38,7 @@ export default async function AccountPage(): Promise<ReactNode> {
       <PhoneMenu label={t('title')} links={await accountLinks(person)} />
       <header className={styles.part}>
         <h2>{t('nav.profile')}</h2>
-        <p className="muted">{t('profile.lead', { address: person.email })}</p>
+        <p className="muted">{t('profile.lead', { address: asWritten(person.email) })}</p>
       </header>
       <Section title={t('profile.you')}>
         <AvatarPicker path={`${path}/avatar`} name={person.displayName} src={avatarUrl(person)} />

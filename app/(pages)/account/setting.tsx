@@ -6,9 +6,9 @@ import { Checkbox, SelectField } from '@/app/ui/field';
 import { Notice } from '@/app/ui/notice';
 import type { PathOf } from '@/app/ui/routes';
 import { useAction } from '@/app/ui/use-action';
+import { useChange } from '@/app/ui/use-change';
 import styles from './account.module.css';
 import { Saved } from './saved';
-import { useChange } from './use-change';
 
 /** One field of a PATCH route, saved as soon as it changes. */
 interface SettingProps<Value> {

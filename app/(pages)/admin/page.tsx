@@ -4,7 +4,7 @@ import type { ReactNode } from 'react';
 import { Heading } from '@/app/ui/heading';
 import { LinkButton } from '@/app/ui/link-button';
 import { Section } from '@/app/ui/section';
-import { listApps } from '@/lib/admin/apps/find';
+import { countApps } from '@/lib/admin/apps/find';
 import { searchAudit } from '@/lib/admin/audit-log';
 import { countPeople } from '@/lib/admin/people/totals';
 import { settings } from '@/lib/platform/config';
@@ -28,7 +28,7 @@ export const generateMetadata = (): Promise<Metadata> => titled('admin.title');
 export default async function OverviewPage(): Promise<ReactNode> {
   await requireAdministrator();
   const [t, format] = await Promise.all([getTranslations('admin.overview'), getFormatter()]);
-  const [people, apps, { events }] = await Promise.all([countPeople(), listApps(), searchAudit({ limit: 5 })]);
+  const [people, apps, { events }] = await Promise.all([countPeople(), countApps(), searchAudit({ limit: 5 })]);
   const { name, url, signup, signupDomains, auditDays, sessionSeconds, accessTokenSeconds, refreshTokenSeconds } =
     settings();
   const duration = (seconds: number): string => {
@@ -41,7 +41,7 @@ export default async function OverviewPage(): Promise<ReactNode> {
   const totals = [
     ['/admin/people?status=active', active, t('active', { count: people.active })],
     ['/admin/people?status=invited', format.number(people.invited), t('invited', { count: people.invited })],
-    ['/admin/apps', format.number(apps.length), t('apps', { count: apps.length })],
+    ['/admin/apps', format.number(apps), t('apps', { count: apps })],
   ] as const;
   return (
     <>
@@ -55,7 +55,7 @@ export default async function OverviewPage(): Promise<ReactNode> {
       </div>
       <SignIns />
       <Section title={t('latest')} aside={<LinkButton href="/admin/audit">{t('all')}</LinkButton>}>
-        <Events events={events} apps={apps} />
+        <Events events={events} />
       </Section>
       <Upstreams />
       <Section title={t('settings')} lead={t('settingsLead')}>

@@ -5,8 +5,12 @@ import { MOST_A_DAY, type SignInDay, signInsByDay } from '@/lib/admin/sign-ins';
 import admin from './admin.module.css';
 import styles from './sign-ins.module.css';
 
-const SERIES = ['signIns', 'failures'] as const;
-type Series = (typeof SERIES)[number];
+const SERIES = ['signIns', 'failures', 'refusals'] as const;
+const COLUMNS = ['signIns', 'failures', 'outsideGroups', 'belowLevel'] as const;
+type Series = (typeof SERIES | typeof COLUMNS)[number];
+
+const countOf = (day: SignInDay, series: Series): number =>
+  series === 'refusals' ? day.outsideGroups + day.belowLevel : day[series];
 
 /** A round number at or above the tallest bar, whose half is whole. */
 function topOfScale(tallest: number): number {
@@ -19,11 +23,11 @@ export async function SignIns(): Promise<ReactNode> {
   const [t, format, days] = await Promise.all([getTranslations('admin.signIns'), getFormatter(), signInsByDay()]);
   const dateOf = ({ day }: SignInDay): string => format.dateTime(new Date(day), { day: 'numeric', month: 'short' });
   const total = (series: Series, of: SignInDay[]): string => {
-    const count = of.reduce((sum, day) => sum + day[series], 0);
-    const isCut = series === 'signIns' && of.some(({ signIns }) => signIns === MOST_A_DAY);
+    const count = of.reduce((sum, day) => sum + countOf(day, series), 0);
+    const isCut = series !== 'failures' && of.some((day) => countOf(day, series) >= MOST_A_DAY);
     return isCut ? t('atLeast', { count }) : format.number(count);
   };
-  const top = topOfScale(Math.max(...days.flatMap(({ signIns, failures }) => [signIns, failures])));
+  const top = topOfScale(Math.max(...days.flatMap((day) => SERIES.map((series) => countOf(day, series)))));
   // One failure beside thousands of sign-ins still shows.
   const heightOf = (count: number): number => count && Math.max(1.5, (100 * count) / top);
 
@@ -37,6 +41,11 @@ export async function SignIns(): Promise<ReactNode> {
           </div>
         ))}
       </dl>
+      {days.some((day) => countOf(day, 'refusals') > 0) && (
+        <p className="muted small">
+          {t('reasons', { outsideGroups: total('outsideGroups', days), belowLevel: total('belowLevel', days) })}
+        </p>
+      )}
       <div className={styles.chart} role="img" aria-label={t('chart')}>
         <div className={styles.scale}>
           {[top, top / 2, 0].map((mark) => (
@@ -50,10 +59,10 @@ export async function SignIns(): Promise<ReactNode> {
               <rect
                 key={`${day.day} ${series}`}
                 className={styles[series]}
-                x={position * 10 + 1.25 + side * 4}
-                y={100 - heightOf(day[series])}
-                width={3.5}
-                height={heightOf(day[series])}
+                x={position * 10 + 1 + side * 2.75}
+                y={100 - heightOf(countOf(day, series))}
+                width={2.5}
+                height={heightOf(countOf(day, series))}
               >
                 <title>{`${dateOf(day)} · ${t(series)} · ${total(series, [day])}`}</title>
               </rect>
@@ -73,7 +82,7 @@ export async function SignIns(): Promise<ReactNode> {
         <table className={styles.table}>
           <thead>
             <tr>
-              {(['day', ...SERIES] as const).map((column) => (
+              {(['day', ...COLUMNS] as const).map((column) => (
                 <th key={column} scope="col">
                   {t(column)}
                 </th>
@@ -84,7 +93,7 @@ export async function SignIns(): Promise<ReactNode> {
             {days.toReversed().map((day) => (
               <tr key={day.day}>
                 <th scope="row">{dateOf(day)}</th>
-                {SERIES.map((series) => (
+                {COLUMNS.map((series) => (
                   <td key={series}>{total(series, [day])}</td>
                 ))}
               </tr>

@@ -39,6 +39,8 @@ const aboutPerson = ({ id, email }) => ({
   kind: 'user',
   status: 'active',
   before: 1000,
+  since: '2020-01-01',
+  until: '2100-01-01T00:00:00Z',
 });
 
 async function aRetainedVault({ keyward }) {

@@ -27,6 +27,7 @@ const SOUND = {
   pubkey: base64(32),
   non_identified_pubkey: base64(32),
   identifier_value: newEmail,
+  claims: [{ name: 'role', value: { of: ['a', 1] }, group: 'staff' }],
   details: { title: 'A title', more: { list: ['a', 1] } },
 };
 

@@ -117,7 +117,7 @@ export const PEOPLE = [
     }, ONCE),
   ],
   [
-    /\/avatar/,
+    /\/(avatar|picture)/,
     person(async (user, { picture }) => {
       ok(await uploadAvatar(user, picture), 204);
       const { avatar_url } = ok(await user.api.get(`/identities/${user.id}`));

@@ -6,8 +6,8 @@ import { isPublic } from '@/lib/signin/clients';
 import { refreshLogo } from '@/lib/signin/clients/logos';
 import type { Client } from '@/lib/signin/clients/schema';
 import { settingsOf } from './columns';
-import { listApps } from './find';
-import { insertApp, updateApp, type Written } from './manage';
+import { type App, listApps } from './find';
+import { insertApp, planChange, updateApp, type Written } from './manage';
 import { DEFAULT_SETTINGS, type NewApp } from './wire';
 
 export interface Applied {
@@ -34,22 +34,34 @@ export async function aboutApp<T>(index: number, name: unknown, work: () => T | 
 
 const conflict = (message: string): ApiError => new ApiError('conflict', 'body', message);
 
-/** By its id or, if it declares none, by its name among the apps that no other declaration names. */
-function counterpartOf(app: NewApp, declared: NewApp[], stored: Client[]): Client | undefined {
-  const isSame = (other: NewApp) => other.client_id === app.client_id && (app.client_id || other.name === app.name);
-  if (declared.find(isSame) !== app) throw conflict('is declared twice. Give each app a client_id of its own');
-  if (app.client_id) return stored.find(({ id }) => id === app.client_id);
-  const namesakes = stored.filter(({ id, name }) => name === app.name && !declared.some((one) => one.client_id === id));
-  if (namesakes.length > 1) throw conflict('several apps have this name. Say which one with client_id');
-  return namesakes[0];
+/** Finds an app by its id or, if it declares none, by its name among the apps that no other declaration names. */
+function counterparts(declared: NewApp[], stored: App[]): (app: NewApp) => App | undefined {
+  const keyOf = ({ client_id, name }: NewApp): string => (client_id ? `id ${client_id}` : `name ${name}`);
+  const declarations = Map.groupBy(declared, keyOf);
+  const candidates = Map.groupBy(stored, ({ client: { id, name } }) =>
+    declarations.has(`id ${id}`) ? `id ${id}` : `name ${name}`,
+  );
+  return (app) => {
+    if (declarations.get(keyOf(app))?.[0] !== app)
+      throw conflict('is declared twice. Give each app a client_id of its own');
+    const [found, another] = candidates.get(keyOf(app)) ?? [];
+    if (another) throw conflict('several apps have this name. Say which one with client_id');
+    return found;
+  };
 }
 
-function write(app: NewApp, before: Client | undefined): Promise<Written> {
+/** A lock on an app stops its sign-ins until the whole file is done, so only an app that must change gets one. */
+async function write(app: NewApp, before: App | undefined, dryRun: boolean): Promise<Written> {
   if (!before) return insertApp(app, OPERATOR);
   const { client_id: _id, public: isPublicApp = false, ...declared } = app;
-  if (isPublicApp !== isPublic(before))
-    throw conflict(`public: is ${isPublic(before)} for this app, and cannot change`);
-  return updateApp(before.id, { ...DEFAULT_SETTINGS, ...declared }, OPERATOR);
+  const { client } = before;
+  if (isPublicApp !== isPublic(client))
+    throw conflict(`public: is ${isPublic(client)} for this app, and cannot change`);
+  const change = { ...DEFAULT_SETTINGS, ...declared };
+  const planned = await planChange(before, change, OPERATOR);
+  // Of all settings, only a key group decides whether a later app of the file is refused.
+  const mustWrite = dryRun ? planned.changed.includes('key_group') : planned.changed.length > 0;
+  return mustWrite ? updateApp(client.id, change, OPERATOR) : planned;
 }
 
 function describe(app: NewApp, before: Client | undefined, written: Written, dryRun: boolean): Applied {
@@ -70,8 +82,8 @@ function describe(app: NewApp, before: Client | undefined, written: Written, dry
 }
 
 /**
- * Makes each declared app what its declaration says, all or none, and leaves other apps alone. A dry run does the same
- * and rolls it back, so it meets every refusal that a real one would.
+ * Makes each declared app what its declaration says, all or none, and leaves other apps alone. A dry run meets every
+ * refusal that a real one would, and rolls back what it had to write for that.
  */
 export async function applyApps(declared: NewApp[], { dryRun = false }): Promise<Applied[]> {
   const results: Applied[] = [];
@@ -80,12 +92,12 @@ export async function applyApps(declared: NewApp[], { dryRun = false }): Promise
   await transaction(async () => {
     // Several nodes may apply one file as they start.
     await lockStartUp();
-    const stored = (await listApps()).map(({ client }) => client);
+    const counterpartOf = counterparts(declared, await listApps());
     for (const [index, app] of declared.entries()) {
       await aboutApp(index, app.name, async () => {
-        const before = counterpartOf(app, declared, stored);
-        const written = await write(app, before);
-        results.push(describe(app, before, written, dryRun));
+        const before = counterpartOf(app);
+        const written = await write(app, before, dryRun);
+        results.push(describe(app, before?.client, written, dryRun));
         if (written.changed.includes('logo_uri') && !dryRun) withNewLogo.push(written.client);
       });
     }

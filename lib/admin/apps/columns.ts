@@ -14,6 +14,7 @@ const COLUMNS = {
   trusted: 'trusted',
   min_acr: 'minAcr',
   allow_groups: 'allowGroups',
+  claims: 'claims',
   default_scopes: 'defaultScopes',
   key_group: 'keyGroup',
   device_flow: 'deviceFlow',

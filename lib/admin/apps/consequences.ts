@@ -1,7 +1,8 @@
 import { isDeepStrictEqual } from 'node:util';
-import { and, eq, inArray, lt, sql } from 'drizzle-orm';
+import { and, eq, gt, inArray, isNull, lt, sql } from 'drizzle-orm';
+import { MINUTE } from '@/lib/platform/config/time';
 import { db } from '@/lib/platform/db';
-import { isOneOf } from '@/lib/platform/db/columns';
+import { ago, isOneOf, now } from '@/lib/platform/db/columns';
 import { keyGroupOf } from '@/lib/signin/clients';
 import { dropLogo } from '@/lib/signin/clients/logos';
 import type { Client } from '@/lib/signin/clients/schema';
@@ -23,6 +24,14 @@ export async function followChange(before: Client, after: Client): Promise<void>
   // An open consent page has already been told which key to derive.
   if (lost('redirectUris').length > 0 || keyGroupOf(before) !== keyGroupOf(after)) {
     await db.delete(flows).where(eq(flows.clientId, id));
+  }
+  // An open consent page links to the earlier document, and must not accept the new one.
+  if (changed('tosUri', 'policyUri')) {
+    const isOpen = and(eq(flows.kind, 'consent'), isNull(flows.outcome), gt(flows.expiresAt, now));
+    await db
+      .update(flows)
+      .set({ expiresAt: ago(MINUTE) })
+      .where(and(eq(flows.clientId, id), isOpen));
   }
   if (changed('secretHash', 'jwks', 'jwksUri', 'serviceScopes', 'resources')) await revokeServiceTokens(id);
   if (after.minAcr > before.minAcr) await db.delete(grants).where(and(ofApp, lt(grants.acr, String(after.minAcr))));

@@ -4,7 +4,7 @@ import { and, eq } from 'drizzle-orm';
 import { keyDeliveries } from '@/lib/keys/schema';
 import { audit } from '@/lib/people/audit';
 import { type Actor, ADMIN_SCOPE, isOperator } from '@/lib/people/roles/actor';
-import { db, only, transaction } from '@/lib/platform/db';
+import { db, transaction } from '@/lib/platform/db';
 import { ApiError } from '@/lib/platform/http/errors';
 import { randomToken } from '@/lib/platform/secrets';
 import { isPublic, keyGroupOf } from '@/lib/signin/clients';
@@ -12,10 +12,12 @@ import { refreshLogo } from '@/lib/signin/clients/logos';
 import { type Client, clients } from '@/lib/signin/clients/schema';
 import { matchesSecret, NO_SECRET, type StoredSecret, storeSecret } from '@/lib/signin/clients/secret';
 import { hasDeliveredKeys } from '@/lib/signin/delivery';
+import { frozenKeyGroups } from '@/lib/signin/delivery/schema';
 import { revokeServiceTokens } from '@/lib/signin/oidc/service-tokens';
+import { checkNewGroups } from '../group-names';
 import { columnsOf, SETTING_NAMES, settingsOf } from './columns';
 import { followChange } from './consequences';
-import { getApp } from './find';
+import { type App, getApp } from './find';
 import { isOrWasKeyGroup } from './key-groups';
 import {
   type AppChange,
@@ -24,6 +26,7 @@ import {
   contradiction,
   DEFAULT_SETTINGS,
   type EditedAppView,
+  groupsOf,
   type NewApp,
 } from './wire';
 
@@ -35,10 +38,18 @@ function checkAuthority(serviceScopes: string[], actor: Actor): void {
   });
 }
 
-function checkSettings(settings: AppSettings & AppChange, isPublicApp: boolean, actor: Actor): void {
+async function checkSettings(
+  settings: AppSettings & AppChange,
+  before: AppSettings | undefined,
+  isPublicApp: boolean,
+  actor: Actor,
+): Promise<void> {
   checkAuthority(settings.service_scopes, actor);
   const [field, reason] = contradiction(settings, isPublicApp) ?? [];
   if (field) throw new ApiError('bad_request', 'body', `${field}: ${reason}`, { [field]: 'conflict' });
+  const known = groupsOf(before ?? {});
+  await checkNewGroups('allow_groups', settings.allow_groups, known);
+  await checkNewGroups('claims', groupsOf({ claims: settings.claims }), known);
 }
 
 const idTaken = (id: string): ApiError =>
@@ -94,7 +105,7 @@ export interface Written {
 export async function insertApp(app: NewApp, actor: Actor): Promise<Written> {
   const { public: isPublicApp = false, client_id: id, client_secret: chosen, ...input } = app;
   const settings = withChange({ ...DEFAULT_SETTINGS, name: input.name }, input);
-  checkSettings({ ...settings, client_secret: chosen }, isPublicApp, actor);
+  await checkSettings({ ...settings, client_secret: chosen }, undefined, isPublicApp, actor);
   if (id) await checkChosenId(id, settings.key_group);
   const made = isPublicApp || usesKeys(settings) ? undefined : newSecret(chosen);
   const values = { id, ...columnsOf(settings), ...made?.stored };
@@ -105,17 +116,16 @@ export async function insertApp(app: NewApp, actor: Actor): Promise<Written> {
   return { client, changed: differences(settings, DEFAULT_SETTINGS), secret: (!chosen && made?.secret) || null };
 }
 
-/** Call it in a transaction, and fetch the logo afterwards. */
-export async function updateApp(
-  id: string,
+/** What a change would make of an app. It meets the refusals, and neither locks nor writes. */
+export async function planChange(
+  { client: before, view, frozen }: App,
   { client_secret: chosen, ...change }: AppChange,
   actor: Actor,
 ): Promise<Written> {
-  const { client: before, view } = await getApp(id, { lock: true });
   checkAuthority(before.serviceScopes, actor);
   const settings = withChange(settingsOf(before), change);
-  checkSettings({ ...settings, client_secret: chosen }, isPublic(before), actor);
-  if (view.key_holders > 0 && (settings.key_group ?? id) !== keyGroupOf(before)) {
+  await checkSettings({ ...settings, client_secret: chosen }, view, isPublic(before), actor);
+  if (frozen && (settings.key_group ?? before.id) !== keyGroupOf(before)) {
     throw new ApiError('conflict', 'body', 'The key group is frozen: people have data under its keys.', {
       key_group: 'frozen',
     });
@@ -124,15 +134,28 @@ export async function updateApp(
   const losesKeys = view.authentication === 'private_key_jwt' && !usesKeys(settings);
   const made = losesKeys || (chosen && !matchesSecret(before, chosen)) ? newSecret(chosen) : undefined;
   const changed = [...differences(settings, view), ...(made ? (['client_secret'] as const) : [])];
-  if (changed.length === 0) return { client: before, changed, secret: null };
+  const client = { ...before, ...columnsOf(settings), ...(usesKeys(settings) ? NO_SECRET : made?.stored) };
+  return { client, changed, secret: (!chosen && made?.secret) || null };
+}
 
-  const values = { ...columnsOf(settings), ...(usesKeys(settings) ? NO_SECRET : made?.stored) };
-  const client = only(await db.update(clients).set(values).where(eq(clients.id, id)).returning());
+/** Call it in a transaction, and fetch the logo afterwards. */
+export async function updateApp(id: string, change: AppChange, actor: Actor): Promise<Written> {
+  const app = await getApp(id, { lock: true });
+  const planned = await planChange(app, change, actor);
+  const [{ client: before }, { client, changed }] = [app, planned];
+  if (changed.length === 0) return planned;
+
+  const settings = settingsOf(client);
+  const { secretHash, secretKey } = client;
+  await db
+    .update(clients)
+    .set({ ...columnsOf(settings), secretHash, secretKey })
+    .where(eq(clients.id, id));
   if (keyGroupOf(client) !== keyGroupOf(before)) await checkJoining(keyGroupOf(client), actor);
   await followChange(before, client);
   const details = { name: client.name, changed: changed.join(' '), ...valuesOf(settings, settingsOf(before)) };
   await audit('admin.app_changed', { clientId: id, actor: actor.name, details });
-  return { client, changed, secret: (!chosen && made?.secret) || null };
+  return planned;
 }
 
 export async function addApp(app: NewApp, actor: Actor): Promise<Credentials> {
@@ -164,22 +187,24 @@ export function rotateSecret(id: string, actor: Actor): Promise<Credentials> {
 /** Every token of the app ends with it. One that was given keys is removed only with `force`. */
 export function removeApp(id: string, { force = false }: { force?: boolean }, actor: Actor): Promise<void> {
   return transaction(async () => {
-    const { client, view } = await getApp(id, { lock: true });
+    const { client, view, frozen } = await getApp(id, { lock: true });
     checkAuthority(client.serviceScopes, actor);
     const details = { name: client.name, key_group: keyGroupOf(client) };
-    if (view.key_holders > 0 && !force) {
+    if (frozen && !force) {
+      const people = view.key_holders || 'only deleted ones, who may be restored';
       const warning =
-        `${client.name} holds data encrypted under keys from this server (people: ${view.key_holders}). Only an app ` +
+        `${client.name} holds data encrypted under keys from this server (people: ${people}). Only an app ` +
         `that the CLI adds with the key group "${details.key_group}" can get those keys again. Note it down, then repeat with ` +
         `${isOperator(actor) ? '--force' : 'force=true'}.`;
       throw new ApiError('conflict', 'query', warning, { force: 'required', key_group: details.key_group });
     }
     await db.delete(clients).where(eq(clients.id, id));
     // An app that is given this id later is a further app, which people are asked about.
-    await db
-      .update(keyDeliveries)
-      .set({ clientId: randomUUID(), appName: client.name })
-      .where(and(eq(keyDeliveries.keyGroup, details.key_group), eq(keyDeliveries.clientId, id)));
+    const clientId = randomUUID();
+    const ofApp = (table: typeof keyDeliveries | typeof frozenKeyGroups) =>
+      and(eq(table.keyGroup, details.key_group), eq(table.clientId, id));
+    await db.update(keyDeliveries).set({ clientId, appName: client.name }).where(ofApp(keyDeliveries));
+    await db.update(frozenKeyGroups).set({ clientId }).where(ofApp(frozenKeyGroups));
     await audit('admin.app_removed', { clientId: id, actor: actor.name, details });
   });
 }

@@ -1,12 +1,13 @@
 import { createPublicKey } from 'node:crypto';
 import { z } from 'zod';
-import { groupName } from '@/lib/people/identities/groups';
+import { anyGroupName } from '@/lib/people/identities/groups';
 import { LEVELS } from '@/lib/people/sessions/levels';
 import { line, uuid } from '@/lib/platform/http/fields';
 import { clientId, isWebUri } from '@/lib/signin/clients';
 import { BUILT_IN_IDS } from '@/lib/signin/clients/built-in';
 import type { Client } from '@/lib/signin/clients/schema';
 import { needsVault, SCOPES } from '@/lib/signin/consent/scopes';
+import { claimRules } from './claims';
 import { calledUrl, origin, redirectUri, resourceUri, webUrl } from './uris';
 
 const MOST_KEYS = 10;
@@ -71,7 +72,8 @@ const settings = z.strictObject({
   policy_uri: webUrl.nullable(),
   trusted: z.boolean(),
   min_acr: z.literal(LEVELS, 'must be 1, 2, 3 or 4'),
-  allow_groups: listOf(groupName).overwrite((names) => names.toSorted()),
+  allow_groups: listOf(anyGroupName).overwrite((names) => names.toSorted()),
+  claims: claimRules,
   default_scopes: listOf(z.enum(DEFAULT_SCOPES, `must be one of ${DEFAULT_SCOPES.join(', ')}`)),
   key_group: line(100).nullable(),
   device_flow: z.boolean(),
@@ -98,6 +100,7 @@ export const DEFAULT_SETTINGS: Omit<AppSettings, 'name'> = {
   trusted: false,
   min_acr: 1,
   allow_groups: [],
+  claims: [],
   default_scopes: [],
   key_group: null,
   device_flow: false,
@@ -157,6 +160,18 @@ export function contradiction(app: AppSettings & AppChange, isPublic: boolean): 
   const field = needingCredentials.find((name) => isPublic && [app[name] ?? []].flat().length > 0);
   return field && [field, 'is not for a public app'];
 }
+
+/** The groups that an app's admission and claims depend on. */
+export const groupsOf = ({ allow_groups = [], claims = [] }: Pick<AppChange, 'allow_groups' | 'claims'>): string[] => [
+  ...new Set([...allow_groups, ...claims.flatMap(({ group }) => group ?? [])]),
+];
+
+export const appsQuery = z.object({
+  search: line(254).optional().describe("Part of an app's name or id."),
+  offset: z.coerce.number().int().min(0).max(1e9).optional(),
+  limit: z.coerce.number().int().min(1).max(500).optional().describe('Absent gives all.'),
+});
+export type AppsQuery = z.infer<typeof appsQuery>;
 
 export const credentialsView = z.object({ client_id: z.string(), client_secret: z.string().nullable() });
 export type Credentials = z.infer<typeof credentialsView>;

@@ -1,6 +1,7 @@
 import { sql } from 'drizzle-orm';
 import type { EventKind } from '@/lib/people/audit/events';
 import { auditEvents } from '@/lib/people/audit/schema';
+import { groupChange } from '@/lib/people/identities/groups';
 import { identities } from '@/lib/people/identities/schema';
 import { OPERATOR } from '@/lib/people/roles/actor';
 import { db, transaction } from '@/lib/platform/db';
@@ -50,7 +51,7 @@ function eventsOf({ action, row, before, after, isMailed }: Change): object[] {
   const isRegrouped = action === 'updated' && after.groups.length !== before?.groups.length;
   return [
     event('admin.person_imported', { imported_id: row.oldId, groups: groups || undefined }),
-    ...(isRegrouped ? [event('admin.groups_changed', { groups })] : []),
+    ...(isRegrouped ? [event('admin.groups_changed', groupChange(before?.groups ?? [], after.groups))] : []),
     ...(action === 'added' && after.isDisabled ? [event('admin.person_disabled')] : []),
     ...(isMailed ? [event('admin.person_invited')] : []),
   ];

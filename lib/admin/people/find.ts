@@ -1,4 +1,5 @@
 import { and, eq, gt, inArray, isNotNull, isNull, or, type SQL, sql } from 'drizzle-orm';
+import { auditEvents } from '@/lib/people/audit/schema';
 import { unguardedPeers } from '@/lib/people/factors/method';
 import { normaliseEmail } from '@/lib/people/identities/email';
 import { isEnabled, peerIds, peersOf, personColumns } from '@/lib/people/identities/person';
@@ -71,8 +72,10 @@ export async function describePerson(reference: string): Promise<PersonDetails> 
   const member = await getMember(reference);
   const { accountId, factors } = member;
   const peers = await peersOf(member);
+  const invitations = and(eq(auditEvents.identityId, member.id), eq(auditEvents.kind, 'admin.person_invited'));
   return {
     ...viewPerson(member),
+    invitation_sent: (await db.$count(auditEvents, invitations)) > 0,
     has_password: member.hasPassword,
     upstream: member.upstream?.id ?? null,
     other_addresses: peers.filter(({ id }) => id !== member.id).map((peer) => ({ id: peer.id, email: peer.email })),

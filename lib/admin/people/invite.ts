@@ -13,6 +13,7 @@ import { translator } from '@/lib/platform/i18n';
 import { queueMail } from '@/lib/platform/mail/queue';
 import type { Mail } from '@/lib/platform/mail/render';
 import { signInPath } from '@/lib/signin/clients/sign-in-url';
+import { checkNewGroups } from '../group-names';
 import { getMember, viewPerson } from './find';
 import type { Invitation, PersonView } from './wire';
 
@@ -36,6 +37,7 @@ export function invitationTo(identity: Pick<Identity, 'email' | 'locale' | 'sign
 /** Lets an address sign up whatever KEYWARD_SIGNUP says, and tells it so. Inviting it again repeats the mail. */
 export function invitePerson({ email, groups, locale }: Invitation, actor: Actor): Promise<PersonView> {
   return transaction(async () => {
+    await checkNewGroups('groups', groups ?? []);
     const invited = { invitedAt: now, groups, signupLocale: locale };
     const [identity] = await db
       .insert(identities)

@@ -4,9 +4,9 @@ import { hasGroups, identities } from '@/lib/people/identities/schema';
 import { administrators } from '@/lib/people/roles/schema';
 import { db } from '@/lib/platform/db';
 import { isOneOf } from '@/lib/platform/db/columns';
+import { mentions } from '@/lib/platform/db/mentions';
 import { uuid } from '@/lib/platform/http/fields';
 import { HAS_STATUS, type Member, selectPeople, viewPerson } from './find';
-import { mentions } from './mentions';
 import type { PeoplePage, PeopleQuery } from './wire';
 
 const { id, email } = identities;
@@ -14,10 +14,14 @@ const { id, email } = identities;
 /** How many addresses are read in order before an index is asked. */
 const NEARBY = 2000;
 
-function matching(search: string): SQL | undefined {
+export function matching(search: string): SQL | undefined {
   const wholeId = uuid.safeParse(search).data;
   if (wholeId) return or(eq(id, wholeId), eq(identities.accountId, wholeId));
-  return or(...[...new Set([search, normaliseEmail(search) ?? search])].map(mentions));
+  return or(
+    ...[...new Set([search, normaliseEmail(search) ?? search])].map((text) =>
+      mentions(text, email, identities.displayName),
+    ),
+  );
 }
 
 function withRole(wanted: boolean): SQL {

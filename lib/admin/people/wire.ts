@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { emailAddress } from '@/lib/people/identities/email';
-import { groupName, MOST_GROUPS } from '@/lib/people/identities/groups';
+import { anyGroupName, MOST_GROUPS } from '@/lib/people/identities/groups';
 import { MFA_METHODS } from '@/lib/people/identities/schema';
 import { idParam, line, uuid } from '@/lib/platform/http/fields';
 import { LOCALES } from '@/lib/platform/i18n/locales';
@@ -10,13 +10,13 @@ export const STATUSES = ['active', 'invited', 'disabled'] as const;
 export const pageSize = z.coerce.number().int().min(1).max(500).default(50);
 
 const groups = z
-  .array(groupName)
+  .array(anyGroupName)
   .max(MOST_GROUPS)
   .overwrite((names) => [...new Set(names)].sort());
 
 export const peopleQuery = z.object({
   search: line(254).optional(),
-  group: groupName.optional(),
+  group: anyGroupName.optional(),
   status: z.enum(STATUSES).optional(),
   administrator: z.stringbool().optional(),
   /** The `next` of the page before. */
@@ -32,7 +32,15 @@ export const invitation = z.strictObject({
 });
 export type Invitation = z.infer<typeof invitation>;
 
-export const personChange = z.strictObject({ groups, administrator: z.boolean(), disabled: z.boolean() }).partial();
+export const personChange = z
+  .strictObject({
+    groups: groups.describe('Replaces the whole list.'),
+    add_groups: groups,
+    remove_groups: groups,
+    administrator: z.boolean(),
+    disabled: z.boolean(),
+  })
+  .partial();
 export type PersonChange = z.infer<typeof personChange>;
 
 export const vaultParams = idParam.extend({ vault_id: uuid });
@@ -63,6 +71,7 @@ const retainedVaultView = z.object({
 export type RetainedVaultView = z.infer<typeof retainedVaultView>;
 
 export const personDetails = personView.extend({
+  invitation_sent: z.boolean().describe('The audit log has an invitation to them. An import need not send one.'),
   has_password: z.boolean(),
   upstream: z.string().nullable().describe('The id of the other provider that they sign in through'),
   other_addresses: z.array(z.object({ id: z.uuid(), email: z.string() })),

@@ -1,3 +1,4 @@
+import { and, inArray, isNotNull, type SQLWrapper, sql } from 'drizzle-orm';
 import { db } from '@/lib/platform/db';
 import { prepared } from '@/lib/platform/db/prepared';
 import { currentRequest } from '@/lib/platform/http/context';
@@ -26,3 +27,16 @@ export const auditLockOut =
   (identityId: string | undefined) =>
   ({ name }: Limit): Promise<void> =>
     audit('user.locked_out', { identityId, details: { limit: name } });
+
+/** The details that say what was done, and nothing of who the person was. */
+const IMPERSONAL = ['groups', 'added', 'removed', 'provider', 'vault_id'];
+
+/** Call it before deleting identities. What administrators did to them then stays in the log, under their ids alone. */
+export async function keepAdministratorsActs(identityIds: SQLWrapper): Promise<void> {
+  const { identityId, actor, details } = auditEvents;
+  const kept = sql`(select jsonb_object_agg(key, value) from jsonb_each(${details}) where key in ${IMPERSONAL})`;
+  await db
+    .update(auditEvents)
+    .set({ erasedIdentityId: sql`${identityId}`, identityId: null, details: kept })
+    .where(and(inArray(identityId, identityIds), isNotNull(actor)));
+}

@@ -1,4 +1,4 @@
-import { domainToASCII } from 'node:url';
+// Browsers load this file too.
 import { z } from 'zod';
 
 const ATOM = String.raw`[^\s\p{C}"(),.:;<>@[\]\\]+`;
@@ -16,14 +16,24 @@ function bare(typed: string): string {
   return isList ? typed : address.trim().replace(/^mailto:/i, '');
 }
 
+const bytesIn = (text: string): number => new TextEncoder().encode(text).length;
+
+function asciiOf(domain: string): string {
+  try {
+    return new URL(`http://${domain}`).hostname;
+  } catch {
+    return '';
+  }
+}
+
 /** The one spelling of an address: trimmed, lower case, NFC, with an IDNA domain. Undefined if it is no address. */
 export function normaliseEmail(typed: string): string | undefined {
   const [local = '', typedDomain = '', ...rest] = bare(typed.trim()).split('@');
   const name = local.normalize('NFC').toLowerCase().normalize('NFC');
   // The IDNA conversion parses a URL's host, and would cut "example.com/x" short instead of refusing it.
-  const domain = TYPED_DOMAIN.test(typedDomain) ? domainToASCII(typedDomain) : '';
+  const domain = TYPED_DOMAIN.test(typedDomain) ? asciiOf(typedDomain) : '';
   const address = `${name}@${domain}`;
-  const fits = Buffer.byteLength(name) <= 64 && Buffer.byteLength(address) <= 254;
+  const fits = bytesIn(name) <= 64 && bytesIn(address) <= 254;
   return rest.length === 0 && fits && LOCAL_PART.test(name) && DOMAIN.test(domain) ? address : undefined;
 }
 

@@ -7,15 +7,15 @@ import { db } from '@/lib/platform/db';
 import { now } from '@/lib/platform/db/columns';
 import { translator } from '@/lib/platform/i18n';
 import { queueMail } from '@/lib/platform/mail/queue';
-import { notifications } from './schema';
+import { notifications, type Sender } from './schema';
 
 /** Adds a notification. A digest mails it later, unless it is `mailed` already or not worth a mail. */
 export async function notify(
   identityId: string,
   type: string,
-  { details, mailed }: { details?: Record<string, unknown>; mailed?: boolean } = {},
+  { details, sender, mailed }: { details?: Record<string, unknown>; sender?: Sender; mailed?: boolean } = {},
 ): Promise<void> {
-  await db.insert(notifications).values({ identityId, type, details, mailedAt: mailed ? now : null });
+  await db.insert(notifications).values({ identityId, type, details, sender, mailedAt: mailed ? now : null });
 }
 
 /**

@@ -10,7 +10,7 @@ import { translator } from '@/lib/platform/i18n';
 import { queueMail } from '@/lib/platform/mail/queue';
 import type { Mail } from '@/lib/platform/mail/render';
 import { awaitsDigest, type Notification, notifications } from './schema';
-import { wordingOf } from './text';
+import { paragraphOf } from './text';
 import { unsubscribeHeaders } from './unsubscribe';
 
 /** With digests off, what has waited a day is passed over, so that it does not wait for ever. */
@@ -34,14 +34,13 @@ function isDue(): SQL {
 function digestMail(identity: Identity, newest: Notification[], count: number): Mail {
   const locale = localeOf(identity);
   const t = translator(locale);
-  const quoted = newest.map(({ type, details }) => wordingOf(locale, type, details));
   return {
     to: identity.email,
     locale,
     subject: t('notifications.digest.subject', { count, name: settings().name }),
     paragraphs: [
       t('notifications.digest.greeting', { name: identity.displayName }),
-      ...quoted.map(({ title, body }) => body ?? title),
+      ...newest.map((notification) => paragraphOf(locale, notification)),
       ...(count > newest.length ? [t('notifications.digest.more', { count: count - newest.length })] : []),
     ],
     action: { label: t('notifications.digest.open'), url: publicUrl('/account/notifications') },

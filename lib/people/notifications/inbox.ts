@@ -1,4 +1,4 @@
-import { and, desc, eq, inArray, isNull, lt, notInArray, type SQL } from 'drizzle-orm';
+import { and, desc, eq, inArray, isNull, lt, lte, notInArray, type SQL } from 'drizzle-orm';
 import type { EventKind } from '@/lib/people/audit/events';
 import { identities } from '@/lib/people/identities/schema';
 import { db, transaction } from '@/lib/platform/db';
@@ -52,11 +52,17 @@ const MARKED_AT_ONCE = 5000;
  * Marks these as read, or without `ids` all. Each batch locks the identity, as a digest does, because two statements
  * that met the same rows in different orders would deadlock.
  */
-export async function acknowledge(identityId: string, ids?: number[]): Promise<void> {
+export async function acknowledge(identityId: string, ids?: number[], upTo?: number): Promise<void> {
   const batch = db
     .select({ id: notifications.id })
     .from(notifications)
-    .where(and(unreadOf(identityId), ids && inArray(notifications.id, ids)))
+    .where(
+      and(
+        unreadOf(identityId),
+        ids && inArray(notifications.id, ids),
+        upTo === undefined ? undefined : lte(notifications.id, upTo),
+      ),
+    )
     .orderBy(notifications.id)
     .limit(MARKED_AT_ONCE);
   const markBatch = async (): Promise<number> => {

@@ -1,7 +1,7 @@
 import * as fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { LOCALES } from '@/lib/platform/i18n/locales';
-import { wordingOf } from './text';
+import { paragraphOf, wordingOf } from './text';
 
 const TYPES = ['member.kick', 'user.reset_password', 'user.create_account', 'user.create_identity', 'box.auto_invite'];
 
@@ -31,4 +31,27 @@ test('any JSON in the details gives a sentence, and an object counts as missing'
 
 test('an unknown type is named', () => {
   expect(wordingOf('en', 'user.later', null)).toEqual({ title: 'Something happened on your account (user.later)' });
+});
+
+test('a service’s words are one bounded line each, under the sender’s name', () => {
+  const details = {
+    title: 'Invoice\n\nYour password was reset\u202e',
+    body: 'x'.repeat(5000),
+    url: 'https://a.example',
+  };
+  expect(wordingOf('en', 'ledger.due', details, { client_id: 'ledger', name: 'Ledger' })).toEqual({
+    from: 'From the app Ledger',
+    title: 'Invoice Your password was reset',
+    body: `${'x'.repeat(1000)}…`,
+  });
+  expect(wordingOf('en', 'ledger.due', { title: {} })).toEqual({ from: 'From an app', title: 'ledger.due' });
+  expect(wordingOf('en', 'user.reset_password', details).from).toBeUndefined();
+});
+
+test('a digest quotes a service after its name, with the link that was let through', () => {
+  const details = { title: 'Invoice 7', body: 'Due\n\ntoday', url: 'https://elsewhere.example' };
+  const sender = { client_id: 'ledger', name: 'Ledger', url: 'https://ledger.example/7' };
+  expect(paragraphOf('en', { type: 'ledger.due', details, sender })).toBe(
+    'From the app Ledger: “Invoice 7 — Due today” https://ledger.example/7',
+  );
 });

@@ -5,16 +5,28 @@ export const notificationView = z.object({
   id: z.int(),
   type: z.string(),
   details: z.record(z.string(), z.unknown()).nullable(),
+  sender: z
+    .object({ client_id: z.string(), name: z.string(), url: z.string().optional() })
+    .optional()
+    .describe('The service that posted it. `url` is that of the details, if it is on an origin of the service.'),
   created_at: z.iso.datetime(),
   acknowledged_at: z.iso.datetime().nullable(),
 });
 export type NotificationView = z.infer<typeof notificationView>;
 
-export function viewNotification({ id, type, details, createdAt, acknowledgedAt }: Notification): NotificationView {
+export function viewNotification({
+  id,
+  type,
+  details,
+  sender,
+  createdAt,
+  acknowledgedAt,
+}: Notification): NotificationView {
   return {
     id,
     type,
     details,
+    ...(sender && { sender }),
     created_at: createdAt.toISOString(),
     acknowledged_at: acknowledgedAt?.toISOString() ?? null,
   };
@@ -43,4 +55,5 @@ export const acknowledgement = z.object({
     .transform(parseIds)
     .optional()
     .describe('Integers with commas between them. Absent or anything else stands for all.'),
+  up_to: count.describe('Spares those with a greater id, which arrived after a list was read.'),
 });

@@ -4,6 +4,8 @@ export interface Actor {
   name: string;
   /** Set for an administrator who is signed in. */
   accountId?: string | null;
+  /** Set for a service. */
+  clientId?: string;
 }
 
 /** Whoever can run the CLI, and so holds the database and the secret. */

@@ -1,7 +1,8 @@
-import { notInArray, type SQL, sql } from 'drizzle-orm';
+import { and, arrayOverlaps, isNotNull, notInArray, or, type SQL, sql } from 'drizzle-orm';
 import { type Identity, identities } from '@/lib/people/identities/schema';
 import { isLoopback } from '@/lib/platform/config/url';
 import { db } from '@/lib/platform/db';
+import { mentions } from '@/lib/platform/db/mentions';
 import { BUILT_IN_IDS } from './built-in';
 import { type AppBadge, badgeOf, isPublic, isWebUri } from './index';
 import { type Client, clients } from './schema';
@@ -27,15 +28,34 @@ export interface AppLink extends AppBadge {
   url: string;
 }
 
-/** The apps that a person may use, of those that have an address to open. */
-export async function listUsableApps(person: Member): Promise<AppLink[]> {
-  const all = await db
+export const isAppNamed = (search: string | undefined): SQL | undefined =>
+  search ? mentions(search, clients.name, clients.id) : undefined;
+
+export const BY_NAME = [sql`lower(${clients.name})`, clients.createdAt, clients.id];
+
+/** One page of the apps that a person may use, of those that have an address to open. */
+export async function listUsableApps(
+  { groups }: Member,
+  { search, offset = 0, limit }: { search?: string; offset?: number; limit: number },
+): Promise<{ apps: AppLink[]; hasMore: boolean }> {
+  const { allowGroups, homeUri, redirectUris } = clients;
+  const rows = await db
     .select()
     .from(clients)
-    .where(notInArray(clients.id, BUILT_IN_IDS))
-    .orderBy(sql`lower(${clients.name})`, clients.createdAt);
-  return all.flatMap((client) => {
-    const url = admits(client, person) && homeOf(client);
+    .where(
+      and(
+        notInArray(clients.id, BUILT_IN_IDS),
+        or(sql`${allowGroups} = '{}'`, groups.length > 0 ? arrayOverlaps(allowGroups, groups) : undefined),
+        or(isNotNull(homeUri), sql`array_to_string(${redirectUris}, ' ') ~* '(^| )https?:'`),
+        isAppNamed(search),
+      ),
+    )
+    .orderBy(...BY_NAME)
+    .limit(limit + 1)
+    .offset(offset);
+  const apps = rows.slice(0, limit).flatMap((client) => {
+    const url = homeOf(client);
     return url ? { id: client.id, url, ...badgeOf(client) } : [];
   });
+  return { apps, hasMore: rows.length > limit };
 }

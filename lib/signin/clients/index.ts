@@ -2,6 +2,7 @@ import { eq, sql } from 'drizzle-orm';
 import { z } from 'zod';
 import { db } from '@/lib/platform/db';
 import { uuid } from '@/lib/platform/http/fields';
+import { isolate } from '@/lib/platform/i18n/isolate';
 import { withSettings } from './built-in';
 import { type Client, clients } from './schema';
 
@@ -49,5 +50,5 @@ export interface AppBadge {
 }
 
 export function badgeOf({ id, name, logoVersion }: Client): AppBadge {
-  return { name, logo: logoVersion && `/apps/${id}/logo?v=${logoVersion}` };
+  return { name: isolate(name), logo: logoVersion && `/apps/${id}/logo?v=${logoVersion}` };
 }

@@ -125,7 +125,7 @@ export function grant<T>(
       const sharing = shares ? input.sharing : undefined;
       await checkAndPublish({ flow, session, headers }, { backup_version: input.backup_version, sharing });
     }
-    await grantScopes(session.identityId, flow.clientId, requested);
+    await grantScopes(session.identityId, flow.client, requested);
     if (deliversKey) await recordDelivery(session.person, flow.client, flow.params.redirect_uri ?? '');
     return finish({ identityId: session.identityId, keysJwe: deliversKey ? input.keys_jwe : undefined });
   });

@@ -1,12 +1,13 @@
-import { and, eq, inArray, isNull, ne, or, sql } from 'drizzle-orm';
+import { and, type Column, eq, exists, inArray, isNull, ne, or, type SQL, sql } from 'drizzle-orm';
 import { keyDeliveries } from '@/lib/keys/schema';
 import { audit } from '@/lib/people/audit';
 import { type Owner, peerIds } from '@/lib/people/identities/person';
 import { announce } from '@/lib/people/notifications/announce';
 import { isOwnMachine } from '@/lib/platform/config/url';
-import { db } from '@/lib/platform/db';
+import { db, only } from '@/lib/platform/db';
 import { isPublic, isWebUri, keyGroupOf } from '@/lib/signin/clients';
 import { type Client, clients } from '@/lib/signin/clients/schema';
+import { frozenKeyGroups } from './schema';
 
 /** Where a key would go, and what its owner should know first. */
 export interface Delivery {
@@ -64,14 +65,27 @@ export async function recordDelivery(owner: Owner, client: Client, redirectUri: 
     .values({ identityId: owner.id, keyGroup, clientId: client.id, origin, appName: client.name })
     .onConflictDoNothing();
   if (count === 0) return;
+  await db.insert(frozenKeyGroups).values({ keyGroup, clientId: client.id }).onConflictDoNothing();
   const entry = { clientId: client.id, details: { app: client.name, origin, key_group: keyGroup } };
   if (earlierOrigins.length > 0) await announce(owner, 'vault.key_shared', entry);
   else await audit('vault.key_delivered', { ...entry, identityId: owner.id });
 }
 
+/** Whether a key of the group ever went to this app, or to any. A restore may bring back deliveries that only it knows. */
+export function everDelivered(keyGroup: string | SQL, clientId?: Column): SQL<boolean> {
+  const [remembered, live] = [frozenKeyGroups, keyDeliveries].map((table) =>
+    exists(
+      db
+        .select({ keyGroup: table.keyGroup })
+        .from(table)
+        .where(and(eq(table.keyGroup, keyGroup), clientId && eq(table.clientId, clientId))),
+    ),
+  );
+  return sql`(${remembered} or ${live})`;
+}
+
 export async function hasDeliveredKeys(keyGroup: string): Promise<boolean> {
-  const { keyGroup: group } = keyDeliveries;
-  return (await db.select({ group }).from(keyDeliveries).where(eq(group, keyGroup)).limit(1)).length > 0;
+  return only(await db.execute<{ ever: boolean }>(sql`select ${everDelivered(keyGroup)} as ever`)).ever;
 }
 
 /** The names of the apps that were given a key of this identity or, with an `accountId`, of any on that account. */

@@ -1,6 +1,8 @@
 import { z } from 'zod';
-import { avatarUrl } from '@/lib/people/identities/person';
+import { publicUrl } from '@/lib/platform/config';
 import { FIRST_PARTY_ID } from '@/lib/signin/clients/built-in';
+import { customClaims } from '@/lib/signin/clients/claims';
+import type { ClaimRule } from '@/lib/signin/clients/schema';
 import type { Claimant, Grant } from './tokens';
 
 export const CLAIMS_BY_SCOPE = {
@@ -26,11 +28,16 @@ const claimsView = z.object({
   groups: z.array(z.string()).optional(),
 });
 
-export const userinfoView = claimsView.extend({
-  client_id: z.string().describe('The app that the token was issued to.'),
-});
+export const userinfoView = claimsView
+  .extend({ client_id: z.string().describe('The app that the token was issued to.') })
+  .loose()
+  .describe("Further members are the app's custom claims.");
 
 export type Authorization = Pick<Grant, 'clientId' | 'sessionId' | 'scope' | 'acr' | 'amr'>;
+
+/** Every version of the URL gives the present picture. The version only tells an app that there is a new one. */
+const pictureUrl = ({ id, avatarId }: Claimant): string | undefined =>
+  avatarId ? publicUrl(`/identities/${id}/picture`, { v: avatarId.slice(0, 8) }) : undefined;
 
 /** What an app learns, in the ID token and from userinfo. */
 export function claimsOf(
@@ -52,13 +59,13 @@ export function claimsOf(
     ...(may('profile') && {
       name: identity.displayName,
       preferred_username: seesAddress ? identity.email : identity.id,
-      picture: avatarUrl(identity) ?? undefined,
+      picture: pictureUrl(identity),
     }),
     ...(may('groups') && { groups: identity.groups }),
   };
 }
 
 /** It names the app, as an ID token's `aud` does, so that an API can refuse the tokens of other apps. */
-export function userinfoOf(identity: Claimant, grant: Authorization): z.infer<typeof userinfoView> {
-  return { ...claimsOf(identity, grant), client_id: grant.clientId };
+export function userinfoOf(identity: Claimant, grant: Authorization, rules: ClaimRule[]): z.infer<typeof userinfoView> {
+  return { ...customClaims(rules, identity), ...claimsOf(identity, grant), client_id: grant.clientId };
 }

@@ -10,6 +10,7 @@ import { bearerToken, type HeaderSource } from '@/lib/platform/http/cookies';
 import { ApiError } from '@/lib/platform/http/errors';
 import type { Guard } from '@/lib/platform/http/guard';
 import { FIRST_PARTY_ID } from '@/lib/signin/clients/built-in';
+import type { ClaimRule } from '@/lib/signin/clients/schema';
 import { type Authorization, claimsOf } from './claims';
 import { engineSlot } from './engine';
 import { type Claimant, findAccessToken, findToken, spendToken } from './tokens';
@@ -56,7 +57,7 @@ export async function completeSignIn(
   return `${returnUrl(state)}#id_token=${await redeemOwnCode(session, code)}`;
 }
 
-export const anyClient: Guard<{ identity: Claimant; grant: Authorization }> = {
+export const anyClient: Guard<{ identity: Claimant; grant: Authorization; rules: ClaimRule[] }> = {
   credential: 'token',
   description: "Anyone signed in, or any app's access token.",
   async check({ headers }) {
@@ -64,10 +65,12 @@ export const anyClient: Guard<{ identity: Claimant; grant: Authorization }> = {
     const session = await findSession(bearer ?? sessionToken(headers));
     if (session) {
       const { person, id, scope, level, amr } = session;
-      return { identity: person, grant: { clientId: FIRST_PARTY_ID, sessionId: id, scope, acr: String(level), amr } };
+      const grant = { clientId: FIRST_PARTY_ID, sessionId: id, scope, acr: String(level), amr };
+      return { identity: person, grant, rules: [] };
     }
     const token = bearer && (await findAccessToken(bearer));
     if (!token) throw notSignedIn();
-    return { identity: token.identity, grant: { ...token.grant, scope: token.payload.scope ?? '' } };
+    const grant = { ...token.grant, scope: token.payload.scope ?? '' };
+    return { identity: token.identity, grant, rules: token.client.claims };
   },
 };

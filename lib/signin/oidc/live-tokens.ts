@@ -29,9 +29,10 @@ const { payload, sessionId, identityId, terms } = tokens;
 const isLive = and(eq(tokens.hash, sql.placeholder('hash')), isNotNull(identityId), gt(tokens.expiresAt, now));
 
 const withClaims = db
-  .select({ payload, sessionId, terms, identity: claimantColumns })
+  .select({ payload, sessionId, terms, identity: claimantColumns, rules: clients.claims })
   .from(tokens)
   .innerJoin(identities, eq(identities.id, identityId))
+  .innerJoin(clients, eq(clients.id, sql`${terms} ->> 'clientId'`))
   .where(and(isLive, isEnabled))
   .prepare('live_token_with_claims');
 
@@ -62,7 +63,7 @@ export async function plainUserinfo(headers: IncomingHttpHeaders): Promise<objec
   const [token] = await withClaims.execute({ hash: digest(value) });
   if (!token?.terms || !isPlainBearer(token.payload) || token.payload.scope !== token.terms.scope) return undefined;
   const grant = { ...token.terms, sessionId: token.sessionId };
-  return grant.scope.split(' ').includes('openid') ? userinfoOf(token.identity, grant) : undefined;
+  return grant.scope.split(' ').includes('openid') ? userinfoOf(token.identity, grant, token.rules) : undefined;
 }
 
 /** For an app that asks about a bearer token of its own, and gives its secret by Basic. */

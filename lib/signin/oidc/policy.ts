@@ -3,6 +3,7 @@ import { errors, type Grant, interactionPolicy, type KoaContextWithOIDC } from '
 import { normaliseEmail } from '@/lib/people/identities/email';
 import type { Session } from '@/lib/people/sessions';
 import { admits } from '@/lib/signin/clients/access';
+import { noteRefusal } from '@/lib/signin/clients/refusals';
 import { needAsking, parseScopes } from '@/lib/signin/consent/scopes';
 import { grantedScopes, grantScopes } from '@/lib/signin/consent/store';
 import { NOT_ADMITTED } from '@/lib/signin/flows';
@@ -37,9 +38,11 @@ function needsLogin(ctx: KoaContextWithOIDC): boolean {
   return next !== 'done';
 }
 
-function isTurnedAway(ctx: KoaContextWithOIDC): boolean {
+async function isTurnedAway(ctx: KoaContextWithOIDC): Promise<boolean> {
   const { session, client } = memo();
-  return Boolean(session && client && !admits(client, session.person) && !needsLogin(ctx));
+  if (!session || !client || admits(client, session.person) || needsLogin(ctx)) return false;
+  await noteRefusal(session.identityId, client.id, 'group');
+  return true;
 }
 
 function needsConsent(ctx: KoaContextWithOIDC): boolean {
@@ -79,7 +82,7 @@ export async function newGrant(ctx: KoaContextWithOIDC): Promise<Grant | undefin
   request.ungranted = needAsking(client, requested, granted);
   // A trusted app is not asked about, but still belongs on the person's list of connected apps.
   if (missing.length > 0 && request.ungranted.length === 0 && admits(client, session.person) && !needsLogin(ctx))
-    await grantScopes(session.identityId, client.id, missing);
+    await grantScopes(session.identityId, client, missing);
 
   const grant = new ctx.oidc.provider.Grant({ accountId: session.identityId, clientId: client.id });
   grant.jti = randomUUID();

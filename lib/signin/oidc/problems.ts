@@ -4,6 +4,7 @@ import { log } from '@/lib/platform/config';
 import { driverError } from '@/lib/platform/db/errors';
 import { uuid } from '@/lib/platform/http/fields';
 import { noteProblem, type Problem } from '@/lib/signin/clients/problems';
+import { noteRefusal } from '@/lib/signin/clients/refusals';
 import { memoOf } from './request';
 
 type Refusal = errors.OIDCProviderError;
@@ -63,7 +64,10 @@ export function watchRefusals(provider: Provider): void {
 
 /** Tells the operator what an app got wrong, which the app itself is often not told. */
 export async function reportRefusal(ctx: KoaContextWithOIDC): Promise<void> {
-  const { refusal, client, clientId } = memoOf(ctx);
+  const { refusal, client, clientId, session } = memoOf(ctx);
+  // A login flow notes its own end. With `prompt=none` there is no flow.
+  if (refusal?.error === 'unmet_authentication_requirements' && ctx.oidc.route === 'authorization' && client && session)
+    await noteRefusal(session.identityId, client.id, 'level');
   if (!refusal || !clientId || !APP_FAULTS.test(refusal.error) || ctx.oidc.route === 'resume') return;
   await noteProblem(client, client ? problemOf(ctx, refusal) : unknownApp(clientId)).catch((error: unknown) =>
     log().warn({ err: driverError(error) }, "An app's problem could not be stored"),

@@ -10,6 +10,7 @@ import { log, settings } from '@/lib/platform/config';
 import { driverError } from '@/lib/platform/db/errors';
 import { LOCALES } from '@/lib/platform/i18n/locales';
 import { isWebUri } from '@/lib/signin/clients';
+import { customClaims } from '@/lib/signin/clients/claims';
 import { isAppOrigin } from '@/lib/signin/clients/origins';
 import { fetchRegistered } from '@/lib/signin/clients/outgoing';
 import { SCOPES } from '@/lib/signin/consent/scopes';
@@ -33,13 +34,27 @@ import { rotateRefreshToken } from './rotation';
 import { ROUTES } from './routes';
 import { shareSessions } from './session';
 
+const CUSTOM_CLAIMS = Symbol('custom claims');
+
+/** The engine gives out only the claims that its configuration lists, and each app has names of its own. */
+function passCustomClaims(provider: Provider): void {
+  const { prototype } = provider.Claims;
+  const listedClaims = prototype.result;
+  prototype.result = async function () {
+    return { ...Reflect.get(this, 'available')[CUSTOM_CLAIMS], ...(await listedClaims.call(this)) };
+  };
+}
+
 /** The identity came with the session or the token that this request presented. */
 function findAccount(_ctx: KoaContextWithOIDC, id: string): Account | undefined {
   const { token, session } = memo();
   if (token?.identity.id === id) {
     return {
       accountId: id,
-      claims: (use, scope) => (use === 'userinfo' ? userinfoOf : claimsOf)(token.identity, { ...token.grant, scope }),
+      claims: (use, scope) => ({
+        ...(use === 'userinfo' ? userinfoOf : claimsOf)(token.identity, { ...token.grant, scope }, []),
+        [CUSTOM_CLAIMS]: customClaims(token.client.claims, token.identity),
+      }),
     };
   }
   return session?.identityId === id ? { accountId: id, claims: () => ({ sub: id }) } : undefined;
@@ -110,6 +125,7 @@ export function createProvider(keys: JWK[]): Provider {
   });
   // The engine wants all of an app's URIs to be of one kind. Each was judged alone when it was registered.
   Object.assign(Reflect.get(provider.Client, 'Schema').prototype, { redirectUris() {} });
+  passCustomClaims(provider);
   settleRequests(provider);
   watchRefusals(provider);
   issueServiceTokens(provider);

@@ -5,5 +5,5 @@ import { anyClient } from '@/lib/signin/oidc/first-party';
 
 export const GET = route(
   { summary: 'Get the claims of a token', guard: anyClient, answer: userinfoView },
-  ({ caller }) => json(userinfoOf(caller.identity, caller.grant)),
+  ({ caller }) => json(userinfoOf(caller.identity, caller.grant, caller.rules)),
 );

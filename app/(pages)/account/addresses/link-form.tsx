@@ -9,8 +9,8 @@ import { Form } from '@/app/ui/form';
 import { Notice } from '@/app/ui/notice';
 import { SIX_DIGITS } from '@/app/ui/question';
 import { useAction } from '@/app/ui/use-action';
+import { useChange } from '@/app/ui/use-change';
 import styles from '../account.module.css';
-import { useChange } from '../use-change';
 
 /** By `<field>:<verdict>` of the server's refusal. */
 const REFUSALS = {

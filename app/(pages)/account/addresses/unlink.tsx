@@ -1,10 +1,10 @@
 import { getFormatter, getTranslations } from 'next-intl/server';
 import type { ReactNode } from 'react';
+import { ConfirmChange } from '@/app/ui/change-button';
 import { Notice } from '@/app/ui/notice';
 import { enrolled } from '@/lib/people/factors/method';
 import type { Identity } from '@/lib/people/identities/schema';
 import { appsHoldingKeys } from '@/lib/signin/delivery';
-import { ConfirmChange } from '../change-button';
 
 /** Says what an address takes with it, and asks. */
 export async function Unlink({ identity }: { identity: Identity }): Promise<ReactNode> {
@@ -14,8 +14,7 @@ export async function Unlink({ identity }: { identity: Identity }): Promise<Reac
   const { totp, webauthn } = await enrolled(identity.id);
   return (
     <ConfirmChange
-      method="DELETE"
-      path={`/accounts/${identity.accountId}/identities/${identity.id}`}
+      call={['DELETE', `/accounts/${identity.accountId}/identities/${identity.id}`]}
       variant="quiet"
       label={t('unlink')}
       title={t('unlinkTitle', { address: identity.email })}

@@ -2,6 +2,7 @@ import type { Metadata } from 'next';
 import { getTranslations } from 'next-intl/server';
 import type { ReactNode } from 'react';
 import { Avatar } from '@/app/ui/avatar';
+import { ConfirmChange } from '@/app/ui/change-button';
 import { Heading } from '@/app/ui/heading';
 import { Ago } from '@/app/ui/time';
 import { type ConnectedApp, listConnectedApps } from '@/lib/lifecycle/access/apps';
@@ -9,7 +10,6 @@ import { IDENTITY_LEVEL } from '@/lib/people/sessions/guards';
 import { requireSession } from '../../session';
 import { titled } from '../../title';
 import styles from '../account.module.css';
-import { ConfirmChange } from '../change-button';
 
 export const generateMetadata = (): Promise<Metadata> => titled('account.apps.title');
 
@@ -31,8 +31,7 @@ async function AppCard({ app, identityId }: { app: ConnectedApp; identityId: str
       </ul>
       <div className="actions">
         <ConfirmChange
-          method="DELETE"
-          path={`/identities/${identityId}/apps/${app.client_id}`}
+          call={['DELETE', `/identities/${identityId}/apps/${app.client_id}`]}
           label={t('disconnect')}
           title={t('disconnectTitle', { app: app.name })}
         >

@@ -7,6 +7,7 @@ import { Button } from '@/app/ui/button';
 import { Dialog } from '@/app/ui/dialog';
 import type { PathOf } from '@/app/ui/routes';
 import { Explained } from '@/app/ui/use-action';
+import { useResume } from '@/app/ui/use-resumable';
 import { TypeToConfirm } from '../type-to-confirm';
 
 interface DeleteAccountProps {
@@ -20,8 +21,10 @@ interface DeleteAccountProps {
 export function DeleteAccount({ path, address, children }: DeleteAccountProps): ReactNode {
   const t = useTranslations('account.data');
   const [open, setOpen] = useState(false);
+  useResume('delete', () => setOpen(true));
   const erase = async (typed: string): Promise<void> => {
-    if (typed.trim().toLowerCase().normalize('NFC') !== address) throw new Explained(t('mismatch'));
+    const { normaliseEmail } = await import('@/lib/people/identities/email');
+    if (normaliseEmail(typed) !== normaliseEmail(address)) throw new Explained(t('mismatch'));
     await api('DELETE', path);
     await leaveFor('/goodbye', { replace: true });
   };
@@ -31,7 +34,7 @@ export function DeleteAccount({ path, address, children }: DeleteAccountProps): 
         {t('deleteButton')}
       </Button>
       {open && (
-        <Dialog title={t('deleteTitle')} onClose={() => setOpen(false)}>
+        <Dialog title={t('deleteTitle')} resume="delete" onClose={() => setOpen(false)}>
           {children}
           <TypeToConfirm
             label={t('type', { address })}

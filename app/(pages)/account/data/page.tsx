@@ -7,9 +7,11 @@ import { Messages } from '@/app/ui/messages';
 import { Notice } from '@/app/ui/notice';
 import { Section } from '@/app/ui/section';
 import { holdOn } from '@/lib/lifecycle/deletion/hold';
+import { asWritten } from '@/lib/people/identities/as-written';
 import { type Person, peersOf } from '@/lib/people/identities/person';
 import type { Session } from '@/lib/people/sessions';
 import { ACCOUNT_LEVEL } from '@/lib/people/sessions/guards';
+import { isolate } from '@/lib/platform/i18n/isolate';
 import { appsHoldingKeys } from '@/lib/signin/delivery';
 import { requireSession } from '../../session';
 import { titled } from '../../title';
@@ -33,10 +35,12 @@ async function Deletion({ session }: { session: Session }): Promise<ReactNode> {
     <ConfirmItIsYou session={session} returnTo="/account/data">
       <DeleteAccount
         path={person.accountId ? `/accounts/${person.accountId}` : `/identities/${person.id}`}
-        address={person.email}
+        address={asWritten(person.email)}
       >
-        <p className="muted">{t('deleteBody', { addresses: format.list(peers.map(({ email }) => email)) })}</p>
-        <Notice tone="warning">{apps.length > 0 && t('deleteApps', { apps: format.list(apps) })}</Notice>
+        <p className="muted">
+          {t('deleteBody', { addresses: format.list(peers.map(({ email }) => asWritten(email))) })}
+        </p>
+        <Notice tone="warning">{apps.length > 0 && t('deleteApps', { apps: format.list(apps.map(isolate)) })}</Notice>
       </DeleteAccount>
     </ConfirmItIsYou>
   );

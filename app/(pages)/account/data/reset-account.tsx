@@ -42,7 +42,7 @@ export function ResetAccount({ accountId }: { accountId: string }): ReactNode {
         </Button>
       </div>
       {view?.code && (
-        <Dialog title={t('confirmTitle')} onClose={() => setView(undefined)}>
+        <Dialog title={t('confirmTitle')} resume="reset" onClose={() => setView(undefined)}>
           <p className="muted">{t('goes')}</p>
           <p className="muted">{t('stays')}</p>
           <Notice tone="warning">{t('keys')}</Notice>

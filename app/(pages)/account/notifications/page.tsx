@@ -1,11 +1,13 @@
 import type { Metadata } from 'next';
 import { getLocale, getTranslations } from 'next-intl/server';
 import type { ReactNode } from 'react';
+import { ChangeButton } from '@/app/ui/change-button';
 import { Heading } from '@/app/ui/heading';
-import { LinkButton } from '@/app/ui/link-button';
+import { Pager, pageIn } from '@/app/ui/lists';
 import type { PathOf } from '@/app/ui/routes';
 import { Row, Section } from '@/app/ui/section';
 import { Ago } from '@/app/ui/time';
+import { asWritten } from '@/lib/people/identities/as-written';
 import { DIGEST_FREQUENCIES } from '@/lib/people/identities/schema';
 import { isNews, listNotifications } from '@/lib/people/notifications/inbox';
 import { wordingOf } from '@/lib/people/notifications/text';
@@ -14,7 +16,6 @@ import { type PageProps, queryOf } from '../../query';
 import { requireSession } from '../../session';
 import { titled } from '../../title';
 import styles from '../account.module.css';
-import { ChangeButton } from '../change-button';
 import { SelectSetting } from '../setting';
 import { unreadOf } from '../unread';
 
@@ -30,18 +31,28 @@ async function Item({
   markPath: PathOf<'/identities/*/notifications/acknowledgement'>;
 }): Promise<ReactNode> {
   const t = await getTranslations('notifications');
-  const { title, body } = wordingOf(await getLocale(), item.type, item.details);
+  const { title, body, from, url } = wordingOf(await getLocale(), item.type, item.details, item.sender);
   const unread = isNews(item);
   return (
     <Row
-      title={<span className={unread ? styles.unread : styles.read}>{title}</span>}
+      title={
+        <>
+          {from && <span className={`muted small ${styles.sender}`}>{from}</span>}
+          <span className={unread ? styles.unread : styles.read}>{title}</span>
+        </>
+      }
       detail={
         <>
           <p>{body}</p>
+          {url && (
+            <a href={url} rel="noreferrer">
+              {t('openLink', { host: new URL(url).host })}
+            </a>
+          )}
           <div className={styles.footer}>
             <Ago date={item.created_at} />
             {unread && (
-              <ChangeButton method="PUT" path={`${markPath}?ids=${item.id}`} variant="quiet" label={t('markRead')} />
+              <ChangeButton call={['PUT', `${markPath}?ids=${item.id}`]} variant="quiet" label={t('markRead')} />
             )}
           </div>
         </>
@@ -53,17 +64,20 @@ async function Item({
 export default async function NotificationsPage(props: PageProps): Promise<ReactNode> {
   const { person } = await requireSession();
   const t = await getTranslations('notifications');
-  const page = Number((await queryOf(props)).page?.match(/^[1-9]\d{0,8}$/)?.[0] ?? 1);
-  const items = await listNotifications(person.id, { limit: PAGE_SIZE + 1, offset: (page - 1) * PAGE_SIZE });
+  const query = await queryOf(props);
+  // Read first, so that "all" covers nothing that arrives while the page is drawn or read.
+  const [newest] = await listNotifications(person.id, { limit: 1 });
+  const items = await listNotifications(person.id, { limit: PAGE_SIZE + 1, offset: (pageIn(query) - 1) * PAGE_SIZE });
   const unread = await unreadOf(person.id);
   const markPath = `/identities/${person.id}/notifications/acknowledgement` as const;
-  const hasOlder = items.length > PAGE_SIZE;
   return (
     <>
-      <Heading title={t('title')}>{t('lead', { address: person.email })}</Heading>
+      <Heading title={t('title')}>{t('lead', { address: asWritten(person.email) })}</Heading>
       <Section
         title={t('unread', { unread })}
-        aside={unread > 0 && <ChangeButton method="PUT" path={markPath} label={t('markAllRead')} />}
+        aside={
+          unread > 0 && <ChangeButton call={['PUT', `${markPath}?up_to=${newest?.id ?? 0}`]} label={t('markAllRead')} />
+        }
       >
         {items.length === 0 && <p className="muted">{t('none')}</p>}
         <ul className="rows">
@@ -71,21 +85,7 @@ export default async function NotificationsPage(props: PageProps): Promise<React
             <Item key={item.id} item={item} markPath={markPath} />
           ))}
         </ul>
-        {(page > 1 || hasOlder) && (
-          <nav className={styles.pager} aria-label={t('pages')}>
-            {page > 1 && (
-              <LinkButton href={`?page=${page - 1}`} rel="prev">
-                {t('newer')}
-              </LinkButton>
-            )}
-            <span className="muted small">{t('page', { page })}</span>
-            {hasOlder && (
-              <LinkButton href={`?page=${page + 1}`} rel="next">
-                {t('older')}
-              </LinkButton>
-            )}
-          </nav>
-        )}
+        <Pager query={query} hasMore={items.length > PAGE_SIZE} previous={t('newer')} next={t('older')} />
       </Section>
       <Section title={t('byMail')} lead={t('byMailLead')}>
         <SelectSetting

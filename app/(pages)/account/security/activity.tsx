@@ -6,6 +6,7 @@ import { listActivity } from '@/lib/lifecycle/export/activity';
 import type { Owner } from '@/lib/people/identities/person';
 import { wordingOf } from '@/lib/people/notifications/text';
 import { describeAgent } from '@/lib/people/sessions/agent';
+import { isolate } from '@/lib/platform/i18n/isolate';
 import { Facts } from '../facts';
 import { deviceNamer } from './device-name';
 
@@ -26,7 +27,7 @@ export async function Activity({ owner }: { owner: Owner }): Promise<ReactNode> 
             detail={
               <Facts>
                 <Ago date={event.created_at} />
-                {event.app_name}
+                {event.app_name && isolate(event.app_name)}
                 {event.by_administrator && t('byAdministrator')}
                 {nameOf(describeAgent(event.user_agent))}
                 {event.ip_address}

@@ -47,7 +47,7 @@ export function AddPassword(holder: Holder): ReactNode {
       <Notice tone="danger">{begin.error}</Notice>
       {vault.dialog}
       {key && (
-        <Dialog title={t('submit')} onClose={() => setKey(undefined)}>
+        <Dialog title={t('submit')} resume="password" onClose={() => setKey(undefined)}>
           <NewPasswordForm email={email} submit={t('submit')} choose={(password) => add(key, password)}>
             <CancelButton onClick={() => setKey(undefined)} />
           </NewPasswordForm>

@@ -53,7 +53,7 @@ export function ChangePassword({ accountId, email }: Holder): ReactNode {
     <Section title={t('title')} lead={t('lead')} aside={button}>
       <Notice tone={begin.error ? 'danger' : 'success'}>{begin.error ?? (changed && t('done'))}</Notice>
       {plan && (
-        <Dialog title={t('submit')} onClose={() => setPlan(undefined)}>
+        <Dialog title={t('submit')} resume="password" onClose={() => setPlan(undefined)}>
           <Notice tone="warning">{plan.keepEnvelope && t('foreign')}</Notice>
           <NewPasswordForm replacing email={email} submit={t('submit')} choose={choose}>
             <ForgotLink label={t('forgot')} />

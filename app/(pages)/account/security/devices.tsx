@@ -1,13 +1,13 @@
 import { headers } from 'next/headers';
 import { getTranslations } from 'next-intl/server';
 import type { ReactNode } from 'react';
+import { ChangeButton, ConfirmChange } from '@/app/ui/change-button';
 import { Badge } from '@/app/ui/notice';
 import { Row, Section } from '@/app/ui/section';
 import { Ago } from '@/app/ui/time';
 import { type AccessView, listAccess } from '@/lib/lifecycle/access/list';
 import type { Session } from '@/lib/people/sessions';
 import { browserHashes } from '@/lib/signin/flows/browser';
-import { ChangeButton, ConfirmChange } from '../change-button';
 import { Facts } from '../facts';
 import { deviceNamer } from './device-name';
 
@@ -21,8 +21,7 @@ export async function Devices({ session }: { session: Session }): Promise<ReactN
   const isThisOne = ({ id }: AccessView): boolean => id === session.id;
   const signOutOthers = others > 0 && (
     <ConfirmChange
-      method="DELETE"
-      path="/sessions"
+      call={['DELETE', '/sessions']}
       label={t('signOutOthers')}
       title={t('signOutOthersTitle', { others })}
     >
@@ -50,7 +49,7 @@ export async function Devices({ session }: { session: Session }): Promise<ReactN
             {isThisOne(device) ? (
               <Badge tone="success">{t('current')}</Badge>
             ) : (
-              <ChangeButton method="DELETE" path={`/access/${device.id}`} label={t('signOut')} />
+              <ChangeButton call={['DELETE', `/access/${device.id}`]} label={t('signOut')} />
             )}
           </Row>
         ))}

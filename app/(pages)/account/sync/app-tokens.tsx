@@ -1,11 +1,12 @@
 import { getTranslations } from 'next-intl/server';
 import type { ReactNode } from 'react';
+import { ConfirmChange } from '@/app/ui/change-button';
 import { Row, Section } from '@/app/ui/section';
 import { Ago } from '@/app/ui/time';
 import { type AccountSession, SENSITIVE, shortfall } from '@/lib/people/sessions/guards';
 import { settings } from '@/lib/platform/config';
+import { isolate } from '@/lib/platform/i18n/isolate';
 import { listAppTokens } from '@/lib/sync/challenge/app-tokens';
-import { ConfirmChange } from '../change-button';
 import { Facts } from '../facts';
 import { NewAppToken } from './new-app-token';
 
@@ -33,10 +34,9 @@ export async function AppTokens({ session }: { session: AccountSession }): Promi
               }
             >
               <ConfirmChange
-                method="DELETE"
-                path={`${path}/${id}`}
+                call={['DELETE', `${path}/${id}`]}
                 label={t('revoke')}
-                title={t('revokeTitle', { name })}
+                title={t('revokeTitle', { name: isolate(name) })}
               >
                 <p>{t('revokeBody')}</p>
               </ConfirmChange>

@@ -1,18 +1,19 @@
 import { getTranslations } from 'next-intl/server';
 import type { ReactNode } from 'react';
+import { ConfirmChange } from '@/app/ui/change-button';
 import { Row, Section } from '@/app/ui/section';
 import { Ago } from '@/app/ui/time';
 import type { Owner } from '@/lib/people/identities/person';
 import { settings } from '@/lib/platform/config';
+import { isolate } from '@/lib/platform/i18n/isolate';
 import { listSyncAccounts } from '@/lib/sync/key-server/owner';
-import { ConfirmChange } from '../change-button';
 import { Facts } from '../facts';
 
 export async function SyncDevices({ owner }: { owner: Owner }): Promise<ReactNode> {
   const t = await getTranslations('sync.devices');
   const accounts = await listSyncAccounts(owner);
   const devices = accounts.flatMap(({ email, devices }) =>
-    devices.map((device) => ({ ...device, email, name: device.name ?? t('unnamed') })),
+    devices.map((device) => ({ ...device, email, name: isolate(device.name ?? t('unnamed')) })),
   );
   return (
     <Section title={t('title')} lead={t('lead')}>
@@ -34,8 +35,7 @@ export async function SyncDevices({ owner }: { owner: Owner }): Promise<ReactNod
               }
             >
               <ConfirmChange
-                method="DELETE"
-                path={`/sync-devices/${id}`}
+                call={['DELETE', `/sync-devices/${id}`]}
                 label={t('signOut')}
                 title={t('signOutTitle', { name })}
               >

@@ -11,6 +11,7 @@ import { TextField } from '@/app/ui/field';
 import { Question } from '@/app/ui/question';
 import type { PathOf } from '@/app/ui/routes';
 import { useResumable } from '@/app/ui/use-resumable';
+import { isolate } from '@/lib/platform/i18n/isolate';
 import { signInPath } from '@/lib/signin/clients/sign-in-url';
 import type { NewAppTokenView } from '@/lib/sync/challenge/app-tokens';
 
@@ -49,7 +50,7 @@ export function NewAppToken({ path, server, email, lacks }: NewAppTokenProps): R
         {t('sync.tokens.new')}
       </Button>
       {asking && (
-        <Dialog title={t('sync.tokens.newTitle')} onClose={() => setAsking(false)}>
+        <Dialog title={t('sync.tokens.newTitle')} resume="app-token" onClose={() => setAsking(false)}>
           <Question
             label={t('sync.tokens.name')}
             hint={t('sync.tokens.nameHint')}
@@ -63,7 +64,7 @@ export function NewAppToken({ path, server, email, lacks }: NewAppTokenProps): R
         </Dialog>
       )}
       {made && (
-        <Dialog title={t('sync.tokens.madeTitle', { name: made.name })} onClose={() => setMade(undefined)}>
+        <Dialog title={t('sync.tokens.madeTitle', { name: isolate(made.name) })} onClose={() => setMade(undefined)}>
           <p className="muted">{t('sync.tokens.madeBody')}</p>
           <code className="secret">{made.token}</code>
           <TextField label={t('sync.tokens.server')} readOnly value={server} />

@@ -1,97 +1,123 @@
 'use client';
 
 import { useTranslations } from 'next-intl';
-import { type ReactNode, useRef, useState } from 'react';
-import { useForm } from 'react-hook-form';
-import { detailsOf } from '@/app/ui/api';
+import { type ReactNode, useEffectEvent, useId, useLayoutEffect, useRef, useState } from 'react';
+import { detailsOf, Refusal } from '@/app/ui/api';
 import { Button } from '@/app/ui/button';
 import { Checkbox, Field, SelectField, TextField, VERBATIM } from '@/app/ui/field';
 import { Form } from '@/app/ui/form';
 import { Notice } from '@/app/ui/notice';
 import { useExplain } from '@/app/ui/use-action';
+import { useResume } from '@/app/ui/use-resumable';
+import { parseClaimLine } from '@/lib/admin/apps/claim-lines';
 import type { AppSettings, AppView, NewApp } from '@/lib/admin/apps/wire';
 import { LEVELS } from '@/lib/people/sessions/levels';
 import styles from '../admin.module.css';
-import { useDraft } from '../use-draft';
-import { type FormValues, fromForm, toForm } from './form-values';
+import { EmptyGroups, GroupPicker, groupsIn } from '../group-picker';
+import { type FormValues, fillForm, fromForm, readForm, toForm } from './form-values';
 
 type Toggle = 'trusted' | 'device_flow' | 'require_par' | 'require_dpop';
 type Typed = Exclude<keyof FormValues, Toggle | 'rotate_refresh' | 'min_acr' | 'kind'>;
 
 const BASICS = ['name', 'kind', 'redirect_uris'];
-const NOT_FOR_PUBLIC = {
-  client_secret: '',
-  jwks: '',
-  jwks_uri: '',
-  service_scopes: '',
-  serves_resources: '',
-  rotate_refresh: true,
-};
+
+const groupsInClaims = (text: string): string[] =>
+  groupsIn(
+    text
+      .split('\n')
+      .flatMap((line) => parseClaimLine(line)?.group ?? [])
+      .join(),
+  );
 
 interface AppFormProps {
   settings: AppSettings;
   /** Absent for an app that is being added. */
   app?: AppView;
+  frozen?: boolean;
+  /** Every group that has a member. */
+  groups: string[];
   save(input: Partial<NewApp>): Promise<void>;
 }
 
-export function AppForm({ settings, app, save }: AppFormProps): ReactNode {
+/** The controls hold the values, since someone may type in them before this script has loaded. */
+export function AppForm({ settings, app, frozen, groups, save }: AppFormProps): ReactNode {
   const t = useTranslations('admin.form');
   const explain = useExplain();
+  const id = useId();
   const more = useRef<HTMLDetailsElement>(null);
-  const [stage, setStage] = useState<'restored' | 'saved'>();
-  const form = useForm({ values: toForm(settings) });
-  const { register, handleSubmit, setError, reset, watch, formState } = form;
-  const { errors, isSubmitting, isDirty, dirtyFields } = formState;
-  const isPublic = app ? app.authentication === 'none' : watch('kind') === 'public';
-  const frozen = Boolean(app?.key_holders);
+  const formOnPage = (): HTMLFormElement => document.getElementById(id) as HTMLFormElement;
+  const stored = toForm(settings);
+  const [values, setValues] = useState<Partial<FormValues>>(stored);
+  const [stage, setStage] = useState<'restored' | 'saving' | 'saved'>();
+  const [errors, setErrors] = useState<Partial<Record<Typed | 'rotate_refresh' | 'form', string>>>({});
+  const isPublic = app ? app.authentication === 'none' : values.kind === 'public';
+
+  const show = (some: Partial<FormValues>): void => {
+    fillForm(formOnPage(), some);
+    setValues(readForm(formOnPage()));
+  };
+  // Hydration resets a textarea, so what was typed is read before it. Later, the controls follow a saved change.
+  const [typedEarly] = useState(() => (typeof document !== 'undefined' && formOnPage() ? readForm(formOnPage()) : {}));
+  const version = JSON.stringify(stored);
+  const shownVersion = useRef(version);
+  const follow = useEffectEvent(show);
+  useLayoutEffect(() => {
+    follow(shownVersion.current === version ? typedEarly : JSON.parse(version));
+    shownVersion.current = version;
+  }, [version, typedEarly]);
 
   const reveal = (names: string[]): void => {
     if (more.current && names.some((name) => !BASICS.includes(name))) more.current.open = true;
   };
-  const keeping = useDraft<Partial<FormValues>>((draft) => {
-    for (const [name, value] of Object.entries(draft)) {
-      form.setValue(name as keyof FormValues, value, { shouldDirty: true });
-    }
+  const asking = useResume<Partial<FormValues>>('settings', (draft) => {
+    if (!draft) return;
+    show(draft);
     reveal(Object.keys(draft));
     setStage('restored');
   });
   const showRefusal = (error: unknown): void => {
-    const faults = Object.entries(detailsOf(error)).filter(([name]) => t.has(`${name as Typed}.error`));
-    if (faults.length === 0) setError('root', { message: explain(error) });
-    reveal(faults.map(([name]) => name));
-    for (const [name, verdict] of faults as [Typed, string][]) {
+    // A refusal names a part of a claim by its own field, such as `name`.
+    const isOfClaim = error instanceof Refusal && error.message.startsWith('claims');
+    const faults = Object.entries(isOfClaim ? { claims: 'malformed' } : detailsOf(error)).filter(([name]) =>
+      t.has(`${name as Typed}.error`),
+    );
+    const worded = faults.map(([name, verdict]) => {
       const refusal = `refusals.${name}.${verdict}` as 'refusals.key_group.frozen';
-      const message = t(t.has(refusal) ? refusal : `${name}.error`);
-      setError(name, { message }, { shouldFocus: name === faults[0]?.[0] });
-    }
+      return [name, t(t.has(refusal) ? refusal : `${name as Typed}.error`)];
+    });
+    setErrors(worded.length > 0 ? Object.fromEntries(worded) : { form: explain(error) });
+    setStage(undefined);
+    reveal(faults.map(([name]) => name));
+    formOnPage().querySelector<HTMLElement>(`[name="${faults[0]?.[0]}"]`)?.focus();
   };
-  const submit = handleSubmit(async (values) => {
+  const submit = async (): Promise<void> => {
+    if (stage === 'saving') return;
+    const typed = readForm(formOnPage());
     // Only what was touched is sent, so that two administrators do not undo each other's changes.
     const touched = Object.fromEntries(
-      Object.entries(values).filter(([name]) => dirtyFields[name as keyof FormValues]),
+      Object.entries(typed).filter(([name, value]) => value !== stored[name as keyof FormValues]),
     );
-    const input = app ? touched : { ...values, ...(isPublic && NOT_FOR_PUBLIC) };
-    await keeping(touched, () => save(fromForm(input))).then(() => {
-      reset({ ...values, client_secret: '' });
+    setErrors({});
+    setStage('saving');
+    await asking(() => save(fromForm(app ? touched : typed)), touched).then(() => {
+      if (app) show({ client_secret: '' });
       setStage('saved');
     }, showRefusal);
-  });
+  };
+  const noteInput = (): void => {
+    setValues(readForm(formOnPage()));
+    if (stage === 'saved') setStage(undefined);
+  };
 
-  const labelled = (name: Typed) => ({
-    label: t(`${name}.label`),
-    hint: t(`${name}.hint`),
-    error: errors[name]?.message,
-  });
-  const text = (name: Typed, more = {}) => (
-    <TextField {...labelled(name)} {...VERBATIM} {...register(name)} {...more} />
-  );
+  const labelled = (name: Typed) => ({ label: t(`${name}.label`), hint: t(`${name}.hint`), error: errors[name] });
+  const named = (name: Typed | 'kind' | 'min_acr') => ({ name, defaultValue: stored[name] });
+  const text = (name: Typed, more = {}) => <TextField {...labelled(name)} {...VERBATIM} {...named(name)} {...more} />;
   const lines = (name: Typed, rows = 2) => (
     <Field {...labelled(name)}>
-      {(control) => <textarea className={styles.lines} rows={rows} {...control} {...VERBATIM} {...register(name)} />}
+      {(control) => <textarea className={styles.lines} rows={rows} {...control} {...VERBATIM} {...named(name)} />}
     </Field>
   );
-  const toggle = (name: Toggle) => <Checkbox label={t(name)} {...register(name)} />;
+  const toggle = (name: Toggle) => <Checkbox label={t(name)} name={name} defaultChecked={stored[name]} />;
   const group = (title: 'appearance' | 'access' | 'credentials' | 'logout' | 'advanced', fields: ReactNode) => (
     <fieldset className={`stack ${styles.group}`}>
       <legend>{t(`groups.${title}`)}</legend>
@@ -100,11 +126,11 @@ export function AppForm({ settings, app, save }: AppFormProps): ReactNode {
   );
 
   return (
-    <Form onSubmit={submit}>
+    <Form id={id} onSubmit={submit} onInput={noteInput}>
       <Notice>{stage === 'restored' && t('restored')}</Notice>
       {text('name', { maxLength: 100, autoCapitalize: 'words' })}
       {!app && (
-        <SelectField label={t('kind.label')} {...register('kind')}>
+        <SelectField label={t('kind.label')} {...named('kind')}>
           <option value="server">{t('kind.server')}</option>
           <option value="public">{t('kind.public')}</option>
         </SelectField>
@@ -126,7 +152,14 @@ export function AppForm({ settings, app, save }: AppFormProps): ReactNode {
             'access',
             <>
               {lines('allow_groups')}
-              <SelectField label={t('min_acr.label')} {...register('min_acr')}>
+              <GroupPicker
+                names={groupsIn(values.allow_groups ?? '')}
+                known={groups}
+                onChange={(names) => show({ allow_groups: names.join('\n') })}
+              />
+              {lines('claims', 3)}
+              <EmptyGroups names={groupsInClaims(values.claims ?? '')} known={groups} />
+              <SelectField label={t('min_acr.label')} {...named('min_acr')}>
                 {LEVELS.map((level) => (
                   <option key={level} value={level}>
                     {t(`min_acr.${level}`)}
@@ -168,16 +201,22 @@ export function AppForm({ settings, app, save }: AppFormProps): ReactNode {
               {!isPublic && lines('serves_resources')}
               {toggle('require_par')}
               {toggle('require_dpop')}
-              {!isPublic && <Checkbox label={t('rotate_refresh.label')} {...register('rotate_refresh')} />}
-              <Notice tone="danger">{errors.rotate_refresh?.message}</Notice>
+              {!isPublic && (
+                <Checkbox
+                  label={t('rotate_refresh.label')}
+                  name="rotate_refresh"
+                  defaultChecked={stored.rotate_refresh}
+                />
+              )}
+              <Notice tone="danger">{errors.rotate_refresh}</Notice>
             </>,
           )}
         </div>
       </details>
-      <Notice tone="danger">{errors.root?.message}</Notice>
-      <Notice tone="success">{stage === 'saved' && !isDirty && t('saved')}</Notice>
+      <Notice tone="danger">{errors.form}</Notice>
+      <Notice tone="success">{stage === 'saved' && t('saved')}</Notice>
       <div className="actions">
-        <Button type="submit" variant="primary" busy={isSubmitting}>
+        <Button type="submit" variant="primary" busy={stage === 'saving'}>
           {t(app ? 'save' : 'add')}
         </Button>
       </div>

@@ -1,3 +1,4 @@
+import { claimLine, parseClaimLine } from '@/lib/admin/apps/claim-lines';
 import type { AppSettings, NewApp } from '@/lib/admin/apps/wire';
 
 /** The settings as a form's controls hold them. */
@@ -20,6 +21,7 @@ const CREDENTIALS = { client_id: '', client_secret: '' };
 export function toForm(settings: AppSettings): FormValues {
   const entries = Object.entries(settings).map(([name, value]) => {
     if (typeof value === 'boolean') return [name, value];
+    if (name === 'claims') return [name, settings.claims.map(claimLine).join('\n')];
     if (Array.isArray(value)) return [name, value.join(SCOPE_LISTS.includes(name) ? ' ' : '\n')];
     return [name, name === 'jwks' && value ? JSON.stringify(value, null, 2) : String(value ?? '')];
   });
@@ -42,9 +44,43 @@ export function fromForm(values: Partial<FormValues>): Partial<NewApp> {
     if (name === 'min_acr') return [name, Number(value)];
     if (LISTS.includes(name)) return [name, value.split(/\s+/).filter(Boolean)];
     // A group's name may have spaces.
-    if (name === 'allow_groups') return [name, value.split('\n').filter((line) => line.trim())];
+    const lines = value.split('\n').filter((line) => line.trim());
+    if (name === 'allow_groups') return [name, lines.map((line) => line.normalize('NFC').trim())];
+    if (name === 'claims') return [name, lines.map((line) => parseClaimLine(line) ?? line)];
     if (value.trim() === '') return [name, name in CREDENTIALS ? undefined : null];
     return [name, name === 'jwks' ? jsonOrText(value) : value];
+  });
+  return Object.fromEntries(entries);
+}
+
+type Control = HTMLInputElement | HTMLSelectElement | HTMLTextAreaElement;
+
+const controlsOf = (form: HTMLFormElement): Control[] => [...form.querySelectorAll<Control>('[name]')];
+
+export function readForm(form: HTMLFormElement): Partial<FormValues> {
+  return Object.fromEntries(
+    controlsOf(form).map((control) => [
+      control.name,
+      'checked' in control && control.type === 'checkbox' ? control.checked : control.value,
+    ]),
+  );
+}
+
+export function fillForm(form: HTMLFormElement, values: Partial<FormValues>): void {
+  for (const control of controlsOf(form)) {
+    const value = values[control.name as keyof FormValues];
+    if (value !== undefined) Object.assign(control, typeof value === 'boolean' ? { checked: value } : { value });
+  }
+}
+
+/** A change that was made on a page which showed `shown`. Entries that others have added or removed since stay so. */
+export function onTopOf(present: AppSettings, shown: AppSettings, change: Partial<NewApp>): Partial<NewApp> {
+  const entries = Object.entries(change).map(([name, value]) => {
+    if (![...LISTS, 'allow_groups'].includes(name)) return [name, value];
+    const list = name as 'origins';
+    const [typed, before] = [value as string[], shown[list]];
+    const kept = typed.filter((entry) => present[list].includes(entry) || !before.includes(entry));
+    return [name, [...kept, ...present[list].filter((entry) => !before.includes(entry))]];
   });
   return Object.fromEntries(entries);
 }

@@ -2,22 +2,30 @@ import type { Metadata } from 'next';
 import { getTranslations } from 'next-intl/server';
 import type { ReactNode } from 'react';
 import { Avatar } from '@/app/ui/avatar';
+import { TextField } from '@/app/ui/field';
 import { Heading } from '@/app/ui/heading';
 import { LinkButton } from '@/app/ui/link-button';
+import { Pager, pageIn, SearchForm } from '@/app/ui/lists';
 import { Badge } from '@/app/ui/notice';
 import { Row } from '@/app/ui/section';
 import { listApps } from '@/lib/admin/apps/find';
+import { appsQuery } from '@/lib/admin/apps/wire';
+import { isolate } from '@/lib/platform/i18n/isolate';
 import { badgeOf } from '@/lib/signin/clients';
+import type { PageProps } from '../../query';
 import { titled } from '../../title';
 import styles from '../admin.module.css';
-import { requireAdministrator } from '../guard';
+import { filtersOf, requireAdministrator } from '../guard';
+
+const PAGE_SIZE = 50;
 
 export const generateMetadata = (): Promise<Metadata> => titled('admin.apps.title');
 
-export default async function AppsPage(): Promise<ReactNode> {
+export default async function AppsPage(props: PageProps): Promise<ReactNode> {
   await requireAdministrator();
   const t = await getTranslations('admin.apps');
-  const apps = await listApps();
+  const { typed, query } = await filtersOf(props, appsQuery.pick({ search: true }));
+  const apps = query ? await listApps({ ...query, offset: (pageIn(typed) - 1) * PAGE_SIZE, limit: PAGE_SIZE + 1 }) : [];
   return (
     <>
       <div className="row">
@@ -28,19 +36,29 @@ export default async function AppsPage(): Promise<ReactNode> {
           {t('add')}
         </LinkButton>
       </div>
-      <div className="card">
-        {apps.length === 0 && <p className="muted">{t('empty')}</p>}
-        <ul className={`rows ${styles.list} ${styles.badged}`}>
-          {apps.map(({ client, view }) => (
+      <div className="card stack">
+        <SearchForm>
+          <TextField label={t('search')} type="search" name="search" defaultValue={typed.search} maxLength={254} />
+        </SearchForm>
+        {apps.length === 0 && <p className="muted">{t(typed.search || typed.page ? 'noMatch' : 'empty')}</p>}
+        <ul className={`rows ${styles.badged}`}>
+          {apps.slice(0, PAGE_SIZE).map(({ client, view }) => (
             <Row
               key={client.id}
               icon={<Avatar kind="app" name={client.name} src={badgeOf(client).logo} />}
               title={
                 <a className={styles.name} href={`/admin/apps/${client.id}`}>
-                  {client.name}
+                  {isolate(client.name)}
                 </a>
               }
-              detail={client.redirectUris[0] ?? client.id}
+              detail={
+                <>
+                  <p>{client.redirectUris[0] ?? client.id}</p>
+                  {view.allow_groups.length > 0 && (
+                    <p>{t('limited', { groups: view.allow_groups.map(isolate).join(', ') })}</p>
+                  )}
+                </>
+              }
             >
               {view.authentication === 'none' && <Badge>{t('badges.public')}</Badge>}
               {view.trusted && <Badge>{t('badges.trusted')}</Badge>}
@@ -49,6 +67,7 @@ export default async function AppsPage(): Promise<ReactNode> {
             </Row>
           ))}
         </ul>
+        <Pager query={typed} hasMore={apps.length > PAGE_SIZE} />
       </div>
     </>
   );

@@ -8,4 +8,5 @@ test('each kind of event has a sentence, and each sentence a kind', () => {
     Object.keys(sentences).map((name) => `${namespace}.${name}`),
   );
   expect(kinds.sort()).toEqual(eventKinds());
+  expect(Object.keys(catalogues.en.admin.audit.namespaces).sort()).toEqual(Object.keys(namespaces).sort());
 });

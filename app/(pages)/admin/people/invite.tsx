@@ -6,15 +6,15 @@ import { api, detailsOf, leaveFor } from '@/app/ui/api';
 import { Button } from '@/app/ui/button';
 import { CancelButton, Dialog } from '@/app/ui/dialog';
 import { Question } from '@/app/ui/question';
-import { useDraft } from '../use-draft';
+import { useResume } from '@/app/ui/use-resumable';
 
 export function Invite(): ReactNode {
   const t = useTranslations('admin.invite');
   const [draft, setDraft] = useState<string>();
   const close = (): void => setDraft(undefined);
-  const keeping = useDraft<string>(setDraft);
+  const asking = useResume<string>('invite', (email = '') => setDraft(email));
   const invite = async (email: string): Promise<never> => {
-    const { id } = await keeping(email, () => api('POST', '/admin/api/people', { email }));
+    const { id } = await asking(() => api('POST', '/admin/api/people', { email }), email);
     return leaveFor(`/admin/people/${id}`);
   };
   const explain = (error: unknown): string | undefined => {

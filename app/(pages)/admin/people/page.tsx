@@ -4,15 +4,16 @@ import type { ReactNode } from 'react';
 import { Avatar } from '@/app/ui/avatar';
 import { SelectField, TextField } from '@/app/ui/field';
 import { Heading } from '@/app/ui/heading';
+import { NextPage, SearchForm } from '@/app/ui/lists';
 import { Row } from '@/app/ui/section';
 import { searchPeople } from '@/lib/admin/people/search';
 import { listGroups } from '@/lib/admin/people/totals';
 import { peopleQuery, STATUSES } from '@/lib/admin/people/wire';
+import { isolate } from '@/lib/platform/i18n/isolate';
 import type { PageProps } from '../../query';
 import { titled } from '../../title';
 import styles from '../admin.module.css';
 import { filtersOf, requireAdministrator } from '../guard';
-import { NextPage, SearchForm } from '../search';
 import { Badges } from './badges';
 import { Invite } from './invite';
 
@@ -46,7 +47,7 @@ export default async function PeoplePage(props: PageProps): Promise<ReactNode> {
             <option value="">{t('any')}</option>
             {groups.map(({ name, members }) => (
               <option key={name} value={name}>
-                {name} ({members})
+                {isolate(name)} ({members})
               </option>
             ))}
           </SelectField>
@@ -62,7 +63,9 @@ export default async function PeoplePage(props: PageProps): Promise<ReactNode> {
                     {person.email}
                   </a>
                 }
-                detail={[person.display_name, person.groups.join(', ')].filter(Boolean).join(' · ')}
+                detail={[isolate(person.display_name), person.groups.map(isolate).join(', ')]
+                  .filter(Boolean)
+                  .join(' · ')}
               >
                 {(person.administrator || person.status !== 'active') && <Badges person={person} />}
               </Row>

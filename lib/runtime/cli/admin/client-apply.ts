@@ -1,4 +1,5 @@
 import { type Applied, applyApps } from '@/lib/admin/apps/apply';
+import { groupsOf } from '@/lib/admin/apps/wire';
 import { isApiError } from '@/lib/platform/http/errors';
 import { type Command, command } from '../command';
 import { readApps } from './client-files';
@@ -32,7 +33,7 @@ export const applyCommand: Command = command({
       return {
         data,
         text: data.map((app) => describeApp(app, dryRun)).join('\n') || `${path} declares no apps.`,
-        warnings: await aboutEmptyGroups(declared.flatMap((app) => app.allow_groups ?? [])),
+        warnings: await aboutEmptyGroups(declared.flatMap(groupsOf)),
       };
     } catch (error) {
       if (isApiError(error)) error.message = `${path}, ${error.message.replace(': body: ', ': ')}`;

@@ -18,12 +18,14 @@ function namedBy<T>(field: string, read: () => T): T {
   }
 }
 
-/** No name or value in these files has a use for the spaces around it. */
+/** Nothing in these files has a use for the spaces around it, but perhaps the value of a claim. */
 function trimmed(json: unknown): unknown {
   if (typeof json === 'string') return json.trim();
   if (Array.isArray(json)) return json.map(trimmed);
   if (typeof json !== 'object' || json === null) return json;
-  return Object.fromEntries(Object.entries(json).map(([name, value]) => [name.trim(), trimmed(value)]));
+  return Object.fromEntries(
+    Object.entries(json).map(([name, value]) => [name.trim(), name.trim() === 'value' ? value : trimmed(value)]),
+  );
 }
 
 export function readKeys(path: string): unknown {

@@ -1,11 +1,13 @@
+import { claimLine, parseClaimLine } from '@/lib/admin/apps/claim-lines';
 import { getApp, listApps } from '@/lib/admin/apps/find';
 import { addApp, editApp, removeApp, rotateSecret } from '@/lib/admin/apps/manage';
-import { appChange, type Credentials, type EditedAppView, newApp } from '@/lib/admin/apps/wire';
+import { appChange, appsQuery, type Credentials, type EditedAppView, groupsOf, newApp } from '@/lib/admin/apps/wire';
 import { OPERATOR } from '@/lib/people/roles/actor';
 import { settings } from '@/lib/platform/config';
-import { isApiError } from '@/lib/platform/http/errors';
+import { ApiError, isApiError } from '@/lib/platform/http/errors';
 import { validate } from '@/lib/platform/http/validate';
 import { appParam } from '@/lib/signin/clients';
+import type { ClaimRule } from '@/lib/signin/clients/schema';
 import { type Command, command, type Flags, type Report, type Values } from '../command';
 import { readKeys, readSecret } from './client-files';
 import { aboutEmptyGroups } from './client-groups';
@@ -29,6 +31,7 @@ const SETTINGS = {
   trusted: toggle('Skip consent, except for legal scopes'),
   'min-acr': { type: 'string', value: '1-4', help: 'The lowest level at which people may sign in' },
   'allow-group': list('group', 'Only members may use the app'),
+  claim: list('name[group]=value', 'A claim for everyone, or for a group. The first that applies wins'),
   'default-scope': list('scope', 'For a request that names no known scope; openid by default'),
   'key-group': { type: 'string', value: 'name', help: 'Apps of one group get the same key' },
   'device-flow': toggle('Allow sign-in by a code typed on another device'),
@@ -42,6 +45,13 @@ const SETTINGS = {
   'require-dpop': toggle('Issue only tokens that are bound to a key'),
   'rotate-refresh': toggle('The default. --no-rotate-refresh lets an app with a secret keep its refresh token'),
 } as const satisfies Flags;
+
+function ruleFrom(line: string): ClaimRule {
+  const rule = parseClaimLine(line);
+  if (rule) return rule;
+  const reason = 'must be name=value or name[group]=value, where the value is text or valid JSON';
+  throw new ApiError('bad_request', 'unknown', `--claim: ${reason}`, { claims: 'malformed' });
+}
 
 /** An empty value clears its setting. */
 function settingsFrom(flags: Values<typeof SETTINGS>): Record<string, unknown> {
@@ -59,6 +69,7 @@ function settingsFrom(flags: Values<typeof SETTINGS>): Record<string, unknown> {
     trusted: flags.trusted,
     min_acr: flags['min-acr'] && Number(flags['min-acr']),
     allow_groups: flags['allow-group']?.filter(Boolean),
+    claims: flags.claim?.filter(Boolean).map(ruleFrom),
     default_scopes: flags['default-scope']?.filter(Boolean),
     key_group: orNull(flags['key-group']),
     device_flow: flags['device-flow'],
@@ -83,7 +94,10 @@ async function namingFlags<T>(work: () => Promise<T>): Promise<T> {
     return await work();
   } catch (error) {
     if (!isApiError(error)) throw error;
-    error.message = error.message.replace(/(?<=^|; )([a-z_]+)(\.\d+)?(?=: )/g, (_, field: string) => flagOf(field));
+    error.message = error.message.replace(
+      /(?<=^|; )([a-z_]+)(?:\.\d+(?:\.([a-z]+))?)?(?=: )/g,
+      (_, field: string, member?: string) => flagOf(field) + (member ? `, its ${member}` : ''),
+    );
     throw error;
   }
 }
@@ -97,7 +111,10 @@ function credentialsReport(data: Credentials, logoError?: string | null): Report
 }
 
 function appReport(data: EditedAppView): Report {
-  return { data, text: fields({ ...data, jwks: data.jwks && JSON.stringify(data.jwks) }) };
+  return {
+    data,
+    text: fields({ ...data, claims: data.claims.map(claimLine), jwks: data.jwks && JSON.stringify(data.jwks) }),
+  };
 }
 
 export const clientCommands: Command[] = [
@@ -116,17 +133,19 @@ export const clientCommands: Command[] = [
       const { view } = await getApp(credentials.client_id);
       return {
         ...credentialsReport(credentials, view.logo_error),
-        warnings: await aboutEmptyGroups(view.allow_groups),
+        warnings: await aboutEmptyGroups(groupsOf(view)),
       };
     },
   }),
   command({
     name: 'client list',
     summary: 'List the apps',
-    async run() {
-      const data = (await listApps()).map(({ view }) => view);
+    flags: { search: { type: 'string', value: 'text', help: 'Part of a name or an id' } },
+    async run({ flags }) {
+      const data = (await listApps(validate(appsQuery, flags, 'unknown'))).map(({ view }) => view);
       const rows = data.map((app) => [app.client_id, app.name, app.authentication, app.redirect_uris]);
-      return { data, text: table(['ID', 'NAME', 'AUTHENTICATION', 'REDIRECT URIS'], rows, 'There are no apps yet.') };
+      const whenEmpty = flags.search ? 'No app matches.' : 'There are no apps yet.';
+      return { data, text: table(['ID', 'NAME', 'AUTHENTICATION', 'REDIRECT URIS'], rows, whenEmpty) };
     },
   }),
   command({
@@ -143,7 +162,10 @@ export const clientCommands: Command[] = [
     async run({ flags, args }) {
       const [id, change] = [idOf(args), settingsFrom(flags)];
       const view = await namingFlags(() => editApp(id, validate(appChange, change, 'unknown'), OPERATOR));
-      return { ...appReport(view), warnings: await aboutEmptyGroups(flags['allow-group'] && view.allow_groups) };
+      return {
+        ...appReport(view),
+        warnings: await aboutEmptyGroups((flags['allow-group'] ?? flags.claim) && groupsOf(view)),
+      };
     },
   }),
   command({

@@ -5,7 +5,7 @@ import { changePerson } from '@/lib/admin/people/manage';
 import { searchPeople } from '@/lib/admin/people/search';
 import { listGroups } from '@/lib/admin/people/totals';
 import { invitation, personChange } from '@/lib/admin/people/wire';
-import { groupName } from '@/lib/people/identities/groups';
+import { anyGroupName } from '@/lib/people/identities/groups';
 import { OPERATOR } from '@/lib/people/roles/actor';
 import { publicUrl } from '@/lib/platform/config';
 import { transaction } from '@/lib/platform/db';
@@ -22,7 +22,7 @@ function membership(name: string, summary: string, change: (groups: string[], gr
     summary,
     args: ['group', 'person'],
     async run({ args: [typed, person = ''] }) {
-      const { group } = validate(z.object({ group: groupName }), { group: typed }, 'unknown');
+      const { group } = validate(z.object({ group: anyGroupName }), { group: typed }, 'unknown');
       const data = await changePerson(
         person,
         ({ groups }) => validate(personChange, { groups: change(groups, group) }, 'unknown'),

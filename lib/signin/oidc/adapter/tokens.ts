@@ -1,5 +1,7 @@
 import { eq, type SQL, sql } from 'drizzle-orm';
 import { type Adapter, errors } from 'oidc-provider';
+import type { EventKind } from '@/lib/people/audit/events';
+import { auditEvents } from '@/lib/people/audit/schema';
 import { sessions } from '@/lib/people/sessions/schema';
 import { upstreamSignIns } from '@/lib/people/upstreams/schema';
 import { epochSeconds, inSeconds } from '@/lib/platform/config/time';
@@ -7,7 +9,9 @@ import { db } from '@/lib/platform/db';
 import { fromNow } from '@/lib/platform/db/columns';
 import { isMissingReference } from '@/lib/platform/db/errors';
 import { prepared } from '@/lib/platform/db/prepared';
+import { currentRequest } from '@/lib/platform/http/context';
 import { digest } from '@/lib/platform/secrets';
+import { FIRST_PARTY_ID } from '@/lib/signin/clients/built-in';
 import { promiseLogout } from '../backchannel';
 import { lifetimes } from '../lifetimes';
 import { engineContext, lookUpToken, memo, outcomeOf } from '../request';
@@ -25,8 +29,22 @@ const insertToken = prepared(({ sessionId, ...row }: TokenRow) =>
   db.insert(tokens).values({ ...row, sessionId: sessionId && unlessExpired(sessionId) }),
 );
 
+/** With `event`, a session's first entry to the app is audited. */
+type Entry = { event?: EventKind; address?: string; userAgent?: string };
+
 const insertWithGrant = prepared(
-  ({ hash, kind, grantId, payload, expiresAt, grantExpiresAt, ...terms }: TokenRow & GrantTerms) => {
+  ({
+    hash,
+    kind,
+    grantId,
+    payload,
+    expiresAt,
+    grantExpiresAt,
+    event,
+    address,
+    userAgent,
+    ...terms
+  }: TokenRow & GrantTerms & Entry) => {
     const grant = db
       .insert(grants)
       .values({ ...terms, id: grantId, expiresAt: grantExpiresAt })
@@ -36,8 +54,15 @@ const insertWithGrant = prepared(
       .values({ sessionId: terms.sessionId, clientId: terms.clientId, subject: terms.identityId })
       .onConflictDoNothing()
       .returning({ id: appSignIns.sessionId });
+    const entry = sql`insert into ${auditEvents} (kind, identity_id, client_id, address, user_agent)
+      select ${event ?? null}::text, ${terms.identityId}::uuid, ${terms.clientId}::text, ${address ?? null}::text, ${userAgent ?? null}::text
+      from sign_in`;
     return db
-      .with(db.$with('new_grant').as(grant), db.$with('sign_in').as(signIn))
+      .with(
+        db.$with('new_grant').as(grant),
+        db.$with('sign_in').as(signIn),
+        ...(event ? [db.$with('entry', {}).as(entry)] : []),
+      )
       .insert(tokens)
       .values({ hash, kind, grantId, payload, expiresAt, sessionId: terms.sessionId });
   },
@@ -52,8 +77,13 @@ export async function insertCode(row: TokenRow): Promise<void> {
   const code = row.payload;
   const { client, session } = memo();
   if (client?.backchannelLogoutUri && session) await promiseLogout(client.id, session.identityId, session.id);
+  const { signedIn, consented } = outcomeOf(engineContext());
+  // A login that has passed a step has audited itself, under this app's name.
+  const isUnaudited = !signedIn?.passed.length && code.clientId !== FIRST_PARTY_ID;
+  const { address, userAgent } = currentRequest() ?? {};
   await insertWithGrant({
     ...row,
+    ...(isUnaudited && { event: 'user.enter_app', address, userAgent }),
     identityId: code.accountId ?? '',
     clientId: code.clientId ?? '',
     sessionId: code.sessionUid ?? '',
@@ -61,7 +91,7 @@ export async function insertCode(row: TokenRow): Promise<void> {
     acr: code.acr ?? '',
     amr: code.amr ?? [],
     upstreamSignInId: session?.upstreamSignInId ?? null,
-    keysJwe: outcomeOf(engineContext()).consented?.keysJwe,
+    keysJwe: consented?.keysJwe,
     grantExpiresAt: inSeconds(lifetimes().Grant),
   });
 }

@@ -1,13 +1,13 @@
 import type { Metadata } from 'next';
 import { getTranslations } from 'next-intl/server';
 import type { ReactNode } from 'react';
+import { ChangeButton } from '@/app/ui/change-button';
 import { Heading } from '@/app/ui/heading';
 import { LinkButton } from '@/app/ui/link-button';
 import { Section } from '@/app/ui/section';
 import { ACCOUNT_LEVEL, hasAccount } from '@/lib/people/sessions/guards';
 import { requireSession } from '../../../session';
 import { titled } from '../../../title';
-import { ChangeButton } from '../../change-button';
 
 export const generateMetadata = (): Promise<Metadata> => titled('keys.theft.title');
 
@@ -31,7 +31,7 @@ export default async function TheftPage(): Promise<ReactNode> {
               {t('replace.action')}
             </LinkButton>,
           )
-        : step(2, 'signOut', <ChangeButton method="DELETE" path="/sessions" label={t('signOut.action')} />)}
+        : step(2, 'signOut', <ChangeButton call={['DELETE', '/sessions']} label={t('signOut.action')} />)}
       {step(3, 'twoStep', <LinkButton href="/account/two-step">{t('twoStep.action')}</LinkButton>)}
       {hasAccount(session) && step(4, 'data', <LinkButton href="/account/keys">{t('data.action')}</LinkButton>)}
     </>

@@ -9,7 +9,7 @@ import { Section } from '@/app/ui/section';
 import type { AppChange, AppSettings, AppView } from '@/lib/admin/apps/wire';
 import { AppForm } from '../app-form';
 import { Connection } from '../connection';
-import { scopeToAskFor } from '../form-values';
+import { onTopOf, scopeToAskFor } from '../form-values';
 
 interface EditAppProps {
   issuer: string;
@@ -17,9 +17,11 @@ interface EditAppProps {
   settings: AppSettings;
   /** Only the CLI can change it. */
   locked: boolean;
+  frozen: boolean;
+  groups: string[];
 }
 
-export function EditApp({ issuer, app, settings, locked }: EditAppProps): ReactNode {
+export function EditApp({ issuer, app, settings, locked, ...form }: EditAppProps): ReactNode {
   const t = useTranslations('admin');
   const router = useRouter();
   const [secret, setSecret] = useState<string | null>();
@@ -28,7 +30,7 @@ export function EditApp({ issuer, app, settings, locked }: EditAppProps): ReactN
 
   const rotate = async (): Promise<void> => setSecret((await api('POST', `${path}/secret`)).client_secret);
   const save = async (change: AppChange): Promise<void> => {
-    const { client_secret } = await api('PATCH', path, change);
+    const { client_secret } = await api('PATCH', path, onTopOf(await api('GET', path), settings, change));
     if (client_secret || change.client_secret) setSecret(client_secret);
     router.refresh();
   };
@@ -50,7 +52,7 @@ export function EditApp({ issuer, app, settings, locked }: EditAppProps): ReactN
       </Section>
       {!locked && (
         <Section title={t('app.settings')}>
-          <AppForm settings={settings} app={app} save={save} />
+          <AppForm settings={settings} app={app} save={save} {...form} />
         </Section>
       )}
     </>

@@ -1,8 +1,11 @@
 import { getTranslations } from 'next-intl/server';
 import type { ReactNode } from 'react';
+import { LinkButton } from '@/app/ui/link-button';
 import { Row, Section } from '@/app/ui/section';
 import { Ago } from '@/app/ui/time';
+import { searchAudit } from '@/lib/admin/audit-log';
 import { listProblems } from '@/lib/signin/clients/problems';
+import { Events } from '../../audit/events';
 
 export async function Problems({ clientId }: { clientId: string }): Promise<ReactNode> {
   const [t, problems] = await Promise.all([getTranslations('admin.problems'), listProblems(clientId)]);
@@ -22,6 +25,19 @@ export async function Problems({ clientId }: { clientId: string }): Promise<Reac
           />
         ))}
       </ul>
+    </Section>
+  );
+}
+
+export async function Refusals({ clientId }: { clientId: string }): Promise<ReactNode> {
+  const t = await getTranslations('admin');
+  const search = { app: clientId, kind: 'user.refused' };
+  const { events, next } = await searchAudit({ ...search, limit: 5 });
+  if (events.length === 0) return null;
+  const all = next && <LinkButton href={`/admin/audit?${new URLSearchParams(search)}`}>{t('overview.all')}</LinkButton>;
+  return (
+    <Section title={t('app.refused.title')} lead={t('app.refused.lead')} aside={all}>
+      <Events events={events} />
     </Section>
   );
 }

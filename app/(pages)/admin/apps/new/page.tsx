@@ -1,6 +1,7 @@
 import type { Metadata } from 'next';
 import type { ReactNode } from 'react';
 import { DEFAULT_SETTINGS } from '@/lib/admin/apps/wire';
+import { listGroups } from '@/lib/admin/people/totals';
 import { settings } from '@/lib/platform/config';
 import { titled } from '../../../title';
 import { requireAdministrator } from '../../guard';
@@ -10,5 +11,6 @@ export const generateMetadata = (): Promise<Metadata> => titled('admin.apps.add'
 
 export default async function NewAppPage(): Promise<ReactNode> {
   await requireAdministrator();
-  return <AddApp issuer={settings().url} defaults={{ ...DEFAULT_SETTINGS, name: '' }} />;
+  const groups = (await listGroups()).map(({ name }) => name);
+  return <AddApp groups={groups} issuer={settings().url} defaults={{ ...DEFAULT_SETTINGS, name: '' }} />;
 }

@@ -1,15 +1,19 @@
 import { getFormatter, getTranslations } from 'next-intl/server';
-import type { ComponentProps, ReactNode } from 'react';
+import type { ReactNode } from 'react';
+import { ConfirmChange, type ConfirmChangeProps } from '@/app/ui/change-button';
 import { Notice } from '@/app/ui/notice';
 import { Row, Section } from '@/app/ui/section';
 import type { PersonDetails } from '@/lib/admin/people/wire';
 import type { Catalogue } from '@/lib/platform/i18n';
-import { AdminAction } from '../../action';
+import { isolate } from '@/lib/platform/i18n/isolate';
 
-type Control = Pick<ComponentProps<typeof AdminAction>, 'call' | 'next' | 'harmless'> & {
+type Control = Pick<ConfirmChangeProps, 'call' | 'next' | 'harmless' | 'done'> & {
   name: keyof Catalogue['admin']['controls'];
   warning?: string | false;
 };
+
+/** A control that turns into another keeps its row, and with it the focus. */
+const KEYS: Partial<Record<Control['name'], string>> = { firstInvite: 'invite', demote: 'promote', enable: 'disable' };
 
 /** What can be done to a person. Administrators are not offered what would lock themselves out. */
 export async function Controls({ person, own }: { person: PersonDetails; own: boolean }): Promise<ReactNode> {
@@ -18,7 +22,12 @@ export async function Controls({ person, own }: { person: PersonDetails; own: bo
   const path = `/admin/api/people/${person.id}` as const;
   const disabled = status === 'disabled';
   const controls: (Control | false)[] = [
-    status === 'invited' && { name: 'invite', call: ['POST', '/admin/api/people', { email }], harmless: true },
+    status === 'invited' && {
+      name: person.invitation_sent ? 'invite' : 'firstInvite',
+      call: ['POST', '/admin/api/people', { email }],
+      harmless: true,
+      done: t('person.sent'),
+    },
     status === 'active' && { name: 'signOut', call: ['DELETE', `${path}/sessions`] },
     !own && person.factors.length > 0 && { name: 'factors', call: ['DELETE', `${path}/factors`] },
     !administrator && { name: 'promote', call: ['PATCH', path, { administrator: true }], harmless: true },
@@ -32,7 +41,7 @@ export async function Controls({ person, own }: { person: PersonDetails; own: bo
       name: 'delete',
       call: ['DELETE', path],
       next: '/admin/people',
-      warning: apps.length > 0 && t('person.keysLost', { apps: format.list(apps) }),
+      warning: apps.length > 0 && t('person.keysLost', { apps: format.list(apps.map(isolate)) }),
     },
   ];
   const addresses = format.list([email, ...person.other_addresses.map((other) => other.email)]);
@@ -43,15 +52,19 @@ export async function Controls({ person, own }: { person: PersonDetails; own: bo
         {controls
           .filter((control) => control !== false)
           .map(({ name, warning, ...action }) => (
-            <Row key={name} title={t(`controls.${name}.title`)} detail={t(`controls.${name}.lead`, values)}>
-              <AdminAction
+            <Row
+              key={KEYS[name] ?? name}
+              title={t(`controls.${name}.title`)}
+              detail={t(`controls.${name}.lead`, values)}
+            >
+              <ConfirmChange
                 label={t(`controls.${name}.action`)}
-                question={t(`controls.${name}.question`, values)}
+                title={t(`controls.${name}.question`, values)}
                 {...action}
               >
                 <p>{t(`controls.${name}.detail`, values)}</p>
                 <Notice tone="warning">{warning}</Notice>
-              </AdminAction>
+              </ConfirmChange>
             </Row>
           ))}
       </ul>

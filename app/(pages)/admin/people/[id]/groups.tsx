@@ -3,33 +3,50 @@
 import { useRouter } from 'next/navigation';
 import { useTranslations } from 'next-intl';
 import { type ReactNode, useState } from 'react';
-import { api, asSession, detailsOf } from '@/app/ui/api';
+import { api, detailsOf } from '@/app/ui/api';
 import { Button } from '@/app/ui/button';
 import { Dialog } from '@/app/ui/dialog';
 import { TextField, VERBATIM } from '@/app/ui/field';
 import { Form } from '@/app/ui/form';
 import { Badge, Notice } from '@/app/ui/notice';
 import { Section } from '@/app/ui/section';
-import { useAction } from '@/app/ui/use-action';
-import { useResumable } from '@/app/ui/use-resumable';
+import { type Action, useAction } from '@/app/ui/use-action';
+import { useResume } from '@/app/ui/use-resumable';
+import { isolate } from '@/lib/platform/i18n/isolate';
+import { GroupPicker, groupsIn } from '../../group-picker';
 
-export function Groups({ id, groups }: { id: string; groups: string[] }): ReactNode {
+type Change = { add_groups: string[]; remove_groups: string[] };
+
+const without = (names: string[], others: string[]): string[] => names.filter((name) => !others.includes(name));
+
+export function Groups({ id, groups, known }: { id: string; groups: string[]; known: string[] }): ReactNode {
   const t = useTranslations('admin.groups');
   const common = useTranslations('common');
   const router = useRouter();
   const path = `/admin/api/people/${id}` as const;
   const [draft, setDraft] = useState<string>();
+  const [shown, setShown] = useState(groups);
   const close = (): void => setDraft(undefined);
 
   // An empty change brings any step-up before anything is typed.
-  const begin = useResumable('groups', () => asSession('PATCH', path, {}).then(() => setDraft(groups.join(', '))));
+  const begin: Action<[Change?]> = useAction((change?: Change) =>
+    asking(() => api('PATCH', path, {}), change).then((person) => {
+      const { add_groups = [], remove_groups = [] } = change ?? {};
+      setShown(person.groups);
+      setDraft([...new Set([...without(person.groups, remove_groups), ...add_groups])].join(', '));
+    }),
+  );
+  const asking = useResume<Change>('groups', (change) => void begin.run(change));
+  const names = groupsIn(draft ?? '');
   const save = useAction(
     async () => {
-      await api('PATCH', path, { groups: draft?.split(',').filter((name) => name.trim()) });
+      // Only the difference, so that what another administrator has changed meanwhile stays.
+      const change = { add_groups: without(names, shown), remove_groups: without(shown, names) };
+      await asking(() => api('PATCH', path, change), change);
       close();
       router.refresh();
     },
-    (error) => detailsOf(error).groups && t('error'),
+    (error) => (Object.keys(detailsOf(error)).some((field) => field.endsWith('groups')) ? t('error') : undefined),
   );
   const button = (
     <Button busy={begin.busy} onClick={() => begin.run()}>
@@ -42,7 +59,7 @@ export function Groups({ id, groups }: { id: string; groups: string[] }): ReactN
       {groups.length > 0 && (
         <p className="actions">
           {groups.map((name) => (
-            <Badge key={name}>{name}</Badge>
+            <Badge key={name}>{isolate(name)}</Badge>
           ))}
         </p>
       )}
@@ -57,6 +74,7 @@ export function Groups({ id, groups }: { id: string; groups: string[] }): ReactN
               onChange={({ target }) => setDraft(target.value)}
               {...VERBATIM}
             />
+            <GroupPicker names={names} known={known} onChange={(picked) => setDraft(picked.join(', '))} />
             <div className="actions actions-end">
               <Button onClick={close}>{common('cancel')}</Button>
               <Button type="submit" variant="primary" busy={save.busy}>

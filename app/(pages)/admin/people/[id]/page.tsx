@@ -7,6 +7,8 @@ import { Notice } from '@/app/ui/notice';
 import { Section } from '@/app/ui/section';
 import { Ago } from '@/app/ui/time';
 import { describePerson } from '@/lib/admin/people/find';
+import { listGroups } from '@/lib/admin/people/totals';
+import { isolate } from '@/lib/platform/i18n/isolate';
 import { titled } from '../../../title';
 import styles from '../../admin.module.css';
 import { Copyable, Facts } from '../../facts';
@@ -24,6 +26,7 @@ export default async function PersonPage(props: IdProps): Promise<ReactNode> {
   const [t, format] = await Promise.all([getTranslations('admin.person'), getFormatter()]);
   const twoStep = await getTranslations('factors');
   const person = await loadOrNotFound(props, describePerson);
+  const isUntold = person.status === 'invited' && !person.invitation_sent;
   const others = person.other_addresses.map(({ id, email }) => (
     <a key={id} href={`/admin/people/${id}`}>
       {email}
@@ -42,7 +45,9 @@ export default async function PersonPage(props: IdProps): Promise<ReactNode> {
         </div>
         <Badges person={person} />
       </div>
-      <Notice tone="warning">{person.status !== 'active' && t(`notices.${person.status}`)}</Notice>
+      <Notice tone="warning">
+        {person.status !== 'active' && t(`notices.${isUntold ? 'notYet' : person.status}`)}
+      </Notice>
       <Section
         title={t('about')}
         aside={
@@ -51,17 +56,17 @@ export default async function PersonPage(props: IdProps): Promise<ReactNode> {
       >
         <Facts
           facts={[
-            { label: t('name'), value: person.display_name },
+            { label: t('name'), value: isolate(person.display_name) },
             { label: t('id'), value: <Copyable text={person.id} /> },
             { label: t('created'), value: <Ago date={person.created_at} /> },
             { label: t('signsIn'), value: methods.join(' + ') || t('methods.code') },
             { label: t('otherAddresses'), value: others.length > 0 && others },
             { label: twoStep('unguarded'), value: format.list(person.unguarded_addresses) },
-            { label: t('keys'), value: format.list(person.apps_holding_keys) },
+            { label: t('keys'), value: format.list(person.apps_holding_keys.map(isolate)) },
           ]}
         />
       </Section>
-      <Groups id={person.id} groups={person.groups} />
+      <Groups id={person.id} groups={person.groups} known={(await listGroups()).map(({ name }) => name)} />
       <Vaults person={person} />
       <Controls person={person} own={person.account_id === session.person.accountId} />
     </>

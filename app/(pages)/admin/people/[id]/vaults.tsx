@@ -1,8 +1,8 @@
 import { getFormatter, getTranslations } from 'next-intl/server';
 import type { ReactNode } from 'react';
+import { ConfirmChange } from '@/app/ui/change-button';
 import { Row, Section } from '@/app/ui/section';
 import type { PersonDetails } from '@/lib/admin/people/wire';
-import { AdminAction } from '../../action';
 
 export async function Vaults({ person }: { person: PersonDetails }): Promise<ReactNode> {
   if (person.retained_vaults.length === 0) return null;
@@ -13,14 +13,14 @@ export async function Vaults({ person }: { person: PersonDetails }): Promise<Rea
       <ul className="rows">
         {person.retained_vaults.map(({ id, reason, created_at, erase_at }) => (
           <Row key={id} title={t('from', { date: day(created_at) })} detail={t(reason, { until: day(erase_at) })}>
-            <AdminAction
+            <ConfirmChange
               label={t('action')}
-              question={t('question')}
+              title={t('question')}
               call={['POST', `/admin/api/people/${person.id}/vaults/${id}/restore`]}
               harmless
             >
               <p>{t('detail', { email: person.email })}</p>
-            </AdminAction>
+            </ConfirmChange>
           </Row>
         ))}
       </ul>

@@ -1,5 +1,6 @@
 import { administrator } from '@/lib/admin/guards';
 import { describePerson } from '@/lib/admin/people/find';
+import { groupsAfter } from '@/lib/admin/people/groups';
 import { changePerson, deletePerson } from '@/lib/admin/people/manage';
 import { personChange, personDetails } from '@/lib/admin/people/wire';
 import { SENSITIVE } from '@/lib/people/sessions/guards';
@@ -20,7 +21,8 @@ export const PATCH = route(
     body: personChange,
     answer: personDetails,
   },
-  async ({ caller, params, body }) => json(await changePerson(params.id, body, caller)),
+  async ({ caller, params, body }) =>
+    json(await changePerson(params.id, (member) => ({ ...body, groups: groupsAfter(member, body) }), caller)),
 );
 
 export const DELETE = route(

@@ -8,7 +8,7 @@ import { route } from '@/lib/platform/http/route';
 export const PUT = route(
   { summary: 'Mark notifications as read', guard: identityOwner(ANY_LEVEL), params: idParam, query: acknowledgement },
   async ({ params, query }) => {
-    await acknowledge(params.id, query.ids);
+    await acknowledge(params.id, query.ids, query.up_to);
     return noContent();
   },
 );

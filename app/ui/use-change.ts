@@ -1,6 +1,6 @@
 import { useRouter } from 'next/navigation';
-import { send } from '@/app/ui/api';
-import type { Call } from '@/app/ui/routes';
+import { send } from './api';
+import type { Call } from './routes';
 
 /** `api`, followed by a new rendering of the page, which then shows the change. */
 export function useChange(): (...call: Call) => Promise<void> {
