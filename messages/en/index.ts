@@ -9,6 +9,7 @@ import keys from './keys.json';
 import login from './login.json';
 import notifications from './notifications.json';
 import operations from './operations.json';
+import spaces from './spaces.json';
 import sync from './sync.json';
 import upstream from './upstream.json';
 import user from './user.json';
@@ -26,6 +27,7 @@ export default {
   login,
   notifications,
   operations,
+  spaces,
   sync,
   upstream,
   user,
