@@ -43,7 +43,8 @@ test('with 10,000 digests due and a slow relay, a code waits only for what is be
   const [{ waiting }] = await sql`select count(*)::int as waiting from mail_queue`;
   report({ codes, waiting });
   expect(waiting).toBeGreaterThan(DIGESTS);
-  expect(Math.max(...codes.map(({ behind }) => behind))).toBeLessThanOrEqual(BEING_SENT);
+  // A batch may end, and the next begin, in the moment between the request and the claim of its code.
+  expect(Math.max(...codes.map(({ behind }) => behind))).toBeLessThanOrEqual(2 * BEING_SENT);
 });
 
 test('with every slot offered a stalled reader or a large upload, a bystander signs in', async ({ startKeyward }) => {
@@ -55,7 +56,7 @@ test('with every slot offered a stalled reader or a large upload, a bystander si
   for (const user of crowd) await addLargeNotifications(user, 1500);
   const noise = { type: 'gaussian', mean: 128, sigma: 30 };
   const photo = await sharp({ create: { width: 4000, height: 3000, channels: 3, noise } })
-    .jpeg({ quality: 88 })
+    .jpeg({ quality: 93 })
     .toBuffer();
 
   const stalls = {

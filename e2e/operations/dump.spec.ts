@@ -48,6 +48,7 @@ test('a backup moves an instance to an external database, and restore loses and 
     spawnSync(process.execPath, [join(ROOT, 'dist/cli.js'), ...args], { env, input, maxBuffer: 2 ** 28 });
   const piped = cli(['restore', '-'], target, cli(['backup', '-'], keyward.env).stdout);
   expect(piped.status, String(piped.stderr)).toBe(0);
+  expect(String(piped.stdout)).toMatch(/are valid again too.*--end-access/s);
 
   const moved = await startKeyward(target);
   const again = await signIn(moved, user);

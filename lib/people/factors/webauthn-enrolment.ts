@@ -116,7 +116,7 @@ export async function storeCredential(
 ): Promise<CredentialView> {
   const [row] = await db
     .insert(webauthnCredentials)
-    .values({ id, identityId, name, publicKey: Buffer.from(publicKey), counter, transports })
+    .values({ id, identityId, name, publicKey: Buffer.from(publicKey), counter, transports, rpId: settings().hostname })
     .onConflictDoNothing()
     .returning();
   if (!row) throw new ApiError('conflict', 'body', 'This credential is already enrolled.', { credential: 'conflict' });

@@ -104,7 +104,7 @@ export async function verifyAssertion(
   const { newCounter } = authenticationInfo;
   const { count } = await db
     .update(webauthnCredentials)
-    .set({ counter: newCounter, lastUsedAt: now })
+    .set({ counter: newCounter, lastUsedAt: now, rpId: settings().hostname })
     .where(and(eq(id, credential.id), newCounter === 0 ? eq(counter, 0) : lt(counter, newCounter)));
   if (count === 0) throw ceremonyFailed('its counter did not rise');
   return credential.identityId;

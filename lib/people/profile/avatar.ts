@@ -24,10 +24,20 @@ async function readUpload(request: Request, sender: string): Promise<Buffer> {
       'Content-Type': 'malformed',
     });
   }
-  const bytes = await readBytes(request, AVATAR_BYTES + FORM_OVERHEAD, sender).catch((error: unknown) => {
+  return readBytes(request, AVATAR_BYTES + FORM_OVERHEAD, sender).catch((error: unknown) => {
     throw isApiError(error) && error.code === 'request_entity_too_large' ? tooLarge() : error;
   });
-  const form = await new Response(bytes, { headers: request.headers }).formData().catch(() => {
+}
+
+async function fileIn(bytes: Buffer, { headers }: Request): Promise<Buffer> {
+  // A response would copy the bytes, but not a stream of them.
+  const body = new ReadableStream({
+    start(controller) {
+      controller.enqueue(bytes);
+      controller.close();
+    },
+  });
+  const form = await new Response(body, { headers }).formData().catch(() => {
     throw new ApiError('bad_request', 'body', 'The body is not a valid form.', { body: 'malformed' });
   });
   const file = form.get('avatar');
@@ -38,7 +48,7 @@ async function readUpload(request: Request, sender: string): Promise<Buffer> {
   return Buffer.from(await file.arrayBuffer());
 }
 
-/** One image at a time: a progressive or interlaced one is held whole in memory while it is decoded. */
+/** One image at a time: reading its form copies it, and a progressive or interlaced one is held whole while it is decoded. */
 const decoder = shared(
   'avatar-decoder',
   () => new Turns({ capacity: 1, atOnceEach: 1, waiting: 256, waitingEach: 64 }),
@@ -46,8 +56,8 @@ const decoder = shared(
 
 export async function receiveAvatar(identityId: string, request: Request): Promise<Buffer> {
   await spend([UPLOADS, identityId]);
-  const file = await readUpload(request, identityId);
-  return decoder.run(identityId, () => makeAvatar(file));
+  const form = await readUpload(request, identityId);
+  return decoder.run(identityId, async () => makeAvatar(await fileIn(form, request)));
 }
 
 export function storeAvatar(identityId: string, image: Buffer): Promise<void> {

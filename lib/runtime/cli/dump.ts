@@ -44,6 +44,21 @@ async function secretInUse(): Promise<string> {
   return settings().secret ? 'KEYWARD_SECRET' : `the secret in ${join(settings().dataDir, 'secret')}`;
 }
 
+const UNDONE = `All that happened after that moment is undone. Earlier passwords and second factors work again, people who were
+disabled or deleted since are back, and keys that people made since are lost, with what apps encrypted under them.`;
+
+const STILL_VALID = `Signing keys that were revoked since, and sessions and tokens that were ended, are valid again too. Unless Keyward has been
+stopped since the backup, restore it into another empty database with --end-access, which replaces the signing keys, signs
+everyone out and tells them.`;
+
+const TO_REDO = `Then do again what administrators did since: disable and delete people, change roles and groups, and replace apps' secrets.
+Keep what is left of the newer database: it has the only copy of the lost keys.`;
+
+function aftermath(told: number | undefined): string {
+  const ended = `The signing keys are new, and all sessions and tokens are ended. Addresses that the server will tell: ${told}.`;
+  return [UNDONE, told === undefined ? STILL_VALID : ended, TO_REDO].join('\n\n');
+}
+
 export const dumpCommands: Command[] = [
   command({
     name: 'backup',
@@ -69,16 +84,22 @@ export const dumpCommands: Command[] = [
     name: 'restore',
     summary: 'Fill an empty database from a backup, or from standard input with "-"; needs its KEYWARD_SECRET',
     args: ['file'],
+    flags: {
+      'end-access': {
+        type: 'boolean',
+        help: 'For an older backup: make new signing keys, sign everyone out, and tell them',
+      },
+    },
     standalone: true,
-    async run({ args: [file = ''] }) {
+    async run({ flags, args: [file = ''] }) {
       if (!currentSecret()) throw secretMustComeAlong();
       const input = await openDump(file);
       return withDatabase(async () => {
-        const summary = await restoreDump(input, shippedMigrations());
+        const summary = await restoreDump(input, shippedMigrations(), { endAccess: flags['end-access'] });
         const secrets = `KEYWARD_SECRET${(await needsPreviousSecret()) ? ' and KEYWARD_PREVIOUS_SECRET' : ''}`;
         return {
           data: summary,
-          text: `Restored ${summary.rows} rows, as of ${summary.created_at}.\nStart Keyward with this same ${secrets}.`,
+          text: `Restored ${summary.rows} rows, as of ${summary.created_at}.\n\n${aftermath(summary.told)}\n\nStart Keyward with this same ${secrets}.`,
         };
       });
     },

@@ -1,3 +1,4 @@
+import { hostProblem } from '@/lib/people/factors/host';
 import { settings } from '@/lib/platform/config';
 import { OperatorError } from '@/lib/platform/config/operator-error';
 import { reasonOf } from '@/lib/platform/config/reason';
@@ -13,7 +14,7 @@ import { checkUrl } from './url';
 import { failed, ok, skipped, type Verdict, warning } from './verdict';
 
 export interface Finding extends Verdict {
-  check: 'url' | 'database' | 'mail' | 'clock' | 'queue' | 'settings' | 'signup' | 'upstream';
+  check: 'url' | 'database' | 'mail' | 'clock' | 'queue' | 'settings' | 'signup' | 'upstream' | 'passkeys';
 }
 
 const NO_CLOCK = skipped('There is no database to compare with.');
@@ -23,6 +24,7 @@ async function examineDatabase(): Promise<{
   clock: Verdict;
   queue?: Verdict;
   upstreams?: Verdict[];
+  passkeys?: string;
   keyIds?: string[];
 }> {
   try {
@@ -35,6 +37,7 @@ async function examineDatabase(): Promise<{
         ...found,
         clock: await checkClock(),
         queue: found.isCurrent ? await checkMailQueue() : undefined,
+        passkeys: found.isCurrent ? await hostProblem() : undefined,
         upstreams: found.isCurrent ? await checkUpstreams() : undefined,
       };
     });
@@ -46,7 +49,7 @@ async function examineDatabase(): Promise<{
 
 /** Looks, and changes nothing: a database that was empty is still fit for a restore afterwards. */
 export async function diagnose(mailTo: string | undefined): Promise<Finding[]> {
-  const [{ database, clock, queue, upstreams = [], keyIds }, mail] = await Promise.all([
+  const [{ database, clock, queue, upstreams = [], passkeys, keyIds }, mail] = await Promise.all([
     examineDatabase(),
     checkMail(mailTo),
   ]);
@@ -57,6 +60,7 @@ export async function diagnose(mailTo: string | undefined): Promise<Finding[]> {
     { check: 'clock', ...clock },
     ...(queue ? [{ check: 'queue', ...queue } as const] : []),
     ...upstreams.map((verdict) => ({ check: 'upstream', ...verdict }) as const),
+    ...(passkeys ? [{ check: 'passkeys', ...warning(passkeys) } as const] : []),
     ...settingWarnings(process.env).map((message) => ({ check: 'settings', ...warning(message) }) as const),
     { check: 'signup', ...ok(whoMaySignUp(settings())) },
   ];

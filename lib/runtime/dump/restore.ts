@@ -6,6 +6,9 @@ import { OperatorError } from '@/lib/platform/config/operator-error';
 import { driver, transaction } from '@/lib/platform/db';
 import { lockStartUp, type Migration, migrate } from '@/lib/platform/db/migrate';
 import { refreshSealingKeys } from '@/lib/platform/secrets/sealing-keys';
+import { revokeSigningKeys } from '@/lib/signin/oidc/signing-keys';
+import { revokeCertificateKey } from '@/lib/sync/key-server/certificates';
+import { announceRestore, endEveryonesAccess } from './aftermath';
 import { DumpReader, damaged, FORMAT_VERSION, header, section, type Table } from './format';
 import { countRows, listTables, type Summary } from './tables';
 
@@ -52,8 +55,20 @@ async function load(reader: DumpReader, summary: Summary): Promise<void> {
 const isBadContent = (error: unknown): boolean =>
   /^(22|23|42703|42P01)/.test(String((error as { code?: string }).code));
 
+/** A dump brings back what was revoked after it. Returns how many people are told. */
+async function startAfresh(moment: string): Promise<number> {
+  await revokeSigningKeys();
+  await revokeCertificateKey();
+  await endEveryonesAccess();
+  return announceRestore(moment);
+}
+
 /** Fills an empty database from a dump and brings it up to date, all or nothing. */
-export async function restoreDump(input: Readable, migrations: Migration[]): Promise<Summary> {
+export async function restoreDump(
+  input: Readable,
+  migrations: Migration[],
+  { endAccess = false } = {},
+): Promise<Summary & { told?: number }> {
   const text = createGunzip();
   // A failure destroys `text`, which is how the reader learns of it.
   pipeline(input, text).catch(() => {});
@@ -79,6 +94,6 @@ export async function restoreDump(input: Readable, migrations: Migration[]): Pro
       throw error instanceof OperatorError ? secretMustComeAlong() : error;
     });
     await audit('operations.restored', { actor: 'cli', details: { created_at } });
-    return summary;
+    return endAccess ? { ...summary, told: await startAfresh(created_at) } : summary;
   });
 }

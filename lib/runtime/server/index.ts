@@ -1,4 +1,5 @@
 import cluster from 'node:cluster';
+import { adoptCredentials, hostProblem } from '@/lib/people/factors/host';
 import { log, settings } from '@/lib/platform/config';
 import { whoMaySignUp } from '@/lib/platform/config/sign-up';
 import { stopRequested } from '@/lib/platform/config/stopping';
@@ -24,7 +25,9 @@ export async function start({ dev }: { dev: boolean }): Promise<void> {
   await checkPort(settings());
   if (metricsPort) await (await import('./metrics')).serveMetrics(metricsPort);
   const run = async (): Promise<void> => {
-    for (const problem of [urlProblem(url), smtpProblem(smtpUrl)]) if (problem) log().warn(problem);
+    await adoptCredentials();
+    for (const problem of [urlProblem(url), smtpProblem(smtpUrl), await hostProblem()])
+      if (problem) log().warn(problem);
     process.stdout.write(`${name} is ready at ${url}\n${whoMaySignUp(settings())}\n`);
     await stopping;
     log().info('Stopping');
