@@ -4,7 +4,7 @@ import { once } from 'node:events';
 import { createServer } from 'node:http';
 import type { Browser, Page } from '@playwright/test';
 import { base64url, compactDecrypt, exportJWK, generateKeyPair } from 'jose';
-import { enterAddress } from '@/lib/runtime/testing/screens';
+import { enterAddress } from '@/e2e/harness/screens';
 import { PASSWORD } from '../client/password';
 import { atEnd } from '../ending';
 import { median } from '../measure/statistics';

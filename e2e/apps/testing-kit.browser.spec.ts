@@ -1,5 +1,6 @@
+import { createServer } from 'node:http';
 import { test } from '@playwright/test';
-import { startKeyward } from '../../dist/testing.js';
+import { connectKeyward, startKeyward } from '../../dist/testing.js';
 import { authorizationPath, expect, freePort } from '../harness';
 
 test('keyward/testing says why a start, a command, a sign-up or a sign-in failed', async ({ browser, page }) => {
@@ -23,6 +24,23 @@ test('keyward/testing says why a start, a command, a sign-up or a sign-in failed
     await expect(signIn({ ...person, email: 'nobody@example.com' })).rejects.toThrow('has no password');
     await expect(signIn({ ...person, password: 'not the password' })).rejects.toThrow('That is not your password');
 
+    // In French, to an app whose page has all that Keyward's might.
+    const french = await browser.newPage({ locale: 'fr' });
+    const lookalike = `<meta charset="utf-8"><main><p role="alert">Bienvenue</p><label>Password <input></label>
+      ${['Sign in', 'Se connecter', 'Allow', 'Unlock'].map((name) => `<button onclick="remove()">${name}</button>`).join('')}`;
+    const site = createServer((_, response) => response.setHeader('content-type', 'text/html').end(lookalike));
+    const home = `http://127.0.0.1:${await freePort()}/auth/callback`;
+    site.listen(new URL(home).port, '127.0.0.1').unref();
+    const other = await keyward.addApp({ redirectUri: home, clientId: 'carnet', clientSecret: 's'.repeat(32) });
+    expect(other).toEqual({ issuer: keyward.url, clientId: 'carnet', clientSecret: 's'.repeat(32) });
+    await french.goto(keyward.url + authorizationPath({ client_id: 'carnet', redirect_uri: home }));
+    await expect(french.locator('html')).toHaveAttribute('lang', 'fr');
+    await connectKeyward().signIn(french, person);
+    await expect(french.getByRole('button')).toHaveCount(4);
+    await expect(french.getByLabel('Password')).toHaveValue('');
+    await french.close();
+    site.close().closeAllConnections();
+
     // In a popup that closes itself once it has a code.
     await page.context().addInitScript(() => location.search.startsWith('?code=') && window.close());
     await page.goto('about:blank');
@@ -35,4 +53,5 @@ test('keyward/testing says why a start, a command, a sign-up or a sign-in failed
     await keyward.stop();
   }
   await expect(fetch(`${keyward.url}/healthz`)).rejects.toThrow();
+  expect(connectKeyward).toThrow('No Keyward is running');
 });

@@ -1,13 +1,6 @@
 import { expect } from '@playwright/test';
-import {
-  choosePassword,
-  enterAddress,
-  enterCode,
-  enterPassword,
-  press,
-  saveRecoveryKey,
-} from '../../lib/runtime/testing/screens';
 import { newEmail, nextTotp } from './login';
+import { choosePassword, enterAddress, enterCode, enterPassword, press, saveRecoveryKey } from './screens';
 
 export const PASSWORD = 'otter lamp gravel tuesday';
 

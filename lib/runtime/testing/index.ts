@@ -1,17 +1,21 @@
-// `keyward/testing`. It runs in a test's process, on the host's Node, and uses only the CLI, the pages and SMTP.
+// `keyward/testing`. It runs in a test's process, on the host's Node, and uses only the CLI, the pages, the API and SMTP.
 import { randomBytes, randomUUID } from 'node:crypto';
 import { once } from 'node:events';
-import { existsSync, mkdtempSync, rmSync } from 'node:fs';
+import { appendFileSync, existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { type AddressInfo, createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
+import type { Browser, Page } from '@playwright/test';
 import { normaliseEmail } from '@/lib/people/identities/email';
 import { packageRoot } from '@/lib/platform/config/package-root';
-import { signIn, signUp } from './journeys';
-import { Mailbox } from './mailbox';
-import { launch, type Program, runForJson, untilReady } from './program';
-import type { TestKeyward } from './published';
+import { accountIn, addFactors } from './factors';
+import { SharedFolder, SharedMailbox } from './folder';
+import { linkAddress, replaceKeys, resetKeys, signIn, signUp } from './journeys';
+import { type Env, launch, type Program, runForJson, untilReady } from './program';
+import type { ConnectedKeyward, TestKeyward } from './published';
+
+const LOOPBACK = '127.0.0.1,::1';
 
 /** Without the launcher where it can: that costs a process for each command, and in a checkout it builds. */
 function thisPackage(): Program {
@@ -29,51 +33,114 @@ async function freePort(): Promise<string> {
   return String(port);
 }
 
+/** Leads the processes that this one starts, such as Playwright's workers, to the server's folder. */
+const FOLDER_VARIABLE = 'KEYWARD_TESTING_FOLDER';
+
+const newEmail = (): string => `${randomUUID()}@example.com`;
+const normal = (email: string): string => normaliseEmail(email) ?? email;
+const logOf = ({ path }: SharedFolder): string => join(path, 'output');
+
+function connect(folder: SharedFolder, env: Env): ConnectedKeyward {
+  const url = new URL(env.KEYWARD_URL || `http://localhost:${env.PORT}`).origin;
+  const server = { url, folder, mailbox: new SharedMailbox(folder) };
+  const command = <Result>(...args: string[]): Promise<Result> => runForJson(args, env, thisPackage());
+
+  async function inOwnContext<Result>(browser: Browser, journey: (page: Page) => Promise<Result>): Promise<Result> {
+    // Each comes from a network of their own, for a test that turns the limits on.
+    const extraHTTPHeaders = { 'x-forwarded-for': `10.${randomBytes(3).join('.')}` };
+    const context = await browser.newContext({ locale: 'en', storageState: undefined, extraHTTPHeaders });
+    try {
+      return await journey(await context.newPage());
+    } finally {
+      await context.close();
+    }
+  }
+
+  const withNewPassword =
+    (journey: typeof replaceKeys): ConnectedKeyward['replaceKeys'] =>
+    async (browser, person, { password = randomUUID() } = {}) => {
+      const recoveryKey = await inOwnContext(browser, (page) => journey(page, server, person, password));
+      return { ...person, password, recoveryKey };
+    };
+
+  return {
+    url,
+    mailbox: server.mailbox,
+    get output() {
+      return existsSync(logOf(folder)) ? readFileSync(logOf(folder), 'utf8') : '';
+    },
+    async addApp({ name = 'Test App', redirectUri, clientId, clientSecret, flags = [] }) {
+      const args = ['client', 'add', '--name', name, '--redirect-uri', redirectUri, ...flags];
+      if (clientId) args.push('--client-id', clientId);
+      if (clientSecret) {
+        const file = join(folder.path, randomUUID());
+        writeFileSync(file, clientSecret, { mode: 0o600 });
+        args.push('--secret-file', file);
+      }
+      const app = await command<{ client_id: string; client_secret?: string | null }>(...args);
+      return { issuer: url, clientId: app.client_id, clientSecret: app.client_secret ?? clientSecret };
+    },
+    addPerson: (browser, { email = newEmail(), password = randomUUID(), ...options } = {}) =>
+      inOwnContext(browser, async (page) => {
+        const credentials = { email: normal(email), password };
+        const recoveryKey = await signUp(page, server, credentials);
+        const account = await accountIn(page.context(), url);
+        const factors = await addFactors(server, account, options);
+        for (const group of options.groups ?? []) await command('group', 'add', group, credentials.email);
+        return { ...credentials, sub: account.sub, recoveryKey, ...factors };
+      }),
+    signIn: (page, person) => signIn(page, server, person),
+    replaceKeys: withNewPassword(replaceKeys),
+    resetKeys: withNewPassword(resetKeys),
+    async linkAddress(browser, person, { email = newEmail() } = {}) {
+      const sub = await inOwnContext(browser, (page) => linkAddress(page, server, person, normal(email)));
+      return { ...person, email: normal(email), sub };
+    },
+    async changeAddress(person, { email = newEmail() } = {}) {
+      await command('person', 'change-address', person.email, email);
+      return { ...person, email: normal(email) };
+    },
+    command,
+  };
+}
+
+export function connectKeyward(): ConnectedKeyward {
+  const path = process.env[FOLDER_VARIABLE];
+  if (!path || !existsSync(path)) throw new Error('No Keyward is running. Call startKeyward() in globalSetup.');
+  const folder = new SharedFolder(path);
+  return connect(folder, folder.read<Env>('settings')[0] ?? {});
+}
+
 export async function startKeyward(settings: Record<string, string> = {}): Promise<TestKeyward> {
-  const program = thisPackage();
-  const mailbox = await new Mailbox().open();
-  const folder = mkdtempSync(join(tmpdir(), 'keyward-'));
+  const folder = new SharedFolder(mkdtempSync(join(tmpdir(), 'keyward-')));
+  const mailbox = await new SharedMailbox(folder).open();
   const env = {
     PORT: await freePort(),
-    KEYWARD_DATA_DIR: join(folder, 'data'),
-    KEYWARD_TRUSTED_PROXIES: '127.0.0.1,::1',
+    KEYWARD_DATA_DIR: join(folder.path, 'data'),
+    KEYWARD_TRUSTED_PROXIES: LOOPBACK,
+    KEYWARD_TRUSTED_NETWORKS: LOOPBACK,
     SMTP_URL: mailbox.url,
     ...settings,
   };
-  const server = launch(['start'], env, program);
+  folder.write('settings', 'latest', env);
+  const server = launch(['start'], env, thisPackage());
+  for (const stream of [server.child.stdout, server.child.stderr]) {
+    stream.on('data', (text) => appendFileSync(logOf(folder), text, { mode: 0o600 }));
+  }
   const stop = async (): Promise<void> => {
     server.child.kill();
     await Promise.allSettled([server.ended]);
     await mailbox.close();
-    rmSync(folder, { recursive: true, force: true });
+    rmSync(folder.path, { recursive: true, force: true });
   };
   await untilReady(server).catch((error: unknown) => stop().then(() => Promise.reject(error)));
-  const url = new URL(settings.KEYWARD_URL || `http://localhost:${env.PORT}`).origin;
-  const command = <Result>(...args: string[]): Promise<Result> => runForJson(args, env, program);
-
+  // A worker that starts a further server for one test still connects to the shared one.
+  if (!existsSync(process.env[FOLDER_VARIABLE] ?? '')) process.env[FOLDER_VARIABLE] = folder.path;
   return {
-    url,
-    mailbox,
+    ...connect(folder, env),
     get output() {
       return server.stdout + server.stderr;
     },
-    async addApp({ name = 'Test App', redirectUri, flags = [] }) {
-      const args = ['client', 'add', '--name', name, '--redirect-uri', redirectUri, ...flags];
-      const app = await command<{ client_id: string; client_secret?: string | null }>(...args);
-      return { issuer: url, clientId: app.client_id, clientSecret: app.client_secret ?? undefined };
-    },
-    async addPerson(browser, { email = `${randomUUID()}@example.com`, password = randomUUID() } = {}) {
-      // Each comes from a network of their own, or the sixty-first in an hour would get no code.
-      const extraHTTPHeaders = { 'x-forwarded-for': `10.${randomBytes(3).join('.')}` };
-      const context = await browser.newContext({ locale: 'en', storageState: undefined, extraHTTPHeaders });
-      try {
-        return await signUp(await context.newPage(), url, mailbox, { email: normaliseEmail(email) ?? email, password });
-      } finally {
-        await context.close();
-      }
-    },
-    signIn: (page, person) => signIn(page, url, person),
-    command,
     stop,
   };
 }

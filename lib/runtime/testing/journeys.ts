@@ -1,78 +1,147 @@
-import { setTimeout as sleep } from 'node:timers/promises';
-import type { Locator, Page } from '@playwright/test';
-import type { Credentials, Mailbox, Person } from './published';
-import { button, choosePassword, enterAddress, enterCode, enterPassword, press, saveRecoveryKey } from './screens';
+// What a person does on Keyward's pages, as the screens that each journey may meet.
+import type { Page } from '@playwright/test';
+import type { Catalogue } from '@/lib/platform/i18n';
+import { accountIn, nextCode, renewBackupCodes, type Server } from './factors';
+import { presentPasskey } from './passkey';
+import type { Credentials } from './published';
+import {
+  answerScreens,
+  button,
+  click,
+  field,
+  form,
+  heading,
+  press,
+  refusal,
+  type Screen,
+  untilEnabled,
+} from './screens';
 
-/** Less than Playwright gives a test, so that the report says where the page stood. */
-const PATIENCE_MS = 20_000;
-const POLL_MS = 50;
-const FLOW_PATH = /^\/(auth|_)\//;
+const goOn = ({ common }: Catalogue): string => common.continue;
+const signInLabel = ({ login }: Catalogue): string => login.password.submit;
+const codeField = field(({ login }) => login.code.label);
 
-/** What shows that a screen is up, and what to do on it. */
-type Screen = [sign: Locator, answer: () => Promise<unknown>];
+const address = (email: string): Screen => form(goOn, [({ login }) => login.address.label, email]);
 
-/** A page that is being left or closed shows nothing. */
-const isShown = (sign: Locator): Promise<boolean> =>
-  sign
-    .first()
-    .isVisible()
-    .catch(() => false);
+/** A whole code is sent without a press. */
+const emailedCode = ({ mailbox }: Server, email: string): Screen => ({
+  parts: [codeField, button(goOn)],
+  async answer(input, send) {
+    const code = await mailbox.code(email);
+    await untilEnabled(send);
+    await input.fill(code);
+  },
+});
 
-async function stopAt(page: Page): Promise<never> {
-  const text = await page.locator('body').innerText();
-  throw new Error(`Keyward stopped at ${new URL(page.url()).pathname}, which says:\n${text}`);
-}
+const newPassword = (password: string): Parameters<typeof form>[1][] => [
+  [({ vault }) => vault.password.new, password],
+  [({ vault }) => vault.password.again, password],
+];
 
-/** Answers each screen that comes up, once and in any order, until the page has left the sign-in. */
-async function answerScreens(page: Page, origin: string, screens: Screen[]): Promise<void> {
-  const isInFlow = (url: URL): boolean => url.origin === origin && FLOW_PATH.test(url.pathname);
-  await page.waitForURL(isInFlow, { waitUntil: 'commit', timeout: PATIENCE_MS }).catch((cause: unknown) => {
-    throw new Error(`The page did not come to Keyward's sign-in at ${origin}. It is at ${page.url()}`, { cause });
-  });
-  const refusal = page.locator('main [role=alert]').or(page.getByRole('heading', { name: 'could not continue' }));
-  const work = page.locator('[aria-busy=true], .spinner');
-  const unanswered = new Set(screens);
-  let lastProgress = Date.now();
-  while (!page.isClosed() && isInFlow(new URL(page.url()))) {
-    if ((await isShown(refusal)) || Date.now() - lastProgress > PATIENCE_MS) await stopAt(page);
-    if (await isShown(work)) lastProgress = Date.now();
-    for (const screen of unanswered) {
-      const [sign, answer] = screen;
-      if (!(await isShown(sign))) continue;
-      unanswered.delete(screen);
-      await answer().catch((error: unknown) => page.isClosed() || Promise.reject(error));
-      lastProgress = Date.now();
-    }
-    await sleep(POLL_MS);
-  }
-}
+const recoveryKeySheet = (keep: (recoveryKey: string) => void): Screen => ({
+  parts: [
+    { locate: (page) => page.locator('.keepsake code') },
+    field(({ vault }) => vault.recoveryKey.saved),
+    button(goOn),
+  ],
+  async answer(key, saved, send) {
+    keep((await key.textContent()) ?? '');
+    await saved.check();
+    await click(send);
+  },
+});
 
-export function signIn(page: Page, origin: string, { email, password }: Credentials): Promise<void> {
-  return answerScreens(page, origin, [
-    [page.getByLabel('Email address'), () => enterAddress(page, email)],
-    [
-      page.getByLabel('Code', { exact: true }),
-      () => Promise.reject(new Error(`${email} has no password: use addPerson.`)),
-    ],
-    [button(page, 'Sign in'), () => enterPassword(page, password)],
-    [button(page, 'Allow'), () => press(page, 'Allow')],
-    [button(page, 'Unlock'), () => enterPassword(page, password, 'Unlock')],
-  ]);
-}
-
-export async function signUp(page: Page, origin: string, mailbox: Mailbox, credentials: Credentials): Promise<Person> {
-  const { email, password } = credentials;
-  const person = { email, password, recoveryKey: '' };
-  const save = async (): Promise<void> => {
-    person.recoveryKey = await saveRecoveryKey(page);
+/** `screens` and the person's second step. It ends signed in, so the backup codes can then be renewed. */
+async function withFactors(page: Page, server: Server, person: Credentials, screens: Screen[]): Promise<void> {
+  const { email, totpSecret, passkey } = person;
+  const lacking = `${email} has a second factor that the kit does not hold: use addPerson with totp or passkey.`;
+  const codeLabel = ({ login }: Catalogue): string => login.factor.totp.label;
+  const keyButton = button(({ login }) => login.factor.webauthn.submit);
+  let hasUsedUpCodes = false;
+  const code = async (secret: string): Promise<string> => {
+    const next = await nextCode(server, secret);
+    hasUsedUpCodes ||= Boolean(next.isLast);
+    return next.code;
   };
-  await page.goto(`${origin}/account`, { waitUntil: 'commit' });
-  await answerScreens(page, origin, [
-    [page.getByLabel('Email address'), () => enterAddress(page, email)],
-    [button(page, 'Sign in'), () => Promise.reject(new Error(`${email} has signed up already.`))],
-    [page.getByLabel('Code', { exact: true }), () => enterCode(page, mailbox, email)],
-    [page.getByLabel('New password'), () => choosePassword(page, password)],
-    [page.getByLabel('I have saved my recovery key'), save],
+  await answerScreens(page, server.url, [
+    ...screens,
+    totpSecret ? form(goOn, [codeLabel, () => code(totpSecret)]) : refusal(field(codeLabel), lacking),
+    passkey
+      ? { parts: [keyButton], answer: (ask) => untilEnabled(ask).then(() => presentPasskey(ask, passkey, server.url)) }
+      : refusal(keyButton, lacking),
   ]);
-  return person;
+  if (totpSecret && hasUsedUpCodes)
+    await renewBackupCodes(server, await accountIn(page.context(), server.url), totpSecret);
+}
+
+const signInScreens = ({ email, password }: Credentials): Screen[] => [
+  address(email),
+  refusal(codeField, `${email} has no password: use addPerson.`),
+  form(signInLabel, [({ login }) => login.password.label, password]),
+  press(({ login }) => login.consent.allow),
+  form(({ vault }) => vault.unlock.submit, [({ vault }) => vault.unlock.password, password]),
+];
+
+export const signIn = (page: Page, server: Server, person: Credentials): Promise<void> =>
+  withFactors(page, server, person, signInScreens(person));
+
+/** Each of these gives the new recovery key. */
+export async function signUp(page: Page, server: Server, { email, password }: Credentials): Promise<string> {
+  let recoveryKey = '';
+  await page.goto(`${server.url}/account`, { waitUntil: 'commit' });
+  await answerScreens(page, server.url, [
+    address(email),
+    refusal(button(signInLabel), `${email} has signed up already.`),
+    emailedCode(server, email),
+    form(({ login }) => login.create.submit, ...newPassword(password)),
+    recoveryKeySheet((key) => (recoveryKey = key)),
+  ]);
+  return recoveryKey;
+}
+
+export async function replaceKeys(page: Page, server: Server, person: Credentials, password: string): Promise<string> {
+  let recoveryKey = '';
+  await page.goto(`${server.url}/account/keys/replace`, { waitUntil: 'commit' });
+  await withFactors(page, server, person, [
+    ...signInScreens(person),
+    press(
+      goOn,
+      heading(({ keys }) => keys.replace.title),
+    ),
+    form(goOn, [({ vault }) => vault.password.current, person.password], ...newPassword(password)),
+    recoveryKeySheet((key) => (recoveryKey = key)),
+    { parts: [heading(({ keys }) => keys.replace.done.title)], answer: async () => {}, isLast: true },
+  ]);
+  // The replacement has voided those that the kit held.
+  if (person.totpSecret) await renewBackupCodes(server, await accountIn(page.context(), server.url), person.totpSecret);
+  return recoveryKey;
+}
+
+/** As someone who has forgotten the password, and has no recovery key. */
+export async function resetKeys(page: Page, server: Server, person: Credentials, password: string): Promise<string> {
+  let recoveryKey = '';
+  await page.goto(`${server.url}/account`, { waitUntil: 'commit' });
+  await withFactors(page, server, person, [
+    address(person.email),
+    press(({ login }) => login.password.forgot),
+    emailedCode(server, person.email),
+    press(({ login }) => login.reset.keep.without),
+    {
+      parts: [field(({ login }) => login.reset.lose.understood), button(({ login }) => login.reset.lose.confirm)],
+      answer: (understood, confirm) => understood.check().then(() => click(confirm)),
+    },
+    form(({ login }) => login.reset.submit, ...newPassword(password)),
+    recoveryKeySheet((key) => (recoveryKey = key)),
+  ]);
+  return recoveryKey;
+}
+
+/** Gives the `sub` of the new address. */
+export async function linkAddress(page: Page, server: Server, person: Credentials, email: string): Promise<string> {
+  await page.goto(`${server.url}/account`, { waitUntil: 'commit' });
+  await signIn(page, server, person);
+  const { accountId, call } = await accountIn(page.context(), server.url);
+  await call('POST', `/accounts/${accountId}/link-code`, { identifier_value: email });
+  const proof = { identifier_value: email, code: await server.mailbox.code(email) };
+  return (await call<{ id: string }>('POST', `/accounts/${accountId}/identities`, proof)).id;
 }

@@ -53,15 +53,21 @@ export class Mailbox implements Published.Mailbox {
     return this.messages.filter(({ recipient }) => recipient === address);
   }
 
+  /** True unless an earlier call of `next` has returned this message. */
+  protected take(mail: Mail, _position: number): boolean {
+    return !this.#taken.has(mail) && Boolean(this.#taken.add(mail));
+  }
+
+  protected arrival(address: string, signal: AbortSignal): Promise<unknown> {
+    return once(this.#arrivals, address, { signal });
+  }
+
   async next(address: string, subject = /./): Promise<Mail> {
     const signal = AbortSignal.timeout(PATIENCE_MS);
     while (true) {
-      const found = this.to(address).find((mail) => !this.#taken.has(mail) && mail.subject.search(subject) >= 0);
-      if (found) {
-        this.#taken.add(found);
-        return found;
-      }
-      await once(this.#arrivals, address, { signal }).catch(() => {
+      const found = this.to(address).find((mail, at) => mail.subject.search(subject) >= 0 && this.take(mail, at));
+      if (found) return found;
+      await this.arrival(address, signal).catch(() => {
         throw new Error(`No mail to ${address} like ${subject}`);
       });
     }

@@ -1,41 +1,139 @@
-// What a person does on each screen, by its English labels.
-import type { Locator, Page } from '@playwright/test';
-import type { Mailbox } from './published';
+// Answers Keyward's pages as they come up, in any of its languages, and touches no other page.
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { ElementHandle, Locator, Page } from '@playwright/test';
+import { type Catalogue, catalogues } from '@/lib/platform/i18n';
 
-type Scope = Page | Locator;
+/** Less than Playwright gives a test, so that the report says where the page stood. */
+const PATIENCE_MS = 20_000;
+const POLL_MS = 50;
+const FLOW_PATH = /^\/(auth|_)\//;
 
-export const button = (scope: Scope, name: string): Locator => scope.getByRole('button', { name, exact: true });
+type Message = (catalogue: Catalogue) => string;
 
-export const press = (scope: Scope, name: string): Promise<void> => button(scope, name).click();
-
-export async function enterAddress(page: Page, email: string): Promise<void> {
-  await page.getByLabel('Email address').fill(email);
-  await press(page, 'Continue');
+interface Part {
+  /** In the page's text, whenever the part is there. */
+  text?: RegExp;
+  locate(page: Page): Locator;
 }
 
-export async function enterCode(page: Page, mailbox: Mailbox, email: string): Promise<void> {
-  const field = page.getByLabel('Code', { exact: true });
-  const code = await mailbox.code(email);
-  await field.waitFor();
-  await button(page, 'Continue').click({ trial: true });
-  await field.fill(code);
+/**
+ * A screen is up when all its parts show, and its answer gets them in order. They are handles, which die with their
+ * document. A locator would wait, and then act on whatever the app's page has by that name.
+ */
+export interface Screen {
+  parts: Part[];
+  answer(...parts: ElementHandle[]): Promise<unknown>;
+  /** The journey ends here. */
+  isLast?: boolean;
 }
 
-export async function enterPassword(page: Scope, password: string, submit = 'Sign in'): Promise<void> {
-  await page.getByLabel('Password', { exact: true }).fill(password);
-  await press(page, submit);
+function named(message: Message, locate: (page: Page, name: RegExp) => Locator): Part {
+  const texts = Object.values(catalogues).map((catalogue) =>
+    message(catalogue)
+      .replace(/[^\p{L}\s]/gu, (sign) => `\\u${sign.charCodeAt(0).toString(16).padStart(4, '0')}`)
+      .replace(/\s+/g, '\\s+'),
+  );
+  const text = new RegExp(texts.join('|'));
+  return { text, locate: (page) => locate(page, new RegExp(`^\\s*(${text.source})\\s*$`)) };
 }
 
-export async function choosePassword(scope: Scope, password: string, submit = 'Create password'): Promise<void> {
-  await scope.getByLabel('New password').fill(password);
-  await scope.getByLabel('Repeat it').fill(password);
-  await press(scope, submit);
+export const field = (label: Message): Part => named(label, (page, name) => page.getByLabel(name));
+export const button = (label: Message): Part => named(label, (page, name) => page.getByRole('button', { name }));
+export const heading = (title: Message): Part => named(title, (page, name) => page.getByRole('heading', { name }));
+
+export const click = (part: ElementHandle): Promise<void> => part.click({ timeout: PATIENCE_MS });
+
+/** A button is off until the page's script has loaded, and what was typed before that could be lost. */
+export const untilEnabled = (part: ElementHandle): Promise<void> =>
+  part.waitForElementState('enabled', { timeout: PATIENCE_MS });
+
+export const press = (name: Message, ...signs: Part[]): Screen => ({ parts: [button(name), ...signs], answer: click });
+
+/** Fills in the fields, and presses the button. */
+export function form(submit: Message, ...fields: [label: Message, value: string | (() => Promise<string>)][]): Screen {
+  return {
+    parts: [button(submit), ...fields.map(([label]) => field(label))],
+    async answer(send, ...inputs) {
+      await untilEnabled(send);
+      for (const [index, [, value]] of fields.entries()) {
+        await inputs[index]?.fill(typeof value === 'string' ? value : await value());
+      }
+      await click(send);
+    },
+  };
 }
 
-/** From the sheet that shows a recovery key. Returns the key. */
-export async function saveRecoveryKey(page: Scope): Promise<string> {
-  const recoveryKey = await page.locator('.keepsake code').textContent();
-  await page.getByLabel('I have saved my recovery key').check();
-  await press(page, 'Continue');
-  return recoveryKey ?? '';
+/** A screen that should not have come. */
+export const refusal = (sign: Part, reason: string): Screen => ({
+  parts: [sign],
+  answer: () => Promise.reject(new Error(reason)),
+});
+
+const DEAD_END = heading(({ login }) => login.error.title);
+
+/** One cheap look at the page. Looking for each part of each screen at each turn would slow it down. */
+const glanceAt = (page: Page): Promise<{ url: string; text: string; isBusy: boolean; hasAlert: boolean } | undefined> =>
+  page
+    .evaluate(() => ({
+      url: location.href,
+      // biome-ignore lint/performance/useDomNodeTextContent: The scripts of the page hold every label too.
+      text: document.body.innerText,
+      isBusy: document.querySelector('[aria-busy=true], .spinner') !== null,
+      hasAlert: [...document.querySelectorAll<HTMLElement>(':is(main, dialog) [role=alert]')].some(
+        ({ offsetHeight }) => offsetHeight > 0,
+      ),
+    }))
+    .catch(() => undefined);
+
+/** A page that is being left or closed shows nothing. */
+const isShown = (part?: ElementHandle): Promise<boolean> | boolean => part?.isVisible().catch(() => false) ?? false;
+
+/** Answers each screen once, in any order, until the last one or, if none is, until the page has left the sign-in. */
+export async function answerScreens(page: Page, origin: string, screens: Screen[]): Promise<void> {
+  const hasLast = screens.some(({ isLast }) => isLast);
+  const isKeywards = (url: URL): boolean => url.origin === origin && (hasLast || FLOW_PATH.test(url.pathname));
+  const isThere = (): boolean => !page.isClosed() && isKeywards(new URL(page.url()));
+
+  async function find(parts: Part[], text: string): Promise<ElementHandle[] | undefined> {
+    if (parts.some((part) => part.text?.test(text) === false)) return undefined;
+    const found: ElementHandle[] = [];
+    for (const part of parts) {
+      const [handle] = await part
+        .locate(page)
+        .elementHandles()
+        .catch(() => []);
+      if (!handle || !(await isShown(handle))) return undefined;
+      found.push(handle);
+    }
+    // Only now is it known whose page they are of.
+    return isThere() ? found : undefined;
+  }
+
+  await page.waitForURL(isKeywards, { waitUntil: 'commit', timeout: PATIENCE_MS }).catch((cause: unknown) => {
+    throw new Error(`The page did not come to Keyward's sign-in at ${origin}. It is at ${page.url()}`, { cause });
+  });
+  const unanswered = new Set(screens);
+  let lastProgress = Date.now();
+  for (; isThere(); await sleep(POLL_MS)) {
+    const { url, text = '', isBusy, hasAlert } = (await glanceAt(page)) ?? {};
+    if (url && !isKeywards(new URL(url))) continue;
+    if (isBusy) lastProgress = Date.now();
+    if (hasAlert || (await find([DEAD_END], text)) || Date.now() - lastProgress > PATIENCE_MS) {
+      throw new Error(`Keyward stopped at ${new URL(url ?? page.url()).pathname}, which says:\n${text}`);
+    }
+    for (const screen of unanswered) {
+      const parts = await find(screen.parts, text);
+      if (!parts) continue;
+      try {
+        await screen.answer(...parts);
+        if (screen.isLast) return;
+        unanswered.delete(screen);
+      } catch (error) {
+        // A screen may go by itself in the middle of its answer.
+        if (await isShown(parts[0])) throw error;
+      }
+      lastProgress = Date.now();
+    }
+  }
+  if (hasLast) throw new Error(`The page left Keyward too early, for ${page.url()}`);
 }
