@@ -140,7 +140,7 @@ test('an owner marks only what they were shown, and confirms a deletion in their
 }) => {
   const local = `lea${randomHex(4)}`;
   const password = (await passwordKeys(PASSWORD)).hash;
-  const user = await signUp(keyward, { email: `${local}@xn--bcher-kva.example.test`, password });
+  const user = await signUp(keyward, { email: `${local}@bücher.example.test`, password });
   await addNotifications(user, 25);
   await adoptSession(page, user);
   await page.goto('/account/notifications');
