@@ -30,6 +30,7 @@ interface Routes {
   '/admin/api/people': typeof import('../(api)/admin/api/people/route');
   '/admin/api/people/*': typeof import('../(api)/admin/api/people/[id]/route');
   '/admin/api/people/*/factors': typeof import('../(api)/admin/api/people/[id]/factors/route');
+  '/admin/api/people/*/limits': typeof import('../(api)/admin/api/people/[id]/limits/route');
   '/admin/api/people/*/sessions': typeof import('../(api)/admin/api/people/[id]/sessions/route');
   '/admin/api/people/*/vaults/*/restore': typeof import('../(api)/admin/api/people/[id]/vaults/[vault_id]/restore/route');
   '/approvals': typeof import('../(api)/approvals/route');
@@ -61,6 +62,8 @@ interface Routes {
   '/csrf': typeof import('../(api)/csrf/route');
   '/identities/*': typeof import('../(api)/identities/[id]/route');
   '/identities/*/account': typeof import('../(api)/identities/[id]/account/route');
+  '/identities/*/address': typeof import('../(api)/identities/[id]/address/route');
+  '/identities/*/address-code': typeof import('../(api)/identities/[id]/address-code/route');
   '/identities/*/apps': typeof import('../(api)/identities/[id]/apps/route');
   '/identities/*/apps/*': typeof import('../(api)/identities/[id]/apps/[client_id]/route');
   '/identities/*/avatar': typeof import('../(api)/identities/[id]/avatar/route');

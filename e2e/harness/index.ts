@@ -3,6 +3,7 @@ import { createServer } from 'node:http';
 import { test as base, expect } from '@playwright/test';
 import { Service } from '../deployment/service';
 import { Agent, newAddress } from './agent';
+import { installGuardTriggers } from './guard-triggers';
 import { Keyward } from './keyward';
 
 export * from './agent';
@@ -30,6 +31,7 @@ export const test = base.extend({
       const keyward = deployed ? new Service() : await Keyward.create();
       await keyward
         .start()
+        .then(deployed ? undefined : installGuardTriggers)
         .then(use)
         .finally(() => keyward.dispose());
     },
@@ -58,7 +60,8 @@ export const test = base.extend({
     await use(async (env) => {
       const keyward = await Keyward.create(env);
       started.push(keyward);
-      return keyward.start();
+      await keyward.start();
+      return keyward.env.DATABASE_URL ? keyward : installGuardTriggers(keyward);
     });
     for (const keyward of started.reverse()) await keyward.dispose();
   },

@@ -41,8 +41,10 @@ test('the relay takes each message once, in its turn, from its own session', asy
   await keyward.sql`update approvals set created_at = now() - interval '301 seconds' where id = ${id}`;
   ok(await fresh.api.get(`/approvals/${id}`), 404);
   for (let count = 2; count <= 5; count++) ok(await ask(fresh), 201);
-  ok(await ask(third), 429);
+  ok(await ask(fresh), 429);
   expect(await listed(old)).toHaveLength(1);
   ok(await fresh.api.delete('/sessions/current'), 204);
   expect(await listed(old)).toEqual([]);
+  // What one session has used up, another still has.
+  ok(await ask(third), 201);
 });

@@ -6,6 +6,7 @@ import { audit } from '@/lib/people/audit';
 import { settings } from '@/lib/platform/config';
 import { OperatorError } from '@/lib/platform/config/operator-error';
 import { db, poolSlot, transaction } from '@/lib/platform/db';
+import { GATE_MARK } from '@/lib/platform/db/mark';
 import { lockStartUp } from '@/lib/platform/db/migrate';
 import { reseal, sealingKeysSlot } from '@/lib/platform/secrets';
 import { sealingKeys } from '@/lib/platform/secrets/schema';
@@ -63,7 +64,8 @@ async function resealColumn(table: string, column: string): Promise<number> {
     const { count } = await sql`
       update ${sql(table)} as target set ${sql(column)} = change.fresh
       from json_to_recordset(${JSON.stringify(changes)}::text::json) as change (place tid, value text, fresh text)
-      where target.ctid = change.place and target.${sql(column)} = change.value and change.fresh is not null`;
+      where target.ctid = change.place and target.${sql(column)} = change.value and change.fresh is not null
+        and set_config(${GATE_MARK}, 'sealing', true) is not null`;
     changed += count;
   }
   return changed;

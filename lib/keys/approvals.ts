@@ -2,13 +2,14 @@
 
 import { and, desc, eq, gt, isNotNull, isNull, ne, or, type SQL } from 'drizzle-orm';
 import { z } from 'zod';
+import { changeOwnAccount } from '@/lib/people/gate';
 import { announce } from '@/lib/people/notifications/announce';
+import { subjectOf } from '@/lib/people/sessions';
 import { describeAgent } from '@/lib/people/sessions/agent';
 import type { AccountSession } from '@/lib/people/sessions/guards';
-import { lockAccountOf } from '@/lib/people/sessions/lock';
 import { sessions } from '@/lib/people/sessions/schema';
 import { HOUR, MINUTE } from '@/lib/platform/config/time';
-import { db, only, transaction } from '@/lib/platform/db';
+import { db, only } from '@/lib/platform/db';
 import { ago } from '@/lib/platform/db/columns';
 import { ApiError } from '@/lib/platform/http/errors';
 import { base64Bytes, idParam } from '@/lib/platform/http/fields';
@@ -79,9 +80,8 @@ export async function getApproval(session: AccountSession, requestId: string): P
 
 /** Ends the session's earlier request, if it has one. */
 export async function requestApproval(session: AccountSession, commitment: string): Promise<ApprovalView> {
-  await spend([REQUESTS, session.person.accountId]);
-  return transaction(async () => {
-    await lockAccountOf(session);
+  await spend([REQUESTS, subjectOf(session)]);
+  return changeOwnAccount(session, async () => {
     await db.delete(approvals).where(eq(requesterId, session.id));
     const row = { accountId: session.person.accountId, requesterId: session.id, commitment };
     return getApproval(session, only(await db.insert(approvals).values(row).returning({ id })).id);
@@ -106,7 +106,7 @@ export function relayMessage(
     },
     wrap: { turn: and(eq(approverId, session.id), isNotNull(requesterKey), isNull(wrap)), change: { wrap: data } },
   }[name];
-  return transaction(async () => {
+  return changeOwnAccount(session, async () => {
     const { ip_address: address } = await getApproval(session, requestId);
     const { count } = await db
       .update(approvals)
@@ -118,7 +118,9 @@ export function relayMessage(
   });
 }
 
-export async function endApproval(session: AccountSession, requestId: string): Promise<void> {
-  await getApproval(session, requestId);
-  await db.delete(approvals).where(eq(id, requestId));
+export function endApproval(session: AccountSession, requestId: string): Promise<void> {
+  return changeOwnAccount(session, async () => {
+    await getApproval(session, requestId);
+    await db.delete(approvals).where(eq(id, requestId));
+  });
 }

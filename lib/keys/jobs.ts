@@ -1,8 +1,9 @@
 import { and, lt, not } from 'drizzle-orm';
 import { HOUR, MINUTE } from '@/lib/platform/config/time';
-import { db } from '@/lib/platform/db';
+import { db, transaction } from '@/lib/platform/db';
 import { now } from '@/lib/platform/db/columns';
 import { type Job, sweep } from '@/lib/platform/db/job';
+import { markException } from '@/lib/platform/db/mark';
 import { isPending } from './approvals';
 import { approvals, archives, trustedBrowsers } from './schema';
 import { sealOldVaults } from './sealing';
@@ -18,8 +19,11 @@ export const keyJobs: Job[] = [
   {
     name: 'erase closed archives',
     everySeconds: HOUR,
-    async run() {
-      await db.update(archives).set({ data: null, wraps: null, eraseAt: null }).where(and(isDue, archives.listed));
-    },
+    run: () =>
+      transaction(async () => {
+        await markException('clean-up');
+        const erased = { data: null, digest: null, wraps: null, eraseAt: null };
+        await db.update(archives).set(erased).where(and(isDue, archives.listed));
+      }),
   },
 ];

@@ -1,8 +1,10 @@
 // A migration cannot seal what the first release stored, since SQL does not have the secret.
+
 import { type Column, type SQL, sql } from 'drizzle-orm';
 import type { PgTable } from 'drizzle-orm/pg-core';
 import { accounts, awaitsSealing } from '@/lib/people/accounts/schema';
 import { db, transaction } from '@/lib/platform/db';
+import { markException } from '@/lib/platform/db/mark';
 import { isUnsealed } from '@/lib/platform/secrets/column';
 import { archives } from './schema';
 
@@ -21,6 +23,7 @@ function sealBatch([table, awaits, columns]: (typeof OLD_ROWS)[number]): Promise
       select id, ${sql.join(names, sql`, `)} from ${table} where ${awaits}
       order by id limit ${BATCH} for no key update skip locked`);
     if (rows.length === 0) return 0;
+    await markException('sealing');
     for (const row of rows) {
       for (const [name, column] of Object.entries(columns)) {
         row[name] = String(column.mapToDriverValue(column.mapFromDriverValue(row[name])));

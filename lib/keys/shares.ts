@@ -1,12 +1,13 @@
 import { and, desc, eq, gt, inArray, notInArray } from 'drizzle-orm';
 import { z } from 'zod';
-import { getAccount, versionConflict } from '@/lib/people/accounts';
+import { getAccount, type Holder, versionConflict } from '@/lib/people/accounts';
 import { envelopeVersion } from '@/lib/people/accounts/wire';
+import { changeOwnAccount } from '@/lib/people/gate';
+import type { Locked } from '@/lib/people/locked';
 import type { Session } from '@/lib/people/sessions';
 import type { AccountSession } from '@/lib/people/sessions/guards';
-import { lockAccountOf } from '@/lib/people/sessions/lock';
 import { sessions } from '@/lib/people/sessions/schema';
-import { db, transaction } from '@/lib/platform/db';
+import { db } from '@/lib/platform/db';
 import { now } from '@/lib/platform/db/columns';
 import { ApiError } from '@/lib/platform/http/errors';
 import { base64Text, uuid } from '@/lib/platform/http/fields';
@@ -62,15 +63,14 @@ async function keepForSession(session: Session, share: KeyShare): Promise<void> 
 }
 
 /** Keeps a share for as long as the session that brought it lives or, if it is `trusted`, for that `browser`. */
-export function storeKeyShare(session: AccountSession, share: NewKeyShare, browser?: Buffer): Promise<KeyShare> {
-  return transaction(async () => {
+export function storeKeyShare(caller: AccountSession, share: NewKeyShare, browser?: Buffer): Promise<KeyShare> {
+  return changeOwnAccount(caller, async (session) => {
     if (share.account_id !== session.person.accountId) {
       throw new ApiError('forbidden', 'body', 'The share is for another account.', { account_id: 'forbidden' });
     }
-    const account = await getAccount(share.account_id, { lock: true });
+    const account = await getAccount(share.account_id);
     if ((share.backup_version ?? account.envelopeVersion) !== account.envelopeVersion) throw versionConflict(account);
     if (share.trusted) {
-      await lockAccountOf(session);
       await trustBrowser(session, browser, {
         otherShareHash: share.other_share_hash,
         share: seal('key-share', share.share),
@@ -112,9 +112,18 @@ export async function sharesAtHand(session: AccountSession, browserHashes: Buffe
   );
 }
 
-export async function dropKeyShares(accountId: string): Promise<void> {
+export async function dropKeyShares({ accountId }: Locked<Holder>): Promise<void> {
   await db.delete(keyShares).where(eq(keyShares.accountId, accountId));
   await db.delete(trustedBrowsers).where(eq(trustedBrowsers.accountId, accountId));
+}
+
+/** Only an account without a password trusts browsers. One that is signed in stays unlocked until its session ends. */
+export async function stopTrustingBrowsers({ accountId }: Locked<Holder>): Promise<void> {
+  const trusted = await db.delete(trustedBrowsers).where(eq(trustedBrowsers.accountId, accountId)).returning();
+  for (const { sessionId, otherShareHash, share } of trusted) {
+    if (sessionId)
+      await db.insert(keyShares).values({ accountId, otherShareHash, sessionId, share }).onConflictDoNothing();
+  }
 }
 
 /** Once this session ends, a forgotten password would lose the keys. */

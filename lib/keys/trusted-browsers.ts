@@ -1,6 +1,7 @@
 import { and, desc, eq, gt, notInArray, type SQL } from 'drizzle-orm';
+import type { LockedSession } from '@/lib/people/gate';
 import { announce } from '@/lib/people/notifications/announce';
-import type { Session } from '@/lib/people/sessions';
+import { type Session, subjectOf } from '@/lib/people/sessions';
 import type { AccountSession } from '@/lib/people/sessions/guards';
 import { DAY } from '@/lib/platform/config/time';
 import { db } from '@/lib/platform/db';
@@ -32,15 +33,19 @@ export function listTrustedBrowsers(account: string): Promise<TrustedBrowser[]> 
 
 const usedIn = ({ id: sessionId, userAgent, address }: Session) => ({ sessionId, userAgent, address, lastUsedAt: now });
 
-/** Call it with the account locked. It replaces what this browser had. */
-export async function trustBrowser(session: AccountSession, browser: Buffer | undefined, share: Share): Promise<void> {
+/** It replaces what this browser had. */
+export async function trustBrowser(
+  session: LockedSession<AccountSession>,
+  browser: Buffer | undefined,
+  share: Share,
+): Promise<void> {
   const { person } = session;
   if (person.hasPassword || !browser) {
     throw new ApiError('conflict', 'body', 'Only a browser of an account without a password can be trusted.', {
       trusted: 'conflict',
     });
   }
-  await spend([ADDITIONS, person.accountId]);
+  await spend([ADDITIONS, subjectOf(session)]);
   const ofAccount = eq(accountId, person.accountId);
   await db.delete(trustedBrowsers).where(and(ofAccount, eq(browserHash, browser)));
   await db

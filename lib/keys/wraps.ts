@@ -1,15 +1,17 @@
 import { and, eq, inArray, isNotNull, notExists } from 'drizzle-orm';
 import { z } from 'zod';
-import { getAccount, type Holder, versionConflict } from '@/lib/people/accounts';
-import { accounts } from '@/lib/people/accounts/schema';
+import { type Holder, lockedAccount, versionConflict } from '@/lib/people/accounts';
+import { type Account, accounts } from '@/lib/people/accounts/schema';
 import { envelopeVersion, opaqueText } from '@/lib/people/accounts/wire';
 import { webauthnCredentials } from '@/lib/people/factors/schema';
+import { changeOwnAccount } from '@/lib/people/gate';
 import { peerIds } from '@/lib/people/identities/person';
+import type { Locked } from '@/lib/people/locked';
 import { announce } from '@/lib/people/notifications/announce';
+import { subjectOf } from '@/lib/people/sessions';
 import type { AccountSession } from '@/lib/people/sessions/guards';
-import { lockAccountOf } from '@/lib/people/sessions/lock';
 import { HOUR } from '@/lib/platform/config/time';
-import { db, transaction } from '@/lib/platform/db';
+import { db } from '@/lib/platform/db';
 import { now } from '@/lib/platform/db/columns';
 import { ApiError } from '@/lib/platform/http/errors';
 import { base64Text } from '@/lib/platform/http/fields';
@@ -17,7 +19,7 @@ import { type Limit, spend } from '@/lib/platform/limits';
 import { outdateDailyCopy, retainDailyCopy } from './archives';
 import { keyWraps } from './schema';
 
-/** Each write can leave a retained copy of the whole vault behind. */
+/** Each write is mailed, and can leave a retained copy of the wraps behind. */
 const WRITES: Limit = { name: 'key-wrap', max: 60, seconds: HOUR };
 
 /** `credential_id` names the passkey that opens it, and is null for the recovery key. */
@@ -42,7 +44,7 @@ export async function listKeyWraps(accountId: string): Promise<KeyWrapView[]> {
 }
 
 /** For a vault with a new key, which no earlier wrap opens. */
-export async function resetKeyWraps(accountId: string, recoveryWrap?: string): Promise<void> {
+export async function resetKeyWraps({ id: accountId }: Locked<Account>, recoveryWrap?: string): Promise<void> {
   await db.delete(keyWraps).where(eq(keyWraps.accountId, accountId));
   if (recoveryWrap) await db.insert(keyWraps).values({ accountId, data: recoveryWrap });
 }
@@ -63,11 +65,9 @@ export async function putKeyWrap(
   session: AccountSession,
   { credential_id, data, backup_version }: z.infer<typeof newKeyWrap>,
 ): Promise<void> {
-  const holder = session.person;
-  await spend([WRITES, holder.accountId]);
-  return transaction(async () => {
-    await lockAccountOf(session);
-    const account = await getAccount(holder.accountId);
+  await spend([WRITES, subjectOf(session)]);
+  return changeOwnAccount(session, async ({ person: holder }) => {
+    const account = await lockedAccount(holder);
     if (account.envelopeVersion !== backup_version) throw versionConflict(account);
     const name = credential_id && (await passkeyName(holder, credential_id));
     if ((await listKeyWraps(account.id)).some((wrap) => wrap.credential_id === credential_id))
@@ -76,7 +76,7 @@ export async function putKeyWrap(
       .insert(keyWraps)
       .values({ accountId: account.id, credentialId: credential_id, data })
       .onConflictDoUpdate({ target: [keyWraps.accountId, keyWraps.credentialId], set: { data, createdAt: now } });
-    await outdateDailyCopy(account.id);
+    await outdateDailyCopy(account);
     if (name) await announce(holder, 'vault.passkey_unlocks', { details: { name } });
     else await announce(holder, 'vault.recovery_key_set', { mailOnly: true });
   });

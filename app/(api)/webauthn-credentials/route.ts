@@ -14,6 +14,6 @@ export const GET = route(
   },
   async ({ caller, query }) => {
     if (query.identity_id !== caller.identityId) throw notYours('identity_id');
-    return json(await listCredentials(caller.identityId));
+    return json(await listCredentials({ id: caller.identityId, accountId: null }));
   },
 );

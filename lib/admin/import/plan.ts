@@ -21,6 +21,8 @@ export interface Standing {
   byId: Map<string, Known>;
   /** The addresses and `sub`s that retained copies need back. */
   retained: Set<string>;
+  /** The addresses that someone has changed from. */
+  reserved: Set<string>;
 }
 
 export interface Change {
@@ -42,6 +44,7 @@ function obstacleTo({ email, oldId, sub }: Row, member: Known | undefined, stand
     const isAnother = oldId && !sub && member.importedId && member.importedId !== oldId;
     return isAnother ? `clash: the address was imported with the id ${member.importedId}, not ${oldId}` : undefined;
   }
+  if (standing.reserved.has(email)) return 'the address is reserved for someone who has changed it to another';
   const kept = [email, sub].find((name) => name && standing.retained.has(name));
   return kept && `${kept} is retained for someone who was deleted here. See: keyward person restore ${kept} --list`;
 }

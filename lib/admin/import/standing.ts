@@ -1,8 +1,9 @@
-import { count, getTableName, max, or, type SQL, sql } from 'drizzle-orm';
+import { and, count, getTableName, gt, max, or, type SQL, sql } from 'drizzle-orm';
 import type { PgColumn } from 'drizzle-orm/pg-core';
 import { auditEvents } from '@/lib/people/audit/schema';
-import { identities } from '@/lib/people/identities/schema';
+import { formerAddresses, identities } from '@/lib/people/identities/schema';
 import { db } from '@/lib/platform/db';
+import { now } from '@/lib/platform/db/columns';
 import { findCopies } from '@/lib/platform/retention/copies';
 import { retainedCopies } from '@/lib/platform/retention/schema';
 import type { Known, Standing } from './plan';
@@ -39,7 +40,7 @@ async function retainedNames(): Promise<Set<string>> {
   );
   if (asOf !== retained.asOf) {
     const people = (await findCopies(() => true)).flatMap(({ label }) => label.identities);
-    retained = { asOf, names: new Set(people.flatMap((one) => [one.id, one.email])) };
+    retained = { asOf, names: new Set(people.flatMap((one) => [one.id, one.email, ...(one.former ?? [])])) };
   }
   return retained.names;
 }
@@ -64,9 +65,14 @@ export async function standingOf(
   const isComparable = (one: Known): boolean =>
     !one.importedIssuer || !options.issuer || one.importedIssuer === options.issuer;
   const idsOf = (one: Known): string[] => (one.importedId && isComparable(one) ? [one.id, one.importedId] : [one.id]);
+  const reserved = await db
+    .select()
+    .from(formerAddresses)
+    .where(and(isAmong(formerAddresses.email, all('email')), gt(formerAddresses.expiresAt, now)));
   return {
     byEmail: new Map(known.map((one) => [one.email, one])),
     byId: new Map(known.flatMap((one) => idsOf(one).map((name) => [name, one] as const))),
     retained: await retainedNames(),
+    reserved: new Set(reserved.map((former) => former.email)),
   };
 }

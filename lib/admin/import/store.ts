@@ -7,6 +7,7 @@ import { OPERATOR } from '@/lib/people/roles/actor';
 import { db, transaction } from '@/lib/platform/db';
 import { isLockedOut } from '@/lib/platform/db/errors';
 import { preferIndexes } from '@/lib/platform/db/job';
+import { markException } from '@/lib/platform/db/mark';
 import { queueBulkMail } from '@/lib/platform/mail/bulk';
 import { invitationTo } from '../people/invite';
 import { changePerson } from '../people/manage';
@@ -81,6 +82,7 @@ async function planAndWrite(rows: Row[], options: Options, attempt = 1): Promise
     return await transaction(async () => {
       // A plan that was made while the table was small would read all of it for every batch.
       await preferIndexes();
+      await markException('import');
       // Two imports could otherwise give one old id to two people.
       await db.execute(sql`select pg_advisory_xact_lock(hashtext('keyward.import'))`);
       const standing = await standingOf(rows, options);

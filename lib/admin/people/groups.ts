@@ -2,6 +2,7 @@ import { eq } from 'drizzle-orm';
 import { audit } from '@/lib/people/audit';
 import { groupChange } from '@/lib/people/identities/groups';
 import { identities } from '@/lib/people/identities/schema';
+import type { Locked } from '@/lib/people/locked';
 import type { Actor } from '@/lib/people/roles/actor';
 import { db } from '@/lib/platform/db';
 import { validate } from '@/lib/platform/http/validate';
@@ -10,8 +11,7 @@ import { checkNewGroups } from '../group-names';
 import type { Member } from './find';
 import { type PersonChange, personChange } from './wire';
 
-/** Call it in a transaction. */
-export async function setGroups(member: Member, groups: string[], actor: Actor): Promise<void> {
+export async function setGroups(member: Locked<Member>, groups: string[], actor: Actor): Promise<void> {
   const { id } = member;
   await checkNewGroups('groups', groups, member.groups);
   await db.update(identities).set({ groups }).where(eq(identities.id, id));

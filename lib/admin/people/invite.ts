@@ -3,7 +3,7 @@ import { audit } from '@/lib/people/audit';
 import { localeOf } from '@/lib/people/identities/locale';
 import { isEnabled } from '@/lib/people/identities/person';
 import { type Identity, identities } from '@/lib/people/identities/schema';
-import { defaultDisplayName } from '@/lib/people/profile/register';
+import { defaultDisplayName, refuseReserved } from '@/lib/people/profile/register';
 import type { Actor } from '@/lib/people/roles/actor';
 import { publicUrl, settings } from '@/lib/platform/config';
 import { db, transaction } from '@/lib/platform/db';
@@ -38,6 +38,7 @@ export function invitationTo(identity: Pick<Identity, 'email' | 'locale' | 'sign
 export function invitePerson({ email, groups, locale }: Invitation, actor: Actor): Promise<PersonView> {
   return transaction(async () => {
     await checkNewGroups('groups', groups ?? []);
+    await refuseReserved(email);
     const invited = { invitedAt: now, groups, signupLocale: locale };
     const [identity] = await db
       .insert(identities)

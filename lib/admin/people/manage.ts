@@ -1,19 +1,21 @@
 import { isDeepStrictEqual } from 'node:util';
-import { eq, inArray } from 'drizzle-orm';
+import { inArray } from 'drizzle-orm';
 import { endAccess } from '@/lib/lifecycle/access/end';
-import { removeAllFactors } from '@/lib/lifecycle/access/factors';
+import { forgetCounts } from '@/lib/lifecycle/access/limits';
 import { erasePerson } from '@/lib/lifecycle/deletion/erase';
 import { retainPerson } from '@/lib/lifecycle/deletion/retain';
-import { getAccount } from '@/lib/people/accounts';
+import { removeAllFactors } from '@/lib/lifecycle/ways-in/factors';
 import { audit } from '@/lib/people/audit';
+import { changeAccount } from '@/lib/people/gate';
 import { localeOf } from '@/lib/people/identities/locale';
-import { peerIds } from '@/lib/people/identities/person';
+import { type Owner, peerIds } from '@/lib/people/identities/person';
 import { identities } from '@/lib/people/identities/schema';
+import { type Locked, under } from '@/lib/people/locked';
 import { announce } from '@/lib/people/notifications/announce';
 import { type Actor, isOperator } from '@/lib/people/roles/actor';
 import { setAdministrator } from '@/lib/people/roles/administrators';
 import { settings } from '@/lib/platform/config';
-import { db, transaction } from '@/lib/platform/db';
+import { db } from '@/lib/platform/db';
 import { now } from '@/lib/platform/db/columns';
 import { ApiError } from '@/lib/platform/http/errors';
 import { translator } from '@/lib/platform/i18n';
@@ -22,14 +24,10 @@ import { describePerson, getMember, type Member } from './find';
 import { setGroups } from './groups';
 import type { PersonChange, PersonDetails } from './wire';
 
-/** One change to a person at a time. The account's lock also waits out a sign-in that is about to finish. */
-function changing<T>(reference: string, change: (member: Member) => Promise<T>): Promise<T> {
-  return transaction(async () => {
-    const { id, accountId } = await getMember(reference);
-    if (accountId) await getAccount(accountId, { lock: true });
-    await db.select({ id: identities.id }).from(identities).where(eq(identities.id, id)).for('no key update');
-    return change(await getMember(id));
-  });
+/** The gate, for an administrator's change. */
+export async function changing<T>(reference: string, change: (member: Locked<Member>) => Promise<T>): Promise<T> {
+  const work = async (person: Locked<Owner>): Promise<T> => change(under(person, await getMember(person.id)));
+  return changeAccount(await getMember(reference), work, { onBreach: 'mend' });
 }
 
 /** So that a slip of the hand never leaves the instance without the administrator who made it. */
@@ -39,7 +37,7 @@ function refuseSelf(member: Member, actor: Actor): void {
 }
 
 /** One password opens every address of an account, so they are disabled and enabled together. */
-async function setDisabled(member: Member, disabled: boolean, actor: Actor): Promise<void> {
+async function setDisabled(member: Locked<Member>, disabled: boolean, actor: Actor): Promise<void> {
   refuseSelf(member, actor);
   const changed = await db
     .update(identities)
@@ -75,6 +73,14 @@ export function signOutPerson(reference: string, actor: Actor): Promise<void> {
   return changing(reference, async (member) => {
     await endAccess(member, 'everything');
     await announce(member, 'admin.signed_out', { actor: actor.name });
+  });
+}
+
+/** For an owner whom someone else's guesses have locked out. */
+export function clearLimits(reference: string, actor: Actor): Promise<void> {
+  return changing(reference, async (member) => {
+    await forgetCounts(member);
+    await audit('user.limits_cleared', { identityId: member.id, actor: actor.name });
   });
 }
 

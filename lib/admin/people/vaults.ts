@@ -1,23 +1,24 @@
 import { and, desc, eq, gt } from 'drizzle-orm';
+import { reopenArchives } from '@/lib/keys/archives';
 import { archives } from '@/lib/keys/schema';
+import { isHolder } from '@/lib/people/accounts';
+import { changeAccount } from '@/lib/people/gate';
 import type { Owner } from '@/lib/people/identities/person';
 import { announce } from '@/lib/people/notifications/announce';
 import type { Actor } from '@/lib/people/roles/actor';
-import { db, transaction } from '@/lib/platform/db';
+import { db } from '@/lib/platform/db';
 import { now } from '@/lib/platform/db/columns';
 import { ApiError } from '@/lib/platform/http/errors';
 import type { RetainedVaultView } from './wire';
 
 const { id, listed, createdAt, deletedAt, eraseAt } = archives;
 
-const retainedFor = (accountId: string) => and(eq(archives.accountId, accountId), gt(eraseAt, now));
-
 /** The vaults that are out of their owner's reach and not yet erased, newest first. */
 export async function retainedVaults(accountId: string): Promise<RetainedVaultView[]> {
   const rows = await db
     .select({ id, listed, createdAt, deletedAt, eraseAt })
     .from(archives)
-    .where(retainedFor(accountId))
+    .where(and(eq(archives.accountId, accountId), gt(eraseAt, now)))
     .orderBy(desc(createdAt));
   return rows.map((row) => ({
     id: row.id,
@@ -32,13 +33,8 @@ export function restoreVault(owner: Owner, vaultId: string, actor: Actor): Promi
   const noSuchVault = new ApiError('not_found', 'path', 'This person has no such retained vault.', {
     vault_id: 'not_found',
   });
-  return transaction(async () => {
-    if (!owner.accountId) throw noSuchVault;
-    const { count } = await db
-      .update(archives)
-      .set({ listed: true, day: null, recoveredAt: null, deletedAt: null, eraseAt: null })
-      .where(and(eq(id, vaultId), retainedFor(owner.accountId)));
-    if (count === 0) throw noSuchVault;
-    await announce(owner, 'admin.vault_restored', { actor: actor.name, details: { vault_id: vaultId } });
+  return changeAccount(owner, async (person) => {
+    if (!isHolder(person) || (await reopenArchives(person, eq(id, vaultId))) === 0) throw noSuchVault;
+    await announce(person, 'admin.vault_restored', { actor: actor.name, details: { vault_id: vaultId } });
   });
 }

@@ -1,15 +1,19 @@
 // Only the CLI comes here: a provider decides who everyone is.
+
 import { and, type Column, eq, inArray, isNotNull, ne, not, type SQL, sql } from 'drizzle-orm';
-import { getMember } from '@/lib/admin/people/find';
+import { changing } from '@/lib/admin/people/manage';
 import { endAccess } from '@/lib/lifecycle/access/end';
 import { audit } from '@/lib/people/audit';
+import { changeAccount, changeAccounts, withoutLock } from '@/lib/people/gate';
 import { type Owner, personColumns } from '@/lib/people/identities/person';
 import { identities } from '@/lib/people/identities/schema';
+import type { Locked } from '@/lib/people/locked';
 import { announce } from '@/lib/people/notifications/announce';
 import { OPERATOR } from '@/lib/people/roles/actor';
 import { upstreamDomains, upstreamLinks, upstreams } from '@/lib/people/upstreams/schema';
 import { OperatorError } from '@/lib/platform/config/operator-error';
 import { db, transaction } from '@/lib/platform/db';
+import { markException } from '@/lib/platform/db/mark';
 import { seal } from '@/lib/platform/secrets';
 import { dropLink, listLinks, replaceGroups } from '@/lib/signin/upstream/links';
 import { findUpstream, type Upstream } from '@/lib/signin/upstream/providers';
@@ -53,7 +57,8 @@ async function claimDomains(id: string, added: string[], force: boolean): Promis
     );
   }
   await db.insert(upstreamDomains).values(added.map((domain) => ({ domain, upstreamId: id })));
-  for (const identity of affected) await endAccess({ ...identity, accountId: null }, 'everything');
+  for (const identity of affected)
+    await endAccess(await withoutLock('provider', { ...identity, accountId: null }), 'everything');
 }
 
 /** A provider with domains may assert no other, which shuts out those who came through it from elsewhere. */
@@ -105,6 +110,21 @@ async function record(
   return upstream;
 }
 
+const linkedTo = (issuer: string, which?: SQL): Promise<Owner[]> =>
+  db
+    .select({ id: identities.id, accountId: identities.accountId })
+    .from(upstreamLinks)
+    .innerJoin(identities, eq(identities.id, upstreamLinks.identityId))
+    .where(and(eq(upstreamLinks.issuer, issuer), which));
+
+/** Whom a provider no longer signs in may be left with a passkey alone, and the gate then turns their second step on. */
+async function mendLinked(issuer: string): Promise<void> {
+  const { hasPassword, upstream, factors } = personColumns;
+  const atRisk = sql`not ${hasPassword} and ${upstream} is null and (${factors} ->> 'webauthn')::boolean`;
+  for (const owner of await linkedTo(issuer, atRisk))
+    await changeAccounts(owner, async () => {}, { onBreach: 'mend-all' });
+}
+
 export function addUpstream({ id, issuer, ...rest }: NewUpstream, force: boolean): Promise<Upstream> {
   return transaction(async () => {
     const row = {
@@ -125,34 +145,41 @@ export function addUpstream({ id, issuer, ...rest }: NewUpstream, force: boolean
   });
 }
 
-export function editUpstream(id: string, change: UpstreamChange, force: boolean): Promise<Upstream> {
-  return transaction(async () => record('upstream.changed', await apply(await getUpstream(id), change, force)));
+export async function editUpstream(id: string, change: UpstreamChange, force: boolean): Promise<Upstream> {
+  const edited = await transaction(async () =>
+    record('upstream.changed', await apply(await getUpstream(id), change, force)),
+  );
+  await mendLinked(edited.issuer);
+  return edited;
 }
 
 /** Its sessions, tokens and groups go with it. Returns how many people it leaves without a way in. */
-export function removeUpstream(id: string, force: boolean): Promise<number> {
-  return transaction(async () => {
-    const upstream = await getUpstream(id);
-    const ofIssuer = eq(upstreamLinks.issuer, upstream.issuer);
-    const stranded = await countLinked(upstream, hasNoOwnWay);
-    if (stranded > 0 && !force) {
-      throw new OperatorError(
-        `This leaves ${people(stranded)} with no password or passkey. They can come back with an emailed code and, for their keys, their recovery key. Repeat with --force.`,
-      );
-    }
-    const grouped = await db
-      .select()
-      .from(upstreamLinks)
-      .where(and(ofIssuer, ne(upstreamLinks.groups, [])));
-    for (const { identityId } of grouped) await replaceGroups(identityId, upstream.issuer, []);
+export async function removeUpstream(id: string, force: boolean): Promise<number> {
+  const upstream = await getUpstream(id);
+  const stranded = await countLinked(upstream, hasNoOwnWay);
+  if (stranded > 0 && !force) {
+    throw new OperatorError(
+      `This leaves ${people(stranded)} with no password or passkey. They can come back with an emailed code and, for their keys, their recovery key. Repeat with --force.`,
+    );
+  }
+  const dropGroups = async (): Promise<void> => {
+    for (const owner of await linkedTo(upstream.issuer, ne(upstreamLinks.groups, [])))
+      await changeAccount(owner, (person) => replaceGroups(person, upstream.issuer));
+  };
+  // Before, so that a command that is cut short can be repeated, and after, for whoever signed in meanwhile.
+  await dropGroups();
+  await transaction(async () => {
+    await markException('provider');
     await db.delete(upstreams).where(eq(upstreams.id, id));
     await record('upstream.removed', upstream);
-    return stranded;
   });
+  await dropGroups();
+  await mendLinked(upstream.issuer);
+  return stranded;
 }
 
-async function unlink(person: Owner, { issuer, name }: { issuer: string; name: string }): Promise<void> {
-  await dropLink(person.id, issuer);
+async function unlink(person: Locked<Owner>, { issuer, name }: { issuer: string; name: string }): Promise<void> {
+  await dropLink(person, issuer);
   await announce(person, 'upstream.unlinked', { actor, details: { provider: name } });
 }
 
@@ -163,25 +190,20 @@ export async function relinkUpstream(
 ): Promise<{ unlinked: number; needRecoveryKey: number }> {
   const upstream = await getUpstream(id);
   const needRecoveryKey = await countLinked(upstream, and(hasNoOwnWay, isNotNull(identities.accountId)));
-  const linked = await db
-    .select({ id: identities.id, accountId: identities.accountId })
-    .from(upstreamLinks)
-    .innerJoin(identities, eq(identities.id, upstreamLinks.identityId))
-    .where(eq(upstreamLinks.issuer, upstream.issuer));
+  const linked = await linkedTo(upstream.issuer);
   if (needRecoveryKey > 0 && !force) {
     throw new OperatorError(
       `This signs out and unlinks ${people(linked.length)}, of whom ${needRecoveryKey} will need their recovery key to link again and keep their keys. Repeat with --force.`,
     );
   }
   // One at a time, so that nobody's sign-in waits for all the others.
-  for (const person of linked) await transaction(() => unlink(person, upstream));
+  for (const owner of linked) await changeAccount(owner, (person) => unlink(person, upstream), { onBreach: 'mend' });
   return { unlinked: linked.length, needRecoveryKey };
 }
 
 /** For someone whose user there was made anew. Returns the names of the providers. */
 export function unlinkUpstream(reference: string, id: string | undefined): Promise<string[]> {
-  return transaction(async () => {
-    const member = await getMember(reference);
+  return changing(reference, async (member) => {
     const chosen = id === undefined ? undefined : (await getUpstream(id)).issuer;
     const links = (await listLinks({ id: member.id, accountId: null })).filter(
       ({ issuer }) => issuer === (chosen ?? issuer),

@@ -1,8 +1,10 @@
 import { and, eq, ne } from 'drizzle-orm';
 import { z } from 'zod';
 import { audit } from '@/lib/people/audit';
+import type { Owner } from '@/lib/people/identities/person';
+import type { Locked } from '@/lib/people/locked';
 import { publicUrl } from '@/lib/platform/config';
-import { db, transaction } from '@/lib/platform/db';
+import { db } from '@/lib/platform/db';
 import { ApiError } from '@/lib/platform/http/errors';
 import { badgeOf } from '@/lib/signin/clients';
 import { FIRST_PARTY_ID } from '@/lib/signin/clients/built-in';
@@ -42,13 +44,11 @@ export async function listConnectedApps(identityId: string): Promise<ConnectedAp
 }
 
 /** Withdraws the consent, and ends every code and token that the app has for this identity. */
-export function disconnectApp(identityId: string, clientId: string): Promise<void> {
-  return transaction(async () => {
-    const { count } = await db
-      .delete(consents)
-      .where(and(eq(consents.identityId, identityId), eq(consents.clientId, clientId), isThirdParty));
-    if (count === 0) throw new ApiError('not_found', 'path', 'This app is not connected.', { client_id: 'not_found' });
-    await db.delete(grants).where(and(eq(grants.identityId, identityId), eq(grants.clientId, clientId)));
-    await audit('user.disconnect_app', { identityId, clientId });
-  });
+export async function disconnectApp({ id: identityId }: Locked<Owner>, clientId: string): Promise<void> {
+  const { count } = await db
+    .delete(consents)
+    .where(and(eq(consents.identityId, identityId), eq(consents.clientId, clientId), isThirdParty));
+  if (count === 0) throw new ApiError('not_found', 'path', 'This app is not connected.', { client_id: 'not_found' });
+  await db.delete(grants).where(and(eq(grants.identityId, identityId), eq(grants.clientId, clientId)));
+  await audit('user.disconnect_app', { identityId, clientId });
 }

@@ -3,8 +3,9 @@ import { and, eq, inArray, ne, notInArray, or, sql } from 'drizzle-orm';
 import { trustedBrowsers } from '@/lib/keys/schema';
 import { accounts } from '@/lib/people/accounts/schema';
 import { type Owner, peerIds } from '@/lib/people/identities/person';
+import type { Locked } from '@/lib/people/locked';
 import { sessions } from '@/lib/people/sessions/schema';
-import { db, transaction } from '@/lib/platform/db';
+import { db } from '@/lib/platform/db';
 import { flows } from '@/lib/signin/flows/schema';
 import { knownBrowsers } from '@/lib/signin/login/schema';
 import { grants } from '@/lib/signin/oidc/schema';
@@ -23,7 +24,7 @@ export interface Spared {
  * that could make another of it, so a request that races this one leaves nothing behind.
  */
 const MEANS = {
-  /** Those that are under way. The account's lock also waits out one that is about to finish. */
+  /** Those that are under way. The gate has waited out any that was about to finish. */
   signIns: ({ accountId }) =>
     accountId && db.update(accounts).set({ credentialsId: randomUUID() }).where(eq(accounts.id, accountId)),
   /** Also consent pages, and sign-ups of an identity that has no account. */
@@ -60,7 +61,7 @@ const MEANS = {
       .where(
         and(inArray(knownBrowsers.identityId, peerIds(owner)), notInArray(knownBrowsers.browserHash, browserHashes)),
       ),
-} satisfies Record<string, (owner: Owner, spared: Spared) => unknown>;
+} satisfies Record<string, (owner: Locked<Owner>, spared: Spared) => unknown>;
 
 type Means = keyof typeof MEANS;
 
@@ -78,8 +79,6 @@ const REACH = {
 } satisfies Record<string, Means[]>;
 
 /** The one way to end access: of an identity and, with an `accountId`, of every identity on that account. */
-export function endAccess(owner: Owner, reach: keyof typeof REACH, spared: Spared = {}): Promise<void> {
-  return transaction(async () => {
-    for (const means of REACH[reach]) await MEANS[means](owner, spared);
-  });
+export async function endAccess(owner: Locked<Owner>, reach: keyof typeof REACH, spared: Spared = {}): Promise<void> {
+  for (const means of REACH[reach]) await MEANS[means](owner, spared);
 }

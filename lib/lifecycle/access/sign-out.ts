@@ -1,11 +1,14 @@
 import { eq, inArray } from 'drizzle-orm';
 import { trustedBrowsers } from '@/lib/keys/schema';
+import { isHolder } from '@/lib/people/accounts';
 import { audit } from '@/lib/people/audit';
-import { peerIds } from '@/lib/people/identities/person';
+import { changeOwnAccount, type LockedSession } from '@/lib/people/gate';
+import { type Owner, peerIds } from '@/lib/people/identities/person';
+import type { Locked } from '@/lib/people/locked';
 import { endSession, type Session } from '@/lib/people/sessions';
-import { ACCOUNT_LEVEL, hasAccount, notYours, shortfall } from '@/lib/people/sessions/guards';
+import { ACCOUNT_LEVEL, notYours, shortfall } from '@/lib/people/sessions/guards';
 import { sessions } from '@/lib/people/sessions/schema';
-import { db, transaction } from '@/lib/platform/db';
+import { db } from '@/lib/platform/db';
 import { ApiError } from '@/lib/platform/http/errors';
 import { grants } from '@/lib/signin/oidc/schema';
 import { revokeGrant } from '@/lib/signin/oidc/tokens';
@@ -14,55 +17,57 @@ import { signOutDevice as signOutSyncDevice } from '@/lib/sync/key-server/device
 import { endAccess } from './end';
 import { listAccess } from './list';
 
-export function signOut({ id, identityId }: Session): Promise<void> {
-  return transaction(async () => {
-    await endSession(id);
-    await audit('user.sign_out', { identityId });
-  });
+async function endOwnSession({ id, person }: LockedSession): Promise<void> {
+  await endSession(person, id);
+  await audit('user.sign_out', { identityId: person.id });
 }
 
+export const signOut = (session: Session): Promise<void> => changeOwnAccount(session, endOwnSession);
+
 /** Ends every session of the account. Their key shares go too, so a session below its level ends only itself. */
-export function logOut(session: Session): Promise<void> {
-  return transaction(async () => {
+export function logOut(caller: Session): Promise<void> {
+  return changeOwnAccount(caller, async (session) => {
     if (!shortfall(session, ACCOUNT_LEVEL)) await endAccess(session.person, 'logout');
-    await signOut(session);
+    await endOwnSession(session);
   });
 }
 
 /** A device that is signed out from afar may be lost, so it is no longer trusted, and its apps lose their refresh tokens. */
-export function signOutDevice(session: Session, id: string): Promise<void> {
-  return transaction(async () => {
-    // The lock keeps it from making another grant meanwhile.
-    const [found] = await db
-      .select({ own: inArray(sessions.identityId, peerIds(session.person)) })
-      .from(sessions)
-      .where(eq(sessions.id, id))
-      .for('update');
-    if (!found) throw new ApiError('not_found', 'path', 'There is no such session.', { id: 'not_found' });
-    if (!found.own) throw notYours();
-    await db.delete(grants).where(eq(grants.sessionId, id));
-    await db.delete(trustedBrowsers).where(eq(trustedBrowsers.sessionId, id));
-    await endSession(id);
-    await audit('user.sign_out_device', { identityId: session.identityId });
-  });
+async function endDevice(person: Locked<Owner>, id: string): Promise<void> {
+  const [found] = await db
+    .select({ own: inArray(sessions.identityId, peerIds(person)) })
+    .from(sessions)
+    .where(eq(sessions.id, id));
+  if (!found) throw new ApiError('not_found', 'path', 'There is no such session.', { id: 'not_found' });
+  if (!found.own) throw notYours();
+  // The row's lock keeps it from making another grant meanwhile.
+  await db.select({ id: sessions.id }).from(sessions).where(eq(sessions.id, id)).for('update');
+  await db.delete(grants).where(eq(grants.sessionId, id));
+  await db.delete(trustedBrowsers).where(eq(trustedBrowsers.sessionId, id));
+  await endSession(person, id);
+  await audit('user.sign_out_device', { identityId: person.id });
 }
+
+export const signOutDevice = (session: Session, id: string): Promise<void> =>
+  changeOwnAccount(session, ({ person }) => endDevice(person, id));
 
 /** Ends one entry of `listAccess`. */
-export function endOneAccess(session: Session, id: string): Promise<void> {
-  return transaction(async () => {
+export function endOneAccess(caller: Session, id: string): Promise<void> {
+  return changeOwnAccount(caller, async (session) => {
+    const { person } = session;
     const kind = (await listAccess(session)).find((entry) => entry.id === id)?.kind;
     if (!kind) throw new ApiError('not_found', 'path', 'Nothing with this id has access.', { id: 'not_found' });
-    if (kind === 'session') return signOutDevice(session, id);
-    if (kind === 'sync_device') return signOutSyncDevice(session.person, id);
-    if (kind === 'app_token' && hasAccount(session)) return revokeAppToken(session.person, id);
+    if (kind === 'session') return endDevice(person, id);
+    if (kind === 'sync_device') return signOutSyncDevice(person, id);
+    if (kind === 'app_token' && isHolder(person)) return revokeAppToken(person, id);
     if (kind === 'trusted_browser') await db.delete(trustedBrowsers).where(eq(trustedBrowsers.id, id));
     else await revokeGrant(id);
-    await audit('user.sign_out_device', { identityId: session.identityId });
+    await audit('user.sign_out_device', { identityId: person.id });
   });
 }
 
-export function signOutOthers({ id, person }: Session, browserHashes: Buffer[]): Promise<void> {
-  return transaction(async () => {
+export function signOutOthers(session: Session, browserHashes: Buffer[]): Promise<void> {
+  return changeOwnAccount(session, async ({ id, person }) => {
     await endAccess(person, 'everything', { sessionId: id, browserHashes });
     await audit('user.sign_out_others', { identityId: person.id });
   });

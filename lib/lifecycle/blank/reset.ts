@@ -1,7 +1,10 @@
 import { and, eq, gt, sql } from 'drizzle-orm';
-import { getAccount, type Holder } from '@/lib/people/accounts';
+import type { Holder } from '@/lib/people/accounts';
+import { changeOwnAccount } from '@/lib/people/gate';
+import type { Locked } from '@/lib/people/locked';
+import type { AccountSession } from '@/lib/people/sessions/guards';
 import { HOUR, MINUTE } from '@/lib/platform/config/time';
-import { db, transaction } from '@/lib/platform/db';
+import { db } from '@/lib/platform/db';
 import { fromNow, now } from '@/lib/platform/db/columns';
 import { ApiError } from '@/lib/platform/http/errors';
 import { json } from '@/lib/platform/http/responses';
@@ -21,10 +24,18 @@ const ALPHABET = 'ABDEFGHJLMNQRTYabdefghijmnqrty23456789';
 const CODES: Limit = { name: 'account-reset', max: 20, seconds: HOUR };
 
 /** A session of the challenge API, or of a browser. */
-interface Asker {
+export interface Asker {
   id: string;
   holder: Holder;
+  /** Its way through the gate. */
+  change<T>(work: (holder: Locked<Holder>) => Promise<T>): Promise<T>;
 }
+
+export const askerOf = (session: AccountSession): Asker => ({
+  id: session.id,
+  holder: session.person,
+  change: (work) => changeOwnAccount(session, ({ person }) => work(person)),
+});
 
 const { sessionId, triesLeft, expiresAt, codeMac } = accountResetCodes;
 
@@ -43,15 +54,9 @@ async function issueCode(asker: Asker): Promise<string> {
 }
 
 /** Without a code, gives one for the person to type. With that code, from the same session, resets the account. */
-export async function askOrReset(
-  asker: Asker,
-  code: string | null | undefined,
-  checkUnderLock?: () => Promise<void>,
-): Promise<ResetView> {
+export async function askOrReset(asker: Asker, code: string | null | undefined): Promise<ResetView> {
   if (typeof code !== 'string') return { status: 'accepted', code: await issueCode(asker) };
-  const verdict = await transaction(async () => {
-    await getAccount(asker.holder.accountId, { lock: true });
-    await checkUnderLock?.();
+  const verdict = await asker.change(async (holder) => {
     const [live] = await db
       .update(accountResetCodes)
       .set({ triesLeft: sql`${triesLeft} - 1` })
@@ -59,7 +64,7 @@ export async function askOrReset(
       .returning({ codeMac });
     if (!live) return 'expired';
     if (!sameSecret(live.codeMac, macOf(asker, code))) return 'invalid';
-    await blankAccount(asker.holder);
+    await blankAccount(holder);
   });
   if (verdict) throw new ApiError('forbidden', 'body', 'Invalid reset code', { code: verdict });
   return { status: 'ok' };

@@ -1,12 +1,14 @@
-import { desc, eq, inArray } from 'drizzle-orm';
-import { archives, keyDeliveries, keyWraps } from '@/lib/keys/schema';
+import { desc, eq, inArray, type SQL, sql } from 'drizzle-orm';
+import type { PgColumn } from 'drizzle-orm/pg-core';
+import { archives, keyDeliveries } from '@/lib/keys/schema';
+import { KINDS, rowOf } from '@/lib/lifecycle/ways-in/table';
 import { getAccount } from '@/lib/people/accounts';
 import { type Account, accounts } from '@/lib/people/accounts/schema';
 import { auditEvents } from '@/lib/people/audit/schema';
-import { backupCodes, totpFactors, webauthnCredentials } from '@/lib/people/factors/schema';
+import { listFormerAddresses } from '@/lib/people/identities/former';
 import { type Owner, peerIds, peersOf } from '@/lib/people/identities/person';
 import { avatars, identities } from '@/lib/people/identities/schema';
-import { upstreamLinks } from '@/lib/people/upstreams/schema';
+import type { Locked } from '@/lib/people/locked';
 import { db } from '@/lib/platform/db';
 import { isOneOf } from '@/lib/platform/db/columns';
 import { type Part, retain } from '@/lib/platform/retention/copies';
@@ -20,20 +22,22 @@ import { syncAccounts } from '@/lib/sync/key-server/schema';
 /** Enough of their history to see what a thief did. */
 const MOST_EVENTS = 200;
 
+/** These stay with an account that lives on, so only its last copy needs them. */
+export const SET_ASIDE = [archives, retainedChallenges];
+
+const WAY_IN_TABLES = KINDS.flatMap((kind) => rowOf(kind).tables);
+const OTHER_TABLES = [avatars, keyDeliveries, directoryEntries, syncAccounts, challenges];
+
 /** Who someone is, how they prove it, and their keys. Not their access or an administrator's role. */
-function partsOf(owner: Owner): Part[] {
+function partsOf(owner: Owner, livesOn: boolean): Part[] {
   const { accountId } = owner;
-  const ofIdentities = [
-    avatars,
-    totpFactors,
-    backupCodes,
-    webauthnCredentials,
-    keyDeliveries,
-    directoryEntries,
-    syncAccounts,
-    upstreamLinks,
-  ];
-  const ofAccount = [keyWraps, archives, challenges, retainedChallenges];
+  const ofAccount = (column: PgColumn): SQL => (accountId ? eq(column, accountId) : sql`false`);
+  const owned = [...WAY_IN_TABLES, ...OTHER_TABLES, ...(livesOn ? [] : SET_ASIDE)].map(
+    (table): Part => [
+      table,
+      'identityId' in table ? inArray(table.identityId, peerIds(owner)) : ofAccount(table.accountId),
+    ],
+  );
   const { id, identityId } = auditEvents;
   const latest = db
     .select({ id })
@@ -42,12 +46,11 @@ function partsOf(owner: Owner): Part[] {
     .orderBy(desc(id))
     .limit(MOST_EVENTS);
   return [
-    ...(accountId ? [[accounts, eq(accounts.id, accountId)] satisfies Part] : []),
+    [accounts, ofAccount(accounts.id)],
     [identities, inArray(identities.id, peerIds(owner))],
-    ...ofIdentities.map((table): Part => [table, inArray(table.identityId, peerIds(owner))]),
+    ...owned,
     [auditEvents, isOneOf(id, latest)],
     ...demoParts(peerIds(owner)),
-    ...(accountId ? ofAccount.map((table): Part => [table, eq(table.accountId, accountId)]) : []),
   ];
 }
 
@@ -65,10 +68,19 @@ export const labelOfAccount = ({
   vaultDigest: digest(envelope).toString('hex'),
 });
 
-/** Copies an identity and its whole account as they stand, under all their addresses or only the one named. */
-export async function retainPerson(owner: Owner, reason: Label['reason'], address?: string): Promise<void> {
-  const account = owner.accountId ? labelOfAccount(await getAccount(owner.accountId, { lock: true })) : null;
-  const peers = (await peersOf(owner)).map(({ id, email }) => ({ id, email }));
+/**
+ * Copies an identity and its whole account as they stand, under all their addresses or only the one named. Unless the
+ * account `livesOn`, its archives are copied too.
+ */
+export async function retainPerson(
+  owner: Locked<Owner>,
+  reason: Label['reason'],
+  { address, livesOn = false }: { address?: string; livesOn?: boolean } = {},
+): Promise<void> {
+  const account = owner.accountId ? labelOfAccount(await getAccount(owner.accountId)) : null;
+  const peers: Label['identities'] = [];
+  for (const { id, email } of await peersOf(owner))
+    peers.push({ id, email, former: (await listFormerAddresses(id)).map((former) => former.email) });
   const addresses = address ? [address] : peers.map(({ email }) => email);
-  await retain({ reason, addresses, identities: peers, account }, partsOf(owner));
+  await retain({ reason, addresses, identities: peers, account }, partsOf(owner, livesOn));
 }

@@ -7,6 +7,7 @@ import { getAccount } from '@/lib/people/accounts';
 import { audit } from '@/lib/people/audit';
 import { listCredentials } from '@/lib/people/factors/credentials';
 import { enrolled } from '@/lib/people/factors/method';
+import { listFormerAddresses } from '@/lib/people/identities/former';
 import { peersOf } from '@/lib/people/identities/person';
 import type { Identity } from '@/lib/people/identities/schema';
 import { streamNotifications } from '@/lib/people/notifications/inbox';
@@ -61,6 +62,10 @@ async function exportIdentity(identity: Identity): Promise<object> {
     id,
     identifier_value: identity.email,
     identifier_kind: 'email',
+    former_addresses: (await listFormerAddresses(id)).map(({ email, createdAt }) => ({
+      identifier_value: email,
+      left_at: createdAt,
+    })),
     display_name: identity.displayName,
     avatar: avatar ? `data:image/webp;base64,${avatar.toString('base64')}` : null,
     profile_config: { email: identity.emailPublic },
@@ -71,7 +76,7 @@ async function exportIdentity(identity: Identity): Promise<object> {
     non_identified_pubkey: identity.nonIdentifiedPubkey,
     mfa_method: identity.mfaMethod,
     totp_enrolled: (await enrolled(id)).totp > 0,
-    webauthn_credentials: await listCredentials(id),
+    webauthn_credentials: await listCredentials({ id, accountId: null }),
     upstream_links: (await listLinks({ id, accountId: null })).map(({ issuer, subject, createdAt }) => ({
       issuer,
       sub: subject,

@@ -1,10 +1,10 @@
 import { z } from 'zod';
+import { changeOwnAccount } from '@/lib/people/gate';
 import { avatarUrl, findPerson } from '@/lib/people/identities/person';
 import { type Identity, MFA_METHODS } from '@/lib/people/identities/schema';
+import { under } from '@/lib/people/locked';
 import { moveSession, type Session } from '@/lib/people/sessions';
 import { type AccountSession, demand, IDENTITY_LEVEL, notYours } from '@/lib/people/sessions/guards';
-import { lockAccountOf } from '@/lib/people/sessions/lock';
-import { transaction } from '@/lib/platform/db';
 import { ApiError } from '@/lib/platform/http/errors';
 
 export const memberView = z.object({
@@ -28,9 +28,8 @@ export function viewMember(identity: Identity): z.infer<typeof memberView> {
 }
 
 /** Makes the session act as another identity of its account, if what it has proved is enough for that one. */
-export function switchIdentity(session: AccountSession, identityId: string): Promise<void> {
-  return transaction(async () => {
-    await lockAccountOf(session);
+export function switchIdentity(caller: AccountSession, identityId: string): Promise<void> {
+  return changeOwnAccount(caller, async (session) => {
     const person = await findPerson(identityId);
     if (person?.accountId !== session.person.accountId) throw notYours('identity_id');
     if (person.upstream?.only && identityId !== session.identityId) {
@@ -40,6 +39,6 @@ export function switchIdentity(session: AccountSession, identityId: string): Pro
       });
     }
     demand({ ...session, person } satisfies Session, IDENTITY_LEVEL);
-    await moveSession(session, identityId);
+    await moveSession(session, under(session.person, person));
   });
 }

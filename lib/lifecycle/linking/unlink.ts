@@ -1,11 +1,14 @@
 import { eq } from 'drizzle-orm';
 import { endAccess } from '@/lib/lifecycle/access/end';
-import { removeAllFactors } from '@/lib/lifecycle/access/factors';
-import { refuseIfHeld } from '@/lib/lifecycle/deletion/hold';
 import { retainPerson } from '@/lib/lifecycle/deletion/retain';
-import { changeFactors } from '@/lib/people/factors/method';
-import { peersOf } from '@/lib/people/identities/person';
-import { type Identity, identities } from '@/lib/people/identities/schema';
+import { removeAllFactors } from '@/lib/lifecycle/ways-in/factors';
+import { listWaysIn, removeWaysIn } from '@/lib/lifecycle/ways-in/table';
+import { backupCodes } from '@/lib/people/factors/schema';
+import { changeOwnAccount } from '@/lib/people/gate';
+import { refuseIfHeld } from '@/lib/people/gate/hold';
+import { alone, type Person, peersOf } from '@/lib/people/identities/person';
+import type { Identity } from '@/lib/people/identities/schema';
+import { type Locked, under } from '@/lib/people/locked';
 import { announce } from '@/lib/people/notifications/announce';
 import { setAdministrator } from '@/lib/people/roles/administrators';
 import { type AccountSession, notYours } from '@/lib/people/sessions/guards';
@@ -35,32 +38,30 @@ function checkUnlinkable(session: AccountSession, target: Identity, peers: Ident
 }
 
 /**
- * Takes an identity off the account, which must be locked. It lives on for whoever reads its mail, with nothing that the
- * account's password or factors earned it: no session, token, factor, public key or administrator's role.
+ * Takes an identity off the account, which the caller has retained. It lives on for whoever reads its mail, with nothing
+ * that the account's password or factors earned it: no session, token, factor, public key or administrator's role.
  */
-export async function detachIdentity({ person }: AccountSession, target: Identity): Promise<void> {
-  const alone = { id: target.id, accountId: null };
-  await refuseIfHeld(alone);
-  await retainPerson(person, 'unlinked', target.email);
-
-  // First, so that the address that leaves is told too.
-  await announce(person, 'user.unlink_identity', { details: { address: target.email } });
-  await setAdministrator(target, false, { name: person.email });
-  await db
-    .update(identities)
-    .set({ accountId: null, pubkey: null, nonIdentifiedPubkey: null })
-    .where(eq(identities.id, target.id));
-  await removeAllFactors(alone);
+export async function detachIdentity(person: Locked<Person>, target: Identity): Promise<void> {
+  const leaving = alone(person, target.id);
+  await refuseIfHeld(leaving);
+  await setAdministrator(under(person, target), false, { name: person.email });
+  // They stand in for the account's other factors too, and go only with the last.
+  await db.update(backupCodes).set({ identityId: person.id }).where(eq(backupCodes.identityId, target.id));
+  await removeAllFactors(leaving);
+  const present = (await listWaysIn(leaving, ['address'])).filter(({ former }) => !former);
+  await removeWaysIn(leaving, present);
   await endAccess(person, 'addressUnlinked');
-  await endAccess(alone, 'passwordVoid');
+  await endAccess(leaving, 'passwordVoid');
+  await announce(person, 'user.unlink_identity', { details: { address: target.email } });
 }
 
 export function unlinkIdentity(session: AccountSession, identityId: string): Promise<void> {
-  return changeFactors(session, async () => {
-    const peers = await peersOf(session.person);
+  return changeOwnAccount(session, async ({ person }) => {
+    const peers = await peersOf(person);
     const target = peers.find(({ id }) => id === identityId);
     if (!target) throw notYours('identity_id');
     checkUnlinkable(session, target, peers);
-    await detachIdentity(session, target);
+    await retainPerson(person, 'unlinked', { address: target.email, livesOn: true });
+    await detachIdentity(person, target);
   });
 }

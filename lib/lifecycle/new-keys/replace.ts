@@ -11,21 +11,20 @@ import { checkProof, hasProof, versionConflict } from '@/lib/people/accounts';
 import { isPassword, underPassword, withoutPassword } from '@/lib/people/accounts/password';
 import type { Account } from '@/lib/people/accounts/schema';
 import { envelopeText, envelopeVersion, keyring, keyringProof, passwordHash } from '@/lib/people/accounts/wire';
-import { reissueBackupCodes } from '@/lib/people/factors/backup-codes';
-import { livesOnPasskey } from '@/lib/people/identities/person';
+import { countBackupCodes, reissueBackupCodes } from '@/lib/people/factors/backup-codes';
+import { livesOnPasskey, type Person } from '@/lib/people/identities/person';
 import { announce } from '@/lib/people/notifications/announce';
-import { type IssuedSession, issueSession, provedBy } from '@/lib/people/sessions';
+import { type IssuedSession, issueSession, provedBy, subjectOf } from '@/lib/people/sessions';
 import { type AccountSession, notSignedIn } from '@/lib/people/sessions/guards';
-import { lockAccountOf } from '@/lib/people/sessions/lock';
 import { DAY } from '@/lib/platform/config/time';
 import { db } from '@/lib/platform/db';
 import { ApiError } from '@/lib/platform/http/errors';
 import { type Limit, spend } from '@/lib/platform/limits';
 import { replacePublished } from '@/lib/signin/directory';
 import { directoryEntry } from '@/lib/signin/directory/wire';
-import { keepWaysIn } from './ways-in';
+import { keepWaysIn } from './strike';
 
-/** Each leaves a retained vault behind. It is counted for a session, so that a thief cannot use up the owner's. */
+/** Each leaves a retained vault behind. */
 const REPLACEMENTS: Limit = { name: 'key-replacement', max: 10, seconds: DAY };
 
 export const keyReplacement = keyringProof.extend({
@@ -37,7 +36,13 @@ export const keyReplacement = keyringProof.extend({
     .optional()
     .describe('Required of an account that has a password, and refused of any other.'),
   directory: z.array(directoryEntry).max(1000).optional().describe("The new public keys of the account's entries."),
-  keep: z.array(z.string().max(64)).max(300).describe('The ids of the ways in that stay. Every other one is removed.'),
+  leaves_keys_out: z
+    .boolean()
+    .optional()
+    .describe(
+      'The new vault lacks some of the old master keys, so the old vault stays as an archive and is never erased.',
+    ),
+  keep: z.array(z.string().max(64)).max(500).describe('The ids of the ways in that stay. Every other one is removed.'),
 });
 export type KeyReplacement = z.infer<typeof keyReplacement>;
 
@@ -58,32 +63,35 @@ function checkReplacement(before: Account, input: KeyReplacement): void {
   if (input.password && isPassword(before, input.password.prehashed_password)) throw notNew('password', 'password');
 }
 
+/** The recovery key stands in for a passkey that is an account's only lock. Codes that someone made anyway must still end. */
+const needsBackupCodes = async (person: Person): Promise<boolean> =>
+  !livesOnPasskey(person) || person.factors.totp || (await countBackupCodes(person)) > 0;
+
 /** After a theft: new keys, and nothing left that opened the old ones or could act for the person, but this session. */
 export function replaceKeys(
-  session: AccountSession,
+  caller: AccountSession,
   input: KeyReplacement,
   browserHashes: Buffer[],
 ): Promise<{ issued: IssuedSession; backupCodes: string[] }> {
-  const { person } = session;
   const { password, keyring } = input;
-  return withOldPassword(person, password?.old_prehashed_password, async (before) => {
-    await lockAccountOf(session);
+  return withOldPassword(caller, password?.old_prehashed_password, async (session, before) => {
+    const { person } = session;
     checkReplacement(before, input);
-    await spend([REPLACEMENTS, session.id]);
-    await archiveVault(before, { recovered: true });
+    await spend([REPLACEMENTS, subjectOf(session)]);
+    await archiveVault(before, { recovered: !input.leaves_keys_out });
     await keepWaysIn(session, input.keep);
 
     await installVault(before, password ? underPassword({ ...password, keyring }) : withoutPassword(keyring));
-    await resetKeyWraps(before.id, input.recovery_wrap);
+    await resetKeyWraps(before, input.recovery_wrap);
     await replacePublished(before, keyring.proof, input.directory ?? []);
-    await dropKeyShares(before.id);
+    await dropKeyShares(person);
     await db.delete(approvals).where(eq(approvals.accountId, before.id));
     await endAccess(person, 'keysReplaced', { sessionId: session.id, browserHashes });
-    const backupCodes = livesOnPasskey(person) && !person.factors.totp ? [] : await reissueBackupCodes(person);
+    const backupCodes = (await needsBackupCodes(person)) ? await reissueBackupCodes(person) : [];
     await announce(person, 'keys.replaced');
 
     // The thief may have a copy of this very token.
-    const issued = await issueSession(person.id, provedBy(session), session);
+    const issued = await issueSession(person, provedBy(session), session);
     if (!issued) throw notSignedIn();
     return { issued, backupCodes };
   });

@@ -1,117 +1,258 @@
-import { and, eq, inArray, isNull, notInArray } from 'drizzle-orm';
-import { archiveVault } from '@/lib/keys/archives';
+import { and, eq, getTableName, gt, inArray, isNull, lt, notInArray, or, sql } from 'drizzle-orm';
+import { archiveVault, reopenArchives } from '@/lib/keys/archives';
+import { archives } from '@/lib/keys/schema';
 import { resetKeyWraps } from '@/lib/keys/wraps';
 import { endAccess } from '@/lib/lifecycle/access/end';
-import { removeAllFactors } from '@/lib/lifecycle/access/factors';
 import { erasePerson } from '@/lib/lifecycle/deletion/erase';
-import { labelOfAccount, retainPerson } from '@/lib/lifecycle/deletion/retain';
-import { type Account, accounts } from '@/lib/people/accounts/schema';
-import { type Owner, peersOf, personColumns } from '@/lib/people/identities/person';
-import { type Identity, identities } from '@/lib/people/identities/schema';
+import { labelOfAccount, retainPerson, SET_ASIDE } from '@/lib/lifecycle/deletion/retain';
+import { KINDS, listWaysIn, removeWaysIn } from '@/lib/lifecycle/ways-in/table';
+import { type Holder, isHolder, lockedAccount } from '@/lib/people/accounts';
+import { accounts } from '@/lib/people/accounts/schema';
+import { audit } from '@/lib/people/audit';
+import { findReservation } from '@/lib/people/identities/former';
+import { alone, isPeerOf, type Owner, type Person, peersOf, rereadPerson } from '@/lib/people/identities/person';
+import { formerAddresses, identities } from '@/lib/people/identities/schema';
+import { type Locked, under } from '@/lib/people/locked';
+import { upstreams } from '@/lib/people/upstreams/schema';
 import { inSeconds } from '@/lib/platform/config/time';
-import { db, only } from '@/lib/platform/db';
+import { db } from '@/lib/platform/db';
+import { now } from '@/lib/platform/db/columns';
 import { ApiError } from '@/lib/platform/http/errors';
-import { putBack, RETENTION, takeRows } from '@/lib/platform/retention/copies';
-import type { Copy, Label } from '@/lib/platform/retention/schema';
+import { eraseCopies, findCopies, putBack, RETENTION, readRows } from '@/lib/platform/retention/copies';
+import type { Copy, Label, RetainedRow } from '@/lib/platform/retention/schema';
+import { directoryEntries } from '@/lib/signin/directory/schema';
+import { replaceGroups } from '@/lib/signin/upstream/links';
 import { endSyncAccess } from '@/lib/sync/key-server/owner';
 import { retainSyncAccount } from '@/lib/sync/key-server/retention';
 import { syncAccounts } from '@/lib/sync/key-server/schema';
+import { compare, standingOf } from './report';
 
 /** Where a row lives on, as after an unlinking, these columns go back to what they were. All else stays as it is now. */
 const REPLACED: Record<string, string[]> = {
   accounts: ['hash_params', 'password_verifier', 'backup', 'keyring', 'keyring_proof', 'keyring_outdated'],
   identities: ['account_id', 'mfa_method', 'pubkey', 'non_identified_pubkey'],
-  backup_archives: ['listed', 'day', 'data', 'wraps', 'recovered_at', 'deleted_at', 'erase_at'],
 };
 
 const addressesIn = (label: Label): string[] => label.identities.map(({ email }) => email);
+const idsIn = (label: Label): string[] => label.identities.map(({ id }) => id);
 
-async function putAllBack(copy: Copy): Promise<void> {
-  for await (const { table, values } of takeRows(copy)) {
-    // What the person had in retention gets its 30 days again, since nobody could reach it meanwhile.
-    const renewed = values.erase_at ? { erase_at: inSeconds(RETENTION).toISOString(), day: null } : {};
-    await putBack({ table, values: { ...values, ...renewed } }, REPLACED[table]);
-  }
+/** The identity under which a copy is filed, with the account that it had. */
+export function ownerIn({ addresses, identities: members, account }: Label): Owner {
+  return { id: members.find(({ email }) => email === addresses[0])?.id ?? '', accountId: account?.id ?? null };
 }
 
-async function lockAccount(id: string | undefined): Promise<Account | undefined> {
-  return id ? (await db.select().from(accounts).where(eq(accounts.id, id)).for('no key update'))[0] : undefined;
+/** Whoever is in the way of a copy, by address or by id, and the copy's own people. The gate locks them all. */
+export function peopleTouchedBy({ label }: Copy): Promise<Owner[]> {
+  const { id, email, accountId } = identities;
+  return db
+    .select({ id, accountId })
+    .from(identities)
+    .where(or(inArray(email, addressesIn(label)), inArray(id, idsIn(label))));
 }
+
+export const needsForce = (why: string): ApiError => new ApiError('conflict', 'query', why, { force: 'required' });
 
 async function refuseToDisplace(holder: Owner, why: string): Promise<never> {
   const named = (await peersOf(holder)).map(({ id, email }) => `${email} (${id})`).join(', ');
-  throw new ApiError('conflict', 'query', `${why}: ${named}. Repeat with --force to displace and retain them.`, {
-    force: 'required',
-  });
+  throw needsForce(`${why}: ${named}. Repeat with --force to displace and retain them.`);
 }
 
-/** Frees the copy's addresses of everyone but its own identities. */
-async function displaceOthers(label: Label, force: boolean): Promise<void> {
-  for (const { id, email } of label.identities) {
-    const [holder] = await db.select().from(identities).where(eq(identities.email, email)).for('update');
-    const isOwn = holder?.id === id && (holder.accountId === null || holder.accountId === label.account?.id);
-    if (!holder || isOwn) continue;
+/** One restore's state. `locked` are the people as they were before it. */
+interface Restore {
+  copy: Copy;
+  locked: Locked<Person[]>;
+  force: boolean;
+  notes: string[];
+}
+
+/** Frees the copy's addresses and ids of everyone but its own identities. */
+async function displaceOthers({ copy: { label }, locked, force, notes }: Restore): Promise<void> {
+  const erased = new Set<string>();
+  for (const holder of locked) {
+    const isOwn = idsIn(label).includes(holder.id);
+    const hasOtherAccount = holder.accountId !== null && holder.accountId !== label.account?.id;
+    const isInTheWay = isOwn ? hasOtherAccount : addressesIn(label).includes(holder.email);
+    if (!isInTheWay || erased.has(holder.id)) continue;
     if (holder.provedAt) {
+      const { email } = label.identities.find(({ id }) => id === holder.id) ?? holder;
       if (!force) await refuseToDisplace(holder, `${email} now belongs to another person`);
-      await retainPerson(holder, 'displaced');
+      await retainPerson(under(locked, holder), 'displaced');
+      notes.push(`Displaces and retains ${(await peersOf(holder)).map((peer) => peer.email).join(', ')}.`);
     }
-    await erasePerson(holder);
+    for (const { id } of await erasePerson(under(locked, holder))) erased.add(id);
+  }
+  for (const email of addressesIn(label)) {
+    const reservation = await findReservation(email);
+    if (!reservation || idsIn(label).includes(reservation.identityId)) continue;
+    if (!force)
+      throw needsForce(`${email} is reserved for ${reservation.identityId}, who had it since. Repeat with --force.`);
+    await db.delete(formerAddresses).where(eq(formerAddresses.id, reservation.id));
   }
   await db
     .delete(syncAccounts)
     .where(and(inArray(syncAccounts.email, addressesIn(label)), isNull(syncAccounts.identityId)));
 }
 
+/** All but the addresses. What was added since the copy may be a thief's, and the rest comes back with the copy. */
+async function clearWaysIn(owner: Locked<Owner>): Promise<void> {
+  await removeWaysIn(
+    owner,
+    await listWaysIn(
+      owner,
+      KINDS.filter((kind) => kind !== 'address'),
+    ),
+  );
+}
+
 /** Makes room in an account that lives on. It is retained as it stands, and its vault becomes an archive. */
-async function clearAccount(live: Account, kept: NonNullable<Label['account']>, force: boolean): Promise<void> {
-  const owner = { id: '', accountId: live.id };
-  const present = labelOfAccount(live);
-  if (present.passwordDigest !== kept.passwordDigest && !force)
-    await refuseToDisplace(owner, 'The account is in use under another password or other keys');
-  await retainPerson(owner, 'displaced');
-  await archiveVault(live, { recovered: present.vaultDigest === kept.vaultDigest });
-  await resetKeyWraps(live.id);
-  await removeAllFactors(owner);
+async function clearAccount({ copy, force }: Restore, holder: Locked<Holder>): Promise<void> {
+  const live = await lockedAccount(holder);
+  const [present, kept] = [labelOfAccount(live), copy.label.account];
+  if (present.passwordDigest !== kept?.passwordDigest && !force)
+    await refuseToDisplace(holder, 'The account is in use under another password or other keys');
+  await retainPerson(holder, 'displaced', { livesOn: true });
+  const { listed, createdAt, deletedAt, recoveredAt } = archives;
+  await reopenArchives(
+    holder,
+    and(
+      listed,
+      lt(createdAt, copy.createdAt),
+      gt(sql`coalesce(${deletedAt}, ${recoveredAt})`, copy.createdAt.toISOString()),
+    ),
+  );
+  await archiveVault(live, { recovered: present.vaultDigest === kept?.vaultDigest });
+  await resetKeyWraps(live);
+  await clearWaysIn(holder);
   await db
     .update(accounts)
     .set({ envelopeVersion: live.envelopeVersion + 1 })
     .where(eq(accounts.id, live.id));
 }
 
-async function restorePerson(copy: Copy, owner: Owner, force: boolean): Promise<void> {
-  const { label } = copy;
-  await lockAccount(label.account?.id);
-  await displaceOthers(label, force);
-  const live = await lockAccount(label.account?.id);
-  if (live && label.account) await clearAccount(live, label.account, force);
-  await putAllBack(copy);
-  await endAccess(owner, 'everything');
-  if (!owner.accountId) return;
-  // An address that was linked since takes on the restored method, as if it were linked now.
-  const [restored] = await db.select(personColumns).from(identities).where(eq(identities.id, owner.id));
-  await db
+function putRowBack({ table, values }: RetainedRow): Promise<boolean> {
+  // What the person had in retention gets its 30 days again, since nobody could reach it meanwhile.
+  const renewed = values.erase_at ? { erase_at: inSeconds(RETENTION).toISOString(), day: null } : {};
+  return putBack({ table, values: { ...values, ...renewed } }, REPLACED[table]);
+}
+
+/** The groups that a link gave count only while it and its provider are there. */
+async function settleLink({ locked, notes }: Restore, { values }: RetainedRow, isBack: boolean): Promise<void> {
+  const link = values as { identity_id: string; issuer: string; groups: string[] };
+  const person = await rereadPerson(under(locked, { id: link.identity_id, accountId: null }));
+  const hasProvider = (await db.$count(upstreams, eq(upstreams.issuer, link.issuer))) > 0;
+  if (!isBack) {
+    const groups = person.groups.filter((name) => !link.groups.includes(name));
+    await db.update(identities).set({ groups }).where(eq(identities.id, person.id));
+    notes.push(
+      `Cannot bring back the link of ${person.email} to ${link.issuer}: that user is linked to someone else now.`,
+    );
+  } else if (hasProvider) {
+    const groups = [...new Set([...person.groups, ...link.groups])].sort();
+    await db.update(identities).set({ groups }).where(eq(identities.id, person.id));
+  } else await replaceGroups(person, link.issuer);
+  if (link.groups.length > 0 && !(isBack && hasProvider))
+    notes.push(`Leaves out the groups that came from ${link.issuer}: ${link.groups.join(', ')}.`);
+}
+
+async function putAllBack(restore: Restore): Promise<void> {
+  const { copy, notes } = restore;
+  // An entry of a later vault would keep out the one that goes with this vault.
+  await db.delete(directoryEntries).where(inArray(directoryEntries.identityId, idsIn(copy.label)));
+  const present = await db
+    .select()
+    .from(identities)
+    .where(inArray(identities.id, idsIn(copy.label)));
+  for await (const row of readRows(copy)) {
+    const { table, values } = row;
+    // An identity that lives on keeps the address that it has now, with its past and its key-server account.
+    const living = present.find(({ id }) => id === values.identity_id);
+    if (living && table === getTableName(formerAddresses)) continue;
+    if (living && table === getTableName(syncAccounts)) values.email = living.email;
+    const isBack = await putRowBack(row);
+    if (table === 'upstream_links') await settleLink(restore, row, isBack);
+    if (table === 'webauthn_credentials' && !isBack)
+      notes.push(`Cannot bring back the passkey "${values.name}": someone else has enrolled it.`);
+  }
+  await eraseCopies([copy]);
+}
+
+/** Of an account that is gone, its later copies have the archives. Returns whether one of them shows it disabled. */
+async function learnFromLaterCopies({ copy }: Restore): Promise<boolean> {
+  const accountId = copy.label.account?.id;
+  let wasDisabled = false;
+  const [last] = await findCopies(
+    ({ label, createdAt }) => accountId !== undefined && label.account?.id === accountId && createdAt >= copy.createdAt,
+  );
+  if (!last) return false;
+  for await (const row of readRows(last, ['identities', ...SET_ASIDE.map(getTableName)])) {
+    if (row.table === 'identities') wasDisabled ||= row.values.disabled_at !== null;
+    else await putRowBack(row);
+  }
+  return wasDisabled;
+}
+
+/** A restore undoes a loss, and never an administrator's disabling. */
+async function keepDisabled({ notes }: Restore, owner: Locked<Owner>, wasDisabled: boolean): Promise<void> {
+  if (!wasDisabled && (await peersOf(owner)).every(({ disabledAt }) => !disabledAt)) return;
+  const changed = await db
     .update(identities)
-    .set({ mfaMethod: restored?.factors.required })
-    .where(and(eq(identities.accountId, owner.accountId), notInArray(identities.email, addressesIn(label))));
+    .set({ disabledAt: now })
+    .where(and(isPeerOf(owner), isNull(identities.disabledAt)))
+    .returning({ identityId: identities.id });
+  for (const entry of changed) await audit('admin.person_disabled', entry);
+  notes.push('The person is disabled, and stays so: see "keyward person enable".');
+}
+
+async function restorePerson(restore: Restore, owner: Locked<Owner>): Promise<void> {
+  const { copy, locked, force, notes } = restore;
+  const { label } = copy;
+  await displaceOthers(restore);
+  const [survivor] = isHolder(owner) ? await peersOf(owner) : [];
+  const live = survivor && (await rereadPerson(under(locked, survivor)));
+  const before = live && (await standingOf(live));
+  if (live && isHolder(live)) await clearAccount(restore, live);
+  for (const id of idsIn(label)) await clearWaysIn(alone(owner, id));
+  await putAllBack(restore);
+
+  const isDisabledNow = locked.some(({ id, disabledAt }) => disabledAt && idsIn(label).includes(id));
+  await keepDisabled(restore, owner, (!live && (await learnFromLaterCopies(restore))) || isDisabledNow);
+  await endAccess(owner, 'everything');
+  // An address that was linked since takes on the restored method, as if it were linked now.
+  const linkedSince = and(isPeerOf(owner), notInArray(identities.id, idsIn(label)));
+  await db.update(identities).set({ mfaMethod: 'disabled' }).where(linkedSince);
+  const restored = await rereadPerson(owner);
+  const staying = await db
+    .update(identities)
+    .set({ mfaMethod: restored.factors.required })
+    .where(linkedSince)
+    .returning();
+  notes.push(...staying.map(({ email }) => `Keeps ${email}, which was linked since.`));
+  if (!before) return;
+  const { notes: changes, weakens } = compare(before, await standingOf(restored));
+  notes.push(...changes);
+  if (weakens && !force)
+    throw needsForce(['This would weaken the account.', ...notes, 'Repeat with --force.'].join('\n'));
 }
 
 /** The key-server account that is there now is retained in turn. */
-async function restoreSyncAccount(copy: Copy, owner: Owner): Promise<void> {
-  const [email = ''] = copy.label.addresses;
-  if ((await db.$count(identities, eq(identities.id, owner.id))) === 0) {
-    throw new ApiError('conflict', 'path', `The person ${email} whose keys these are is gone: restore them first.`);
+async function restoreSyncAccount({ copy, locked }: Restore, owner: Locked<Owner>): Promise<void> {
+  const email = locked.find(({ id }) => id === owner.id)?.email;
+  if (!email) {
+    const [then] = copy.label.addresses;
+    throw new ApiError('conflict', 'path', `The person ${then} whose keys these are is gone: restore them first.`);
   }
-  const [live] = await db.select().from(syncAccounts).where(eq(syncAccounts.email, email)).for('update');
+  const [live] = await db.select().from(syncAccounts).where(eq(syncAccounts.email, email));
   if (live) await retainSyncAccount(live);
   await db.delete(syncAccounts).where(eq(syncAccounts.email, email));
-  await putAllBack(copy);
+  for await (const { table, values } of readRows(copy)) await putBack({ table, values: { ...values, email } });
+  await eraseCopies([copy]);
   await endSyncAccess(owner);
 }
 
-/** Brings a copy back to life, and returns the identity of its first address. Call it in a transaction. */
-export async function restoreCopy(copy: Copy, { force }: { force: boolean }): Promise<Identity> {
-  const { reason, addresses, identities: members, account } = copy.label;
-  const owner = { id: members.find(({ email }) => email === addresses[0])?.id ?? '', accountId: account?.id ?? null };
-  await (reason === 'key_server' ? restoreSyncAccount(copy, owner) : restorePerson(copy, owner, force));
-  return only(await db.select().from(identities).where(eq(identities.id, owner.id)));
+/** Brings a copy back to life. Returns what that changed or could not bring back, in sentences. */
+export async function restoreCopy(locked: Locked<Person[]>, copy: Copy, force: boolean): Promise<string[]> {
+  const restore: Restore = { copy, locked, force, notes: [] };
+  const restoreKind = copy.label.reason === 'key_server' ? restoreSyncAccount : restorePerson;
+  await restoreKind(restore, under(locked, ownerIn(copy.label)));
+  return restore.notes;
 }

@@ -1,4 +1,5 @@
 import { eq } from 'drizzle-orm';
+import { type Locked, under } from '@/lib/people/locked';
 import { db } from '@/lib/platform/db';
 import { ApiError } from '@/lib/platform/http/errors';
 import { digest, sameSecret } from '@/lib/platform/secrets';
@@ -12,13 +13,17 @@ export interface Holder {
   accountId: string;
 }
 
-/** With `lock`, nobody else changes the account until the open transaction ends. */
-export async function getAccount(id: string, { lock = false } = {}): Promise<Account> {
-  const query = db.select().from(accounts).where(eq(accounts.id, id));
-  const [account] = await (lock ? query.for('no key update') : query);
+export async function getAccount(id: string): Promise<Account> {
+  const [account] = await db.select().from(accounts).where(eq(accounts.id, id));
   if (!account) throw new ApiError('not_found', 'path', 'There is no such account.', { id: 'not_found' });
   return account;
 }
+
+export const lockedAccount = async (holder: Locked<Holder>): Promise<Locked<Account>> =>
+  under(holder, await getAccount(holder.accountId));
+
+export const isHolder = <Of extends { accountId: string | null }>(owner: Of): owner is Of & Holder =>
+  owner.accountId !== null;
 
 export function keyringColumns(keyring: KeyringInput | undefined) {
   return {

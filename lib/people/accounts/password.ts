@@ -1,9 +1,11 @@
-import { and, eq, isNull } from 'drizzle-orm';
+import { eq } from 'drizzle-orm';
 import type { z } from 'zod';
 import { audit } from '@/lib/people/audit';
+import type { Owner } from '@/lib/people/identities/person';
 import { identities } from '@/lib/people/identities/schema';
+import { type Locked, under } from '@/lib/people/locked';
 import { notify } from '@/lib/people/notifications/announce';
-import { db, only, transaction } from '@/lib/platform/db';
+import { db, only } from '@/lib/platform/db';
 import { ApiError } from '@/lib/platform/http/errors';
 import type { PasswordHash } from '@/lib/vault/parameters';
 import { keyringColumns } from './index';
@@ -37,18 +39,13 @@ export const withoutPassword = (keyring: KeyringInput): VaultColumns => ({
   ...keyringColumns(keyring),
 });
 
-export function createAccount(identityId: string, vault: VaultColumns): Promise<Account> {
-  return transaction(async () => {
-    const account = only(await db.insert(accounts).values(vault).returning());
-    const { count } = await db
-      .update(identities)
-      .set({ accountId: account.id })
-      .where(and(eq(identities.id, identityId), isNull(identities.accountId)));
-    if (count === 0)
-      throw new ApiError('conflict', 'body', 'This identity already has an account.', { account_id: 'conflict' });
-    const kind = vault.passwordVerifier ? 'user.create_account' : 'keys.created';
-    await audit(kind, { identityId });
-    await notify(identityId, kind);
-    return account;
-  });
+export async function createAccount(owner: Locked<Owner>, vault: VaultColumns): Promise<Locked<Account>> {
+  if (owner.accountId)
+    throw new ApiError('conflict', 'body', 'This identity already has an account.', { account_id: 'conflict' });
+  const account = only(await db.insert(accounts).values(vault).returning());
+  await db.update(identities).set({ accountId: account.id }).where(eq(identities.id, owner.id));
+  const kind = vault.passwordVerifier ? 'user.create_account' : 'keys.created';
+  await audit(kind, { identityId: owner.id });
+  await notify(owner.id, kind);
+  return under(owner, account);
 }

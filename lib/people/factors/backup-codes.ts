@@ -1,10 +1,11 @@
 import { and, eq, inArray, type SQL } from 'drizzle-orm';
 import { z } from 'zod';
-import { type Owner, type Person, peerIds } from '@/lib/people/identities/person';
+import { type Owner, peerIds, rereadPerson } from '@/lib/people/identities/person';
+import type { Locked, Steady } from '@/lib/people/locked';
 import { announce } from '@/lib/people/notifications/announce';
-import { db, transaction } from '@/lib/platform/db';
+import { db } from '@/lib/platform/db';
 import { digest, groupedCode } from '@/lib/platform/secrets';
-import { backupCodes, totpFactors, webauthnCredentials } from './schema';
+import { backupCodes } from './schema';
 
 const COUNT = 10;
 const ALPHABET = '0123456789abcdefghjkmnpqrstvwxyz';
@@ -18,14 +19,10 @@ function hashOf(typed: string): Buffer {
   return digest(typed.toLowerCase().replaceAll('-', '').replaceAll('o', '0').replace(/[il]/g, '1'));
 }
 
-export async function dropBackupCodes(identityId: string): Promise<void> {
-  await db.delete(backupCodes).where(eq(backupCodes.identityId, identityId));
-}
-
 const ofAccount = (owner: Owner): SQL => inArray(backupCodes.identityId, peerIds(owner));
 
-/** Any address can present them, so new ones replace those of the whole account. Call it in a transaction. */
-export async function issueBackupCodes(owner: Owner): Promise<string[]> {
+/** Any address can present them, so new ones replace those of the whole account. */
+export async function issueBackupCodes(owner: Locked<Owner>): Promise<string[]> {
   const codes = Array.from({ length: COUNT }, newCode);
   await db.delete(backupCodes).where(ofAccount(owner));
   await db.insert(backupCodes).values(codes.map((code) => ({ identityId: owner.id, hash: hashOf(code) })));
@@ -33,31 +30,19 @@ export async function issueBackupCodes(owner: Owner): Promise<string[]> {
 }
 
 /** Ends every backup code of the account, and returns new ones if it has a factor for them to stand in for. */
-export async function reissueBackupCodes(owner: Owner): Promise<string[]> {
+export async function reissueBackupCodes(owner: Locked<Owner>): Promise<string[]> {
+  const { factors } = await rereadPerson(owner);
+  if (factors.totp || factors.webauthn) return issueBackupCodes(owner);
   await db.delete(backupCodes).where(ofAccount(owner));
-  const holders: string[] = [];
-  for (const table of [totpFactors, webauthnCredentials]) {
-    const rows = await db
-      .select({ id: table.identityId })
-      .from(table)
-      .where(inArray(table.identityId, peerIds(owner)));
-    holders.push(...rows.map(({ id }) => id));
-  }
-  const holder = holders.includes(owner.id) ? owner.id : holders[0];
-  return holder ? issueBackupCodes({ ...owner, id: holder }) : [];
+  return [];
 }
 
 export const countBackupCodes = async (owner: Owner): Promise<number> => db.$count(backupCodes, ofAccount(owner));
 
-export function spendBackupCode(person: Person, typed: string): Promise<boolean> {
-  return transaction(async () => {
-    const [spent] = await db
-      .delete(backupCodes)
-      .where(and(eq(backupCodes.hash, hashOf(typed)), ofAccount(person)))
-      .returning();
-    if (!spent) return false;
-    const left = String(await countBackupCodes(person));
-    await announce(person, 'factors.recovery_code_used', { details: { left } });
-    return true;
-  });
+export async function spendBackupCode(person: Steady<Owner>, typed: string): Promise<boolean> {
+  const { count } = await db.delete(backupCodes).where(and(eq(backupCodes.hash, hashOf(typed)), ofAccount(person)));
+  if (count === 0) return false;
+  const left = String(await countBackupCodes(person));
+  await announce(person, 'factors.recovery_code_used', { details: { left } });
+  return true;
 }

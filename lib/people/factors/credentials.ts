@@ -1,9 +1,11 @@
-import { eq } from 'drizzle-orm';
+import { eq, inArray } from 'drizzle-orm';
 import { z } from 'zod';
-import type { Person } from '@/lib/people/identities/person';
+import { changeOwnAccount } from '@/lib/people/gate';
+import { type Owner, peerIds, peersOf } from '@/lib/people/identities/person';
 import { announce } from '@/lib/people/notifications/announce';
+import type { Session } from '@/lib/people/sessions';
 import { notYours } from '@/lib/people/sessions/guards';
-import { db, transaction } from '@/lib/platform/db';
+import { db } from '@/lib/platform/db';
 import { ApiError } from '@/lib/platform/http/errors';
 import { line } from '@/lib/platform/http/fields';
 import { webauthnCredentials } from './schema';
@@ -31,24 +33,25 @@ export function viewCredential({ id, name, identityId, createdAt, lastUsedAt }: 
   };
 }
 
-export async function listCredentials(identityId: string): Promise<CredentialView[]> {
+/** Those of an identity or, with an `accountId`, of its whole account. */
+export async function listCredentials(owner: Owner): Promise<CredentialView[]> {
   const rows = await db
     .select()
     .from(webauthnCredentials)
-    .where(eq(webauthnCredentials.identityId, identityId))
+    .where(inArray(webauthnCredentials.identityId, peerIds(owner)))
     .orderBy(webauthnCredentials.createdAt);
   return rows.map(viewCredential);
 }
 
-export async function ownCredential(person: Person, id: string): Promise<Credential> {
+export async function ownCredential(person: Owner, id: string): Promise<Credential> {
   const [credential] = await db.select().from(webauthnCredentials).where(eq(webauthnCredentials.id, id));
   if (!credential) throw new ApiError('not_found', 'path', 'There is no such credential.', { id: 'not_found' });
-  if (credential.identityId !== person.id) throw notYours();
+  if ((await peersOf(person)).every((peer) => peer.id !== credential.identityId)) throw notYours();
   return credential;
 }
 
-export function renameCredential(person: Person, id: string, name: string): Promise<void> {
-  return transaction(async () => {
+export function renameCredential(session: Session, id: string, name: string): Promise<void> {
+  return changeOwnAccount(session, async ({ person }) => {
     const { name: before } = await ownCredential(person, id);
     if (name === before) return;
     await db.update(webauthnCredentials).set({ name }).where(eq(webauthnCredentials.id, id));

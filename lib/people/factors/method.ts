@@ -1,14 +1,16 @@
-import { and, eq, inArray, ne } from 'drizzle-orm';
+import { and, eq, ne } from 'drizzle-orm';
 import { z } from 'zod';
-import { livesOnPasskey, type Owner, peerIds, peersOf, personColumns } from '@/lib/people/identities/person';
+import { changeOwnAccount, type LockedSession } from '@/lib/people/gate';
+import { mailboxWouldSuffice } from '@/lib/people/gate/invariants';
+import { alone, isPeerOf, livesOnPasskey, type Owner, type Person, peersOf } from '@/lib/people/identities/person';
 import { type Identity, identities, MFA_METHODS, type MfaMethod } from '@/lib/people/identities/schema';
+import type { Locked } from '@/lib/people/locked';
 import { announce } from '@/lib/people/notifications/announce';
 import type { Session } from '@/lib/people/sessions';
-import { hasAccount } from '@/lib/people/sessions/guards';
-import { lockAccountOf } from '@/lib/people/sessions/lock';
-import { db, transaction } from '@/lib/platform/db';
+import { type AccountSession, hasAccount } from '@/lib/people/sessions/guards';
+import { db } from '@/lib/platform/db';
 import { ApiError } from '@/lib/platform/http/errors';
-import { dropBackupCodes, issueBackupCodes } from './backup-codes';
+import { issueBackupCodes } from './backup-codes';
 import { totpFactors, webauthnCredentials } from './schema';
 
 export const methodChoice = z.object({ mfa_method: z.enum(MFA_METHODS) });
@@ -28,68 +30,45 @@ export async function unguardedPeers(owner: Owner): Promise<Identity[]> {
   return unguarded.length < peers.length ? unguarded : [];
 }
 
-const nothingEnrolled = (method: MfaMethod): ApiError =>
-  new ApiError('conflict', 'body', `The method ${method} cannot be on with nothing enrolled.`, {
-    mfa_method: 'conflict',
-  });
-
-/**
- * Every change that people make to their factors goes through here, one at a time. It is undone if it leaves any
- * address with a method for which the account has nothing enrolled, since that would lock the owner out.
- */
-export function changeFactors<T>(session: Session, change: () => Promise<T>): Promise<T> {
-  return transaction(async () => {
-    if (!hasAccount(session)) {
-      throw new ApiError('conflict', 'body', 'A second factor adds to a password.', { mfa_method: 'conflict' });
-    }
-    await lockAccountOf(session);
-    const result = await change();
-    const peers = await db
-      .select(personColumns)
-      .from(identities)
-      .where(eq(identities.accountId, session.person.accountId));
-    for (const { mfaMethod, factors } of peers) {
-      if (mfaMethod !== 'disabled' && !factors[mfaMethod]) throw nothingEnrolled(mfaMethod);
-    }
-    const { totp, webauthn } = await enrolled(session.identityId);
-    if (totp + webauthn === 0) await dropBackupCodes(session.identityId);
-    return result;
-  });
+/** `changeOwnAccount`, for a session that may have no account. */
+export function changeFactors<T>(
+  session: Session,
+  change: (session: LockedSession<AccountSession>) => Promise<T>,
+): Promise<T> {
+  if (!hasAccount(session)) throw noPassword();
+  return changeOwnAccount(session, change);
 }
 
-/** It checks nothing and tells nobody. */
-export async function setAccountMethod(owner: Owner, mfaMethod: MfaMethod): Promise<void> {
-  await db
+const noPassword = (): ApiError =>
+  new ApiError('conflict', 'body', 'A second factor adds to a password.', { mfa_method: 'conflict' });
+
+/** It tells nobody. Returns whether any address had another method. */
+export async function setAccountMethod(owner: Locked<Owner>, mfaMethod: MfaMethod): Promise<boolean> {
+  const { count } = await db
     .update(identities)
     .set({ mfaMethod })
-    .where(inArray(identities.id, peerIds(owner)));
+    .where(and(isPeerOf(owner), ne(identities.mfaMethod, mfaMethod)));
+  return count > 0;
 }
 
-/** For the session's identity, or all of its account. The caller has checked that it may take a sensitive action. */
-export function setMfaMethod(session: Session, method: MfaMethod, scope: 'identity' | 'account'): Promise<void> {
-  const { person } = session;
-  const chosen =
-    scope === 'account' && person.accountId ? eq(identities.accountId, person.accountId) : eq(identities.id, person.id);
-  return changeFactors(session, async () => {
-    if (method === 'disabled' && livesOnPasskey(person)) {
-      throw new ApiError('conflict', 'body', 'Without a password, the mailbox alone could then reset this account.', {
-        mfa_method: 'conflict',
-        prehashed_password: 'required',
-      });
-    }
-    const { count } = await db
-      .update(identities)
-      .set({ mfaMethod: method })
-      .where(and(chosen, ne(identities.mfaMethod, method)));
-    if (count > 0) await announce(person, 'factors.method_changed', { details: { method } });
-  });
+/** For one identity, or all of its account. The caller has checked that the session may take a sensitive action. */
+export async function chooseMethod(
+  person: Locked<Person>,
+  method: MfaMethod,
+  scope: 'identity' | 'account',
+): Promise<void> {
+  if (!person.accountId) throw noPassword();
+  if (method === 'disabled' && livesOnPasskey(person)) throw mailboxWouldSuffice();
+  if (await setAccountMethod(scope === 'account' ? person : alone(person), method))
+    await announce(person, 'factors.method_changed', { details: { method } });
 }
+
+export const setMfaMethod = (session: Session, method: MfaMethod): Promise<void> =>
+  changeFactors(session, ({ person }) => chooseMethod(person, method, 'account'));
 
 export function renewBackupCodes(session: Session): Promise<string[]> {
-  const { person } = session;
-  return changeFactors(session, async () => {
-    const { totp, webauthn } = await enrolled(person.id);
-    if (totp + webauthn === 0) {
+  return changeFactors(session, async ({ person }) => {
+    if (!person.factors.totp && !person.factors.webauthn) {
       throw new ApiError('conflict', 'path', 'Recovery codes stand in for a factor: enrol one first.', {
         id: 'conflict',
       });

@@ -1,7 +1,8 @@
 import type { PublicKeyCredentialCreationOptionsJSON, WebAuthnCredential } from '@simplewebauthn/server';
 import { and, eq, gt } from 'drizzle-orm';
 import { z } from 'zod';
-import { livesOnPasskey } from '@/lib/people/identities/person';
+import { livesOnPasskey, type Owner } from '@/lib/people/identities/person';
+import type { Locked } from '@/lib/people/locked';
 import { announce } from '@/lib/people/notifications/announce';
 import type { Session } from '@/lib/people/sessions';
 import { settings } from '@/lib/platform/config';
@@ -110,7 +111,7 @@ export async function verifyAttestation(
 }
 
 export async function storeCredential(
-  identityId: string,
+  { id: identityId }: Locked<Owner>,
   name: string,
   { id, publicKey, counter, transports = [] }: WebAuthnCredential,
 ): Promise<CredentialView> {
@@ -127,16 +128,15 @@ export async function enrolCredential(
   session: Session,
   { name, credential }: z.infer<typeof newCredential>,
 ): Promise<EnrolledCredential> {
-  const { person } = session;
-  const alone = livesOnPasskey(person);
+  const alone = livesOnPasskey(session.person);
   const verified = await verifyAttestation(credential, await spendEnrolment(session.id), { alone });
-  return changeFactors(session, async () => {
+  return changeFactors(session, async ({ person }) => {
     if ((await enrolled(person.id)).webauthn >= MOST_CREDENTIALS) {
       throw new ApiError('conflict', 'body', `An identity can have ${MOST_CREDENTIALS} credentials at most.`, {
         credential: 'too_many',
       });
     }
-    const stored = await storeCredential(person.id, name, verified);
+    const stored = await storeCredential(person, name, verified);
     await announce(person, 'factors.passkey_added', { details: { name } });
     if (alone && person.factors.required === 'disabled') await setAccountMethod(person, 'webauthn');
     // The recovery key stands in for such a passkey.

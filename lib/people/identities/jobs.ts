@@ -1,8 +1,8 @@
 import { and, isNull, lt } from 'drizzle-orm';
 import { DAY } from '@/lib/platform/config/time';
-import { ago } from '@/lib/platform/db/columns';
+import { ago, now } from '@/lib/platform/db/columns';
 import { type Job, sweep } from '@/lib/platform/db/job';
-import { identities } from './schema';
+import { formerAddresses, identities } from './schema';
 
 export const identityJobs: Job[] = [
   sweep(identities, () =>
@@ -13,4 +13,5 @@ export const identityJobs: Job[] = [
       isNull(identities.disabledAt),
     ),
   ),
+  sweep(formerAddresses, () => lt(formerAddresses.expiresAt, now)),
 ];

@@ -1,6 +1,7 @@
 import { and, eq, getTableColumns, isNull, type SQL, sql } from 'drizzle-orm';
+import { type Locked, under } from '@/lib/people/locked';
 import { publicUrl } from '@/lib/platform/config';
-import { db } from '@/lib/platform/db';
+import { db, only } from '@/lib/platform/db';
 import { type Identity, identities, type MfaMethod } from './schema';
 
 /** An identity, and through it its account if it has one. */
@@ -64,7 +65,14 @@ export async function findPerson(id: string): Promise<Person | undefined> {
   return (await byId.execute({ id }))[0];
 }
 
-const isPeerOf = ({ id, accountId }: Owner): SQL =>
+/** A locked person as the change has left them so far, disabled or not. */
+export const rereadPerson = async (owner: Locked<Owner>): Promise<Locked<Person>> =>
+  under(owner, only(await db.select(personColumns).from(identities).where(eq(identities.id, owner.id))));
+
+/** An identity by itself, without the others on its account. */
+export const alone = (lock: Locked<Owner>, id = lock.id): Locked<Owner> => under(lock, { id, accountId: null });
+
+export const isPeerOf = ({ id, accountId }: Owner): SQL =>
   accountId ? eq(identities.accountId, accountId) : eq(identities.id, id);
 
 /** An identity and the others on its account, oldest first. */

@@ -1,5 +1,6 @@
 import { and, eq, isNull, sql } from 'drizzle-orm';
 import { audit } from '@/lib/people/audit';
+import { findReservation } from '@/lib/people/identities/former';
 import { type Person, personColumns, upstreamOwning } from '@/lib/people/identities/person';
 import { identities } from '@/lib/people/identities/schema';
 import { notify } from '@/lib/people/notifications/announce';
@@ -17,9 +18,15 @@ const byEmail = db
 
 export const defaultDisplayName = (email: string): string => email.slice(0, email.indexOf('@'));
 
-function isOpenTo(email: string): boolean {
+export function isOpenTo(email: string): boolean {
   const { signup, signupDomains } = settings();
   return signup === 'open' || (signup === 'domains' && signupDomains.includes(email.slice(email.indexOf('@') + 1)));
+}
+
+export async function refuseReserved(email: string): Promise<void> {
+  if (!(await findReservation(email))) return;
+  const desc = 'This address was changed to another within the last 30 days, and an administrator can change it back.';
+  throw new ApiError('forbidden', 'body', desc, { identifier_value: 'reserved' });
 }
 
 /** The identity of a normalised address if there is one. Refuses an address that may not sign in or sign up here. */
@@ -30,7 +37,9 @@ export async function checkAdmission(email: string): Promise<Person | undefined>
       identifier_value: 'disabled',
     });
   }
-  if (!known?.provedAt && !known?.invitedAt && !isOpenTo(email)) {
+  if (known?.provedAt) return known;
+  await refuseReserved(email);
+  if (!known?.invitedAt && !isOpenTo(email)) {
     throw new ApiError('forbidden', 'body', 'Sign-up is not open to this address.', { identifier_value: 'forbidden' });
   }
   return known;

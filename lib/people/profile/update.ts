@@ -1,12 +1,13 @@
 import { eq } from 'drizzle-orm';
 import { z } from 'zod';
 import { audit } from '@/lib/people/audit';
-import { setMfaMethod } from '@/lib/people/factors/method';
+import { chooseMethod } from '@/lib/people/factors/method';
+import { changeOwnAccount } from '@/lib/people/gate';
 import { NAME_LENGTH } from '@/lib/people/identities/bounds';
 import { DIGEST_FREQUENCIES, identities, MFA_METHODS } from '@/lib/people/identities/schema';
 import type { Session } from '@/lib/people/sessions';
 import { demand, IDENTITY_LEVEL, SENSITIVE } from '@/lib/people/sessions/guards';
-import { db, transaction } from '@/lib/platform/db';
+import { db } from '@/lib/platform/db';
 import { base64Text, line } from '@/lib/platform/http/fields';
 import { LOCALES } from '@/lib/platform/i18n/locales';
 
@@ -40,8 +41,8 @@ export async function updateIdentity(session: Session, change: z.infer<typeof id
 
   const { display_name: displayName, notifications, locale } = change;
   const columns = { displayName, notifications, locale, pubkey, nonIdentifiedPubkey };
-  await transaction(async () => {
-    if (method) await setMfaMethod(session, method, 'identity');
+  await changeOwnAccount(session, async (locked) => {
+    if (method) await chooseMethod(locked.person, method, 'identity');
     if (Object.values(columns).some((value) => value !== undefined)) {
       await db.update(identities).set(columns).where(eq(identities.id, person.id));
     }

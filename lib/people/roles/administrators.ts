@@ -1,6 +1,7 @@
 import { eq } from 'drizzle-orm';
 import type { Person } from '@/lib/people/identities/person';
 import type { Identity } from '@/lib/people/identities/schema';
+import type { Locked } from '@/lib/people/locked';
 import { announce } from '@/lib/people/notifications/announce';
 import { db } from '@/lib/platform/db';
 import type { Actor } from './actor';
@@ -19,8 +20,7 @@ export async function obstacleFor(person: Person): Promise<'role' | 'factor' | u
   return person.factors.required === 'disabled' ? 'factor' : undefined;
 }
 
-/** Call it in a transaction. */
-export async function setAdministrator(identity: Identity, wanted: boolean, actor: Actor): Promise<void> {
+export async function setAdministrator(identity: Locked<Identity>, wanted: boolean, actor: Actor): Promise<void> {
   const { count } = wanted
     ? await db.insert(administrators).values({ identityId: identity.id }).onConflictDoNothing()
     : await db.delete(administrators).where(eq(administrators.identityId, identity.id));

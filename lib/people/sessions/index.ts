@@ -1,6 +1,7 @@
 import { and, eq, getTableColumns, gt, sql } from 'drizzle-orm';
-import { isEnabled, type Person, personColumns } from '@/lib/people/identities/person';
+import { isEnabled, type Owner, type Person, personColumns } from '@/lib/people/identities/person';
 import { identities } from '@/lib/people/identities/schema';
+import type { Locked, Steady } from '@/lib/people/locked';
 import { settings } from '@/lib/platform/config';
 import { HOUR, inSeconds, MINUTE, secondsSince } from '@/lib/platform/config/time';
 import { db, only } from '@/lib/platform/db';
@@ -12,6 +13,8 @@ import { amrOf, hasUpstream, type Level, levelOf, type Proof } from './levels';
 import { sessions } from './schema';
 
 export type Session = typeof sessions.$inferSelect & { person: Person; level: Level };
+
+type SteadySession = Session & { person: Steady<Person> };
 
 /** How long after a sign-in its sensitive actions need no other. */
 export const RECENT = 10 * MINUTE;
@@ -80,7 +83,7 @@ const insertSession = prepared((row: typeof sessions.$inferInsert) =>
  * key shares; the result is undefined if that session has ended or changed its token since it was read.
  */
 export async function issueSession(
-  identityId: string,
+  { id: identityId }: Steady<Owner>,
   proved: Proved,
   renewing?: Session,
 ): Promise<IssuedSession | undefined> {
@@ -99,7 +102,7 @@ export async function issueSession(
 }
 
 /** Adds proofs that were given outside a login flow. The token stays. Returns the session's new lifetime. */
-export async function raiseSession(session: Session, ...added: Proof[]): Promise<number> {
+export async function raiseSession(session: SteadySession, ...added: Proof[]): Promise<number> {
   const proofs = [...new Set([...session.proofs, ...added])];
   const { lifetime, columns } = provedColumns({ ...provedBy(session), proofs });
   only(await db.update(sessions).set(columns).where(eq(sessions.id, session.id)).returning({ id: sessions.id }));
@@ -107,10 +110,16 @@ export async function raiseSession(session: Session, ...added: Proof[]): Promise
 }
 
 /** Makes a session act as another identity of its account. The caller has checked that its proofs suffice. */
-export async function moveSession(session: Session, identityId: string): Promise<void> {
+export async function moveSession(session: Session, { id: identityId }: Steady<Owner>): Promise<void> {
   await db.update(sessions).set({ identityId }).where(eq(sessions.id, session.id));
 }
 
-export async function endSession(id: string): Promise<void> {
+export async function endSession(_owner: Locked<Owner>, id: string): Promise<void> {
   await db.delete(sessions).where(eq(sessions.id, id));
 }
+
+/**
+ * A session as the subject of a limit. What the owner needs after a theft is counted so, or a thief could use it up.
+ * Erasing a person finds their counters by the first part.
+ */
+export const subjectOf = ({ id, person }: Session): string => `${person.accountId ?? person.id}:${id}`;

@@ -46,6 +46,8 @@ export const db: Omit<PostgresJsDatabase, 'transaction'> = drizzle({
   casing: 'snake_case',
 });
 
+export const inTransaction = (): boolean => transactions.getStore() !== undefined;
+
 /** Runs `work` in one transaction, or as part of the one already open. Await every query before returning. */
 export async function transaction<T>(work: () => Promise<T>): Promise<T> {
   if (transactions.getStore()) return work();

@@ -2,6 +2,7 @@ import { type SQL, sql } from 'drizzle-orm';
 import { getTableConfig, type PgTable } from 'drizzle-orm/pg-core';
 import { MINUTE } from '@/lib/platform/config/time';
 import { db, transaction } from './index';
+import { markException } from './mark';
 
 /** Background work. Every node runs every job, so a job must claim its rows before acting on them. */
 export interface Job {
@@ -32,6 +33,7 @@ export function sweep(table: PgTable, expired: () => SQL | undefined): Job {
         deleted = await transaction(async () => {
           // Given a limit, PostgreSQL bets on finding a batch early in the table, and reads all of it when it loses.
           await preferIndexes();
+          await markException('clean-up');
           return (await db.delete(table).where(sql`ctid = any(array(${batch}))`)).count;
         });
       } while (deleted === BATCH);

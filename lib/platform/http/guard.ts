@@ -1,4 +1,6 @@
+import { AsyncLocalStorage } from 'node:async_hooks';
 import { settings } from '@/lib/platform/config';
+import { shared } from '@/lib/platform/config/shared';
 import { ApiError } from './errors';
 
 /** Who may call a route. Its result reaches the handler as `caller`. */
@@ -10,6 +12,16 @@ export interface Guard<Caller> {
   /** Who, at which level and how recently, in words, for the API reference. */
   description: string;
   check(request: Request, params: Record<string, string | undefined>): Caller | Promise<Caller>;
+}
+
+const rechecks = shared('guard-rechecks', () => new AsyncLocalStorage<() => unknown>());
+
+/** Runs a route's handler so that the gate can repeat the guard's `check`, and no handler has to pass it along. */
+export const withRecheck = <T>(check: () => unknown, handle: () => T): T => rechecks.run(check, handle);
+
+/** Throws if the caller's right has ended since the request was admitted. Outside a route it does nothing. */
+export async function recheckCaller(): Promise<void> {
+  await rechecks.getStore()?.();
 }
 
 export const isRead = (request: Request): boolean => request.method === 'GET' || request.method === 'HEAD';

@@ -1,6 +1,6 @@
 import type { z } from 'zod';
 import { DEFAULT_BODY_LIMIT, readJson } from './body';
-import type { Guard } from './guard';
+import { type Guard, withRecheck } from './guard';
 import { errorResponse } from './responses';
 import { validate } from './validate';
 
@@ -41,7 +41,7 @@ export interface RouteHandler<Body = unknown, Answer = unknown> {
 
 /**
  * A Next.js route handler that checks, in order, the path, the caller, the query and the body. A sender can hold back
- * a body until its session has ended, so the caller is checked again once it is there.
+ * a body until its session has ended, so the caller is checked again once it is there, and by the gate under its lock.
  */
 export function route<
   Caller,
@@ -68,7 +68,8 @@ export function route<
       const body =
         spec.body && validate(spec.body, await readJson(request, spec.bodyLimit ?? DEFAULT_BODY_LIMIT), 'body');
       if (spec.body && ['session', 'token'].includes(spec.guard.credential)) caller = await admit();
-      return await handle({ request, caller, params, query, body } as Parameters<typeof handle>[0]);
+      const input = { request, caller, params, query, body } as Parameters<typeof handle>[0];
+      return await withRecheck(admit, () => handle(input));
     } catch (error) {
       return errorResponse(error);
     }

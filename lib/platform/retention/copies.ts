@@ -6,20 +6,61 @@ import { DAY } from '@/lib/platform/config/time';
 import { db, only } from '@/lib/platform/db';
 import { fromNow, now } from '@/lib/platform/db/columns';
 import { type Job, sweep } from '@/lib/platform/db/job';
-import { reseal } from '@/lib/platform/secrets';
-import { type Copy, type Label, type RetainedRow, retainedCopies, retainedRows } from './schema';
+import { digest, reseal } from '@/lib/platform/secrets';
+import {
+  type Copy,
+  type Label,
+  type RetainedRow,
+  retainedCopies,
+  retainedRows,
+  retainedUses,
+  retainedValues,
+} from './schema';
 
 /** How long an administrator can undo anything that would destroy keys. */
 export const RETENTION = 30 * DAY;
 
-export const retentionJobs: Job[] = [sweep(retainedCopies, () => lt(retainedCopies.eraseAt, now))];
+/** From this length on, a value is stored once for all the copies that hold it. */
+const LARGE = 2048;
+
+const isUnused = sql`not exists (select from retained_uses where retained_uses.digest = retained_values.digest offset 0)`;
+
+export const retentionJobs: Job[] = [
+  sweep(retainedCopies, () => lt(retainedCopies.eraseAt, now)),
+  sweep(retainedValues, () => isUnused),
+];
 
 export type Part = [table: PgTable, rows: SQL];
+
+async function keepOnce(copyId: string, digest: Buffer, content: string): Promise<void> {
+  const [kept] = await db
+    .select({ digest: retainedValues.digest })
+    .from(retainedValues)
+    .where(eq(retainedValues.digest, digest))
+    .for('key share');
+  if (!kept) await db.insert(retainedValues).values({ digest, content }).onConflictDoNothing();
+  await db.insert(retainedUses).values({ copyId, digest }).onConflictDoNothing();
+}
+
+async function keepRow(copyId: string, whose: string, table: string, json: string): Promise<RetainedRow> {
+  const values: RetainedRow['values'] = JSON.parse(json);
+  const large: Record<string, string> = {};
+  for (const [column, value] of Object.entries(values)) {
+    if (typeof value !== 'string' || value.length < LARGE) continue;
+    // With the owner's id, which a deletion erases: a digest does not show whose picture or note it is.
+    const name = digest(whose + value);
+    await keepOnce(copyId, name, value);
+    large[column] = name.toString('hex');
+    delete values[column];
+  }
+  return { table, values, large };
+}
 
 /** Call it in the transaction that destroys the rows. They come back in the order of `parts`. */
 export async function retain(label: Omit<Label, 'version'>, parts: Part[]): Promise<void> {
   const copy = { label: { version: 1, ...label } as const, eraseAt: fromNow(RETENTION) };
   const { copyId } = only(await db.insert(retainedCopies).values(copy).returning({ copyId: retainedCopies.id }));
+  const whose = label.account?.id ?? label.identities[0]?.id ?? '';
   let position = 0;
   for (const [table, rows] of parts) {
     for (const { place } of await db.execute(sql`select ctid::text as place from ${table} where ${rows} for share`)) {
@@ -28,7 +69,7 @@ export async function retain(label: Omit<Label, 'version'>, parts: Part[]): Prom
           sql`select to_json(kept)::text as json from ${table} kept where ctid = ${place}::text::tid`,
         ),
       );
-      const content = { table: getTableName(table), values: JSON.parse(json) };
+      const content = await keepRow(copyId, whose, getTableName(table), json);
       await db.insert(retainedRows).values({ copyId, position: position++, content });
     }
   }
@@ -41,23 +82,30 @@ export async function findCopies(matches: (copy: Copy) => boolean): Promise<Copy
 }
 
 export async function eraseCopies(copies: Copy[]): Promise<void> {
-  await db.delete(retainedCopies).where(
-    inArray(
-      retainedCopies.id,
-      copies.map(({ id }) => id),
-    ),
-  );
+  const ids = copies.map(({ id }) => id);
+  const uses = await db.delete(retainedUses).where(inArray(retainedUses.copyId, ids)).returning();
+  await db.delete(retainedCopies).where(inArray(retainedCopies.id, ids));
+  const digests = uses.map((use) => use.digest);
+  await db.delete(retainedValues).where(and(inArray(retainedValues.digest, digests), isUnused));
 }
 
-/** Yields a copy's rows, and then erases it. Call it in a transaction. */
-export async function* takeRows(copy: Copy): AsyncGenerator<RetainedRow> {
+async function withLargeValues({ table, values, large = {} }: RetainedRow): Promise<RetainedRow> {
+  for (const [column, name] of Object.entries(large)) {
+    const ofName = eq(retainedValues.digest, Buffer.from(name, 'hex'));
+    values[column] = only(await db.select().from(retainedValues).where(ofName)).content;
+  }
+  return { table, values };
+}
+
+/** Yields a copy's rows, or only those of some tables. */
+export async function* readRows(copy: Copy, tables?: string[]): AsyncGenerator<RetainedRow> {
   for (let position = 0; ; position++) {
     const [row] = await db
       .select()
       .from(retainedRows)
       .where(and(eq(retainedRows.copyId, copy.id), eq(retainedRows.position, position)));
-    if (!row) return await eraseCopies([copy]);
-    yield row.content;
+    if (!row) return;
+    if (tables?.includes(row.content.table) ?? true) yield await withLargeValues(row.content);
   }
 }
 
@@ -65,8 +113,11 @@ export async function* takeRows(copy: Copy): AsyncGenerator<RetainedRow> {
 const underCurrentKey = (_name: string, value: unknown): unknown =>
   (typeof value === 'string' && reseal(value)) || value;
 
-/** Inserts a row. Where its id is taken, only the columns in `replace` are set; any other conflict leaves the live row. */
-export async function putBack({ table, values }: RetainedRow, replace: string[] = []): Promise<void> {
+/**
+ * Inserts a row. Where its id is taken, only the columns in `replace` are set. Any other conflict leaves the live row,
+ * and the answer is false.
+ */
+export async function putBack({ table, values }: RetainedRow, replace: string[] = []): Promise<boolean> {
   const list = (names: string[], prefix = ''): SQL =>
     sql.join(
       names.map((name) => sql`${sql.raw(prefix)}${sql.identifier(name)}`),
@@ -77,8 +128,9 @@ export async function putBack({ table, values }: RetainedRow, replace: string[] 
     replace.length > 0
       ? sql`(id) do update set (${list(replace)}) = row(${list(replace, 'excluded.')})`
       : sql`do nothing`;
-  await db.execute(sql`
+  const { count } = await db.execute(sql`
     insert into ${target} (${columns}) overriding system value
     select ${columns} from json_populate_record(null::${target}, ${JSON.stringify(values, underCurrentKey)}::text::json)
     on conflict ${onConflict}`);
+  return count > 0;
 }

@@ -1,17 +1,14 @@
 // The two calls that every sign-in makes. They are here and not in `app`, so that the HTTP server can reach them too.
 
-import { resetPassword } from '@/lib/lifecycle/password';
+import { LOGIN_EFFECTS } from '@/lib/lifecycle/login-effects';
 import { ENVELOPE_BODY_LIMIT } from '@/lib/people/accounts/wire';
 import { json } from '@/lib/platform/http/responses';
 import { route } from '@/lib/platform/http/route';
 import { flowHolder } from '@/lib/signin/flows';
 import { answerStep } from '@/lib/signin/handover';
 import { identify } from '@/lib/signin/login/identify';
-import { type Effects, performStep } from '@/lib/signin/login/steps';
+import { performStep } from '@/lib/signin/login/steps';
 import { identifyAnswer, identifyRequest, stepAnswer, stepRequest } from '@/lib/signin/login/wire';
-import { linkAfterSignIn } from '@/lib/signin/upstream/links';
-
-const EFFECTS: Effects = { reset: resetPassword, link: linkAfterSignIn };
 
 export const identifyRoute = route(
   { summary: 'Choose the address that signs in', guard: flowHolder, body: identifyRequest, answer: identifyAnswer },
@@ -27,5 +24,5 @@ export const stepRoute = route(
     answer: stepAnswer,
   },
   async ({ request, body }) =>
-    answerStep(await performStep(request.headers, body.login_challenge, body.authn_step, EFFECTS), body),
+    answerStep(await performStep(request.headers, body.login_challenge, body.authn_step, LOGIN_EFFECTS), body),
 );

@@ -1,10 +1,10 @@
 import { z } from 'zod';
 import { getAccount, versionConflict } from '@/lib/people/accounts';
 import { envelopeVersion } from '@/lib/people/accounts/wire';
+import { keepOwnSteady } from '@/lib/people/gate';
 import type { Session } from '@/lib/people/sessions';
 import { ACCOUNT_LEVEL, demand } from '@/lib/people/sessions/guards';
 import { REUSED_SESSION_AMR } from '@/lib/people/sessions/levels';
-import { transaction } from '@/lib/platform/db';
 import type { HeaderSource } from '@/lib/platform/http/cookies';
 import { ApiError } from '@/lib/platform/http/errors';
 import { uuid } from '@/lib/platform/http/fields';
@@ -88,7 +88,7 @@ async function checkAndPublish(
   if (backup_version === undefined && !sharing) return;
   if (!person.accountId)
     throw new ApiError('conflict', 'body', 'This identity has no vault.', { account_id: 'required' });
-  const account = await getAccount(person.accountId, { lock: true });
+  const account = await getAccount(person.accountId);
   if (backup_version !== undefined && backup_version !== account.envelopeVersion) throw versionConflict(account);
   if (sharing) await publish(account, { identity_id: person.id, key_group: keyGroupOf(flow.client) }, sharing);
 }
@@ -120,7 +120,7 @@ export function grant<T>(
   const shares = deliversKey && requested.includes('sharing');
   if (shares && !input.sharing)
     throw new ApiError('bad_request', 'body', 'The scope sharing needs the public keys.', { sharing: 'required' });
-  return transaction(async () => {
+  return keepOwnSteady(session, async () => {
     if (deliversKey) {
       const sharing = shares ? input.sharing : undefined;
       await checkAndPublish({ flow, session, headers }, { backup_version: input.backup_version, sharing });

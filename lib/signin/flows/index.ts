@@ -1,4 +1,4 @@
-import { and, eq, getTableColumns, isNull, sql } from 'drizzle-orm';
+import { and, eq, getTableColumns, isNull, type SQL, sql } from 'drizzle-orm';
 import { z } from 'zod';
 import { findSessionByHash, type Session } from '@/lib/people/sessions';
 import { browserSession } from '@/lib/people/sessions/cookies';
@@ -87,6 +87,15 @@ export async function updateFlow(flow: Flow, change: FlowChange): Promise<Flow> 
   const { count } = await writeRevision({ ...change, id: flow.id, revision: flow.revision });
   if (count === 0) throw flowMovedOn(flow);
   return { ...flow, ...change, revision: flow.revision + 1 };
+}
+
+/** Sends unfinished logins back to their first screen, with nothing passed and no code. Each keeps the way to its app. */
+export async function voidLogins(which: SQL | undefined): Promise<void> {
+  const next = { revision: sql`${flows.revision} + 1`, attempt: sql`${flows.attempt} + 1` };
+  await db
+    .update(flows)
+    .set({ ...next, identityId: null, passed: [], codeMac: null, upstreamWord: null })
+    .where(and(which, eq(flows.kind, 'login'), isNull(flows.outcome)));
 }
 
 /** Returns the URL at which the browser resumes the authorization. */

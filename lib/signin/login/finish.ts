@@ -1,19 +1,19 @@
-import { and, eq } from 'drizzle-orm';
-import { accounts } from '@/lib/people/accounts/schema';
 import { audit } from '@/lib/people/audit';
+import type { Owner } from '@/lib/people/identities/person';
+import type { Steady } from '@/lib/people/locked';
 import {
-  endSession,
   type IssuedSession,
   issueSession,
   moveSession,
   type Proved,
   provedBy,
+  type Session,
 } from '@/lib/people/sessions';
 import { browserSession, csrfToken, sessionCookies } from '@/lib/people/sessions/cookies';
 import type { Proof } from '@/lib/people/sessions/levels';
 import { amrOf, levelOf } from '@/lib/people/sessions/levels';
 import { upstreamSignIns, type Word } from '@/lib/people/upstreams/schema';
-import { db, only, transaction } from '@/lib/platform/db';
+import { db, only } from '@/lib/platform/db';
 import { prepared } from '@/lib/platform/db/prepared';
 import { json, withCookies } from '@/lib/platform/http/responses';
 import { digest } from '@/lib/platform/secrets';
@@ -27,6 +27,8 @@ import type { StepAnswer } from './wire';
 export interface Progress {
   answer: StepAnswer;
   issued?: IssuedSession;
+  /** Someone else's session that this browser had. It is on another account, so it ends outside this one's lock. */
+  displaced?: Session;
 }
 
 export const progressResponse = ({ answer, issued }: Progress): Response =>
@@ -37,24 +39,9 @@ const UNMET = {
   error_description: 'The person has no second factor strong enough for this app.',
 };
 
-const lockIfUnchanged = prepared(({ id, credentialsId }: { id: string; credentialsId: string }) =>
-  db
-    .select({ id: accounts.id })
-    .from(accounts)
-    .where(and(eq(accounts.id, id), eq(accounts.credentialsId, credentialsId)))
-    .for('share'),
-);
-
 const rememberBrowser = prepared((row: typeof knownBrowsers.$inferInsert) =>
   db.insert(knownBrowsers).values(row).onConflictDoNothing(),
 );
-
-/** Waits out a password change or reset that is under way, and fails if there was one: it could not end this session. */
-async function holdCredentials({ flow, person }: Login): Promise<void> {
-  if (!person.accountId || !flow.credentialsId) return;
-  const held = await lockIfUnchanged({ id: person.accountId, credentialsId: flow.credentialsId });
-  if (held.length === 0) throw flowMovedOn(flow);
-}
 
 /** For a sign-in whose time nobody knows. It is never recent. */
 const UNDATED = new Date(1000);
@@ -82,16 +69,15 @@ async function provedIn({ flow, person, base }: Login, inherited: Proof[]): Prom
 }
 
 /** A browser has one session. The same person renews theirs; anyone else's ends. */
-async function signIn(login: Login): Promise<IssuedSession> {
+async function signIn(owner: Steady<Owner>, login: Login): Promise<Pick<Progress, 'issued' | 'displaced'>> {
   const { flow, headers, person, base } = login;
   const inherited = inheritedProofs(login);
   const proved = await provedIn(login, inherited);
   const { proofs } = proved;
   const previous = base ?? (ownsFlow(flow, headers) ? await browserSession(headers) : undefined);
   const samePerson = previous?.identityId === person.id || inherited.length > 0;
-  if (previous && !samePerson) await endSession(previous.id);
 
-  const issued = await issueSession(person.id, proved, samePerson ? previous : undefined);
+  const issued = await issueSession(owner, proved, samePerson ? previous : undefined);
   if (!issued) throw flowMovedOn(flow);
   const isNewBrowser = !login.knownBrowser && ownsFlow(flow, headers);
   const details = { acr: String(levelOf(proofs)), amr: amrOf(proofs).join(' ') };
@@ -99,33 +85,36 @@ async function signIn(login: Login): Promise<IssuedSession> {
     isNewBrowser && rememberBrowser({ identityId: person.id, browserHash: flow.browserHash }),
     audit('user.sign_in', { identityId: person.id, clientId: flow.clientId, details }),
   ]);
-  return issued;
+  return { issued, displaced: samePerson ? undefined : previous };
 }
 
 /**
  * The only way from a login flow to a session. An `unmet` login signs the person in too, so that they can enrol what
  * the app demands, but the app gets an error.
  */
-export function finishLogin(login: Login, verdict: 'done' | 'unmet', change: FlowChange): Promise<Progress> {
+export async function finishLogin(
+  owner: Steady<Owner>,
+  login: Login,
+  verdict: 'done' | 'unmet',
+  change: FlowChange,
+): Promise<Progress> {
   const { flow, person, base } = login;
-  return transaction(async () => {
-    await holdCredentials(login);
-    const reused = flow.passed.length === 0 ? base : undefined;
-    if (reused && reused.identityId !== person.id) await moveSession(reused, person.id);
-    const issued = reused ? undefined : await signIn(login);
-    const outcome = verdict === 'done' ? { signedIn: { passed: flow.passed } } : UNMET;
-    const resumeUrl = await finishFlow(flow, outcome, {
-      ...change,
-      sessionHash: issued ? digest(issued.token) : reused?.tokenHash,
-    });
-    return {
-      issued,
-      answer: {
-        next: 'redirect',
-        redirect_to: verdict === 'done' ? resumeUrl : flowPageUrl(flow),
-        csrf_token: csrfToken(issued?.id ?? reused?.id ?? ''),
-        access_token: issued?.token ?? flowToken(flow),
-      },
-    };
+  const reused = flow.passed.length === 0 ? base : undefined;
+  if (reused && reused.identityId !== person.id) await moveSession(reused, owner);
+  const { issued, displaced } = reused ? {} : await signIn(owner, login);
+  const outcome = verdict === 'done' ? { signedIn: { passed: flow.passed } } : UNMET;
+  const resumeUrl = await finishFlow(flow, outcome, {
+    ...change,
+    sessionHash: issued ? digest(issued.token) : reused?.tokenHash,
   });
+  return {
+    issued,
+    displaced,
+    answer: {
+      next: 'redirect',
+      redirect_to: verdict === 'done' ? resumeUrl : flowPageUrl(flow),
+      csrf_token: csrfToken(issued?.id ?? reused?.id ?? ''),
+      access_token: issued?.token ?? flowToken(flow),
+    },
+  };
 }

@@ -10,6 +10,7 @@ import { ApiError, isApiError } from '@/lib/platform/http/errors';
 import { chooseLocale } from '@/lib/platform/i18n/locales';
 import { giveBack, spend } from '@/lib/platform/limits';
 import { type Flow, type FlowChange, flowMovedOn, ownsFlow, updateFlow, wrongBrowser } from '@/lib/signin/flows';
+import { advance, withChange } from './advance';
 import { hasLiveCode, NO_CODE, secondsUntilResend, sendCode } from './emailed-code';
 import type { Progress } from './finish';
 import { flowToken } from './flow-token';
@@ -26,7 +27,7 @@ import {
   openLoginFlow,
   requireLogin,
 } from './state';
-import { advance, notOffered, withChange } from './steps';
+import { notOffered } from './steps';
 import type { IdentifyAnswer, identifyRequest, initRequest, OfferedStep } from './wire';
 
 /** The flow begun anew for an identity: whatever was passed before is forgotten. */

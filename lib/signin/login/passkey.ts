@@ -2,12 +2,13 @@ import type { z } from 'zod';
 import { countFailure } from '@/lib/people/audit/failures';
 import { type Assertion, ceremonyFailed, isRegistered, verifyAssertion } from '@/lib/people/factors/webauthn';
 import type { HeaderSource } from '@/lib/platform/http/cookies';
+import { advance } from './advance';
 import type { Progress } from './finish';
 import { checkFlowToken } from './flow-token';
 import { restart } from './identify';
 import { beginCeremony, spendCeremony } from './offer';
 import { loginFor, mayPresent, openLoginFlow, requireLogin } from './state';
-import { advance, notOffered } from './steps';
+import { notOffered } from './steps';
 import type { ceremonyRequest } from './wire';
 
 /** Options for any passkey or, with an identity whose step takes one, for that identity's credentials. */

@@ -1,37 +1,28 @@
-import { type BareVault, createBareAccount, proofsOfCreation } from '@/lib/keys/passwordless';
-import type { Holder } from '@/lib/people/accounts';
-import { checkProof, getAccount } from '@/lib/people/accounts';
+import { createBareAccount, proofsOfCreation } from '@/lib/keys/passwordless';
+import { checkProof, getAccount, isHolder } from '@/lib/people/accounts';
 import { createAccount, isPassword, underPassword } from '@/lib/people/accounts/password';
 import type { Account } from '@/lib/people/accounts/schema';
-import type { PasswordReset } from '@/lib/people/accounts/wire';
 import { countFailure } from '@/lib/people/audit/failures';
 import { spendBackupCode } from '@/lib/people/factors/backup-codes';
 import { spendTotpCode } from '@/lib/people/factors/totp';
 import { verifyAssertion } from '@/lib/people/factors/webauthn';
 import type { Person } from '@/lib/people/identities/person';
+import type { Locked } from '@/lib/people/locked';
 import { markProved } from '@/lib/people/profile/register';
 import type { Proof } from '@/lib/people/sessions/levels';
-import type { Word } from '@/lib/people/upstreams/schema';
-import { transaction } from '@/lib/platform/db';
 import type { HeaderSource } from '@/lib/platform/http/cookies';
 import { ApiError } from '@/lib/platform/http/errors';
 import { giveBack } from '@/lib/platform/limits';
-import { type FlowChange, flowMovedOn, updateFlow } from '@/lib/signin/flows';
+import { type FlowChange, flowMovedOn } from '@/lib/signin/flows';
+import { advance, advanceExclusively, type Effects, withChange, withSharedLock } from './advance';
 import { noteWrongFactor } from './alarm';
 import { checkCode, NO_CODE } from './emailed-code';
-import { finishLogin, type Progress } from './finish';
-import { checkFlowToken, flowToken } from './flow-token';
+import type { Progress } from './finish';
+import { checkFlowToken } from './flow-token';
 import { FACTOR_GUESSES, guess, LOOKUPS, ofNetwork, PASSWORD_GUESSES } from './limits';
-import { offerStep, spendCeremony } from './offer';
+import { spendCeremony } from './offer';
 import { awaitsLink, decide, inheritedProofs, type Login, mayPresent, openLoginFlow, requireLogin } from './state';
 import type { StepInput } from './wire';
-
-/** What a step may set off that reaches beyond the login, and so comes from above it. */
-export interface Effects {
-  reset(holder: Holder, input: PasswordReset | BareVault): Promise<Account>;
-  /** Links the identity to the provider that gave this word, and returns the proof that the word is then worth. */
-  link(person: Person, word: Word): Promise<Proof>;
-}
 
 const wrong = (field: string, desc: string): ApiError =>
   new ApiError('forbidden', 'body', desc, { [field]: 'invalid' });
@@ -56,7 +47,7 @@ async function verify(login: Login, step: StepInput): Promise<void> {
       return guess(FACTOR_GUESSES, login, async () => {
         const { code, recovery_code } = step.metadata;
         const spent = recovery_code
-          ? await spendBackupCode(person, recovery_code)
+          ? await withSharedLock(login, (owner) => spendBackupCode(owner, recovery_code))
           : await spendTotpCode(person, code ?? '');
         if (spent) return;
         await noteWrongFactor(login);
@@ -78,18 +69,17 @@ async function verify(login: Login, step: StepInput): Promise<void> {
   }
 }
 
-/** Makes the change that a step stands for. Returns the account if that gave it a new vault. */
-async function apply(login: Login, step: StepInput, { reset }: Effects): Promise<Account | undefined> {
-  const { flow, person } = login;
-  if (step.method_name === 'emailed_code') await markProved(person.id);
-  if (step.method_name === 'account_creation') return createAccount(person.id, underPassword(step.metadata));
-  if (step.method_name === 'vault_creation' && !person.accountId)
-    return createBareAccount(person.id, [...inheritedProofs(login), ...flow.passed], step.metadata);
-  if (step.method_name !== 'reset_password' && step.method_name !== 'vault_creation') return undefined;
-  if (!person.accountId) throw flowMovedOn(flow);
-  const { credentialsId } = await getAccount(person.accountId, { lock: true });
-  if (credentialsId !== flow.credentialsId) throw flowMovedOn(flow);
-  return reset({ id: person.id, accountId: person.accountId }, step.metadata);
+type VaultStep = Extract<StepInput, { method_name: 'account_creation' | 'vault_creation' | 'reset_password' }>;
+
+const storesVault = (step: StepInput): step is VaultStep =>
+  ['account_creation', 'vault_creation', 'reset_password'].includes(step.method_name);
+
+function storeVault(person: Locked<Person>, login: Login, step: VaultStep, { reset }: Effects): Promise<Account> {
+  const { flow } = login;
+  if (step.method_name === 'account_creation') return createAccount(person, underPassword(step.metadata));
+  if (isHolder(person)) return reset(person, step.metadata);
+  if (step.method_name === 'reset_password') throw flowMovedOn(flow);
+  return createBareAccount(person, [...inheritedProofs(login), ...flow.passed], step.metadata);
 }
 
 /** The login once a step has given its person a new vault. */
@@ -100,19 +90,16 @@ function withVault(login: Login, account: Account): Login {
   return { ...login, ...ended, person, credentials: account };
 }
 
-export const withChange = (login: Login, change: FlowChange): Login => ({
-  ...login,
-  flow: { ...login.flow, ...change },
-});
-
-/** Stores a change to the flow, and either finishes the login or offers its next step. */
-export async function advance(before: Login, change: FlowChange): Promise<Progress> {
-  const login = withChange(before, change);
-  const decision = decide(login);
-  if (decision.next !== 'step') return finishLogin(login, decision.next, change);
-  await updateFlow(login.flow, change);
+/** The flow with these proofs passed. Once they make the person's own sign-in whole, a word that awaited it counts too. */
+async function withProofs(login: Login, proofs: Proof[], effects: Effects): Promise<FlowChange> {
+  const { flow } = login;
+  const change = { ...NO_CODE, passed: [...new Set([...flow.passed, ...proofs])] };
+  const word = flow.upstreamWord;
+  if (!word || !awaitsLink(flow) || decide(withChange(login, change)).next !== 'done') return change;
   return {
-    answer: { next: 'authn_step', authn_step: await offerStep(login, decision), access_token: flowToken(login.flow) },
+    ...change,
+    passed: [...change.passed, await effects.worthOf(word)],
+    upstreamWord: { ...word, newLink: true },
   };
 }
 
@@ -130,15 +117,14 @@ export async function performStep(
 
   await verify(login, step).catch(countFailure);
   if (flow.passed.length === 0 && !login.base) await giveBack(ofNetwork(LOOKUPS, login));
-  return transaction(async () => {
-    const account = await apply(login, step, effects);
-    const after = account ? withVault(login, account) : login;
-    const proved =
-      step.method_name === 'vault_creation' && !login.person.accountId ? proofsOfCreation(step.metadata) : [proof];
-    const passed = [...new Set([...flow.passed, ...proved])];
-    const change = { ...NO_CODE, passed, ...(account && { credentialsId: account.credentialsId }) };
-    if (flow.upstreamWord && awaitsLink(flow) && decide(withChange(after, change)).next === 'done')
-      passed.push(await effects.link(after.person, flow.upstreamWord));
-    return advance(after, change);
+  if (step.method_name === 'emailed_code' && !login.person.provedAt) await markProved(login.person.id);
+  if (!storesVault(step)) return advance(login, await withProofs(login, [proof], effects), effects);
+
+  return advanceExclusively(login, effects, async (person) => {
+    const account = await storeVault(person, login, step, effects);
+    const after = withVault(login, account);
+    const proofs =
+      step.method_name === 'vault_creation' && !person.accountId ? proofsOfCreation(step.metadata) : [proof];
+    return [after, { ...(await withProofs(after, proofs, effects)), credentialsId: account.credentialsId }];
   });
 }

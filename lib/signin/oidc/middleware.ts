@@ -1,8 +1,7 @@
 import type { KoaContextWithOIDC } from 'oidc-provider';
 import { audit } from '@/lib/people/audit';
-import { endSession } from '@/lib/people/sessions';
+import { endUnlessEnded } from '@/lib/people/gate/sessions';
 import { clearedSessionCookies } from '@/lib/people/sessions/cookies';
-import { transaction } from '@/lib/platform/db';
 import { onlyNeedsKey, renderPage, showConsentPage, signOutAnyway } from './pages';
 import { reportRefusal } from './problems';
 import { memoOf } from './request';
@@ -18,10 +17,7 @@ async function deliverKeys(ctx: KoaContextWithOIDC): Promise<void> {
 async function completeLogout(ctx: KoaContextWithOIDC): Promise<void> {
   const { session, client } = memoOf(ctx);
   if (ctx.status !== 303 || !ctx.oidc.params?.logout || !session) return;
-  await transaction(async () => {
-    await endSession(session.id);
-    await audit('user.sign_out', { identityId: session.identityId, clientId: client?.id });
-  });
+  await endUnlessEnded(session, (person) => audit('user.sign_out', { identityId: person.id, clientId: client?.id }));
   ctx.append('set-cookie', clearedSessionCookies());
 }
 

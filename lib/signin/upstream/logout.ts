@@ -1,21 +1,21 @@
 // OpenID Connect Back-Channel Logout 1.0, on the receiving side.
+
 import { setTimeout as sleep } from 'node:timers/promises';
-import { and, eq, isNull, lt, or } from 'drizzle-orm';
+import { lt } from 'drizzle-orm';
 import { compactVerify, createLocalJWKSet, decodeJwt, decodeProtectedHeader } from 'jose';
 import { z } from 'zod';
-import { audit } from '@/lib/people/audit';
 import { upstreamSignIns, upstreamTests } from '@/lib/people/upstreams/schema';
 import { log } from '@/lib/platform/config';
 import { reasonOf } from '@/lib/platform/config/reason';
 import { shared } from '@/lib/platform/config/shared';
 import { epochSeconds, MINUTE } from '@/lib/platform/config/time';
-import { db, transaction } from '@/lib/platform/db';
 import { now } from '@/lib/platform/db/columns';
 import { type Job, sweep } from '@/lib/platform/db/job';
 import { ApiError } from '@/lib/platform/http/errors';
 import { fetchOutside } from '@/lib/platform/http/outgoing';
 import { callerNetwork, type Limit, spend } from '@/lib/platform/limits';
 import { CLOCK_TOLERANCE, connect, DEADLINE_SECONDS, describeClock, waitingFor } from './client';
+import { endSignIns } from './end';
 import { findUpstream, type Upstream } from './providers';
 import { UpstreamRefusal } from './refusal';
 import { identifier } from './word';
@@ -135,17 +135,6 @@ export async function takeLogout(id: string, token: string | null): Promise<void
   if (!token) throw new ApiError('bad_request', 'body', 'The form has no logout_token.', { logout_token: 'required' });
   const claims = await verify(upstream, token);
 
-  const { upstreamId, subject, sid, createdAt, identityId } = upstreamSignIns;
-  const which = and(
-    eq(upstreamId, id),
-    claims.sub === undefined ? undefined : eq(subject, claims.sub),
-    claims.sid === undefined ? undefined : or(eq(sid, claims.sid), claims.sub === undefined ? undefined : isNull(sid)),
-    // So that a token which is sent again ends no later sign-in.
-    lt(createdAt, new Date(Math.min(claims.iat * 1000, Date.now()) + CLOCK_TOLERANCE * 1000)),
-  );
-  await transaction(async () => {
-    const [ended] = await db.delete(upstreamSignIns).where(which).returning({ identityId });
-    if (ended)
-      await audit('upstream.signed_out', { ...ended, actor: upstream.issuer, details: { provider: upstream.name } });
-  });
+  const before = new Date(Math.min(claims.iat * 1000, Date.now()) + CLOCK_TOLERANCE * 1000);
+  await endSignIns(upstream, { sub: claims.sub, sid: claims.sid, before });
 }

@@ -13,9 +13,9 @@ import { callerNetwork, type Limit, spend } from '@/lib/platform/limits';
 import { randomToken, sameSecret, sign } from '@/lib/platform/secrets';
 import { groupsNamedByApps } from '@/lib/signin/clients/groups';
 import { type Flow, findFlow, flowPageUrl, isExpired, ownsFlow, updateFlow, wrongBrowser } from '@/lib/signin/flows';
+import { advance, type Effects, withChange } from '@/lib/signin/login/advance';
 import { begin, restart } from '@/lib/signin/login/identify';
 import { currentLogin, decide, greatestAge, loginFor, openLoginFlow } from '@/lib/signin/login/state';
-import { advance, withChange } from '@/lib/signin/login/steps';
 import { loginFlowId } from '@/lib/signin/login/wire';
 import { hasSignedOut, upstreamCookies } from './browser';
 import { type Answer, authorizationUrl, CLOCK_TOLERANCE, describeClock, GOOGLE, redeem, type Visit } from './client';
@@ -113,7 +113,13 @@ async function judge(upstream: Upstream, answer: Answer): Promise<Word> {
   return { ...word, emailProved: false, groups: link.groups, droppedGroups: link.droppedGroups ?? undefined };
 }
 
-async function comeBack(headers: HeaderSource, id: string, search: string, found: Flow | undefined): Promise<Response> {
+async function comeBack(
+  headers: HeaderSource,
+  id: string,
+  search: string,
+  found: Flow | undefined,
+  effects: Effects,
+): Promise<Response> {
   const visit = found?.upstreamVisit;
   const upstream = await findUpstream(id);
   if (!found || !visit || !upstream || visit.upstreamId !== id || isExpired(found))
@@ -138,7 +144,7 @@ async function comeBack(headers: HeaderSource, id: string, search: string, found
       return redirect(await setOut(flow, upstream, { ...visit, prompt: 'login' }));
     word.authTime = undefined;
   }
-  return withCookies(await signIn(headers, flow, upstream, word, visit), upstreamCookies(id, true));
+  return withCookies(await signIn(headers, flow, upstream, word, visit, effects), upstreamCookies(id, true));
 }
 
 async function signIn(
@@ -147,12 +153,16 @@ async function signIn(
   upstream: Upstream,
   word: Word,
   visit: UpstreamVisit,
+  effects: Effects,
 ): Promise<Response> {
   const person = await identify(upstream, word, chooseLocale(flow.params.ui_locales, currentRequest()?.acceptLanguage));
   const chosen = await loginFor(flow, headers, person.id);
   if (!chosen) throw new UpstreamRefusal('disabled');
 
-  const [restarted, restarting] = restart(chosen, { word, reset: visit.reset && person.id === flow.identityId });
+  const [restarted, restarting] = restart(chosen, {
+    word: { ...word, newLink: person.newLink },
+    reset: visit.reset && person.id === flow.identityId,
+  });
   const change = { ...restarting, passed: person.linked ? [proofFrom(upstream)] : [] };
   const login = withChange(restarted, change);
   const decision = decide(login);
@@ -160,7 +170,7 @@ async function signIn(
     await begin(login, change, decision);
     return redirect(flowPageUrl(flow));
   }
-  const { answer, issued } = await advance(login, change);
+  const { answer, issued } = await advance(login, change, effects);
   return withCookies(
     redirect(answer.next === 'redirect' ? answer.redirect_to : flowPageUrl(flow)),
     issued ? sessionCookies(issued) : [],
@@ -168,13 +178,13 @@ async function signIn(
 }
 
 /** Takes the provider's answer. Every outcome is a redirect. */
-export async function finishVisit({ headers, url }: Request, id: string): Promise<Response> {
+export async function finishVisit({ headers, url }: Request, id: string, effects: Effects): Promise<Response> {
   const { search, searchParams } = new URL(url);
   const state = searchParams.get('state') ?? '';
   if (isTestState(state)) return redirect(await finishTest(id, state, search));
   const named = await findFlow(state.split('.')[0]);
   const flow = named && ownsFlow(named, headers) ? named : undefined;
-  return comeBack(headers, id, search, flow).catch((error: unknown) => {
+  return comeBack(headers, id, search, flow, effects).catch((error: unknown) => {
     const isUnwelcome = error instanceof UpstreamRefusal && ABOUT_THE_PERSON.includes(error.reason);
     return withCookies(redirect(failurePage(error, id, flow)), isUnwelcome ? upstreamCookies(id, false) : []);
   });

@@ -1,11 +1,12 @@
 import { and, eq } from 'drizzle-orm';
 import { z } from 'zod';
-import { getAccount, type Holder } from '@/lib/people/accounts';
+import type { Holder } from '@/lib/people/accounts';
+import { changeOwnAccount } from '@/lib/people/gate';
+import type { Locked } from '@/lib/people/locked';
 import { announce } from '@/lib/people/notifications/announce';
-import { findSessionByHash } from '@/lib/people/sessions';
-import { type AccountSession, notSignedIn } from '@/lib/people/sessions/guards';
+import type { AccountSession } from '@/lib/people/sessions/guards';
 import { settings } from '@/lib/platform/config';
-import { db, only, transaction } from '@/lib/platform/db';
+import { db, only } from '@/lib/platform/db';
 import { ApiError } from '@/lib/platform/http/errors';
 import { withoutSeparators } from '@/lib/platform/i18n/separators';
 import { digest, groupedCode } from '@/lib/platform/secrets';
@@ -39,13 +40,10 @@ export async function listAppTokens(accountId: string): Promise<AppTokenView[]> 
   return rows.map(view);
 }
 
-export function createAppToken({ person: holder, tokenHash }: AccountSession, name: string): Promise<NewAppTokenView> {
+export function createAppToken(session: AccountSession, name: string): Promise<NewAppTokenView> {
   if (!settings().challengeApi) throw new ApiError('not_found', 'path', 'App tokens are turned off on this server.');
-  const { accountId } = holder;
-  return transaction(async () => {
-    await getAccount(accountId, { lock: true });
-    // A password reset that held the lock has ended this session, and must not be outlived by its token.
-    if (!(await findSessionByHash(tokenHash))) throw notSignedIn();
+  return changeOwnAccount(session, async ({ person: holder }) => {
+    const { accountId } = holder;
     if ((await db.$count(appTokens, eq(appTokens.accountId, accountId))) >= MOST_TOKENS) {
       throw new ApiError('conflict', 'body', `An account can have ${MOST_TOKENS} app tokens. Revoke one first.`, {
         app_tokens: 'conflict',
@@ -62,17 +60,15 @@ export function createAppToken({ person: holder, tokenHash }: AccountSession, na
 }
 
 /** Its sessions end with it. */
-export function revokeAppToken(
-  holder: Holder,
+export async function revokeAppToken(
+  holder: Locked<Holder>,
   id: string,
   event: 'sync.app_token_revoked' | 'sync.app_token_locked_out' = 'sync.app_token_revoked',
 ): Promise<void> {
-  return transaction(async () => {
-    const [details] = await db
-      .delete(appTokens)
-      .where(and(eq(appTokens.id, id), eq(appTokens.accountId, holder.accountId)))
-      .returning({ name: appTokens.name });
-    if (!details) throw new ApiError('not_found', 'path', 'There is no such app token.', { token_id: 'not_found' });
-    await announce(holder, event, { details });
-  });
+  const [details] = await db
+    .delete(appTokens)
+    .where(and(eq(appTokens.id, id), eq(appTokens.accountId, holder.accountId)))
+    .returning({ name: appTokens.name });
+  if (!details) throw new ApiError('not_found', 'path', 'There is no such app token.', { token_id: 'not_found' });
+  await announce(holder, event, { details });
 }

@@ -1,19 +1,21 @@
 import { eq } from 'drizzle-orm';
 import type { z } from 'zod';
+import { checkGrowth } from '@/lib/keys/growth';
 import { makeVerifier, matchesVerifier } from '@/lib/people/accounts/verifier';
+import { type Locked, under } from '@/lib/people/locked';
 import { announce } from '@/lib/people/notifications/announce';
 import { settings } from '@/lib/platform/config';
 import { HOUR } from '@/lib/platform/config/time';
-import { db, transaction } from '@/lib/platform/db';
+import { db } from '@/lib/platform/db';
 import { now } from '@/lib/platform/db/columns';
 import { ApiError } from '@/lib/platform/http/errors';
 import { type Limit, spend } from '@/lib/platform/limits';
 import { revokeAppToken } from './app-tokens';
 import { ChallengeError } from './errors';
 import { openKeychains, sealKeychains } from './keychains';
-import { retainChallenge } from './retention';
+import { retainChallenge, retainKeychain } from './retention';
 import { type Challenge, challenges } from './schema';
-import { type ApiSession, findChallenge, holdChallenge, markOpened, requireOpened, subjectOf } from './sessions';
+import { type ApiSession, changeChallenge, findChallenge, markOpened, requireOpened, subjectOf } from './sessions';
 import {
   CHALLENGE_TYPE,
   type challengeView,
@@ -41,21 +43,24 @@ export async function viewChallenge({ holder }: ApiSession): Promise<z.infer<typ
 }
 
 /** Returns the refusal of a wrong secret: thrown inside the transaction, it would undo the count. */
-async function judge(session: ApiSession, challenge: Challenge, secret: unknown): Promise<ChallengeError | undefined> {
+async function judge(
+  session: ApiSession,
+  challenge: Locked<Challenge>,
+  secret: unknown,
+): Promise<ChallengeError | undefined> {
   if (secret && (typeof secret !== 'string' || secret.length !== 64)) throw new ChallengeError('Secret invalid');
   const right = typeof secret === 'string' && matchesVerifier(challenge.verifier, secretBytes(secret));
   const failures = right ? 0 : challenge.failures + 1;
   if (failures !== challenge.failures) await db.update(challenges).set({ failures }).where(thisChallenge(session));
   if (right) return undefined;
   if (failures < LOCKOUT) return new ChallengeError('Passphrase invalid');
-  await revokeAppToken(session.holder, session.token.id, 'sync.app_token_locked_out');
+  await revokeAppToken(under(challenge, session.holder), session.token.id, 'sync.app_token_locked_out');
   return new ChallengeError('Too many failed login attempts');
 }
 
 export async function openSession(session: ApiSession, secret: unknown): Promise<z.infer<typeof openedView>> {
   await spend([OPENINGS, subjectOf(session)]);
-  const { challenge, refusal } = await transaction(async () => {
-    const challenge = await holdChallenge(session);
+  const { challenge, refusal } = await changeChallenge(session, async (_, challenge) => {
     const refusal = challenge && !session.opened && (await judge(session, challenge, secret));
     // A session that had nothing to answer must not be open once there is a challenge.
     if (challenge && !refusal) await markOpened(session);
@@ -73,8 +78,7 @@ export async function setChallenge(
   if (!settings().clientSideEncryption) throw new ChallengeError('Client-side encryption disabled');
   const { holder, token } = session;
   await spend([CHANGES, subjectOf(session)]);
-  const refusal = await transaction(async () => {
-    const before = await holdChallenge(session);
+  const refusal = await changeChallenge(session, async (_, before) => {
     if (before && !oldSecret) throw new ChallengeError('Passphrase invalid');
     const refusal = before && (await judge(session, before, oldSecret));
     if (refusal) return refusal;
@@ -92,8 +96,7 @@ export async function setChallenge(
 }
 
 export function setKeychain(session: ApiSession, { id, data }: z.infer<typeof newKeychain>): Promise<void> {
-  return transaction(async () => {
-    const challenge = await holdChallenge(session);
+  return changeChallenge(session, async (holder, challenge) => {
     if (!challenge) throw new ChallengeError('Challenge required');
     requireOpened(session, challenge);
     const before = openKeychains(challenge.keychains);
@@ -101,7 +104,8 @@ export function setKeychain(session: ApiSession, { id, data }: z.infer<typeof ne
     if (Object.entries(after).flat().join('').length > KEYCHAIN_BYTES) {
       throw new ApiError('request_entity_too_large', 'body', 'Keychains can hold 1 MiB in all');
     }
-    if (Object.hasOwn(before, id) && before[id] !== data && (await retainChallenge(challenge, 'change'))) {
+    await checkGrowth(holder, JSON.stringify(after));
+    if (Object.hasOwn(before, id) && before[id] !== data && (await retainKeychain(challenge, id))) {
       await announce(session.holder, 'sync.keychain_overwritten', {
         details: { name: session.token.name },
         mailOnly: true,

@@ -1,7 +1,10 @@
 import { and, desc, eq, gt, sql } from 'drizzle-orm';
-import { getAccount, type Holder } from '@/lib/people/accounts';
+import { refusePastRate } from '@/lib/keys/growth';
+import type { Holder } from '@/lib/people/accounts';
+import { changeAccount } from '@/lib/people/gate';
+import { type Locked, under } from '@/lib/people/locked';
 import { announce } from '@/lib/people/notifications/announce';
-import { db, transaction } from '@/lib/platform/db';
+import { db } from '@/lib/platform/db';
 import { fromNow, now } from '@/lib/platform/db/columns';
 import { ApiError } from '@/lib/platform/http/errors';
 import { RETENTION } from '@/lib/platform/retention/copies';
@@ -9,21 +12,35 @@ import { openKeychains } from './keychains';
 import { type Challenge, challenges, retainedChallenges } from './schema';
 import { closeSessionsOf, findChallenge } from './sessions';
 
+const today = sql`(now() at time zone 'utc')::date`;
+
 type Reason = (typeof retainedChallenges.$inferSelect)['reason'];
 
 /** Keeps a copy out of the API's reach, so that a leaked app token cannot destroy keys. Returns whether it made one. */
-export async function retainChallenge(challenge: Challenge, reason: Reason): Promise<boolean> {
+export async function retainChallenge(challenge: Locked<Challenge>, reason: Reason): Promise<boolean> {
   const { accountId, salts, verifier, keychains } = challenge;
   // The day's one copy is not spent on a challenge that protects nothing yet.
   if (reason === 'change' && Object.keys(openKeychains(keychains)).length === 0) return false;
   // The challenge that follows a reset or a restore needs a daily copy of its own.
   if (reason !== 'change') await db.update(retainedChallenges).set({ day: null }).where(keptFor(accountId));
-  const day = reason === 'change' ? sql`(now() at time zone 'utc')::date` : null;
+  const day = reason === 'change' ? today : null;
   const { count } = await db
     .insert(retainedChallenges)
     .values({ accountId, salts, verifier, keychains, reason, day, eraseAt: fromNow(RETENTION) })
     .onConflictDoNothing();
   return count > 0;
+}
+
+/** Before a keychain is overwritten. Returns whether that made a copy: the day's has it already, unless it is newer. */
+export async function retainKeychain(challenge: Locked<Challenge>, id: string): Promise<boolean> {
+  const ofToday = and(keptFor(challenge.accountId), eq(retainedChallenges.day, today));
+  const [copy] = await db.select().from(retainedChallenges).where(ofToday);
+  if (copy && Object.hasOwn(openKeychains(copy.keychains), id)) return false;
+  if (copy) {
+    await refusePastRate(challenge);
+    await db.update(retainedChallenges).set({ day: null }).where(ofToday);
+  }
+  return retainChallenge(challenge, 'change');
 }
 
 const keptFor = (accountId: string) =>
@@ -55,16 +72,16 @@ export async function listRetainedChallenges(accountId: string): Promise<Retaine
 /** Brings back a challenge with its keychains. The one that it displaces is retained in turn. */
 export function restoreChallenge(holder: Holder, id: string, actor: string): Promise<void> {
   const { accountId } = holder;
-  return transaction(async () => {
-    await getAccount(accountId, { lock: true });
+  return changeAccount(holder, async (person) => {
     const { salts, verifier, keychains } = retainedChallenges;
     const [kept] = await db
       .select({ salts, verifier, keychains })
       .from(retainedChallenges)
       .where(and(keptFor(accountId), eq(retainedChallenges.id, id)));
-    if (!kept) throw new ApiError('not_found', 'path', 'This person has no such challenge.', { id: 'not_found' });
+    if (!kept || person.accountId !== accountId)
+      throw new ApiError('not_found', 'path', 'This person has no such challenge.', { id: 'not_found' });
     const current = await findChallenge(accountId);
-    if (current) await retainChallenge(current, 'restore');
+    if (current) await retainChallenge(under(person, current), 'restore');
     await db.delete(challenges).where(eq(challenges.accountId, accountId));
     await db.insert(challenges).values({ accountId, ...kept });
     await closeSessionsOf(accountId);

@@ -4,6 +4,7 @@ import { DEFAULT_BODY_LIMIT } from '@/lib/platform/http/body';
 import { currentRequest } from '@/lib/platform/http/context';
 import { cookie, readCookies } from '@/lib/platform/http/cookies';
 import { ApiError, wrongMethod } from '@/lib/platform/http/errors';
+import { withRecheck } from '@/lib/platform/http/guard';
 import { json } from '@/lib/platform/http/responses';
 import type { RouteHandler, RouteSpec } from '@/lib/platform/http/route';
 import { tryParse } from '@/lib/platform/http/validate';
@@ -73,7 +74,11 @@ export function challengeRoute<Input extends z.ZodType | undefined = undefined>(
       const startOver = async (): Promise<void> => {
         session = await startSession(app);
       };
-      return handle({ session, input, startOver } as Call<Input>);
+      const call = { session, input, startOver } as Call<Input>;
+      return withRecheck(
+        () => withAppToken.check(request, {}),
+        () => handle(call),
+      );
     };
     const response = await answer().catch((thrown: unknown) => refusal(thrown, request, session !== undefined));
     response.headers.set('cache-control', 'no-store');

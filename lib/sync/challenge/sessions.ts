@@ -1,5 +1,8 @@
 import { and, eq, gt, inArray } from 'drizzle-orm';
-import { getAccount } from '@/lib/people/accounts';
+import { type Holder, isHolder } from '@/lib/people/accounts';
+import { changeAccount } from '@/lib/people/gate';
+import type { Owner } from '@/lib/people/identities/person';
+import { type Locked, under } from '@/lib/people/locked';
 import { MINUTE } from '@/lib/platform/config/time';
 import { db, only } from '@/lib/platform/db';
 import { fromNow, now } from '@/lib/platform/db/columns';
@@ -67,18 +70,24 @@ export async function findChallenge(accountId: string): Promise<Challenge | unde
   return (await db.select().from(challenges).where(eq(challenges.accountId, accountId)))[0];
 }
 
+const tokenInvalid = (): ChallengeError => new ChallengeError('Email address or app token invalid');
+
 /**
- * Locks the account until the open transaction ends, and returns its challenge. Guesses and changes therefore take
- * turns, and one that waited finds out here if its token was revoked or its session closed meanwhile.
+ * The gate, for a session of this API. Guesses and changes therefore take turns, and one that waited finds out if its
+ * token was revoked or its session closed meanwhile.
  */
-export async function holdChallenge(session: ApiSession): Promise<Challenge | undefined> {
-  const { accountId } = session.holder;
-  await getAccount(accountId, { lock: true });
-  if ((await db.$count(challengeSessions, eq(id, session.id))) === 0) {
-    const revoked = (await db.$count(appTokens, eq(appTokens.id, session.token.id))) === 0;
-    throw new ChallengeError(revoked ? 'Email address or app token invalid' : 'Authorized session required');
-  }
-  return findChallenge(accountId);
+export function changeChallenge<T>(
+  session: ApiSession,
+  work: (holder: Locked<Holder>, challenge: Locked<Challenge> | undefined) => Promise<T>,
+): Promise<T> {
+  const ifAlive = async (person: Locked<Owner>): Promise<T> => {
+    if (!isHolder(person) || person.accountId !== session.holder.accountId) throw tokenInvalid();
+    if ((await db.$count(challengeSessions, eq(id, session.id))) === 0)
+      throw new ChallengeError('Authorized session required');
+    const challenge = await findChallenge(person.accountId);
+    return work(person, challenge && under(person, challenge));
+  };
+  return changeAccount(session.holder, ifAlive, { party: session.token.id, gone: tokenInvalid });
 }
 
 /** Once an account has a challenge, most calls need a session that has answered it. */

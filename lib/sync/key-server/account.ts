@@ -8,7 +8,7 @@ import { spend } from '@/lib/platform/limits';
 import { seal, unseal } from '@/lib/platform/secrets';
 import { KeyServerError } from './errors';
 import { record } from './events';
-import { lookup, mailAllowances } from './limits';
+import { lookup, mailAllowances, PASSWORD_CHANGES } from './limits';
 import { isExpired, lockAccountOf, requireVerified } from './lookup';
 import { bundleKeys, makeBundle } from './protocol/bundles';
 import { fromHex, split, xor } from './protocol/kdf';
@@ -68,7 +68,8 @@ export function keysBundle({ account, bundleKey }: HeldToken): string {
   return makeBundle(bundleKey, unseal('sync-ka', account.ka), unseal('sync-wrap-kb', account.wrapKb));
 }
 
-export function startPasswordChange({ account, bundleKey }: HeldToken): Promise<string> {
+export async function startPasswordChange({ account, bundleKey }: HeldToken): Promise<string> {
+  await spend([PASSWORD_CHANGES, account.uid]);
   return transaction(async () => {
     const keyFetch = await issueToken('keyFetchToken', account);
     const reset = await issueToken('accountResetToken', account);

@@ -1,6 +1,7 @@
 import { and, desc, eq, inArray, lt } from 'drizzle-orm';
 import type { z } from 'zod';
 import { type Owner, peerIds } from '@/lib/people/identities/person';
+import type { Locked } from '@/lib/people/locked';
 import { MINUTE } from '@/lib/platform/config/time';
 import { db, transaction } from '@/lib/platform/db';
 import { ago, now } from '@/lib/platform/db/columns';
@@ -83,16 +84,14 @@ export function destroySession(session: Pick<HeldToken, 'id' | 'account'>): Prom
 }
 
 /** From the account page: signs out a device of any of the owner's addresses. */
-export function signOutDevice(owner: Owner, deviceId: string): Promise<void> {
-  return transaction(async () => {
-    const [session] = await db
-      .select({ id: syncTokens.id, account: syncAccounts })
-      .from(syncDevices)
-      .innerJoin(syncTokens, hasToken)
-      .innerJoin(syncAccounts, eq(syncAccounts.uid, syncTokens.uid))
-      .where(and(eq(syncDevices.id, deviceId), inArray(syncAccounts.identityId, peerIds(owner))))
-      .for('update', { of: syncTokens });
-    if (!session) throw new ApiError('not_found', 'path', 'There is no such device.', { id: 'not_found' });
-    await destroySession(session);
-  });
+export async function signOutDevice(owner: Locked<Owner>, deviceId: string): Promise<void> {
+  const [session] = await db
+    .select({ id: syncTokens.id, account: syncAccounts })
+    .from(syncDevices)
+    .innerJoin(syncTokens, hasToken)
+    .innerJoin(syncAccounts, eq(syncAccounts.uid, syncTokens.uid))
+    .where(and(eq(syncDevices.id, deviceId), inArray(syncAccounts.identityId, peerIds(owner))))
+    .for('update', { of: syncTokens });
+  if (!session) throw new ApiError('not_found', 'path', 'There is no such device.', { id: 'not_found' });
+  await destroySession(session);
 }

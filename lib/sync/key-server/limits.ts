@@ -9,6 +9,9 @@ const MAILS_FROM_NETWORK: Limit = { name: 'sync-mail-network', max: 120, cap: 30
 const MAILS: Limit = { name: 'sync-mail', max: 10, seconds: HOUR };
 const MAILS_DAILY: Limit = { name: 'sync-mail-daily', max: 30, seconds: DAY };
 
+/** Each is mailed and retained. A forgotten password has the limits of its mail instead, so a thief cannot block that. */
+export const PASSWORD_CHANGES: Limit = { name: 'sync-password-change', max: 20, seconds: DAY };
+
 const GUESSES_FROM_NETWORK: Limit = { name: 'sync-guess-network', max: 60, seconds: 15 * MINUTE };
 const GUESSES_FROM_ONE_PLACE: Limit = { name: 'sync-guess-place', max: 10, seconds: 15 * MINUTE };
 const GUESSES: Limit = { name: 'sync-guess', max: 60, seconds: HOUR };

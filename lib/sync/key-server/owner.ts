@@ -1,9 +1,10 @@
 import { randomUUID } from 'node:crypto';
-import { eq, inArray } from 'drizzle-orm';
+import { and, eq, inArray, isNull, ne } from 'drizzle-orm';
 import { z } from 'zod';
 import { type Owner, peerIds } from '@/lib/people/identities/person';
-import { identities } from '@/lib/people/identities/schema';
-import { db, transaction } from '@/lib/platform/db';
+import { type Identity, identities } from '@/lib/people/identities/schema';
+import type { Locked } from '@/lib/people/locked';
+import { db } from '@/lib/platform/db';
 import { syncAccounts, syncDevices, syncTokens } from './schema';
 
 // Each function here covers an identity and, with an `accountId`, every identity on that account.
@@ -15,15 +16,27 @@ const addressesOf = (owner: Owner) =>
     .where(inArray(identities.id, peerIds(owner)));
 
 /** Ends every token and sign-in in progress. The keys and the password stay. */
-export function endSyncAccess(owner: Owner): Promise<void> {
-  return transaction(async () => {
-    const ended = await db
-      .update(syncAccounts)
-      .set({ credentialsId: randomUUID() })
-      .where(inArray(syncAccounts.email, addressesOf(owner)))
-      .returning({ uid: syncAccounts.uid });
-    for (const { uid } of ended) await db.delete(syncTokens).where(eq(syncTokens.uid, uid));
-  });
+export async function endSyncAccess(owner: Locked<Owner>): Promise<void> {
+  const ended = await db
+    .update(syncAccounts)
+    .set({ credentialsId: randomUUID() })
+    .where(inArray(syncAccounts.email, addressesOf(owner)))
+    .returning({ uid: syncAccounts.uid });
+  for (const { uid } of ended) await db.delete(syncTokens).where(eq(syncTokens.uid, uid));
+}
+
+/**
+ * Follows a change of address. It keeps the spelling that salts its password, and its devices. What the old mailbox
+ * was sent ends, and so does an unverified account at either address, which would escape disabling and deletion.
+ */
+export async function moveSyncAccount({ id, email: left }: Locked<Identity>, email: string): Promise<void> {
+  await db.delete(syncAccounts).where(and(inArray(syncAccounts.email, [left, email]), isNull(syncAccounts.identityId)));
+  const [moved] = await db
+    .update(syncAccounts)
+    .set({ email, credentialsId: randomUUID() })
+    .where(eq(syncAccounts.identityId, id))
+    .returning({ uid: syncAccounts.uid });
+  if (moved) await db.delete(syncTokens).where(and(eq(syncTokens.uid, moved.uid), ne(syncTokens.type, 'sessionToken')));
 }
 
 export const ownedSyncAccount = z.object({
@@ -70,6 +83,6 @@ export async function listSyncAccounts(owner: Owner): Promise<z.infer<typeof own
 }
 
 /** Call it before the identities go: a verified account would follow them, but an unverified one holds the address too. */
-export async function eraseSyncData(owner: Owner): Promise<void> {
+export async function eraseSyncData(owner: Locked<Owner>): Promise<void> {
   await db.delete(syncAccounts).where(inArray(syncAccounts.email, addressesOf(owner)));
 }

@@ -13,7 +13,7 @@ export const DELETE = route(
     body: z.object({ reason: z.enum(['recovery', 'deletion']) }),
   },
   async ({ caller, params, body }) => {
-    await closeArchive(caller.person, params.id, body.reason);
+    await closeArchive(caller, params.id, body.reason);
     return noContent();
   },
 );

@@ -1,3 +1,4 @@
+import { changeOwnAccount } from '@/lib/people/gate';
 import { ACCOUNT_LEVEL, signedIn } from '@/lib/people/sessions/guards';
 import { idParam } from '@/lib/platform/http/fields';
 import { noContent } from '@/lib/platform/http/responses';
@@ -7,7 +8,7 @@ import { signOutDevice } from '@/lib/sync/key-server/devices';
 export const DELETE = route(
   { summary: 'Sign a device out of the key server', guard: signedIn(ACCOUNT_LEVEL), params: idParam },
   async ({ caller, params }) => {
-    await signOutDevice(caller.person, params.id);
+    await changeOwnAccount(caller, ({ person }) => signOutDevice(person, params.id));
     return noContent();
   },
 );

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { removeCredential } from '@/lib/lifecycle/access/factors';
+import { removeCredential } from '@/lib/lifecycle/ways-in/factors';
 import { credentialName, renameCredential } from '@/lib/people/factors/credentials';
 import { credentialId } from '@/lib/people/factors/webauthn';
 import { SENSITIVE_WITH_PASSWORD, signedIn } from '@/lib/people/sessions/guards';
@@ -11,7 +11,7 @@ const owner = { guard: signedIn(SENSITIVE_WITH_PASSWORD), params: z.object({ id:
 export const PATCH = route(
   { summary: 'Rename a passkey or security key', ...owner, body: credentialName },
   async ({ caller, params, body }) => {
-    await renameCredential(caller.person, params.id, body.name);
+    await renameCredential(caller, params.id, body.name);
     return noContent();
   },
 );

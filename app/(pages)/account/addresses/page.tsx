@@ -5,14 +5,15 @@ import { Avatar } from '@/app/ui/avatar';
 import { Heading } from '@/app/ui/heading';
 import { Badge } from '@/app/ui/notice';
 import { Row, Section } from '@/app/ui/section';
-import { pendingLink } from '@/lib/lifecycle/linking/link';
+import { pendingAddress } from '@/lib/lifecycle/linking/codes';
 import { avatarUrl, peersOf } from '@/lib/people/identities/person';
 import { IDENTITY_LEVEL } from '@/lib/people/sessions/guards';
 import { requireSession } from '../../session';
 import { titled } from '../../title';
 import { ConfirmItIsYou } from '../confirm-it-is-you';
 import { NeedsPassword } from '../needs-password';
-import { LinkForm } from './link-form';
+import { AddressForm } from './address-form';
+import { ChangeAddress } from './change-address';
 import { SwitchButton } from './switch-button';
 import { Unlink } from './unlink';
 
@@ -55,12 +56,18 @@ export default async function AddressesPage(): Promise<ReactNode> {
       {person.accountId ? (
         <Section title={t('link')} lead={t('linkLead')}>
           <ConfirmItIsYou session={session} returnTo={HERE}>
-            <LinkForm accountId={person.accountId} pending={await pendingLink(session.id)} />
+            <AddressForm
+              purpose="link"
+              accountId={person.accountId}
+              identityId={person.id}
+              pending={await pendingAddress(session, 'link')}
+            />
           </ConfirmItIsYou>
         </Section>
       ) : (
         <NeedsPassword returnTo={HERE} />
       )}
+      <ChangeAddress session={session} returnTo={HERE} />
     </>
   );
 }

@@ -20,6 +20,7 @@ export async function Unlink({ identity }: { identity: Identity }): Promise<Reac
       title={t('unlinkTitle', { address: identity.email })}
       refusals={{ mfa_method: t('unlinkLastFactor'), held_until: t('unlinkHeld', { until: identity.heldUntil ?? 0 }) }}
     >
+      <p>{t('unlinkOrChange')}</p>
       <p>{t('unlinkBody')}</p>
       {totp + webauthn > 0 && <p>{t('unlinkFactors')}</p>}
       <Notice tone="warning">{apps.length > 0 && t('unlinkApps', { apps: format.list(apps) })}</Notice>

@@ -6,7 +6,7 @@ import { LinkButton } from '@/app/ui/link-button';
 import { Messages } from '@/app/ui/messages';
 import { Notice } from '@/app/ui/notice';
 import { Section } from '@/app/ui/section';
-import { holdOn } from '@/lib/lifecycle/deletion/hold';
+import { holdOn } from '@/lib/people/gate/hold';
 import { asWritten } from '@/lib/people/identities/as-written';
 import { type Person, peersOf } from '@/lib/people/identities/person';
 import type { Session } from '@/lib/people/sessions';

@@ -8,7 +8,7 @@ import { Button } from '@/app/ui/button';
 import { CancelButton, ConfirmButton, Dialog } from '@/app/ui/dialog';
 import { Notice } from '@/app/ui/notice';
 import { Question, SIX_DIGITS } from '@/app/ui/question';
-import { Section } from '@/app/ui/section';
+import { Row, Section } from '@/app/ui/section';
 import { useResumable } from '@/app/ui/use-resumable';
 import type { TotpOffer } from '@/lib/people/factors/totp-enrolment';
 import { CodesDialog } from './backup-codes';
@@ -42,9 +42,10 @@ function Enrolment({
   );
 }
 
-export function Authenticator({ identityId, accountId, email, method, hasTotp }: Factors): ReactNode {
+export function Authenticator({ identityId, accountId, email, method, authenticators }: Factors): ReactNode {
   const t = useTranslations('factors.totp');
   const router = useRouter();
+  const [first, second] = authenticators;
   const path = `/identities/${identityId}/totp` as const;
   const [offer, setOffer] = useState<TotpOffer>();
   const [codes, setCodes] = useState<string[]>();
@@ -62,25 +63,35 @@ export function Authenticator({ identityId, accountId, email, method, hasTotp }:
   // Last of all, so that nobody is asked for a second step before they hold the codes that stand in for it.
   const turnOn = method === 'disabled' ? { label: t('turnOn'), run: () => setMethod(accountId, 'totp') } : undefined;
 
+  const remove = (enrolledBy: string): ReactNode => (
+    <ConfirmButton
+      label={t('remove')}
+      title={t('removeTitle')}
+      action={() => api('DELETE', `${path}?enrolled_by=${enrolledBy}`).then(router.refresh)}
+      explain={(error) => detailsOf(error).mfa_method && t('inUse')}
+    >
+      {t('removeBody')}
+    </ConfirmButton>
+  );
   const buttons = (
     <div className="actions">
       <Button busy={begin.busy} onClick={() => begin.run()}>
-        {t(hasTotp ? 'replace' : 'add')}
+        {t(first ? 'replace' : 'add')}
       </Button>
-      {hasTotp && (
-        <ConfirmButton
-          label={t('remove')}
-          title={t('removeTitle')}
-          action={() => api('DELETE', path).then(router.refresh)}
-          explain={(error) => detailsOf(error).mfa_method && t('inUse')}
-        >
-          {t('removeBody')}
-        </ConfirmButton>
-      )}
+      {first && !second && remove(first.identityId)}
     </div>
   );
   return (
-    <Section title={t('title')} lead={t(hasTotp ? 'present' : 'lead')} aside={buttons}>
+    <Section title={t('title')} lead={t(second ? 'several' : first ? 'present' : 'lead')} aside={buttons}>
+      {second && (
+        <ul className="rows">
+          {authenticators.map((app) => (
+            <Row key={app.identityId} title={app.email}>
+              {remove(app.identityId)}
+            </Row>
+          ))}
+        </ul>
+      )}
       <Notice tone="danger">{begin.error}</Notice>
       {offer && <Enrolment offer={offer} confirm={confirm} close={() => setOffer(undefined)} />}
       {codes && <CodesDialog codes={codes} email={email} next={turnOn} close={close} />}

@@ -10,11 +10,12 @@ export interface Factors {
   accountId: string;
   email: string;
   method: MfaMethod;
-  /** Which kinds any address of the account has enrolled. The fields below are this address's own. */
+  /** Which kinds the account has enrolled, at any of its addresses. */
   usable: { totp: boolean; webauthn: boolean };
   /** It has no password, and so the second step stays on. */
   livesOnPasskey: boolean;
-  hasTotp: boolean;
+  /** One at most, unless they were set up when each address had its own. */
+  authenticators: { identityId: string; email: string }[];
   passkeys: Passkey[];
   codesLeft: number;
 }

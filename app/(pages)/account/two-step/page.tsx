@@ -4,9 +4,9 @@ import type { ReactNode } from 'react';
 import { Heading } from '@/app/ui/heading';
 import { Messages } from '@/app/ui/messages';
 import { listKeyWraps } from '@/lib/keys/wraps';
+import { listWaysIn } from '@/lib/lifecycle/ways-in/table';
 import { countBackupCodes } from '@/lib/people/factors/backup-codes';
 import { listCredentials } from '@/lib/people/factors/credentials';
-import { enrolled } from '@/lib/people/factors/method';
 import { livesOnPasskey } from '@/lib/people/identities/person';
 import { OWN_LEVEL } from '@/lib/people/sessions/guards';
 import { requireSession } from '../../session';
@@ -34,9 +34,9 @@ export default async function TwoStepPage(): Promise<ReactNode> {
     );
   }
 
-  const [{ totp }, credentials, wraps, codesLeft] = await Promise.all([
-    enrolled(identityId),
-    listCredentials(identityId),
+  const [apps, credentials, wraps, codesLeft] = await Promise.all([
+    listWaysIn(person, ['totp']),
+    listCredentials(person),
     listKeyWraps(accountId),
     countBackupCodes(person),
   ]);
@@ -51,7 +51,7 @@ export default async function TwoStepPage(): Promise<ReactNode> {
     method,
     usable,
     livesOnPasskey: livesOnPasskey(person),
-    hasTotp: totp > 0,
+    authenticators: apps.map(({ key, name }) => ({ identityId: key, email: name })),
     passkeys,
     codesLeft,
   };
@@ -61,7 +61,7 @@ export default async function TwoStepPage(): Promise<ReactNode> {
       <Method {...factors} />
       <Passkeys {...factors} />
       <Authenticator {...factors} />
-      {(totp > 0 || (passkeys.length > 0 && !factors.livesOnPasskey)) && <BackupCodes {...factors} />}
+      {(usable.totp || (passkeys.length > 0 && !factors.livesOnPasskey)) && <BackupCodes {...factors} />}
     </Messages>
   );
 }

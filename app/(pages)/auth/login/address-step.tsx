@@ -95,7 +95,7 @@ export function AddressStep({ login, typed }: { login: Login; typed: string }): 
   useEffect(() => resetIfAsked(), []);
   const explain = (error: unknown): string | undefined => {
     const verdict = detailsOf(error).identifier_value;
-    if (verdict === 'disabled' || verdict === 'forbidden') return t(`address.${verdict}`);
+    if (verdict === 'disabled' || verdict === 'reserved' || verdict === 'forbidden') return t(`address.${verdict}`);
     return verdict && t('address.malformed');
   };
   return (

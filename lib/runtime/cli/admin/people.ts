@@ -1,10 +1,12 @@
 import { z } from 'zod';
 import { describePerson, getMember } from '@/lib/admin/people/find';
 import { invitePerson } from '@/lib/admin/people/invite';
-import { changePerson, removeFactors, signOutPerson } from '@/lib/admin/people/manage';
+import { changePerson, clearLimits, removeFactors, signOutPerson } from '@/lib/admin/people/manage';
 import { searchPeople } from '@/lib/admin/people/search';
 import { restoreVault } from '@/lib/admin/people/vaults';
 import { invitation, type PeoplePage, type PersonDetails, peopleQuery } from '@/lib/admin/people/wire';
+import { changeAddressAsOperator } from '@/lib/lifecycle/address/change';
+import { emailAddress } from '@/lib/people/identities/email';
 import { OPERATOR } from '@/lib/people/roles/actor';
 import { uuid } from '@/lib/platform/http/fields';
 import { validate } from '@/lib/platform/http/validate';
@@ -105,6 +107,28 @@ export const personCommands: Command[] = [
     (person) => removeFactors(person, OPERATOR),
     'can now sign in without a second step',
   ),
+  personAction(
+    'person clear-limits',
+    'Lift the lock-outs that wrong passwords and codes have put on a person',
+    (person) => clearLimits(person, OPERATOR),
+    'can try again at once',
+  ),
+  command({
+    name: 'person change-address',
+    summary: 'Give a person another address. They keep their sub, groups and keys',
+    args: ['old', 'new'],
+    async run({ args: [old = '', typed] }) {
+      const member = await getMember(old);
+      await changeAddressAsOperator(member, validate(z.object({ new: emailAddress }), { new: typed }, 'unknown').new);
+      const data = await describePerson(member.id);
+      const lines = [
+        `${member.email} is now ${data.email}. Both are mailed.`,
+        `For 30 days the old address is reserved, and this undoes the change: keyward person restore ${member.email}`,
+        'An app that knows people by address, and not by sub, will give their account there to its next holder.',
+      ];
+      return { data, text: lines.join('\n') };
+    },
+  }),
   command({
     name: 'person restore-vault',
     summary: 'Give a retained vault back to its owner. See: keyward person show',

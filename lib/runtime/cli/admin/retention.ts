@@ -1,6 +1,13 @@
 import { describePerson, findMember } from '@/lib/admin/people/find';
 import { deletePerson } from '@/lib/admin/people/manage';
-import { type CopyView, copiesHolding, eraseRetained, listCopies, restoreRetained } from '@/lib/admin/people/retained';
+import {
+  type CopyView,
+  candidatesFor,
+  copiesHolding,
+  eraseRetained,
+  listCopies,
+  restoreRetained,
+} from '@/lib/admin/people/retained';
 import type { PersonDetails } from '@/lib/admin/people/wire';
 import { OPERATOR } from '@/lib/people/roles/actor';
 import { OperatorError } from '@/lib/platform/config/operator-error';
@@ -36,26 +43,36 @@ function lossText(person: PersonDetails | undefined, copies: number): string {
 export const retentionCommands: Command[] = [
   command({
     name: 'person restore',
-    summary: 'Bring back what was deleted or unlinked in the last 30 days, by its address or the id of a copy',
+    summary: 'Bring back what was deleted, unlinked or changed in the last 30 days, by its address or the id of a copy',
     args: ['person'],
     flags: {
       list: { type: 'boolean', help: 'Only list the retained copies' },
-      force: { type: 'boolean', help: 'Displace, and retain, whoever holds the address or the account now' },
+      'dry-run': { type: 'boolean', help: 'Only say what it would change, and what it cannot bring back' },
+      force: {
+        type: 'boolean',
+        help: 'Displace, and retain, whoever holds the address or the account now; or weaken its second step',
+      },
     },
-    async run({ flags: { list, force = false }, args: [person = ''] }) {
+    async run({ flags: { list, force = false, 'dry-run': dryRun = false }, args: [person = ''] }) {
       const copies = await listCopies(person);
-      const [copy, another] = copies;
       if (list) return { data: { copies }, text: copiesText(copies) };
-      if (!copy) throw new OperatorError(`Nothing is retained for ${person}. A copy is kept for 30 days.`);
-      if (another) {
-        const advice = 'Nothing was restored, since there are several. Choose one: keyward person restore <copy>';
+      const [copy, another] = await candidatesFor(person);
+      if (!copy && copies.length === 0)
+        throw new OperatorError(`Nothing is retained for ${person}. A copy is kept for 30 days.`);
+      if (!copy || another) {
+        const why = copy ? 'there are several' : 'this is the present address';
+        const advice = `Nothing was restored, since ${why}. Choose one: keyward person restore <copy>`;
         return { data: { copies }, text: `${copiesText(copies)}\n\n${advice}`, failed: true };
       }
-      const data = await describePerson((await restoreRetained(copy.id, { force }, OPERATOR)).id);
+      const { identityId, notes } = await restoreRetained(copy.id, { force, dryRun, reference: person }, OPERATOR);
+      if (dryRun)
+        return { data: { copy, notes }, text: [...notes, 'Nothing was restored: this was a dry run.'].join('\n') };
+      const data = await describePerson(identityId);
       const what =
         copy.reason === 'key_server' ? `the key-server account of ${data.email}` : addressesOf(data).join(', ');
-      const note = copy.reason === 'unlinked' ? `\n${ROLLED_BACK}` : '';
-      return { data, text: `Restored ${what}, as of ${copy.created_at}.${note}` };
+      const rolledBack = copy.reason === 'unlinked' ? [ROLLED_BACK] : [];
+      const text = [...notes, `Restored ${what}, as of ${copy.created_at}.`, ...rolledBack].join('\n');
+      return { data: { ...data, notes }, text };
     },
   }),
   command({

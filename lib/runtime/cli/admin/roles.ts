@@ -8,7 +8,6 @@ import { invitation, personChange } from '@/lib/admin/people/wire';
 import { anyGroupName } from '@/lib/people/identities/groups';
 import { OPERATOR } from '@/lib/people/roles/actor';
 import { publicUrl } from '@/lib/platform/config';
-import { transaction } from '@/lib/platform/db';
 import { validate } from '@/lib/platform/http/validate';
 import { type Command, command } from '../command';
 import { peopleReport, personAction } from './people';
@@ -51,12 +50,10 @@ export const roleCommands: Command[] = [
     summary: 'Make a person an administrator, inviting the address if it is new',
     args: ['person'],
     async run({ args: [person = ''] }) {
-      const data = await transaction(async () => {
-        const { id } =
-          (await findMember(person)) ??
-          (await invitePerson(validate(invitation, { email: person }, 'unknown'), OPERATOR));
-        return changePerson(id, { administrator: true }, OPERATOR);
-      });
+      const { id } =
+        (await findMember(person)) ??
+        (await invitePerson(validate(invitation, { email: person }, 'unknown'), OPERATOR));
+      const data = await changePerson(id, { administrator: true }, OPERATOR);
       const condition = data.mfa_method === 'disabled' ? ', once they have turned on two-step sign-in' : '';
       return { data, text: `${data.email} can use ${publicUrl('/admin')}${condition}.` };
     },

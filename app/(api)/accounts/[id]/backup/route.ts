@@ -22,7 +22,7 @@ export const PUT = route(
     bodyLimit: ENVELOPE_BODY_LIMIT,
   },
   async ({ caller, body }) => {
-    await replaceEnvelope(caller.person, body);
+    await replaceEnvelope(caller, body);
     return noContent();
   },
 );

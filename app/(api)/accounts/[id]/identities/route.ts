@@ -1,4 +1,5 @@
-import { linkIdentity, linkProof } from '@/lib/lifecycle/linking/link';
+import { addressProof } from '@/lib/lifecycle/linking/codes';
+import { linkIdentity } from '@/lib/lifecycle/linking/link';
 import { memberView, viewMember } from '@/lib/lifecycle/linking/membership';
 import { peersOf } from '@/lib/people/identities/person';
 import { accountOwner, PASSWORD_LEVEL, SENSITIVE } from '@/lib/people/sessions/guards';
@@ -21,7 +22,7 @@ export const POST = route(
     summary: 'Link an address, with the code that was mailed to it',
     guard: accountOwner(SENSITIVE),
     params: idParam,
-    body: linkProof,
+    body: addressProof,
     answer: memberView,
     status: 201,
   },

@@ -12,7 +12,7 @@ export const PUT = route(
     body: methodChoice,
   },
   async ({ caller, body }) => {
-    await setMfaMethod(caller, body.mfa_method, 'account');
+    await setMfaMethod(caller, body.mfa_method);
     return noContent();
   },
 );

@@ -16,7 +16,7 @@ export const PUT = route(
     bodyLimit: ENVELOPE_BODY_LIMIT,
   },
   async ({ caller, body }) => {
-    await changePassword(caller.person, caller.id, body);
+    await changePassword(caller, body);
     return noContent();
   },
 );

@@ -1,4 +1,4 @@
-import { askOrReset, resetResponse } from '@/lib/lifecycle/blank/reset';
+import { askerOf, askOrReset, resetResponse } from '@/lib/lifecycle/blank/reset';
 import { accountOwner, SENSITIVE } from '@/lib/people/sessions/guards';
 import { idParam } from '@/lib/platform/http/fields';
 import { route } from '@/lib/platform/http/route';
@@ -12,5 +12,5 @@ export const POST = route(
     body: resetRequest,
     answer: resetView,
   },
-  async ({ caller, body }) => resetResponse(await askOrReset({ id: caller.id, holder: caller.person }, body.code)),
+  async ({ caller, body }) => resetResponse(await askOrReset(askerOf(caller), body.code)),
 );

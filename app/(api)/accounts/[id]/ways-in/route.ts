@@ -1,4 +1,4 @@
-import { listWaysIn, wayInView } from '@/lib/lifecycle/new-keys/ways-in';
+import { viewWaysIn, wayInView } from '@/lib/lifecycle/new-keys/strike';
 import { ACCOUNT_LEVEL, accountOwner } from '@/lib/people/sessions/guards';
 import { idParam } from '@/lib/platform/http/fields';
 import { json } from '@/lib/platform/http/responses';
@@ -11,5 +11,5 @@ export const GET = route(
     params: idParam,
     answer: wayInView.array(),
   },
-  async ({ caller }) => json(await listWaysIn(caller)),
+  async ({ caller }) => json(await viewWaysIn(caller)),
 );

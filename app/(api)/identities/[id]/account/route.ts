@@ -1,9 +1,9 @@
 import { createAccount, underPassword } from '@/lib/people/accounts/password';
 import { accountView, ENVELOPE_BODY_LIMIT, newAccount, viewAccount } from '@/lib/people/accounts/wire';
+import { changeOwnAccount } from '@/lib/people/gate';
 import { raiseSession } from '@/lib/people/sessions';
 import { renewedCookies } from '@/lib/people/sessions/cookies';
 import { identityOwner, RECENTLY } from '@/lib/people/sessions/guards';
-import { transaction } from '@/lib/platform/db';
 import { idParam } from '@/lib/platform/http/fields';
 import { created, withCookies } from '@/lib/platform/http/responses';
 import { route } from '@/lib/platform/http/route';
@@ -19,9 +19,9 @@ export const POST = route(
     status: 201,
   },
   ({ request, caller, body }) =>
-    transaction(async () => {
-      const account = await createAccount(caller.identityId, underPassword(body));
-      const lifetime = await raiseSession(caller, 'account_creation');
+    changeOwnAccount(caller, async (session) => {
+      const account = await createAccount(session.person, underPassword(body));
+      const lifetime = await raiseSession(session, 'account_creation');
       return withCookies(created(viewAccount(account)), renewedCookies(request.headers, caller, lifetime));
     }),
 );

@@ -1,10 +1,10 @@
 import { z } from 'zod';
 import { bareVault, createBareAccount, proofsOfCreation } from '@/lib/keys/passwordless';
 import { ENVELOPE_BODY_LIMIT } from '@/lib/people/accounts/wire';
+import { changeOwnAccount } from '@/lib/people/gate';
 import { raiseSession } from '@/lib/people/sessions';
 import { renewedCookies } from '@/lib/people/sessions/cookies';
 import { ANY_LEVEL, demand, identityOwner, RECENTLY } from '@/lib/people/sessions/guards';
-import { transaction } from '@/lib/platform/db';
 import { idParam } from '@/lib/platform/http/fields';
 import { created, withCookies } from '@/lib/platform/http/responses';
 import { route } from '@/lib/platform/http/route';
@@ -20,10 +20,10 @@ export const POST = route(
     status: 201,
   },
   ({ request, caller, body }) =>
-    transaction(async () => {
-      if (body.passkey) demand(caller, RECENTLY);
-      const { id } = await createBareAccount(caller.identityId, caller.proofs, body);
-      const lifetime = await raiseSession(caller, ...proofsOfCreation(body));
+    changeOwnAccount(caller, async (session) => {
+      if (body.passkey) demand(session, RECENTLY);
+      const { id } = await createBareAccount(session.person, session.proofs, body);
+      const lifetime = await raiseSession(session, ...proofsOfCreation(body));
       return withCookies(created({ id }), renewedCookies(request.headers, caller, lifetime));
     }),
 );

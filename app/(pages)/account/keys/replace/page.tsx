@@ -4,7 +4,7 @@ import { getTranslations } from 'next-intl/server';
 import type { ReactNode } from 'react';
 import { Messages } from '@/app/ui/messages';
 import { listAccess } from '@/lib/lifecycle/access/list';
-import { listWaysIn } from '@/lib/lifecycle/new-keys/ways-in';
+import { viewWaysIn } from '@/lib/lifecycle/new-keys/strike';
 import { livesOnPasskey } from '@/lib/people/identities/person';
 import { hasAccount, SENSITIVE } from '@/lib/people/sessions/guards';
 import { requireSession } from '../../../session';
@@ -22,7 +22,7 @@ export default async function ReplaceKeysPage(): Promise<ReactNode> {
   const [t, nameOf, ways, access] = await Promise.all([
     getTranslations(),
     deviceNamer(),
-    listWaysIn(session),
+    viewWaysIn(session),
     listAccess(session),
   ]);
   const devices = access

@@ -17,10 +17,10 @@ import type { Holder } from '@/app/vault/unlock-form';
 import { useExplainVault } from '@/app/vault/use-explain-vault';
 import { useTrust } from '@/app/vault/use-trust';
 import { useVault } from '@/app/vault/use-vault';
-import type { WayInView } from '@/lib/lifecycle/new-keys/ways-in';
+import type { WayInView } from '@/lib/lifecycle/new-keys/strike';
 import { signInPath } from '@/lib/signin/clients/sign-in-url';
 import { CodesDialog } from '../../two-step/backup-codes';
-import { type Device, WaysIn } from './ways-in';
+import { type Device, leavingAddresses, WaysIn } from './ways-in';
 
 interface ReplaceProps {
   holder: Holder;
@@ -94,7 +94,7 @@ export function ReplaceKeys({ holder, hasPassword, needsFactor, ways, devices }:
   }, useExplainVault());
 
   if (stage === 'list') {
-    const leaving = ways.filter(({ id, kind }) => kind === 'address' && struck.includes(id)).map(({ name }) => name);
+    const leaving = leavingAddresses(ways, struck);
     const isUnguarded = needsFactor && !kept.some(({ kind }) => kind === 'passkey' || kind === 'totp');
     const twoStep = (text: ReactNode): ReactNode => <a href="/account/two-step">{text}</a>;
     return (

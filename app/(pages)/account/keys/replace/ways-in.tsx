@@ -5,7 +5,7 @@ import type { ReactNode } from 'react';
 import { Checkbox } from '@/app/ui/field';
 import { Row, Section } from '@/app/ui/section';
 import { Ago } from '@/app/ui/time';
-import type { WayInView } from '@/lib/lifecycle/new-keys/ways-in';
+import type { WayInView } from '@/lib/lifecycle/new-keys/strike';
 import { Facts } from '../../facts';
 
 export interface Device {
@@ -23,6 +23,14 @@ interface WaysInProps {
   strike(ids: string[]): void;
 }
 
+/** The addresses that striking unlinks. One that replaced another goes back to that one instead, unless that is struck too. */
+export function leavingAddresses(ways: WayInView[], struck: string[]): string[] {
+  const addresses = ways.filter(({ kind }) => kind === 'address');
+  const leaves = (way: WayInView | undefined): boolean =>
+    !way || (struck.includes(way.id) && leaves(addresses.find(({ name }) => name === way.changed_from)));
+  return addresses.filter((way) => !way.former && leaves(way)).map(({ name }) => name);
+}
+
 export function WaysIn({ ways, devices, struck, strike }: WaysInProps): ReactNode {
   const t = useTranslations('keys.replace');
   const added = (date: string | null): ReactNode => date && t.rich('added', { when: () => <Ago date={date} /> });
@@ -32,15 +40,16 @@ export function WaysIn({ ways, devices, struck, strike }: WaysInProps): ReactNod
     <>
       <Section title={t('ways')} lead={t('waysLead')}>
         <ul className="rows">
-          {ways.map(({ id, kind, name, added_at, fixed }) => (
+          {ways.map(({ id, kind, name, added_at, fixed, changed_from, former }) => (
             <Row
               key={id}
               title={name}
               detail={
                 <Facts>
-                  {t(`kinds.${kind}`)}
+                  {t(former ? 'formerAddress' : `kinds.${kind}`)}
+                  {changed_from && t('changedFrom', { address: changed_from })}
                   {added(added_at)}
-                  {fixed && t(`fixed.${fixed}`)}
+                  {fixed && !former && t(`fixed.${fixed}`)}
                 </Facts>
               }
             >

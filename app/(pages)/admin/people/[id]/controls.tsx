@@ -29,6 +29,7 @@ export async function Controls({ person, own }: { person: PersonDetails; own: bo
       done: t('person.sent'),
     },
     status === 'active' && { name: 'signOut', call: ['DELETE', `${path}/sessions`] },
+    status === 'active' && { name: 'limits', call: ['DELETE', `${path}/limits`], harmless: true },
     !own && person.factors.length > 0 && { name: 'factors', call: ['DELETE', `${path}/factors`] },
     !administrator && { name: 'promote', call: ['PATCH', path, { administrator: true }], harmless: true },
     !own && administrator && { name: 'demote', call: ['PATCH', path, { administrator: false }] },

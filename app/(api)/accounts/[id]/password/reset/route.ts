@@ -1,8 +1,7 @@
 import { resetPassword } from '@/lib/lifecycle/password';
 import { ENVELOPE_BODY_LIMIT, passwordReset } from '@/lib/people/accounts/wire';
+import { changeOwnAccount } from '@/lib/people/gate';
 import { accountOwner, MAY_RESET } from '@/lib/people/sessions/guards';
-import { lockAccountOf } from '@/lib/people/sessions/lock';
-import { transaction } from '@/lib/platform/db';
 import { idParam } from '@/lib/platform/http/fields';
 import { noContent } from '@/lib/platform/http/responses';
 import { route } from '@/lib/platform/http/route';
@@ -16,7 +15,7 @@ export const PUT = route(
     bodyLimit: ENVELOPE_BODY_LIMIT,
   },
   async ({ caller, body }) => {
-    await transaction(() => lockAccountOf(caller).then(() => resetPassword(caller.person, body)));
+    await changeOwnAccount(caller, ({ person }) => resetPassword(person, body));
     return noContent();
   },
 );

@@ -1,7 +1,7 @@
-import { askOrReset, resetResponse } from '@/lib/lifecycle/blank/reset';
+import { type Asker, askOrReset, resetResponse } from '@/lib/lifecycle/blank/reset';
 import type { RouteHandler } from '@/lib/platform/http/route';
 import { challengeRoute } from '@/lib/sync/challenge/route';
-import { holdChallenge, requireOpened } from '@/lib/sync/challenge/sessions';
+import { changeChallenge, requireOpened } from '@/lib/sync/challenge/sessions';
 import { resetRequest, resetView } from '@/lib/sync/challenge/wire';
 
 const reset = (where: 'query' | 'body'): RouteHandler =>
@@ -13,10 +13,13 @@ const reset = (where: 'query' | 'body'): RouteHandler =>
       answer: resetView,
     },
     async ({ session, input, startOver }) => {
+      const change: Asker['change'] = (work) =>
+        changeChallenge(session, (holder, challenge) => {
+          requireOpened(session, challenge);
+          return work(holder);
+        });
       // A form or a query has no other way than an empty value to say that there is none.
-      const view = await askOrReset(session, input.code?.trim() || undefined, async () =>
-        requireOpened(session, await holdChallenge(session)),
-      );
+      const view = await askOrReset({ ...session, change }, input.code?.trim() || undefined);
       if (view.status === 'ok') await startOver();
       return resetResponse(view);
     },

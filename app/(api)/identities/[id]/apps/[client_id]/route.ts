@@ -1,4 +1,5 @@
 import { disconnectApp } from '@/lib/lifecycle/access/apps';
+import { changeOwnAccount } from '@/lib/people/gate';
 import { IDENTITY_LEVEL, identityOwner } from '@/lib/people/sessions/guards';
 import { idParam } from '@/lib/platform/http/fields';
 import { noContent } from '@/lib/platform/http/responses';
@@ -11,8 +12,8 @@ export const DELETE = route(
     guard: identityOwner(IDENTITY_LEVEL),
     params: idParam.extend({ client_id: clientId }),
   },
-  async ({ params }) => {
-    await disconnectApp(params.id, params.client_id);
+  async ({ caller, params }) => {
+    await changeOwnAccount(caller, ({ person }) => disconnectApp(person, params.client_id));
     return noContent();
   },
 );

@@ -1,4 +1,4 @@
-import { setTotp } from '@/lib/lifecycle/access/factors';
+import { setTotp } from '@/lib/lifecycle/ways-in/factors';
 import { backupCodesView } from '@/lib/people/factors/backup-codes';
 import { offerTotp, totpConfirmation, totpOffer } from '@/lib/people/factors/totp-enrolment';
 import { identityOwner, SENSITIVE_WITH_PASSWORD } from '@/lib/people/sessions/guards';

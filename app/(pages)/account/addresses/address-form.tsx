@@ -16,9 +16,11 @@ import styles from '../account.module.css';
 const REFUSALS = {
   'identifier_value:required': 'notAnAddress',
   'identifier_value:malformed': 'notAnAddress',
-  'identifier_value:conflict': 'linkedAlready',
   'identifier_value:forbidden': 'notAllowed',
   'identifier_value:disabled': 'notAllowed',
+  'identifier_value:reserved': 'notAllowed',
+  'identifier_value:upstream': 'notAllowed',
+  'identifier_value:unchanged': 'unchanged',
   'account_id:conflict': 'ownAccount',
   'identities:full': 'full',
   'code:required': 'wrongCode',
@@ -29,9 +31,18 @@ const REFUSALS = {
 
 const typed = (form: HTMLFormElement, name: string): string => String(new FormData(form).get(name)).trim();
 
-/** `pending` is the address to which a code went before the page was loaded. */
-export function LinkForm({ accountId, pending }: { accountId: string; pending?: string }): ReactNode {
+interface AddressFormProps {
+  purpose: 'link' | 'change';
+  accountId: string;
+  identityId: string;
+  /** The address to which a code went before the page was loaded. */
+  pending?: string;
+}
+
+/** Asks for an address and for the code that was mailed there, to link it or to change to it. */
+export function AddressForm({ purpose, accountId, identityId, pending }: AddressFormProps): ReactNode {
   const t = useTranslations('account.link');
+  const own = useTranslations(`account.${purpose}`);
   const change = useChange();
   const [address, setAddress] = useState(pending);
   const [news, setNews] = useState<string>();
@@ -43,17 +54,22 @@ export function LinkForm({ accountId, pending }: { accountId: string; pending?: 
     },
     (error) => {
       const [refusal = ''] = Object.entries(detailsOf(error)).map((entry) => entry.join(':'));
+      if (refusal === 'identifier_value:conflict') return own('taken');
       return refusal in REFUSALS ? t(`errors.${REFUSALS[refusal as keyof typeof REFUSALS]}`) : undefined;
     },
   );
   const send = async (to: string): Promise<void> => {
-    await api('POST', `/accounts/${accountId}/link-code`, { identifier_value: to });
+    const body = { identifier_value: to };
+    if (purpose === 'link') await api('POST', `/accounts/${accountId}/link-code`, body);
+    else await api('POST', `/identities/${identityId}/address-code`, body);
     if (to === address) setNews(t('resent'));
     setAddress(to);
   };
-  const link = async (to: string, code: string): Promise<void> => {
-    await change('POST', `/accounts/${accountId}/identities`, { identifier_value: to, code });
-    setNews(t('linked', { address: to }));
+  const confirm = async (to: string, code: string): Promise<void> => {
+    const body = { identifier_value: to, code };
+    if (purpose === 'link') await change('POST', `/accounts/${accountId}/identities`, body);
+    else await change('PUT', `/identities/${identityId}/address`, body);
+    setNews(own('done', { address: to }));
     setAddress(undefined);
   };
 
@@ -62,7 +78,7 @@ export function LinkForm({ accountId, pending }: { accountId: string; pending?: 
       <Form key="address" onSubmit={({ currentTarget }) => run(() => send(typed(currentTarget, 'email')))}>
         <Notice tone="success">{news}</Notice>
         <TextField
-          label={t('address')}
+          label={own('address')}
           name="email"
           inputMode="email"
           autoComplete="email"
@@ -71,21 +87,21 @@ export function LinkForm({ accountId, pending }: { accountId: string; pending?: 
         />
         <div className="actions">
           <Button type="submit" variant="primary" busy={busy}>
-            {t('send')}
+            {own('send')}
           </Button>
         </div>
       </Form>
     );
   }
   return (
-    <Form key="code" onSubmit={({ currentTarget }) => run(() => link(address, typed(currentTarget, 'code')))}>
+    <Form key="code" onSubmit={({ currentTarget }) => run(() => confirm(address, typed(currentTarget, 'code')))}>
       <Notice tone="success">{news}</Notice>
       <div className={styles.narrow}>
         <TextField label={t('code', { address })} name="code" {...SIX_DIGITS} autoFocus error={error} />
       </div>
       <div className="actions">
         <Button type="submit" variant="primary" busy={busy}>
-          {t('confirm')}
+          {own('confirm')}
         </Button>
         <Button variant="quiet" onClick={() => run(() => send(address))}>
           {t('resend')}

@@ -1,8 +1,11 @@
 // A mailbox is enough to reset a password. Whoever stole one must not be able to destroy the archived keys before their
-// owner has noticed, nor to part the owner from them by unlinking the owner's addresses.
+// owner has noticed, nor to part the owner from them by unlinking or changing the owner's addresses.
+
 import { and, eq, gt, inArray, max, type SQL } from 'drizzle-orm';
+import type { Holder } from '@/lib/people/accounts';
 import { type Owner, peerIds } from '@/lib/people/identities/person';
-import { identities } from '@/lib/people/identities/schema';
+import { type Identity, identities } from '@/lib/people/identities/schema';
+import type { Locked } from '@/lib/people/locked';
 import { db, only } from '@/lib/platform/db';
 import { fromNow, now } from '@/lib/platform/db/columns';
 import { ApiError } from '@/lib/platform/http/errors';
@@ -10,11 +13,13 @@ import { RETENTION } from '@/lib/platform/retention/copies';
 
 const isHeld = gt(identities.heldUntil, now);
 
+export const isOnHold = ({ heldUntil }: Identity): boolean => heldUntil !== null && heldUntil > new Date();
+
 /**
- * Call it with the account locked, when a reset loses its keys. An address that was linked during a hold may be the
- * thief's, so it is never added to that hold: the owner can always unlink it.
+ * For a reset that loses its keys. An address that was linked during a hold may be the thief's, so it is never added to
+ * that hold: the owner can always unlink it.
  */
-export async function startHold(accountId: string): Promise<void> {
+export async function startHold({ accountId }: Locked<Holder>): Promise<void> {
   const ofAccount = eq(identities.accountId, accountId);
   const hold = (which: SQL | undefined) =>
     db
@@ -36,11 +41,15 @@ export async function holdOn(owner: Owner): Promise<Date | null> {
   ).until;
 }
 
-export async function refuseIfHeld(owner: Owner): Promise<void> {
-  const until = (await holdOn(owner))?.toISOString();
-  if (!until) return;
-  throw new ApiError('conflict', 'path', `A reset lost this account's keys, so this has to wait until ${until}.`, {
+export function heldUntil(end: Date): ApiError {
+  const until = end.toISOString();
+  return new ApiError('conflict', 'path', `A reset lost this account's keys, so this has to wait until ${until}.`, {
     id: 'held',
     held_until: until,
   });
+}
+
+export async function refuseIfHeld(owner: Locked<Owner>): Promise<void> {
+  const end = await holdOn(owner);
+  if (end) throw heldUntil(end);
 }

@@ -1,0 +1,49 @@
+// What a login sets off beyond itself. Links, groups and addresses follow another provider's word only from here.
+import { mayFollow, moveAddress } from '@/lib/lifecycle/address/move';
+import { resetPassword } from '@/lib/lifecycle/password';
+import type { Person } from '@/lib/people/identities/person';
+import { announce } from '@/lib/people/notifications/announce';
+import { isUpstreamAddress } from '@/lib/people/profile/register';
+import type { Word } from '@/lib/people/upstreams/schema';
+import type { Effects } from '@/lib/signin/login/advance';
+import { isInPerson } from '@/lib/signin/login/machine';
+import { linkIsCurrent, updateLink, upstreamOf } from '@/lib/signin/upstream/links';
+import { proofFrom, type Upstream } from '@/lib/signin/upstream/providers';
+import { ownsAddress } from '@/lib/signin/upstream/word';
+
+/** Another address that the provider has proved, and may speak for. */
+async function newAddress(person: Person, upstream: Upstream, { email, emailProved }: Word): Promise<string | null> {
+  if (!email || !emailProved || email === person.email) return null;
+  return ownsAddress(upstream, email) || !(await isUpstreamAddress(email)) ? email : null;
+}
+
+/**
+ * Whoever has the address gets its reset mail. So where there is a vault, only the provider that owns the present
+ * address moves it. Any other offers the new one, which the person can take as they would unlink an address.
+ */
+const movesAddress = (person: Person, upstream: Upstream): boolean =>
+  person.accountId === null || ownsAddress(upstream, person.email);
+
+export const LOGIN_EFFECTS: Effects = {
+  reset: resetPassword,
+
+  worthOf: async (word) => proofFrom(await upstreamOf(word)),
+
+  async wouldChange(person, word) {
+    const upstream = await upstreamOf(word);
+    const email = await newAddress(person, upstream, word);
+    if (email && movesAddress(person, upstream)) return true;
+    return !(await linkIsCurrent(person, upstream, word, email));
+  },
+
+  async follow(person, word, flow) {
+    const upstream = await upstreamOf(word);
+    const email = await newAddress(person, upstream, word);
+    const moves = movesAddress(person, upstream);
+    // Someone may have signed up at a newcomer's address while this login was open.
+    const mayLink = word.newLink === true && (!person.provedAt || isInPerson(flow.passed));
+    await updateLink(person, upstream, word, { mayLink, offeredEmail: moves ? null : email });
+    if (email && moves && (await mayFollow(person, email)) && (await moveAddress(person, email, flow.id)))
+      await announce(person, 'upstream.address_changed', { details: { address: email, provider: upstream.name } });
+  },
+};

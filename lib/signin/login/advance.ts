@@ -1,0 +1,98 @@
+// Takes a login to its next step or to its end, under the lock that this needs.
+import type { BareVault } from '@/lib/keys/passwordless';
+import type { Holder } from '@/lib/people/accounts';
+import { getAccount } from '@/lib/people/accounts';
+import type { Account } from '@/lib/people/accounts/schema';
+import type { PasswordReset } from '@/lib/people/accounts/wire';
+import { changeAccount, keepSteady, type SteadyOwner } from '@/lib/people/gate';
+import { endUnlessEnded } from '@/lib/people/gate/sessions';
+import { type Person, rereadPerson } from '@/lib/people/identities/person';
+import type { Locked } from '@/lib/people/locked';
+import type { Proof } from '@/lib/people/sessions/levels';
+import type { Word } from '@/lib/people/upstreams/schema';
+import { type Flow, type FlowChange, flowMovedOn, updateFlow } from '@/lib/signin/flows';
+import { finishLogin, type Progress } from './finish';
+import { flowToken } from './flow-token';
+import { offerStep, type StepDecision } from './offer';
+import { decide, type Login } from './state';
+
+/** What a login may set off that reaches beyond it, and so comes from above. */
+export interface Effects {
+  reset(holder: Locked<Holder>, input: PasswordReset | BareVault): Promise<Account>;
+  /** What another provider's word proves, once the person is or may be linked there. */
+  worthOf(word: Word): Promise<Proof>;
+  /** Whether the word would change the person's link, groups or address. */
+  wouldChange(person: Person, word: Word): Promise<boolean>;
+  /** Makes those changes. Until a login finishes, the word is only evidence. */
+  follow(person: Locked<Person>, word: Word, flow: Flow): Promise<void>;
+}
+
+export const withChange = (login: Login, change: FlowChange): Login => ({
+  ...login,
+  flow: { ...login.flow, ...change },
+});
+
+/** A change that came first may have voided what this login has shown, and could not end a session that was yet to come. */
+function checkUnchanged({ flow }: Login, credentialsId: string | null): void {
+  if (credentialsId !== flow.credentialsId) throw flowMovedOn(flow);
+}
+
+const termsOf = ({ flow }: Login) => ({ party: flow.id, gone: () => flowMovedOn(flow) });
+
+export function withSharedLock<T>(login: Login, work: (owner: SteadyOwner) => Promise<T>): Promise<T> {
+  const ifUnchanged = (owner: SteadyOwner): Promise<T> => {
+    checkUnchanged(login, owner.credentialsId);
+    return work(owner);
+  };
+  return keepSteady(login.person, ifUnchanged, termsOf(login));
+}
+
+async function endDisplaced(progress: Progress): Promise<Progress> {
+  if (progress.displaced) await endUnlessEnded(progress.displaced);
+  return progress;
+}
+
+async function offerNext(login: Login, change: FlowChange, decision: StepDecision): Promise<Progress> {
+  await updateFlow(login.flow, change);
+  return {
+    answer: { next: 'authn_step', authn_step: await offerStep(login, decision), access_token: flowToken(login.flow) },
+  };
+}
+
+/** `advance` for a login that changes the account. `write` does so, and returns the login and the flow's change after it. */
+export function advanceExclusively(
+  before: Login,
+  effects: Effects,
+  write: (person: Locked<Person>) => Promise<[Login, FlowChange]>,
+): Promise<Progress> {
+  const work = async (person: Locked<Person>): Promise<Progress> => {
+    if (person.disabledAt) throw flowMovedOn(before.flow);
+    checkUnchanged(before, person.accountId && (await getAccount(person.accountId)).credentialsId);
+    const [after, change] = await write(person);
+    const login = withChange(after, change);
+    const decision = decide(login);
+    if (decision.next === 'step') return offerNext(login, change, decision);
+    const { flow } = login;
+    if (flow.upstreamWord) await effects.follow(await rereadPerson(person), flow.upstreamWord, flow);
+    return finishLogin(person, login, decision.next, change);
+  };
+  return changeAccount(before.person, work, termsOf(before)).then(endDisplaced);
+}
+
+/**
+ * Stores a change to the flow, and either finishes the login or offers its next step. One that has another provider's
+ * word needs `effects`.
+ */
+export async function advance(before: Login, change: FlowChange, effects?: Effects): Promise<Progress> {
+  const login = withChange(before, change);
+  const decision = decide(login);
+  if (decision.next === 'step') return offerNext(login, change, decision);
+  const word = login.flow.upstreamWord;
+  if (word && !effects) throw new Error("A login on another provider's word needs the effects that follow it");
+  const changesAccount = async (): Promise<boolean> => (word && effects?.wouldChange(login.person, word)) ?? false;
+  if (effects && (await changesAccount())) return advanceExclusively(login, effects, async () => [login, change]);
+  return withSharedLock(login, async (owner) => {
+    if (await changesAccount()) throw flowMovedOn(login.flow);
+    return finishLogin(owner, login, decision.next, change);
+  }).then(endDisplaced);
+}

@@ -1,0 +1,61 @@
+import { and, eq, isNotNull, isNull, lt, or, type SQL, sql } from 'drizzle-orm';
+import { audit } from '@/lib/people/audit';
+import { changeAccounts } from '@/lib/people/gate';
+import { identities } from '@/lib/people/identities/schema';
+import { upstreamSignIns } from '@/lib/people/upstreams/schema';
+import { HOUR } from '@/lib/platform/config/time';
+import { db } from '@/lib/platform/db';
+import { voidLogins } from '@/lib/signin/flows';
+import { flows } from '@/lib/signin/flows/schema';
+import type { Upstream } from './providers';
+
+export interface Logout {
+  sub?: string;
+  sid?: string;
+  /** Only what began before this ends, so that a token which is sent again ends no later sign-in. */
+  before: Date;
+}
+
+function isNamed({ sub, sid }: Logout, subject: SQL, session: SQL): SQL | undefined {
+  return and(
+    sub === undefined ? undefined : eq(subject, sub),
+    sid === undefined ? undefined : or(eq(session, sid), sub === undefined ? undefined : isNull(session)),
+  );
+}
+
+/** Ends what rests on a sign-in at a provider: first the logins under way, so that none of them becomes a session after. */
+export async function endSignIns(upstream: Upstream, logout: Logout): Promise<void> {
+  const inWord = (name: string): SQL => sql`${flows.upstreamWord} ->> ${name}::text`;
+  const validUntil = logout.before.getTime() / 1000 + upstream.maxAgeHours * HOUR;
+  await voidLogins(
+    and(
+      isNotNull(flows.upstreamWord),
+      eq(inWord('upstreamId'), upstream.id),
+      isNamed(logout, inWord('subject'), inWord('sid')),
+      lt(sql`(${inWord('validUntil')})::float8`, validUntil),
+    ),
+  );
+
+  const { upstreamId, subject, sid, createdAt, identityId } = upstreamSignIns;
+  const which = and(
+    eq(upstreamId, upstream.id),
+    isNamed(logout, sql`${subject}`, sql`${sid}`),
+    lt(createdAt, logout.before),
+  );
+  const owners = await db
+    .selectDistinct({ id: identities.id, accountId: identities.accountId })
+    .from(upstreamSignIns)
+    .innerJoin(identities, eq(identities.id, identityId))
+    .where(which);
+  for (const owner of owners) {
+    const end = async (): Promise<void> => {
+      const [ended] = await db
+        .delete(upstreamSignIns)
+        .where(and(which, eq(identityId, owner.id)))
+        .returning({ identityId });
+      if (ended)
+        await audit('upstream.signed_out', { ...ended, actor: upstream.issuer, details: { provider: upstream.name } });
+    };
+    await changeAccounts(owner, end, { party: upstream.issuer });
+  }
+}
