@@ -4,8 +4,8 @@ import { ChangeButton } from '@/app/ui/change-button';
 import { lacksSecondWay } from '@/lib/keys/wraps';
 import { obstacleToChange, offeredAddresses } from '@/lib/lifecycle/address/change';
 import { unguardedPeers } from '@/lib/people/factors/method';
-import { asWritten } from '@/lib/people/identities/as-written';
 import { brokenInvariants } from '@/lib/people/gate/invariants';
+import { asWritten } from '@/lib/people/identities/as-written';
 import type { Session } from '@/lib/people/sessions';
 import { OnOtherPages } from './on-other-pages';
 

@@ -1,15 +1,15 @@
-import { asWritten } from '@/lib/people/identities/as-written';
-import { isolate } from '@/lib/platform/i18n/isolate';
 import { getTranslations } from 'next-intl/server';
 import type { ReactNode } from 'react';
+import { ChangeButton } from '@/app/ui/change-button';
 import { Notice } from '@/app/ui/notice';
 import { Row, Section } from '@/app/ui/section';
 import { obstacleToChange, offeredAddresses } from '@/lib/lifecycle/address/change';
 import { pendingAddress } from '@/lib/lifecycle/linking/codes';
 import { isOnHold } from '@/lib/people/gate/hold';
+import { asWritten } from '@/lib/people/identities/as-written';
 import { listFormerAddresses } from '@/lib/people/identities/former';
 import type { Session } from '@/lib/people/sessions';
-import { ChangeButton } from '@/app/ui/change-button';
+import { isolate } from '@/lib/platform/i18n/isolate';
 import { ConfirmItIsYou } from '../confirm-it-is-you';
 import { AddressForm } from './address-form';
 

@@ -6,6 +6,7 @@ import { Heading } from '@/app/ui/heading';
 import { Badge } from '@/app/ui/notice';
 import { Row, Section } from '@/app/ui/section';
 import { pendingAddress } from '@/lib/lifecycle/linking/codes';
+import { asWritten } from '@/lib/people/identities/as-written';
 import { avatarUrl, peersOf } from '@/lib/people/identities/person';
 import { IDENTITY_LEVEL } from '@/lib/people/sessions/guards';
 import { requireSession } from '../../session';
@@ -35,7 +36,7 @@ export default async function AddressesPage(): Promise<ReactNode> {
             <Row
               key={peer.id}
               icon={<Avatar name={peer.displayName} src={avatarUrl(peer)} />}
-              title={peer.email}
+              title={asWritten(peer.email)}
               detail={
                 <>
                   <bdi>{peer.displayName}</bdi> {peer.id === person.id && <Badge tone="success">{t('current')}</Badge>}
@@ -45,7 +46,7 @@ export default async function AddressesPage(): Promise<ReactNode> {
             >
               {peer.id !== person.id && (
                 <>
-                  {!peer.disabledAt && <SwitchButton id={peer.id} email={peer.email} />}
+                  {!peer.disabledAt && <SwitchButton id={peer.id} email={asWritten(peer.email)} />}
                   <Unlink identity={peer} />
                 </>
               )}

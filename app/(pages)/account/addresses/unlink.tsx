@@ -3,6 +3,7 @@ import type { ReactNode } from 'react';
 import { ConfirmChange } from '@/app/ui/change-button';
 import { Notice } from '@/app/ui/notice';
 import { enrolled } from '@/lib/people/factors/method';
+import { asWritten } from '@/lib/people/identities/as-written';
 import type { Identity } from '@/lib/people/identities/schema';
 import { appsHoldingKeys } from '@/lib/signin/delivery';
 
@@ -17,7 +18,7 @@ export async function Unlink({ identity }: { identity: Identity }): Promise<Reac
       call={['DELETE', `/accounts/${identity.accountId}/identities/${identity.id}`]}
       variant="quiet"
       label={t('unlink')}
-      title={t('unlinkTitle', { address: identity.email })}
+      title={t('unlinkTitle', { address: asWritten(identity.email) })}
       refusals={{ mfa_method: t('unlinkLastFactor'), held_until: t('unlinkHeld', { until: identity.heldUntil ?? 0 }) }}
     >
       <p>{t('unlinkOrChange')}</p>

@@ -7,6 +7,7 @@ import { listKeyWraps } from '@/lib/keys/wraps';
 import { listWaysIn } from '@/lib/lifecycle/ways-in/table';
 import { countBackupCodes } from '@/lib/people/factors/backup-codes';
 import { listCredentials } from '@/lib/people/factors/credentials';
+import { asWritten } from '@/lib/people/identities/as-written';
 import { livesOnPasskey } from '@/lib/people/identities/person';
 import { OWN_LEVEL } from '@/lib/people/sessions/guards';
 import { requireSession } from '../../session';
@@ -47,11 +48,11 @@ export default async function TwoStepPage(): Promise<ReactNode> {
   const factors: Factors = {
     identityId,
     accountId,
-    email,
+    email: asWritten(email),
     method,
     usable,
     livesOnPasskey: livesOnPasskey(person),
-    authenticators: apps.map(({ key, name }) => ({ identityId: key, email: name })),
+    authenticators: apps.map(({ key, name }) => ({ identityId: key, email: asWritten(name) })),
     passkeys,
     codesLeft,
   };
