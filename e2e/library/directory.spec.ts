@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto';
 import { deriveSharingKeys } from '../../lib/vault/sharing';
 import { newVault, sealKeyring } from '../../lib/vault/vault';
 import {
@@ -13,10 +14,11 @@ import {
   sharingTokens,
   signIn,
   signUpWithVault,
+  times,
   tokenRequest,
   withToken,
 } from '../harness';
-import { test } from './fixtures';
+import { leaveLookups, test } from './fixtures';
 
 async function sharer(keyward, client, scope) {
   const user = await signUpWithVault(keyward);
@@ -81,12 +83,7 @@ test('unknown, not sharing, disconnected, disabled, unlinked and reset are the s
   await expectGone(user);
 });
 
-test("only a token with the scope asks, from the app's origins, and within a limit", async ({
-  keyward,
-  app,
-  tool,
-  agent,
-}) => {
+test("only a token with the scope asks, and from the app's origins", async ({ keyward, app, tool, agent }) => {
   const user = await sharer(keyward, app, 'openid app_key sharing offline_access');
   const path = `/directory?sub=${user.id}`;
   const withoutKey = await appTokens(user, app, 'openid sharing');
@@ -106,12 +103,54 @@ test("only a token with the scope asks, from the app's origins, and within a lim
   expect(await from(onLoopback, 'http://127.0.0.1:4321')).toEqual([200, 'http://127.0.0.1:4321']);
   for (const origin of ['https://app.example.net', 'http://app.example', 'http://127.0.0.1.example', 'null'])
     for (const caller of [user, onLoopback]) expect(await from(caller, origin)).toEqual([403, null]);
+});
 
-  await keyward.sql`update limit_counters set used = 299 where key = ${`directory:${user.accountId}`}`;
-  expect((await user.find({ email: newEmail() })).status).toBe(404);
-  const again = withToken(keyward, (await sharingTokens(user, tool)).access_token);
-  for (const answer of [await user.find({ sub: user.id }), await again.get(path)]) expect(answer.status).toBe(429);
-  ok(await onLoopback.find({ sub: user.id }));
+test('the limit is for new names, for each account in each key group, and a batch answers each name', async ({
+  keyward,
+  app,
+  tool,
+}) => {
+  const [user, known, bySub, stranger] = await times(4, () => sharer(keyward, app));
+  const batch = (body) => withToken(keyward, user.tokens.access_token).post('/directory', body);
+  const entryOf = async (person, more) => ({ sub: person.id, ...(await keysOf(person, app)), ...more });
+  const subs = [bySub.id.toUpperCase(), 'me', ...Array.from({ length: 998 }, () => randomUUID())];
+  expect(ok(await batch({ emails: [` ${known.email.toUpperCase()}`, 'nobody', newEmail()], subs }))).toEqual({
+    emails: [await entryOf(known, { email: known.email }), 'not_found', 'not_found'],
+    subs: [await entryOf(bySub), ...Array(999).fill('not_found')],
+  });
+  const counters = await keyward.sql`select key, used from limit_counters where key like ${`%:${user.accountId}:%`}`;
+  expect(counters.find(({ key }) => key.startsWith('directory:')).used).toBe(3);
+  for (const name of [known.id, known.email, bySub.id]) expect(JSON.stringify(counters)).not.toContain(name);
+  for (const body of [{ subs: [...subs, known.id] }, { emails: Array(101).fill(known.email) }, { subs: [7] }])
+    expect((await batch(body)).status).toBe(400);
+
+  await leaveLookups(keyward, user, app, 1);
+  expect(ok(await batch({ emails: [newEmail(), stranger.email, known.email], subs: [known.id] }))).toEqual({
+    emails: ['not_found', 'rate_limited', await entryOf(known, { email: known.email })],
+    subs: [await entryOf(known)],
+    retry_after: expect.any(Number),
+  });
+  // Having found someone by `sub` must not make guesses at their address free.
+  for (const query of [{ email: stranger.email }, { sub: stranger.id }, { email: bySub.email }])
+    expect((await user.find(query)).status).toBe(429);
+  for (const query of [{ email: known.email }, { sub: bySub.id }]) ok(await user.find(query));
+  ok(await withToken(keyward, (await sharingTokens(user, tool)).access_token).get(`/directory?sub=${user.id}`));
+  ok(await known.find({ email: stranger.email }));
+});
+
+test('any page can read a public profile, without cookies', async ({ keyward, agent }) => {
+  const { id } = await signUpWithVault(keyward);
+  for (const [who, status] of [
+    [id, 200],
+    [randomUUID(), 404],
+    ['me', 400],
+  ]) {
+    const answer = await agent.get(`/identities/${who}/profile`, { origin: 'https://elsewhere.example' });
+    const allowed = ['origin', 'credentials'].map((what) => answer.headers.get(`access-control-allow-${what}`));
+    expect([answer.status, ...allowed]).toEqual([status, '*', null]);
+  }
+  const { headers } = await fetch(`${keyward.url}/identities/${id}/profile`, { method: 'OPTIONS' });
+  expect(headers.get('access-control-allow-headers')).toContain('authorization');
 });
 
 test("publishing needs the vault's proof, and a delivery the vault's present version", async ({ keyward, app }) => {

@@ -1,10 +1,12 @@
+import { preflight, withCors } from '@/lib/platform/http/cors';
 import { json } from '@/lib/platform/http/responses';
 import { route } from '@/lib/platform/http/route';
-import { directoryQuery, directoryView } from '@/lib/signin/directory/wire';
-import { lookUp } from '@/lib/signin/lookup';
-import { preflight, sharingApp, withCors } from '@/lib/signin/lookup/guard';
+import { batchQuery, batchView, directoryQuery, directoryView } from '@/lib/signin/directory/wire';
+import { lookUp, lookUpMany } from '@/lib/signin/lookup';
+import { appOrigin, sharingApp } from '@/lib/signin/lookup/guard';
 
 export const GET = withCors(
+  appOrigin,
   route(
     {
       summary: "Get someone's public keys, by `email` or `sub`",
@@ -13,6 +15,14 @@ export const GET = withCors(
       answer: directoryView,
     },
     async ({ caller, query }) => json(await lookUp(caller, query)),
+  ),
+);
+
+export const POST = withCors(
+  appOrigin,
+  route(
+    { summary: 'Get the public keys of many people', guard: sharingApp, body: batchQuery, answer: batchView },
+    async ({ caller, body }) => json(await lookUpMany(caller, body)),
   ),
 );
 

@@ -15,9 +15,9 @@ const { identityId, keyGroup, keys, keyringProof } = directoryEntries;
  * The entries that stand: those of the vault that their identity has now. So whatever parts the two, be it a reset, an
  * unlinking or a restore, withdraws the entry, and nobody encrypts to a key that its owner no longer holds.
  */
-export function standingEntries(where: SQL | undefined): Promise<DirectoryEntry[]> {
+export function standingRows(where: SQL | undefined): Promise<(DirectoryEntry & { email: string })[]> {
   return db
-    .select({ identity_id: identityId, key_group: keyGroup, keys })
+    .select({ identity_id: identityId, key_group: keyGroup, keys, email: identities.email })
     .from(directoryEntries)
     .innerJoin(identities, eq(identities.id, identityId))
     .innerJoin(accounts, and(eq(accounts.id, identities.accountId), eq(accounts.keyringProof, keyringProof)))
@@ -25,7 +25,9 @@ export function standingEntries(where: SQL | undefined): Promise<DirectoryEntry[
     .orderBy(identityId, keyGroup);
 }
 
-export const entriesOf = (identity: string): Promise<DirectoryEntry[]> => standingEntries(eq(identityId, identity));
+export async function entriesOf(identity: string): Promise<DirectoryEntry[]> {
+  return (await standingRows(eq(identityId, identity))).map(({ email: _email, ...entry }) => entry);
+}
 
 /** Call it in the transaction that delivers the key, with the account locked. */
 export async function publish(
@@ -46,7 +48,7 @@ export async function publish(
 }
 
 export async function listPublished(accountId: string): Promise<DirectoryPlace[]> {
-  const entries = await standingEntries(eq(identities.accountId, accountId));
+  const entries = await standingRows(eq(identities.accountId, accountId));
   return entries.map(({ identity_id, key_group }) => ({ identity_id, key_group }));
 }
 

@@ -40,3 +40,15 @@ export const directoryView = z.object({
   email: z.string().optional().describe('Only if it was the query.'),
   ...sharingKeys.shape,
 });
+
+const names = (most: number) => z.array(z.string().max(320)).max(most).default([]);
+
+export const batchQuery = z.object({ emails: names(100), subs: names(1000) });
+
+const outcomes = z.array(z.union([directoryView, z.enum(['not_found', 'rate_limited'])]));
+
+export const batchView = z.object({
+  emails: outcomes.describe('One for each of the query, in its order.'),
+  subs: outcomes.describe('One for each of the query, in its order.'),
+  retry_after: z.int().optional().describe('In seconds, if any is `rate_limited`.'),
+});

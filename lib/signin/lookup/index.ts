@@ -1,28 +1,25 @@
-import { and, arrayContains, eq, exists, sql } from 'drizzle-orm';
+import { and, arrayContains, eq, exists, inArray, or, sql } from 'drizzle-orm';
 import type { z } from 'zod';
+import { emailAddress } from '@/lib/people/identities/email';
 import { isEnabled } from '@/lib/people/identities/person';
 import { identities } from '@/lib/people/identities/schema';
-import { HOUR } from '@/lib/platform/config/time';
 import { db } from '@/lib/platform/db';
 import { ApiError } from '@/lib/platform/http/errors';
-import { type Limit, spend } from '@/lib/platform/limits';
+import { uuid } from '@/lib/platform/http/fields';
 import { keyGroupOf } from '@/lib/signin/clients';
 import { isAdmitted } from '@/lib/signin/clients/access';
 import { clients } from '@/lib/signin/clients/schema';
 import { consents } from '@/lib/signin/consent/schema';
-import { standingEntries } from '@/lib/signin/directory';
+import { standingRows } from '@/lib/signin/directory';
 import { directoryEntries } from '@/lib/signin/directory/schema';
-import type { directoryQuery, directoryView } from '@/lib/signin/directory/wire';
+import type { batchQuery, batchView, directoryQuery, directoryView } from '@/lib/signin/directory/wire';
 import type { StoredToken } from '@/lib/signin/oidc/tokens';
+import { admit, type Name, spare } from './limit';
 
-const LOOKUPS: Limit = { name: 'directory', max: 300, seconds: HOUR };
+type View = z.infer<typeof directoryView>;
+type Outcome = z.infer<typeof batchView>['subs'][number];
 
-export async function lookUp(
-  { identity, client }: StoredToken,
-  { email, sub = '' }: z.infer<typeof directoryQuery>,
-): Promise<z.infer<typeof directoryView>> {
-  await spend([LOOKUPS, identity.accountId ?? identity.id]);
-  const keyGroup = keyGroupOf(client);
+function sharers(keyGroup: string, names: Name[]): ReturnType<typeof standingRows> {
   const allowsSharing = db
     .select({ id: clients.id })
     .from(consents)
@@ -35,14 +32,51 @@ export async function lookUp(
         isAdmitted,
       ),
     );
-  const isWanted = email ? eq(identities.email, email) : eq(identities.id, sub);
-  const [entry] = await standingEntries(
-    and(isWanted, isEnabled, eq(directoryEntries.keyGroup, keyGroup), exists(allowsSharing)),
-  );
-  if (!entry) {
-    throw new ApiError('not_found', 'query', 'Nobody by that name shares in this app.', {
-      [email ? 'email' : 'sub']: 'not_found',
-    });
+  const valuesOf = (kind: Name['by']): string[] => names.filter(({ by }) => by === kind).map(({ value }) => value);
+  const isWanted = or(inArray(identities.email, valuesOf('email')), inArray(identities.id, valuesOf('sub')));
+  return standingRows(and(isWanted, isEnabled, eq(directoryEntries.keyGroup, keyGroup), exists(allowsSharing)));
+}
+
+/** The outcome of each name that the limit admits. */
+async function answer(
+  { identity, client }: StoredToken,
+  names: Name[],
+): Promise<{ outcomes: Map<Name, View | 'not_found'>; refusal?: ApiError }> {
+  const asker = { id: identity.accountId ?? identity.id, keyGroup: keyGroupOf(client) };
+  const { admitted, refusal } = await admit(asker, names);
+  const views = new Map<string, View>();
+  for (const { identity_id: sub, email, keys } of await sharers(asker.keyGroup, admitted)) {
+    views.set(sub, { sub, ...keys }).set(email, { sub, email, ...keys });
   }
-  return { sub: entry.identity_id, email, ...entry.keys };
+  // An address that was found gives its `sub` away. A `sub` does not give away its address.
+  const found = admitted.flatMap((name): Name[] => {
+    const view = views.get(name.value);
+    return view ? [name, { by: 'sub', value: view.sub }] : [];
+  });
+  await spare(asker, found);
+  return { outcomes: new Map(admitted.map((name) => [name, views.get(name.value) ?? 'not_found'])), refusal };
+}
+
+export async function lookUp(token: StoredToken, { email, sub = '' }: z.infer<typeof directoryQuery>): Promise<View> {
+  const name: Name = email ? { by: 'email', value: email } : { by: 'sub', value: sub };
+  const { outcomes, refusal } = await answer(token, [name]);
+  const outcome = outcomes.get(name);
+  if (typeof outcome === 'object') return outcome;
+  throw (
+    refusal ?? new ApiError('not_found', 'query', 'Nobody by that name shares in this app.', { [name.by]: 'not_found' })
+  );
+}
+
+/** One name that is malformed, or past the limit, does not cost the others their answers. */
+export async function lookUpMany(
+  token: StoredToken,
+  query: z.infer<typeof batchQuery>,
+): Promise<z.infer<typeof batchView>> {
+  const nameOf = (by: Name['by'], value: string | undefined): Name | undefined => (value ? { by, value } : undefined);
+  const emails = query.emails.map((typed) => nameOf('email', emailAddress.safeParse(typed).data));
+  const subs = query.subs.map((typed) => nameOf('sub', uuid.safeParse(typed).data));
+  const names = [...emails, ...subs].filter((name) => name !== undefined);
+  const { outcomes, refusal } = await answer(token, names);
+  const outcomeOf = (name: Name | undefined): Outcome => (name ? (outcomes.get(name) ?? 'rate_limited') : 'not_found');
+  return { emails: emails.map(outcomeOf), subs: subs.map(outcomeOf), retry_after: refusal?.retryAfter };
 }

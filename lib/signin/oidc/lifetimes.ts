@@ -21,5 +21,5 @@ export function lifetimes() {
   };
 }
 
-/** Two tabs that refresh at once both succeed. Any later use of a spent refresh token revokes its whole family. */
+/** Two tabs that refresh at once both succeed. Any later use of a spent refresh token, but for a retry, revokes its family. */
 export const REFRESH_GRACE_SECONDS = 5;

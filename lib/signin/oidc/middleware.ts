@@ -2,16 +2,40 @@ import type { KoaContextWithOIDC } from 'oidc-provider';
 import { audit } from '@/lib/people/audit';
 import { endUnlessEnded } from '@/lib/people/gate/sessions';
 import { clearedSessionCookies } from '@/lib/people/sessions/cookies';
+import { findClient } from '@/lib/signin/clients';
 import { onlyNeedsKey, renderPage, showConsentPage, signOutAnyway } from './pages';
 import { reportRefusal } from './problems';
 import { memoOf } from './request';
 import { METHODS } from './routes';
-import { takeKeysJwe } from './tokens';
+import { directoryTokenOf, takeKeysJwe } from './tokens';
 
 async function deliverKeys(ctx: KoaContextWithOIDC): Promise<void> {
   const { token } = memoOf(ctx);
   if (ctx.status !== 200 || token?.payload.kind !== 'AuthorizationCode') return;
   Object.assign(ctx.body as object, { keys_jwe: await takeKeysJwe(token.grant) });
+}
+
+function addDirectoryToken(ctx: KoaContextWithOIDC): void {
+  const token = ctx.oidc.entities.AccessToken;
+  if (ctx.status !== 200 || !token?.resourceServer || token.jkt || !token.scopes.has('sharing')) return;
+  const body = ctx.body as { access_token: string };
+  Object.assign(body, { directory_token: directoryTokenOf(body.access_token) });
+}
+
+/** The engine says only `invalid_grant`, on which a client would sign its person out. */
+function explainMissingProof(ctx: KoaContextWithOIDC): void {
+  if (memoOf(ctx).refusal?.error_detail !== 'DPoP proof JWT not provided') return;
+  Object.assign(ctx.body as object, { error_description: 'this app must send a DPoP proof' });
+}
+
+/** With `client_id`, discovery also says what that app must do, so that a client knows before it sends anyone here. */
+async function addRequirements(ctx: KoaContextWithOIDC): Promise<void> {
+  const client = typeof ctx.query.client_id === 'string' && (await findClient(ctx.query.client_id));
+  if (ctx.status !== 200 || !client) return;
+  Object.assign(ctx.body as object, {
+    ...(client.requirePar && { require_pushed_authorization_requests: true }),
+    ...(client.requireDpop && { dpop_bound_access_tokens: true }),
+  });
 }
 
 async function completeLogout(ctx: KoaContextWithOIDC): Promise<void> {
@@ -42,7 +66,11 @@ export async function afterEngine(ctx: KoaContextWithOIDC, next: () => Promise<u
       return;
     case 'end_session':
       return signOutAnyway(ctx);
+    case 'discovery':
+      return addRequirements(ctx);
     case 'token':
+      addDirectoryToken(ctx);
+      explainMissingProof(ctx);
       return deliverKeys(ctx);
     case 'end_session_confirm':
       return completeLogout(ctx);

@@ -3,7 +3,7 @@ import { isEnabled } from '@/lib/people/identities/person';
 import { type Identity, identities } from '@/lib/people/identities/schema';
 import { db } from '@/lib/platform/db';
 import { ago, now } from '@/lib/platform/db/columns';
-import { digest } from '@/lib/platform/secrets';
+import { digest, sameSecret, sign } from '@/lib/platform/secrets';
 import { isAdmitted } from '@/lib/signin/clients/access';
 import { type Client, clients } from '@/lib/signin/clients/schema';
 import { REFRESH_GRACE_SECONDS } from './lifetimes';
@@ -44,10 +44,15 @@ const byHash = db
   .where(and(hasHash, gt(tokens.expiresAt, now), isEnabled, isAdmitted))
   .prepare('token_by_hash');
 
+const retryHash = sql`${sql.placeholder('retryHash')}::bytea`;
+
 const consume = db
   .update(tokens)
-  .set({ consumedAt: sql`coalesce(${tokens.consumedAt}, now())` })
-  .where(and(hasHash, isUnspent))
+  .set({
+    consumedAt: sql`coalesce(${tokens.consumedAt}, now())`,
+    retryHash: sql`case when ${tokens.consumedAt} is null then ${retryHash} else ${tokens.retryHash} end`,
+  })
+  .where(and(hasHash, or(isUnspent, eq(tokens.retryHash, retryHash))))
   .prepare('consume_token');
 
 export async function findToken(value: string): Promise<StoredToken | undefined> {
@@ -60,9 +65,20 @@ export async function findAccessToken(value: string): Promise<StoredToken | unde
   return token?.payload.kind === 'AccessToken' && !token.payload.jkt && !token.payload.aud ? token : undefined;
 }
 
-/** True for the one request that spends it. */
-export async function spendToken(value: string): Promise<boolean> {
-  return (await consume.execute({ hash: digest(value) })).count === 1;
+/** What stands for a token at the directory, if the token itself goes to an API. The API cannot make it. */
+export const directoryTokenOf = (accessToken: string): string => `${accessToken}.${sign('directory', accessToken)}`;
+
+/** A plain bearer token, or the directory's stand-in for one that is bound to a resource. */
+export async function findSharingToken(bearer: string): Promise<StoredToken | undefined> {
+  const [value = '', mac] = bearer.split('.');
+  if (mac === undefined) return findAccessToken(value);
+  const token = sameSecret(bearer, directoryTokenOf(value)) ? await findToken(value) : undefined;
+  return token?.payload.kind === 'AccessToken' && !token.payload.jkt ? token : undefined;
+}
+
+/** True for the one request that spends it, and for those that may repeat it. */
+export async function spendToken(value: string, retryHash: Buffer | null = null): Promise<boolean> {
+  return (await consume.execute({ hash: digest(value), retryHash })).count === 1;
 }
 
 export async function revokeGrant(grantId: string): Promise<void> {

@@ -15,6 +15,7 @@ import { FIRST_PARTY_ID } from '@/lib/signin/clients/built-in';
 import { promiseLogout } from '../backchannel';
 import { lifetimes } from '../lifetimes';
 import { engineContext, lookUpToken, memo, outcomeOf } from '../request';
+import { admitRetry, retryOf } from '../retry';
 import { appSignIns, grants, tokens } from '../schema';
 import { revokeGrant, spendToken } from '../tokens';
 
@@ -145,6 +146,7 @@ export function tokenAdapter(model: string): Partial<Adapter> {
         kind: model,
         grantId: payload.grantId ?? '',
         payload,
+        parentHash: retryOf()?.hash ?? null,
         expiresAt: inSeconds(expiresIn),
       };
       await insert(model, row).catch(refuseIfRevoked);
@@ -154,12 +156,13 @@ export function tokenAdapter(model: string): Partial<Adapter> {
       const token = await lookUpToken(value);
       if (token?.payload.kind !== model) return undefined;
       memo().token = token;
-      return { ...token.payload, jti: value, consumed: token.spent || undefined };
+      const isSpent = token.spent && !(model === 'RefreshToken' && (await admitRetry(token.grant.id)));
+      return { ...token.payload, jti: value, consumed: isSpent || undefined };
     },
 
     // The engine checks and consumes in two steps. Only this one is atomic, so it has the last word.
     async consume(value) {
-      if (!(await spendToken(value))) throw new errors.InvalidGrant('already used');
+      if (!(await spendToken(value, retryOf()?.retryHash))) throw new errors.InvalidGrant('already used');
     },
 
     async destroy(value) {
