@@ -7,12 +7,15 @@ import { compare } from './comparison';
 import { end } from './ending';
 import { measureGrowth } from './growth';
 import { measureJourneys } from './journeys';
+import { measureLibrary } from './library';
 import { measureLoginPage } from './login-page';
 import { type Options, parseOptions, USAGE } from './options';
 import { asJson, asText, type Report } from './report';
 import type { Cluster } from './servers/database';
 import { startCluster } from './servers/database';
 import { ROOT } from './servers/server';
+
+const MACHINE = `${cpus().length} × ${cpus()[0]?.model}, ${Math.round(totalmem() / 2 ** 30)} GiB`;
 
 async function inBrowser(cluster: Cluster, parts: Options['parts']): Promise<Pick<Report, 'login_page' | 'journeys'>> {
   if (!parts.includes('login-page') && !parts.includes('journeys')) return {};
@@ -32,7 +35,15 @@ async function inBrowser(cluster: Cluster, parts: Options['parts']): Promise<Pic
   }
 }
 
-async function measure({ parts, users, sizes, concurrency, rounds, seconds, operations }: Options): Promise<Report> {
+async function measureServers({
+  parts,
+  users,
+  sizes,
+  concurrency,
+  rounds,
+  seconds,
+  operations,
+}: Options): Promise<Report> {
   const load = { concurrency, rounds, seconds, operations };
   const cluster = await startCluster();
   const { dependencies } = JSON.parse(readFileSync(join(ROOT, 'bench/peer/package.json'), 'utf8'));
@@ -47,7 +58,7 @@ async function measure({ parts, users, sizes, concurrency, rounds, seconds, oper
       ),
     }),
     setup: {
-      machine: `${cpus().length} × ${cpus()[0]?.model}, ${Math.round(totalmem() / 2 ** 30)} GiB`,
+      machine: MACHINE,
       node: process.versions.node,
       postgresql: cluster.version,
       peer: `Better Auth ${dependencies['better-auth']}`,
@@ -57,6 +68,15 @@ async function measure({ parts, users, sizes, concurrency, rounds, seconds, oper
       seconds,
     },
   };
+}
+
+async function measure(options: Options): Promise<Report> {
+  const needsServers = options.parts.some((part) => part !== 'library');
+  const report = needsServers ? await measureServers(options) : { setup: { machine: MACHINE, rounds: options.rounds } };
+  if (!options.parts.includes('library')) return report;
+  // The servers would take their share of the cores.
+  await end();
+  return { ...report, library: await measureLibrary(options) };
 }
 
 function optionsOrExit(): Options {

@@ -1,12 +1,15 @@
 import { parseArgs } from 'node:util';
 import { z } from 'zod';
+import { CASES } from './library';
 import { OPERATIONS, type Operation } from './operations';
 
 export const USAGE = `Usage: npm run -s bench -- [options]
 
   --json             Print only JSON
-  --parts LIST       Of comparison, login-page, journeys and growth (default: the first three)
+  --parts LIST       Of comparison, login-page, journeys, library and growth (default: the first four)
   --operations LIST  Of ${Object.keys(OPERATIONS).join(', ')} (default: all)
+  --cases LIST       Of the library's ${CASES.join(', ')} (default: all)
+  --profile FOLDER   Writes a CPU profile of each of those cases there
   --rounds N         Timed rounds for each server and operation (default: 5)
   --seconds N        The length of a round (default: 2)
   --concurrency N    Operations under way at once (default: 16)
@@ -24,11 +27,14 @@ const listOf = <Item extends z.ZodType<unknown, string>>(item: Item) =>
 const operations = Object.keys(OPERATIONS) as Operation[];
 
 const values = z.object({
-  parts: listOf(z.enum(['comparison', 'login-page', 'journeys', 'growth'])).default([
+  parts: listOf(z.enum(['comparison', 'login-page', 'journeys', 'library', 'growth'])).default([
     'comparison',
     'login-page',
     'journeys',
+    'library',
   ]),
+  cases: listOf(z.enum(CASES)).default(CASES),
+  profile: z.string().optional(),
   operations: listOf(z.enum(operations)).default(operations),
   rounds: count(100).default(5),
   seconds: z.coerce.number().positive().max(60).default(2),

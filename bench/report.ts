@@ -1,12 +1,14 @@
 import type { Comparison } from './comparison';
 import type { Growth } from './growth';
 import type { Journeys } from './journeys';
+import type { Library } from './library';
 import type { LoginPage } from './login-page';
 import type { Operation } from './operations';
 
 export interface Report extends Partial<Comparison> {
   login_page?: LoginPage | { skipped: string };
   journeys?: Journeys;
+  library?: Library;
   growth?: Growth[];
   setup: Record<string, string | number>;
 }
@@ -71,7 +73,7 @@ function administrationTable(growth: Growth[]): string {
   );
 }
 
-export function asText({ ratios, servers, login_page, journeys, growth, setup }: Report): string {
+export function asText({ ratios, servers, login_page, journeys, library, growth, setup }: Report): string {
   return [
     ...(ratios && servers ? comparisonTables({ ratios, servers }) : []),
     ...(login_page ? [table(['Login page', ''], Object.entries(login_page))] : []),
@@ -83,6 +85,7 @@ export function asText({ ratios, servers, login_page, journeys, growth, setup }:
           ),
         ]
       : []),
+    ...Object.entries(library ?? {}).map(([name, figures]) => table([`Library: ${name}`, ''], Object.entries(figures))),
     ...(growth ? [growthTable(growth), administrationTable(growth)] : []),
     table(['Setup', ''], Object.entries(setup)),
   ].join('\n\n');

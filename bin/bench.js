@@ -3,8 +3,13 @@ import { join } from 'node:path';
 import { bundledNode, root, run } from './commands.js';
 import { install, prepare } from './prepare.js';
 
-await prepare({ pages: true });
-install(join(root, 'bench/peer'));
+// The library's part starts no server, and bundles its cases from their source.
+if (/--parts[ =]library( |$)/.test(process.argv.join(' '))) {
+  install(root);
+} else {
+  await prepare({ pages: true });
+  install(join(root, 'bench/peer'));
+}
 
 const { build } = await import('esbuild');
 await build({
