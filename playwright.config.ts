@@ -8,8 +8,7 @@ const SUITES = {
   default: [{ testIgnore: ['**/e2e/{browsers,deployment,faults}/**'] }],
   browsers: [
     { name: 'firefox', testMatch: '**/e2e/browsers/*.spec.ts' },
-    // WebKitGTK refuses a private key for sharing whose first byte is zero, which one new person in 128 has.
-    { name: 'webkit', testMatch: '**/e2e/browsers/*.spec.ts', retries: 1 },
+    { name: 'webkit', testMatch: '**/e2e/browsers/*.spec.ts' },
   ],
   deployment: [
     { name: 'package', testMatch: 'deployment/package.spec.ts', fullyParallel: false },

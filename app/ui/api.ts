@@ -1,4 +1,5 @@
 import { signInPath } from '@/lib/signin/clients/sign-in-url';
+import { tellOpener } from './popup';
 import { detailsOf, inSession, Refusal } from './request';
 import { returnPath } from './resume';
 import type { Answer, Call, CallTo, Method, Path } from './routes';
@@ -7,6 +8,7 @@ export { detailsOf, isUnanswered, Refusal, request } from './request';
 
 /** Never resolves, so that whatever was busy stays so until the next page arrives. */
 export function leaveFor(url: string, { replace = false } = {}): Promise<never> {
+  tellOpener('leaving');
   location[replace ? 'replace' : 'assign'](url);
   return new Promise(() => {});
 }

@@ -1,3 +1,4 @@
+import { askToPersist } from '@keyward/client/persist';
 import { detailsOf, inSession, Refusal } from '@/app/ui/request';
 import type { Bytes } from '@/lib/vault/bytes';
 import { joinShares, shareHash, splitKey } from '@/lib/vault/shares';
@@ -25,6 +26,7 @@ export async function rememberKey(
       trusted,
     });
     writeLocal(trusted ? 'trusted' : 'share', accountId, local);
+    if (trusted) askToPersist();
   } catch (error) {
     if (detailsOf(error).version === 'conflict') return false;
     console.warn('This browser will not remember the vault key.', error);

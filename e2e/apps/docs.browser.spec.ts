@@ -11,7 +11,7 @@ test("the docs' app signs someone in, and their scripts fetch the vault and deri
   const client = await keyward.addClient({ redirectUri: `http://localhost:${PORT}/callback` });
   const env = { ISSUER: keyward.url, CLIENT_ID: client.client_id, CLIENT_SECRET: client.client_secret, PORT };
   const app = startModule(
-    codeBlocks('connecting-an-app.md', 'js').find((code) => code.includes('openid-client')),
+    codeBlocks('openid-connect.md', 'js').find((code) => code.includes('openid-client')),
     env,
   );
   const user = await signUpWithVault(keyward);

@@ -1,8 +1,9 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
-import { createServer } from 'node:http';
+import { cpSync, existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { createServer, get } from 'node:http';
 import { join } from 'node:path';
+import { build } from 'esbuild';
 import { expect, freePort, press, ROOT, signInInBrowser, signUpInBrowser } from '../harness';
 import { codeBlocks, exampleIn, outputOf } from '../harness/docs';
 import { test } from '../library/fixtures';
@@ -19,34 +20,52 @@ const env = {
   npm_config_prefer_offline: 'true',
 };
 
-/** The docs' TypeScript, with what it leaves to the app. */
-function typeScriptExamples() {
-  const [reencrypting, keysAlone] = codeBlocks(PAGE, 'ts');
-  return `import type { Session } from '@keyward/client/node';
-    declare const issuer: string, clientId: string, sub: string, keysJwe: string, ciphertext: string, context: string;
-    declare const sender: Session, recipient: Session;
-    declare function save(ciphertext: string): Promise<void>;
-    declare function signIn(provider: string, options: object, params: Record<string, string>): Promise<void>;
-    ${keysAlone}
-    if (me) { ${reencrypting} }
-    ${codeBlocks('sharing.md', 'ts')[0]}
-    ${readFileSync(join(ROOT, 'packages/client/README.md'), 'utf8')
-      .match(/```js\n(.*?)```/s)[1]
-      .replace(/\n\n(.*)/s, '\n{ $1 }')}
-    // @ts-expect-error A context is not optional.
-    await sender.encrypt(data);`;
+/** The docs' TypeScript, a module for each page, with what they leave to the app. */
+const TYPESCRIPT_PAGES = [
+  'staying-signed-in',
+  'encrypting',
+  'sharing',
+  'server-sign-in',
+  'verifying-tokens',
+  'native-apps',
+];
+const LEFT_TO_THE_APP = `
+  type Session = import('@keyward/client/node').Session;
+  declare const issuer: string, clientId: string, clientSecret: string, sub: string, keysJwe: string;
+  declare const ciphertext: string, context: string, me: Session, sender: Session, recipient: Session;
+  declare const signInButton: HTMLElement, signOutButton: HTMLElement, keychain: Map<string, string>;
+  declare const createVerifier: typeof import('@keyward/client/server').createVerifier;
+  declare function render(me: Session | undefined): void;
+  declare function loadPins(): Promise<string>;
+  declare const save: (text: string) => Promise<void>, savePins: typeof save, endSessionsWith: typeof save;
+  declare const openInSystemBrowser: typeof save, onLink: (listener: (url: string) => void) => void;
+  declare function signIn(provider: string, options: object, params: Record<string, string>): Promise<void>;`;
+
+async function checkTypes(folder) {
+  const readme = readFileSync(join(ROOT, 'packages/client/README.md'), 'utf8').match(/```js\n(.*?)```/s)[1];
+  const files = {
+    'app.d.ts': LEFT_TO_THE_APP,
+    'readme.mts': `${readme}\n// @ts-expect-error A context is not optional.\nawait me.encrypt(text);`,
+    ...Object.fromEntries(TYPESCRIPT_PAGES.map((page) => [`${page}.mts`, codeBlocks(`${page}.md`, 'ts').join('\n')])),
+  };
+  for (const [name, code] of Object.entries(files)) writeFileSync(join(folder, name), code);
+  const flags = ['--noEmit', '--strict', '--module', 'nodenext'];
+  await run(join(ROOT, 'node_modules/.bin/tsc'), [...flags, ...Object.keys(files)], { cwd: folder });
 }
 
 test.use({ deployed: false });
 
-test("from the packed library, the docs' page reads its note in a second browser, and so does their program", async ({
+test("from the packed library, the docs' page, program, React app and server run", async ({
   keyward,
   browser,
   folder,
 }) => {
-  const port = await freePort();
+  const [port, apiPort] = [await freePort(), await freePort()];
   const here = (code) =>
-    code.replaceAll('http://localhost:3000', keyward.url).replaceAll('localhost:8080', `localhost:${port}`);
+    code
+      .replaceAll('http://localhost:3000', keyward.url)
+      .replaceAll('localhost:8080', `localhost:${port}`)
+      .replace('8081', apiPort);
   const [preparing, installing] = codeBlocks(PAGE, 'sh').map(here);
   const [register, pack] = preparing.split('\n');
   await keyward.json(...register.split(' -- ')[1].split(' '));
@@ -61,18 +80,36 @@ test("from the packed library, the docs' page reads its note in a second browser
     'oauth4webapi',
   ]);
   writeFileSync(join(folder, 'index.html'), here(codeBlocks(PAGE, 'html')[0]));
-  writeFileSync(join(folder, 'read.mjs'), here(exampleIn(PAGE)));
-  writeFileSync(join(folder, 'examples.mts'), typeScriptExamples());
-  await run(join(ROOT, 'node_modules/.bin/tsc'), ['--noEmit', '--strict', '--module', 'nodenext', 'examples.mts'], {
-    cwd: folder,
-  });
+  writeFileSync(join(folder, 'read.mjs'), here(exampleIn('command-line-tools.md')));
+  writeFileSync(join(folder, 'api.mjs'), here(exampleIn('verifying-tokens.md')));
+  await checkTypes(folder);
 
-  const server = createServer(({ url }, response) => {
+  // React's development build, in which StrictMode runs each effect twice.
+  for (const name of ['react', 'react-dom', 'scheduler'])
+    cpSync(join(ROOT, 'node_modules', name), join(folder, 'node_modules', name), { recursive: true });
+  const stdin = { contents: here(codeBlocks('react.md', 'jsx')[0]), loader: 'jsx', resolveDir: folder };
+  await build({ stdin, bundle: true, format: 'esm', jsx: 'automatic', outfile: join(folder, 'react-app.js') });
+  const rendered = `import { createElement } from 'react';
+    import { renderToString } from 'react-dom/server';
+    import { createClient, createKeyClient } from '@keyward/client';
+    import { useKeyward } from '@keyward/client/react';
+    const options = { issuer: '${keyward.url}', clientId: 'notes' };
+    const [client, keys] = [createClient(options), createKeyClient(options)];
+    console.log(renderToString(createElement(() => useKeyward(client).status + useKeyward(keys, null).status)));`;
+  const onServer = spawn(process.execPath, ['--input-type=module', '--eval', rendered], { cwd: folder });
+  expect(await outputOf(onServer)).toBe('loadingloading');
+
+  const server = createServer(({ url, headers }, response) => {
+    if (url.startsWith('/api/')) {
+      return get(`http://localhost:${apiPort}${url}`, { headers }, (answer) =>
+        answer.pipe(response.writeHead(answer.statusCode)),
+      );
+    }
     const file = join(folder, new URL(url, keyward.url).pathname.replace(/^\/$/, 'index.html'));
     if (!existsSync(file)) return response.writeHead(404).end();
     response.setHeader('content-type', file.endsWith('.js') ? 'text/javascript' : 'text/html').end(readFileSync(file));
   }).listen(port, '127.0.0.1');
-  const [first, second] = [await browser.newPage(), await browser.newPage()];
+  const [first, second] = [await (await browser.newContext()).newPage(), await browser.newPage()];
   const stop = new AbortController();
   try {
     await first.goto(`http://localhost:${port}/`);
@@ -95,9 +132,30 @@ test("from the packed library, the docs' page reads its note in a second browser
     await press(second, 'Allow');
     await expect(second.getByText('You can close this tab')).toBeVisible();
     expect(await output).toBe(NOTE);
+
+    await once(spawn(process.execPath, ['api.mjs'], options).on('error', () => {}).stdout, 'data');
+    writeFileSync(
+      join(folder, 'index.html'),
+      '<!doctype html><div id="root"></div><script type="module" src="/react-app.js"></script>',
+    );
+    const [tab, exchanges] = [await first.context().newPage(), []];
+    for (const page of [first, tab]) await page.goto(`http://localhost:${port}/`);
+    await press(first, 'Sign out');
+    await press(first, 'Sign in');
+    await expect(tab.getByRole('button', { name: 'Sign in' })).toBeVisible();
+    await press(first, 'Cancel');
+    await expect(first.getByRole('alert')).toHaveText('Not signed in: cancelled');
+    first.on('request', (request) => request.url().endsWith('/token') && exchanges.push(request));
+    await press(first, 'Sign in');
+    await press(first, 'Allow');
+    for (const page of [first, tab]) await expect(page.getByText(`Signed in as ${user.email}`)).toBeVisible();
+    expect(exchanges).toHaveLength(1);
+    await press(tab, 'Ask the server');
+    await expect(tab.getByRole('status')).toHaveText(`Hello, ${user.email}`);
+    expect((await fetch(`http://localhost:${apiPort}/api/hello`)).status).toBe(401);
   } finally {
     stop.abort();
     server.close().closeAllConnections();
-    await Promise.all([first.close(), second.close()]);
+    await Promise.all([first.context().close(), second.close()]);
   }
 });

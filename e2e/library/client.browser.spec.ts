@@ -1,51 +1,10 @@
-import { once } from 'node:events';
-import { createServer } from 'node:http';
 import { gzipSync } from 'node:zlib';
-import { build } from 'esbuild';
-import { adoptSession, expect, freePort, ok, PASSWORD, press, ROOT, signUpWithVault, withToken } from '../harness';
-import { test as base } from './fixtures';
-
-async function bundled() {
-  const options = { bundle: true, minify: true, format: 'esm', write: false, absWorkingDir: ROOT };
-  return (await build({ ...options, entryPoints: ['packages/client/src/index.ts'] })).outputFiles[0].text;
-}
-
-const test = base.extend({
-  /** A static app that starts the library. Its `outcome` is the session, or the code of the error. */
-  staticApp: async ({ keyward, tool }, use) => {
-    const bundle = await bundled();
-    const html = `<!doctype html><button>Popup</button><script type="module">
-        import { createClient } from '/client.js';
-        window.client = createClient(${JSON.stringify({ issuer: keyward.url, clientId: tool.client_id, sharing: true })});
-        const watch = (promise) => (window.outcome = promise.then((me) => (window.me = me)?.sub ?? 'nobody', (error) => error.code));
-        watch(client.session());
-        document.querySelector('button').onclick = () => watch(client.signIn({ popup: true }));
-      </script>`;
-    const server = createServer(({ url }, response) => {
-      const [type, body] = url === '/client.js' ? ['text/javascript', bundle] : ['text/html', html];
-      response.setHeader('content-type', type).end(body);
-    }).listen(await freePort(), '127.0.0.1');
-    await once(server, 'listening');
-    await use({ url: `http://127.0.0.1:${server.address().port}/callback` });
-    server.close().closeAllConnections();
-  },
-});
+import { adoptSession, expect, ok, press, signUpWithVault, withToken } from '../harness';
+import { test } from './fixtures';
+import { allowAndUnlock, bundled, outcomeOf, visit } from './static-app';
 
 // The header that stands for a proxy would be refused by the preflights.
 test.use({ direct: true });
-
-const outcomeOf = async (page) => (await page.waitForFunction(() => window.outcome)).jsonValue();
-
-async function visit(page, url) {
-  await page.goto(url);
-  return outcomeOf(page);
-}
-
-async function allowAndUnlock(page) {
-  await press(page, 'Allow');
-  await page.getByLabel('Password', { exact: true }).fill(PASSWORD);
-  await press(page, 'Unlock');
-}
 
 /** All that the library has stored: whether each key can be exported, and the rest as text. */
 const stored = (page) =>
@@ -62,8 +21,8 @@ const stored = (page) =>
     return { extractable, text };
   });
 
-test('the whole library is at most 28 kB with gzip', async () => {
-  expect(gzipSync(await bundled(), { level: 9 }).length).toBeLessThanOrEqual(28_000);
+test('the whole library is at most 24 kB with gzip', async () => {
+  expect(gzipSync(await bundled(), { level: 9 }).length).toBeLessThanOrEqual(24_000);
 });
 
 test('a page signs in by redirect, keeps its keys, refreshes once for all tabs, and signs out of all', async ({
@@ -148,6 +107,7 @@ test('a page signs in by popup, loses revoked keys, and is told of a reset', asy
   await keyward.sql`update accounts set keyring = null, keyring_proof = null where id = ${user.accountId}`;
   await adoptSession(page, reset);
   expect(await byPopup(allowAndUnlock)).toBe('key_reset');
+  expect(await page.evaluate(() => window.changes.at(-1))).toBe('key_reset');
   expect(await visit(page, staticApp.url)).toBe('key_reset');
   expect(await page.evaluate(async () => (await client.session({ acceptReset: true })).sub)).toBe(user.id);
   expect(await visit(page, staticApp.url)).toBe(user.id);

@@ -3,7 +3,9 @@ import { join } from 'node:path';
 import { parseEnvelope, resealEnvelope } from '../../lib/vault/envelope';
 import { newVault, sealKeyring } from '../../lib/vault/vault';
 import { signIn } from '../../packages/client/src/node.ts';
+import { createClient } from '../../packages/client/src/portable.ts';
 import { allowKeys, backupOf, test as base, ok, perServer, scratchFolder } from '../harness';
+import { startStaticApp } from './static-app';
 
 /** The code of the library's error, or else what happened instead. */
 export const codeOf = (promise) =>
@@ -25,6 +27,21 @@ export async function replaceKeys(user) {
   user.vault = vault;
 }
 
+/** Runs `work` with the library's clock ahead. */
+export async function later(seconds, work) {
+  const { now } = Date;
+  Date.now = () => now() + 1000 * seconds;
+  try {
+    return await work();
+  } finally {
+    Date.now = now;
+  }
+}
+
+/** Leaves so many lookups of new names to a user of an app. */
+export const leaveLookups = (keyward, { accountId }, { client_id }, left) => keyward.sql`
+  update limit_counters set used = ${300 - left} where key = ${`directory:${accountId}:${client_id}`}`;
+
 export const test = base.extend({
   /** A public app, which a program or a page on any loopback port can be. */
   tool: perServer((keyward) =>
@@ -36,6 +53,36 @@ export const test = base.extend({
     const folder = scratchFolder();
     await use(folder);
     rmSync(folder, { recursive: true, force: true });
+  },
+
+  staticApp: async ({ keyward, tool }, use) => {
+    const app = await startStaticApp(keyward, tool);
+    await use(app);
+    app.close();
+  },
+
+  /** Signs a user of `signUpWithVault` in through the portable library. `reopen` starts it anew on the same `store`. */
+  deviceOf: ({ keyward, tool }, use) =>
+    use(async (user, { client = tool, store = new Map(), params, ...options } = {}) => {
+      const app = { issuer: keyward.url, clientId: client.client_id, redirectUri: client.redirect_uri };
+      const reopen = () => createClient({ ...app, sharing: true, store, ...options });
+      const library = reopen();
+      const me = await library.finish(await allowKeys(user, client, await library.begin({ params })));
+      return { me, library, store, reopen };
+    }),
+
+  /** Stands between the library and `fetch`. It notes each `call`, and lets `intercept` answer in its place. */
+  // biome-ignore lint/correctness/noEmptyPattern: Playwright reads a fixture's dependencies from this pattern.
+  network: async ({}, use) => {
+    const real = globalThis.fetch;
+    const network = { calls: [], count: (path) => network.calls.filter((call) => call.endsWith(path)).length };
+    globalThis.fetch = (input, init) => {
+      const path = new URL(input.url ?? input).pathname;
+      network.calls.push(path);
+      return network.intercept?.(path, () => real(input, init), init) ?? real(input, init);
+    };
+    await use(network);
+    globalThis.fetch = real;
   },
 
   /** Signs a user of `signUpWithVault` in through the Node library. Calls that name one `device` share its pins. */

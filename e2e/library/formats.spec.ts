@@ -37,7 +37,13 @@ test('the frozen samples open, and their keys and fingerprints follow from the m
   for (const name of ['ciphertext', 'ciphertext_without_context'])
     expect(await me.decrypt(sample[name], context)).toBe(text);
   expect([...(await me.decryptBytes(sample.ciphertext_of_bytes, context))]).toEqual(sample.bytes);
-  expect(await me.open(sample.message, { from, context })).toEqual({ data: text, from: sender.sub, signer: 'current' });
+  expect(await me.open(sample.message, { from, context })).toMatchObject({
+    data: text,
+    from: sender.sub,
+    signer: 'current',
+  });
+  const { contacts } = JSON.parse(await me.decrypt(await me.exportPins(), 'keyward-pins'));
+  expect(contacts[sender.sub].entry).toEqual(parseEntry({ sub: sender.sub, ...sender.entry }));
   expect([...(await me.openBytes(sample.message_of_bytes, { from, context })).data]).toEqual(sample.bytes);
   expect(await me.fingerprint()).toBe(recipient.fingerprint);
 
@@ -61,9 +67,9 @@ test("the docs' scripts read what the library wrote, and the library what they w
     KEYS: JSON.stringify(recipient.keys),
     SENDER: JSON.stringify({ sub: sender.sub, ...sender.entry }),
   };
-  expect(JSON.parse(await runExample('sharing.md', env))).toEqual({ data: text, signer: 'current' });
+  expect(JSON.parse(await runExample('sharing-protocol.md', env))).toEqual({ data: text, signer: 'current' });
 
-  const script = `${codeBlocks('connecting-an-app.md', 'js').at(-1)}
+  const script = `${codeBlocks('app-keys.md', 'js').at(-1)}
     const { KEYS, CIPHERTEXT, CONTEXT } = process.env;
     const { keys_jwk, privateKey } = await requestKeys();
     const keysJwe = await new CompactEncrypt(Buffer.from(KEYS))
@@ -104,6 +110,26 @@ test('a ciphertext opens only in its place, and one without a context only until
     expect(await codeOf(call()), String(call)).toBe('misuse');
 });
 
+test('input that cannot be taken is refused for its own cause, and nothing is changed silently', async ({ folder }) => {
+  const me = await device(folder);
+  const to = { sub: me.sub };
+  const huge = new Uint8Array(420_000_000);
+  for (const [call, cause] of [
+    [() => me.encrypt(huge, context), /^too_large.*encryptFile/],
+    [() => me.share(huge.subarray(0, 230_000_000), { to, context }), /^too_large/],
+    [() => me.decrypt(undefined, context), /^misuse.*is undefined/],
+    [() => me.decryptBytes(null, context), /^misuse.*is null/],
+    [() => me.open({}, { from, context }), /^misuse.*is object/],
+    [() => me.needsReencryption(), /^misuse.*is undefined/],
+    [() => me.importPins(), /^misuse.*is undefined/],
+    [() => me.encrypt('Milk 🥛'.slice(0, -1), context), /^misuse.*lone surrogate/],
+    [() => me.share('\udc00', { to, context }), /^misuse.*lone surrogate/],
+  ])
+    expect(await call().catch(({ code, message }) => `${code} ${message}`), String(call)).toMatch(cause);
+  const shared = new Uint8Array(new SharedArrayBuffer(3)).fill(65);
+  expect(await me.decrypt(await me.encrypt(shared, context), context)).toBe('AAA');
+});
+
 test('a relay that knows only the kids cannot hand over a key of its own', async ({ folder }) => {
   const own = { ...recipient.keys.app_key, k: sender.keys.app_key.k };
   for (const keys of [
@@ -128,7 +154,7 @@ test('any data comes back exactly, and anything altered gives a typed error or t
   );
   const altered = (jwe) =>
     fc.oneof(
-      fc.jsonValue(),
+      fc.json(),
       fc
         .tuple(fc.nat(jwe.length), fc.nat(3), fc.string({ maxLength: 2 }))
         .map(([at, cut, added]) => jwe.slice(0, at) + added + jwe.slice(at + cut)),

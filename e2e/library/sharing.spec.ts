@@ -1,10 +1,10 @@
-import { hkdfSync } from 'node:crypto';
+import { hkdfSync, randomUUID } from 'node:crypto';
 import { CompactEncrypt, CompactSign, compactDecrypt } from 'jose';
 import { deriveAppKey } from '../../lib/vault/app-key';
 import { deriveSharingKeys } from '../../lib/vault/sharing';
 import { newVault } from '../../lib/vault/vault';
 import { expect, newEmail, ok, signUpWithVault, times } from '../harness';
-import { codeOf, replaceKeys, test } from './fixtures';
+import { codeOf, later, leaveLookups, replaceKeys, test } from './fixtures';
 
 const [TEXT, context] = ['Lunch at noon', 'note/1'];
 
@@ -98,7 +98,8 @@ test('a message outlives the keys of both, and new keys wait to be trusted', asy
   await replaceKeys(sender);
   [a, b] = [await sessionOf(sender), await sessionOf(recipient)];
   for (const reader of [b, await sessionOf(recipient, { device: 'new' })])
-    expect(await reader.open(old, options)).toMatchObject({ data: TEXT, signer: 'previous' });
+    expect(await reader.open(old, options)).toMatchObject({ data: TEXT, signer: 'previous', needsReencryption: true });
+  expect(await b.needsReencryption(old)).toBe(true);
 
   const { code, contact } = await a.share(TEXT, { to, context }).catch((error) => error);
   expect([code, contact]).toEqual(['contact_changed', { ...to, sub: b.sub, fingerprint: await b.fingerprint() }]);
@@ -106,7 +107,8 @@ test('a message outlives the keys of both, and new keys wait to be trusted', asy
   const fresh = await a.share(TEXT, { to, context });
   expect(await codeOf(b.open(fresh, { ...options, allowUnverified: true }))).toBe('contact_changed');
   await b.trust({ sub: a.sub, fingerprint: (await a.fingerprint()).toUpperCase().replaceAll(' ', '') });
-  expect((await b.open(fresh, options)).signer).toBe('current');
+  expect(await b.open(fresh, options)).toEqual({ data: TEXT, from: a.sub, signer: 'current' });
+  expect([await b.needsReencryption(fresh), await a.needsReencryption(fresh)]).toEqual([false, false]);
 
   // After a reset the directory lists none of the keys that signed these.
   const reset = await sessionOf(await signUpWithVault(keyward, { resetOf: sender }), { acceptReset: true });
@@ -181,11 +183,112 @@ test('once a sender has left, a pin verifies, and without one a message opens on
     signer: 'unverified',
   });
 
-  await keyward.sql`update limit_counters set used = 300 where key = ${`directory:${recipient.accountId}`}`;
+  await keyward.sql`delete from limit_counters where key like ${`directory-found:${recipient.accountId}:%`}`;
+  await leaveLookups(keyward, recipient, tool, 0);
   expect((await (await sessionOf(recipient)).open(message, options)).signer).toBe('current');
   // More messages under the same key cost no more lookups.
   expect(await codeOf(unknown.open(message, options))).toBe('unverified');
   const later = await sessionOf(recipient, { device: 'new' });
   const limited = await later.open(message, { ...options, allowUnverified: true }).catch((error) => error);
   expect(limited).toMatchObject({ code: 'rate_limited', retryAfter: expect.any(Number) });
+});
+
+test('pins follow a person to another device, and one that differs there waits to be trusted', async ({
+  keyward,
+  tool,
+  sessionOf,
+  deviceOf,
+}) => {
+  const [owner, friend, other] = await people(keyward, 3);
+  const [first, theirs] = [await sessionOf(owner), await sessionOf(friend), await sessionOf(other)];
+  const to = { email: friend.email };
+  const genuine = await first.contact(to);
+  const exported = await first.exportPins();
+  expect(await codeOf(theirs.importPins(exported))).toBe('unknown_key');
+  const crafted = await first.encrypt(await first.decrypt(exported, 'keyward-pins'), 'keyward-pins');
+  expect(await codeOf(first.importPins(crafted))).toBe('wrong_context');
+
+  const [{ entry }, mine] = [await rawKeys(friend, tool), await rawKeys(owner, tool)];
+  const liar = await rawKeys({ ...friend, vault: newVault() }, tool);
+  const list = (keys) =>
+    keyward.sql`update directory_entries set keys = ${keyward.sql.json(keys)} where identity_id = ${friend.id}`;
+  const forged = await mine.wrap(await liar.sign({ from: friend.id, to: owner.id }));
+  await list(liar.entry);
+  const [{ me: warned }, { me: misled }] = [await deviceOf(owner), await deviceOf(owner)];
+  expect(await warned.importPins(exported)).toEqual({ changed: [] });
+  expect(await codeOf(warned.share(TEXT, { to, context }))).toBe('contact_changed');
+
+  expect((await misled.open(forged, { from: to, context })).signer).toBe('current');
+  const misleading = await misled.exportPins();
+  expect(await misled.importPins(exported)).toEqual({ changed: [genuine] });
+  for (const call of [misled.share(TEXT, { to, context }), misled.open(forged, { from: to, context })].map(codeOf))
+    expect(await call).toBe('contact_changed');
+  await list(entry);
+  await misled.trust(genuine);
+  expect(await codeOf(misled.open(forged, { from: to, context }))).toBe('unverified');
+
+  // The same export does not bring a settled dispute back.
+  expect((await first.importPins(misleading)).changed).toHaveLength(1);
+  await first.trust(genuine);
+  expect([await first.importPins(misleading), await first.contact(to)]).toEqual([{ changed: [] }, genuine]);
+
+  // One device has seen a newer key, which the directory then took back.
+  expect(await first.importPins(await warned.exportPins())).toEqual({ changed: [] });
+  expect(await codeOf(first.contact(to))).toBe('contact_changed');
+
+  await keyward.sql`update identities set email = ${newEmail()} where id = ${friend.id}`;
+  await keyward.sql`update identities set email = ${friend.email} where id = ${other.id}`;
+  const { me: last } = await deviceOf(owner);
+  const successor = await last.contact(to);
+  expect(await last.importPins(exported)).toEqual({ changed: [genuine] });
+  expect(await codeOf(last.contact(to))).toBe('contact_changed');
+  await last.trust(successor);
+  expect([await last.importPins(exported), await last.contact(to)]).toEqual([{ changed: [] }, successor]);
+
+  await replaceKeys(owner);
+  expect(await codeOf((await sessionOf(owner)).importPins(exported))).toBe('old_key');
+});
+
+test('an inbox costs one lookup a minute, whatever its kids and however often it is loaded', async ({
+  keyward,
+  tool,
+  deviceOf,
+  network,
+}) => {
+  const [owner, ...senders] = await people(keyward, 3);
+  const [{ me, reopen }] = await Promise.all([owner, ...senders].map((user) => deviceOf(user)));
+  const [mine, ...theirs] = await Promise.all([owner, ...senders].map((user) => rawKeys(user, tool)));
+  const inbox = await Promise.all(
+    Array.from({ length: 40 }, async (_, at) => {
+      const from = [senders[0].id, senders[1].id, randomUUID(), 'no sub at all'][at % 4];
+      return {
+        from,
+        text: await mine.wrap(await theirs[at % 2].sign({ from, to: owner.id }, at < 2 ? undefined : `made-up-${at}`)),
+      };
+    }),
+  );
+  const open = (reader, { from, text }, options) =>
+    reader.open(text, { from: { sub: from }, context, allowUnverified: true, ...options });
+  const load = async (reader) => (await Promise.all(inbox.map((one) => open(reader, one)))).map(({ signer }) => signer);
+  const signers = inbox.map((_, at) => (at < 2 ? 'current' : 'unverified'));
+
+  const contacts = await Promise.all(inbox.map(({ from }) => codeOf(me.contact({ sub: from }))));
+  expect(contacts.filter(({ resolved }) => resolved)).toHaveLength(20);
+  expect(network.count('/directory')).toBe(1);
+  for (const reader of [me, await reopen().session()]) expect(await load(reader)).toEqual(signers);
+  expect(network.count('/directory')).toBe(1);
+  await me.contact({ sub: senders[0].id });
+  expect(network.count('/directory')).toBe(2);
+
+  // A pin answers on request while the directory is silent, and by itself in an app that did not wait for its session.
+  const silence = Promise.withResolvers();
+  network.intercept = (path, send) => (path === '/directory' ? silence.promise.then(send) : undefined);
+  await later(61, async () => {
+    expect((await open(me, inbox[0], { check: 'background' })).signer).toBe('current');
+    expect((await open(await reopen().session({ check: 'background' }), inbox[1])).signer).toBe('current');
+    const waiting = open(me, inbox[2], { check: 'background' });
+    silence.resolve();
+    expect((await waiting).signer).toBe('unverified');
+  });
+  expect(network.count('/directory')).toBeGreaterThan(2);
 });

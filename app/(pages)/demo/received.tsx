@@ -23,6 +23,8 @@ async function open(keys: Keys, share: StoredShare, allowUnverified = false): Pr
   const { id, from, sender, senderIsGone, message } = share;
   const options = { context: shareContext(id), allowUnverified };
   const unproved = senderIsGone ? 'gone' : 'unverified';
+  // `open` reuses the last minute's answer, in which a sender's new key may be missing. This asks anew, once for all.
+  if (!senderIsGone) await keys.contact({ email: from }).catch(() => {});
   try {
     // The address of someone who is gone may be another's by now, so reading it all the same goes by their `sub`.
     const bySub = senderIsGone && allowUnverified;

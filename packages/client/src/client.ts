@@ -1,10 +1,12 @@
-import { type App, appOf } from './app.ts';
-import { dropRequest, type KeyRequest, openRequests, readHeld, saveRequest } from './delivery.ts';
+import { originOf, parseUrl, type SignInApp, signInAppOf } from './app.ts';
+import type { Listener } from './changes.ts';
 import { KeywardError } from './errors.ts';
-import { beginSignIn, type Flow, scopeOf, type Tokens } from './oidc.ts';
-import { finishSignIn, hasEnded, openSession, signOut } from './session.ts';
+import { pinKeys } from './held.ts';
+import { beginSignIn } from './oidc.ts';
+import { awaitPopup, openPopup, reportAndClose } from './popup.ts';
+import { finishSignIn, flowOf, sessionsOf } from './session.ts';
 import { browserStore } from './store.ts';
-import type { ResetOption, Session, SignInOptions } from './types.ts';
+import type { Session, SessionOptions, SignInOptions } from './types.ts';
 
 export interface ClientOptions extends SignInOptions {
   /** A registered redirect URI on this origin, whose page calls `session()`. The default is this page. */
@@ -13,115 +15,94 @@ export interface ClientOptions extends SignInOptions {
 
 export interface Client {
   /** Who is signed in, if anyone. Call it when the page loads: on the redirect URI it finishes the sign-in. */
-  session(options?: ResetOption): Promise<Session | undefined>;
+  session(options?: SessionOptions): Promise<Session | undefined>;
   /**
-   * Leaves for Keyward, and so never resolves, unless it is with `popup`, which needs a click. `params` are further
-   * parameters of the authorization request, such as `login_hint` or `acr_values`.
+   * Leaves for Keyward, and so never resolves, unless it is with `popup`, which needs a click. `returnTo` is a path of
+   * this origin to come back to. `params` are further parameters of the authorization request, such as `login_hint`.
    */
-  signIn(options?: { popup?: boolean; params?: Record<string, string> }): Promise<Session>;
+  signIn(options?: { popup?: boolean; returnTo?: string; params?: Record<string, string> }): Promise<Session>;
   /** Removes the keys from this browser and revokes the tokens. `ofKeyward` then leaves to sign out there too. */
   signOut(options?: { ofKeyward?: boolean }): Promise<void>;
-}
-
-interface PageFlow extends Flow {
-  startedAt: string;
-  popup: boolean;
-  /** Where the popup arrived, for the page that opened it. */
-  callback?: string;
+  /** Tells of a sign-in, sign-out, revocation or new key, in any tab. Gives a function that stops it. */
+  onChange(listener: Listener<Session>): () => void;
 }
 
 const RESPONSE_PARAMS = ['code', 'state', 'iss', 'error', 'error_description', 'scope'];
-const POLL_MS = 100;
+
+/** The answer that this page is acting on. React's StrictMode, for one, calls `session()` twice at once. */
+let answering: Promise<boolean> | undefined;
 
 const pageIsLeaving = (): Promise<never> => new Promise(() => {});
 
-const findRequest = async (app: App, state: string | null): Promise<KeyRequest<PageFlow> | undefined> =>
-  (await openRequests<PageFlow>(app)).find(({ flow }) => flow.state === state);
+const isThisPage = (url: string): boolean => url.split(/[?#]/)[0] === location.href.split(/[?#]/)[0];
 
-/** Takes the code out of the address bar, and puts back the query and fragment that this page had before. */
-function tidyAddress(startedAt = ''): void {
-  const url = new URL(location.href);
+function onThisOrigin(name: string, path: string): string {
+  const url = typeof path === 'string' ? parseUrl(path, location.href) : undefined;
+  if (url && originOf(url) === originOf(location)) return url.href;
+  throw new KeywardError('misuse', { detail: `${name} must be on this origin` });
+}
+
+/** Gives whether it was the answer to a sign-in that was under way. */
+async function takeAnswer(app: SignInApp, url: URL, acceptReset?: boolean): Promise<boolean> {
+  const answer = new URLSearchParams(url.search);
+  const flow = await flowOf(app, answer);
+  // The code leaves the address bar, and this page gets back the query and fragment that it had before.
   for (const name of RESPONSE_PARAMS) url.searchParams.delete(name);
-  const wasHere = startedAt.split(/[?#]/)[0] === url.origin + url.pathname;
-  history.replaceState(history.state, '', wasHere ? startedAt : url);
-}
+  const address = [flow?.returnTo, flow?.startedAt].find((before) => before && isThisPage(before));
+  history.replaceState(history.state, '', address ?? url);
 
-/** Acts on Keyward's answer, if the page's address is one. Call it under the lock `keys`. */
-async function takeAnswer(app: App): Promise<'none' | 'finished' | 'passed on'> {
-  const url = new URL(location.href);
-  if (url.searchParams.get('iss') !== app.issuer || !url.searchParams.has('state')) return 'none';
-  const request = await findRequest(app, url.searchParams.get('state'));
-  tidyAddress(request?.flow.startedAt);
-  if (!request) {
-    // An app that signs in whenever nobody is would otherwise go round for ever.
-    if (await readHeld(app)) return 'none';
-    throw new KeywardError('cancelled', { detail: 'this browser did not begin that sign-in, or has finished it' });
-  }
-  if (request.flow.popup) {
-    await saveRequest(app, { ...request, flow: { ...request.flow, callback: url.href } });
-    return 'passed on';
-  }
-  await dropRequest(app, request);
-  await finishSignIn(app, request, url);
-  return 'finished';
-}
-
-async function awaitPopup(app: App, popup: Window, state: string): Promise<Session> {
-  while (!popup.closed) await new Promise((resolve) => setTimeout(resolve, POLL_MS));
-  await app.store.locked('keys', async () => {
-    const request = await findRequest(app, state);
-    if (request) await dropRequest(app, request);
-    if (!request?.flow.callback) throw new KeywardError('cancelled', { detail: 'the popup was closed' });
-    await finishSignIn(app, request, new URL(request.flow.callback));
-  });
-  return openSession(app);
+  const finishing = finishSignIn(app, answer);
+  await (flow?.popup ? reportAndClose(app, flow.state, finishing) : finishing);
+  if (!flow?.returnTo || isThisPage(flow.returnTo)) return flow !== undefined;
+  await pinKeys(app, acceptReset);
+  location.replace(flow.returnTo);
+  return pageIsLeaving();
 }
 
 /** For an app that runs in the browser and is registered with `--public`. */
 export function createClient(options: ClientOptions): Client {
-  const scope = scopeOf(options, 'email offline_access');
-  const app = appOf(options, scope.split(' ').includes('sharing'), browserStore);
+  const app = signInAppOf(options, 'email offline_access', browserStore);
+  const sessions = sessionsOf(app);
 
   function redirectUri(): string {
     const uri = options.redirectUri ?? location.origin + location.pathname;
-    const url = URL.canParse(uri, location.href) ? new URL(uri, location.href) : undefined;
-    if (url?.origin !== location.origin)
-      throw new KeywardError('misuse', { detail: 'redirectUri must be on this origin' });
+    const whole = onThisOrigin('redirectUri', uri);
     // It is compared letter by letter, and a URL would gain a slash.
-    return URL.canParse(uri) ? uri : url.href;
+    return parseUrl(uri) ? uri : whole;
   }
 
   return {
-    async session({ acceptReset } = {}) {
-      const answer = await app.store.locked('keys', () => takeAnswer(app));
-      if (answer === 'passed on') {
-        window.close();
-        return pageIsLeaving();
+    onChange: sessions.onChange,
+
+    async session(given = {}) {
+      const url = parseUrl(globalThis.location?.href);
+      if (!url) throw new KeywardError('unsupported', { detail: 'createClient needs a browser' });
+      if (url.searchParams.get('iss') === app.issuer && url.searchParams.has('state')) {
+        answering ??= takeAnswer(app, url, given.acceptReset).finally(() => {
+          answering = undefined;
+        });
       }
-      const held = await readHeld<Tokens>(app);
-      const asked = held?.tokens.scope.split(' ');
-      if (!held || !scope.split(' ').every((name) => asked?.includes(name))) return undefined;
-      if (answer === 'none' && (await hasEnded(app, held))) return undefined;
-      return openSession(app, acceptReset);
+      return sessions.session(given, await answering);
     },
 
-    async signIn({ popup = false, params } = {}) {
-      // Before anything is awaited, while the click still counts.
-      const opened = popup ? window.open('', '_blank', 'popup,width=480,height=720') : undefined;
-      if (opened === null) throw new KeywardError('popup_blocked');
+    async signIn({ popup = false, returnTo: path, params } = {}) {
+      const returnTo = path === undefined ? undefined : onThisOrigin('returnTo', path);
+      const place = { redirectUri: redirectUri(), startedAt: location.href, popup };
+      const opened = popup ? openPopup() : undefined;
       try {
-        const { url, request } = await beginSignIn(app, { redirectUri: redirectUri(), scope }, params);
-        const flow: PageFlow = { ...request.flow, startedAt: location.href, popup };
-        await app.store.locked('keys', () => saveRequest(app, { ...request, flow }));
+        const { url, state } = await beginSignIn(app, opened ? place : { ...place, returnTo }, params);
         (opened ?? window).location.href = url;
-        return await (opened ? awaitPopup(app, opened, flow.state) : pageIsLeaving());
+        await (opened ? awaitPopup(app, opened, state) : pageIsLeaving());
       } finally {
         opened?.close();
       }
+      const me = await sessions.signedIn();
+      if (returnTo && returnTo !== location.href) location.assign(returnTo);
+      return me;
     },
 
     async signOut({ ofKeyward = false } = {}) {
-      await signOut(app);
+      await sessions.signOut();
       if (!ofKeyward) return;
       const query = new URLSearchParams({ client_id: app.clientId, post_logout_redirect_uri: redirectUri() });
       location.href = `${app.issuer}/_/oauth2/sessions/logout?${query}`;

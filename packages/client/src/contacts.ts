@@ -10,7 +10,17 @@ export interface Pin {
   retired: Signer[];
   /** The directory has since shown a newer key. That is not forgotten when it is out of reach, or takes it back. */
   superseded?: true;
+  /** Imported pins that differed from this one: their fingerprints, and the signing keys on which all agree. */
+  dispute?: { fingerprints: string[]; agreed: Signer[] };
+  /** The disputes that `trust` has ended, so that the same export does not begin them again. */
+  settled?: string[];
 }
+
+export const contactPins = (own: string): string => `pin contact ${own} `;
+
+/** Each holds a `sub`. `DISPUTED` and a `sub` is nobody's, and stands where an import gave the address to that other. */
+export const addressPins = (own: string): string => `pin address ${own} `;
+export const DISPUTED = '?';
 
 export const signersOf = (pin?: Pin): Signer[] => (pin ? [...pin.entry.signers, ...pin.retired] : []);
 
@@ -20,7 +30,7 @@ export interface Contacts {
   listed(name: Name, age: Age): Promise<Entry | undefined>;
   pinned(name: Name): Promise<Pin | undefined>;
   /** Someone's entry, if the directory and the pin agree on it. */
-  confirmed(name: Name, age: 'recent' | 'fresh'): Promise<Entry>;
+  confirmed(name: Name, age: Age): Promise<Entry>;
   trust(name: Name, fingerprint: string): Promise<void>;
 }
 
@@ -35,11 +45,11 @@ const digitsOf = (fingerprint: string): string => fingerprint.replace(/[\s:-]/g,
 
 /** Nobody's word is taken for the keys of `own`. An address is pinned too, or it could be given to another `sub`. */
 export function contactsOf({ store }: App, directory: Directory, own: Entry): Contacts {
-  const keysOf = (sub: string): string => `pin contact ${own.sub} ${sub}`;
-  const ownerOf = (email: string): string => `pin address ${own.sub} ${email}`;
+  const keysOf = (sub: string): string => contactPins(own.sub) + sub;
+  const ownerOf = (email: string): string => addressPins(own.sub) + email;
 
   async function lookUp(name: Name, age: Age): Promise<Entry | undefined> {
-    const entry = name.by === 'sub' && name.value === own.sub ? own : await directory(name, age);
+    const entry = name.by === 'sub' && name.value === own.sub ? own : await directory.lookUp(name, age);
     return entry?.sub === own.sub ? own : entry;
   }
 
@@ -82,9 +92,17 @@ export function contactsOf({ store }: App, directory: Directory, own: Entry): Co
       if (!entry) throw new KeywardError('not_found');
       if (digitsOf(await fingerprintOf(entry)) !== digitsOf(fingerprint)) throw await changed(name, entry);
       await store.locked('contacts', async () => {
-        const known = signersOf(await store.get<Pin>(keysOf(entry.sub)));
+        const pin = await store.get<Pin>(keysOf(entry.sub));
+        // A key that only one side of a dispute knows may be a liar's.
+        const known = pin?.dispute?.agreed ?? signersOf(pin);
         const retired = known.filter(({ x }) => entry.signers.every((signer) => signer.x !== x));
-        await store.set(keysOf(entry.sub), { entry, retired });
+        const owner = name.by === 'email' ? await store.get<string>(ownerOf(name.value)) : undefined;
+        const settled = [
+          ...(pin?.settled ?? []),
+          ...(pin?.dispute?.fingerprints ?? []),
+          ...(owner?.startsWith(DISPUTED) ? [`${name.value} ${owner}`] : []),
+        ];
+        await store.set(keysOf(entry.sub), { entry, retired, ...(settled.length > 0 && { settled }) });
         if (name.by === 'email') await store.set(ownerOf(name.value), entry.sub);
       });
     },

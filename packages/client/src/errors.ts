@@ -18,6 +18,9 @@ const ADVICE = {
   unknown_key:
     'This was encrypted for someone else, or to a key that is not here. Keep it: it may open after a new sign-in, ' +
     'or once the person has restored their older keys.',
+  old_key:
+    'These pins were exported under a key that has since been replaced, so a thief could have made them. Export anew.',
+  invalid_token: 'The token is missing, has ended, or is not for this app. Answer 401, or 400 to a logout.',
   damaged: 'This is not a ciphertext of the expected kind, or it was altered. Get it again from where it is stored.',
   too_large: 'This is too large for one string: 400 MB to encrypt, and about half that to share. Use encryptFile().',
   not_text: 'The data is not UTF-8 text. Read it with decryptBytes() or openBytes().',

@@ -1,5 +1,4 @@
-import { base64url } from 'jose';
-import { type Bytes, textOf } from './bytes.ts';
+import { type Bytes, fromBase64Url, textOf, toBase64Url } from './bytes.ts';
 import {
   chunkAt,
   decryptChunks,
@@ -76,7 +75,7 @@ export const headerContext = (context: string): string => `keyward-file:${contex
 function keyIn(plaintext: Uint8Array): Bytes {
   try {
     const { version, key } = JSON.parse(textOf(plaintext));
-    if (version === 1 && typeof key === 'string' && /^[\w-]{43}$/.test(key)) return base64url.decode(key) as Bytes;
+    if (version === 1 && typeof key === 'string' && /^[\w-]{43}$/.test(key)) return fromBase64Url(key);
   } catch {}
   throw new KeywardError('damaged', { detail: 'this is not the header of a file of version 1' });
 }
@@ -107,7 +106,7 @@ export async function encryptFile(
   options.signal?.throwIfAborted();
   const key = crypto.getRandomValues(new Uint8Array(KEY_BYTES));
   // First, so that a refusal leaves the source unread for another try.
-  const header = await writeHeader(JSON.stringify({ version: 1, key: base64url.encode(key) }), headerContext(context));
+  const header = await writeHeader(JSON.stringify({ version: 1, key: toBase64Url(key) }), headerContext(context));
   const stop = new AbortController();
   const progress = progressOf(options, seekable(source)?.size);
   const chunks = await encryptChunks(key, context, takerOf(piecesOf(source, stop.signal)), progress.add);

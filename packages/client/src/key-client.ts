@@ -1,23 +1,24 @@
 import { type App, appOf } from './app.ts';
-import {
-  dropRequest,
-  forget,
-  newRequest,
-  openDelivery,
-  openRequests,
-  pinKeys,
-  readHeld,
-  saveHeld,
-  saveRequest,
-} from './delivery.ts';
+import { changesOf, type Listener } from './changes.ts';
+import { dropRequests, newRequest, openDelivery, openRequests } from './delivery.ts';
 import { KeywardError, requireText } from './errors.ts';
+import { dropHeld, pinKeys, readHeld, replaceHeld } from './held.ts';
 import { keysOf } from './keys.ts';
 import { browserStore } from './store.ts';
 import type { AppOptions, Keys, ResetOption } from './types.ts';
 
 export interface KeyClientOptions extends AppOptions {
-  /** For an app that asks for the scope `sharing`: gives the access token with which the directory is asked. */
+  /**
+   * For an app that asks for the scope `sharing`: gives the access token with which the directory is asked. If the token
+   * response has a `directory_token`, give that.
+   */
   sharing?: { accessToken(): string | Promise<string> };
+}
+
+/** What the app's server passes on: who is signed in, and the token response's `keys_jwe`. */
+export interface Delivery {
+  sub: string;
+  keysJwe?: string;
 }
 
 export interface KeyClient {
@@ -27,17 +28,21 @@ export interface KeyClient {
    * The keys of the person who is signed in: from the token response's `keys_jwe` the first time, and from this
    * browser afterwards. Undefined if it has none, and they must sign in again.
    */
-  receive(delivery: { sub: string; keysJwe?: string } & ResetOption): Promise<Keys | undefined>;
-  /** At sign-out: removes the keys from this browser. */
+  receive(delivery: Delivery & ResetOption): Promise<Keys | undefined>;
+  /** The keys that this browser has, whoever's they are: for a page that cannot reach the app's server. */
+  stored(): Promise<Keys | undefined>;
+  /** At sign-out, and whenever the app's server has no session: removes the keys from this browser. */
   forget(): Promise<void>;
+  /** Tells of keys that arrive, change or go, in any tab. Gives a function that stops it. */
+  onChange(listener: Listener<Keys>): () => void;
 }
 
 async function takeDelivery(app: App, sub: string, keysJwe: string): Promise<void> {
   for (const request of await openRequests(app)) {
-    const keys = await openDelivery(app, request, keysJwe);
+    const keys = await openDelivery(request, keysJwe);
     if (!keys) continue;
-    await saveHeld(app, { sub, keys, tokens: undefined });
-    return dropRequest(app, request);
+    await replaceHeld(app, sub, keys, undefined);
+    return dropRequests(app, ({ keysJwk }) => keysJwk === request.keysJwk);
   }
 }
 
@@ -46,22 +51,29 @@ export function keyClientOf(app: App, sharing: KeyClientOptions['sharing']): Key
     if (!sharing) throw new KeywardError('misuse', { detail: 'this call needs the option `sharing`' });
     return sharing.accessToken();
   };
+  const { current, onChange } = changesOf(app, {
+    identify: ({ keys }) => (!app.sharing || keys[0].sharing ? true : undefined),
+    make: ({ sub }) => keysOf(app, sub, token),
+  });
   return {
-    async request() {
-      const request = await newRequest(undefined);
-      await app.store.locked('keys', () => saveRequest(app, request));
-      return request.keysJwk;
+    onChange,
+    request: () => app.store.locked('keys', () => newRequest(app, undefined)),
+    async receive(delivery) {
+      requireText('sub', delivery?.sub);
+      const { sub, keysJwe, acceptReset } = delivery;
+      if (keysJwe) await app.store.locked('keys', () => takeDelivery(app, sub, keysJwe));
+      if ((await readHeld(app))?.sub !== sub) return undefined;
+      const keys = await pinKeys(app, acceptReset).then(current);
+      return keys?.sub === sub ? keys : undefined;
     },
-    receive: ({ sub, keysJwe, acceptReset }) =>
+    stored: () => pinKeys(app).then(current),
+    forget: () =>
       app.store.locked('keys', async () => {
-        requireText('sub', sub);
-        if (keysJwe) await takeDelivery(app, sub, keysJwe);
-        const held = await readHeld(app);
-        if (held?.sub !== sub || (app.sharing && !held.keys[0].sharing)) return undefined;
-        await pinKeys(app, held, acceptReset);
-        return keysOf(app, sub, token);
+        // With nobody to sign out, a request is a sign-in that another tab has begun.
+        if (!(await app.store.get('held'))) return;
+        await dropHeld(app);
+        await dropRequests(app, () => true);
       }),
-    forget: () => app.store.locked('keys', () => forget(app)),
   };
 }
 

@@ -1,27 +1,42 @@
 import type { App } from './app.ts';
 import type { AppKeys } from './app-keys.ts';
-import { type Bytes, bytesOf, textOf } from './bytes.ts';
+import { bytesOf, textOf } from './bytes.ts';
 import { decrypt, encrypt, needsReencryption } from './ciphertext.ts';
 import { type Contacts, contactOf, contactsOf } from './contacts.ts';
 import { CORE, type Core } from './core.ts';
-import { currentKeys } from './delivery.ts';
 import { directoryOf, nameOf, type TokenSource } from './directory.ts';
 import { fingerprintOf, ownEntry } from './entry.ts';
 import { KeywardError, requireText } from './errors.ts';
 import { decryptFile, encryptFile } from './files.ts';
+import { currentKeys } from './held.ts';
 import { readMessage, writeMessage } from './message.ts';
+import { exportPins, importPins } from './pins.ts';
 import { judgeSender } from './sender.ts';
-import type { Keys } from './types.ts';
+import type { Check, Keys } from './types.ts';
 
-export function keysOf(app: App, sub: string, token: TokenSource): Keys {
-  const directory = directoryOf(app, token);
+/** How long an app that asked for its session in the background waits for a silent directory, where a pin would do. */
+const LOCAL_FIRST_MS = 1000;
+
+export function isBackground(check: Check | undefined): boolean {
+  if (check === undefined || check === 'wait' || check === 'background') return check === 'background';
+  throw new KeywardError('misuse', { detail: "check must be 'wait' or 'background'" });
+}
+
+/** Without `assertLive`, the directory is asked whether it still takes the token. */
+export function keysOf(app: App, sub: string, token: TokenSource, assertLive?: () => Promise<void>): Keys {
+  const directory = directoryOf(app, sub, token);
   const held = (): Promise<AppKeys> => currentKeys(app, sub);
   const contacts = async (): Promise<Contacts> => contactsOf(app, directory, ownEntry(sub, await held()));
 
   const decryptBytes: Keys['decryptBytes'] = async (ciphertext, context) => {
     requireText('context', context);
-    return (await decrypt(await held(), ciphertext, context, app.requireContext)) as Bytes;
+    return decrypt(await held(), ciphertext, context, app.requireContext);
   };
+
+  function patienceOf(check: Check | undefined): number | undefined {
+    if (isBackground(check)) return 0;
+    return app.isLocalFirst && !check ? Math.max(0, LOCAL_FIRST_MS - directory.silentMs()) : undefined;
+  }
 
   const openBytes: Keys['openBytes'] = async (jwe, options) => {
     requireText('context', options?.context);
@@ -29,9 +44,9 @@ export function keysOf(app: App, sub: string, token: TokenSource): Keys {
     const message = await readMessage(await held(), jwe);
     if (message.to !== sub) throw new KeywardError('wrong_recipient');
     if (message.context !== options.context) throw new KeywardError('wrong_context');
-    const signer = await judgeSender(await contacts(), sender, message);
+    const signer = await judgeSender(await contacts(), sender, message, patienceOf(options.check));
     if (signer === 'unverified' && options.allowUnverified !== true) throw new KeywardError('unverified');
-    return { data: message.data as Bytes, from: message.from, signer };
+    return { data: message.data, from: message.from, signer, ...(message.isToOlderKey && { needsReencryption: true }) };
   };
 
   const core: Core = {
@@ -40,12 +55,12 @@ export function keysOf(app: App, sub: string, token: TokenSource): Keys {
     keys: held,
     contacts,
     async lookUpMany(subs) {
-      const entries = await Promise.all(subs.map((value) => directory({ by: 'sub', value }, 'fresh')));
+      const entries = await Promise.all(subs.map((value) => directory.lookUp({ by: 'sub', value }, 'fresh')));
       return new Map(entries.flatMap((entry) => (entry ? [[entry.sub, entry]] : [])));
     },
     async assertLive() {
       await held();
-      await directory({ by: 'sub', value: sub }, 'fresh');
+      await (assertLive?.() ?? directory.lookUp({ by: 'sub', value: sub }, 'fresh'));
     },
   };
 
@@ -82,6 +97,8 @@ export function keysOf(app: App, sub: string, token: TokenSource): Keys {
       const name = nameOf(contact.email === undefined ? contact : { email: contact.email });
       await (await contacts()).trust(name, contact.fingerprint);
     },
+    exportPins: async () => exportPins(app.store, sub, await held()),
+    importPins: async (text) => importPins(app.store, sub, await held(), text),
     fingerprint: async () => fingerprintOf(ownEntry(sub, await held())),
   };
 }

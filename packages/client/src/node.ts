@@ -3,17 +3,19 @@ import { once } from 'node:events';
 import { createServer, type Server } from 'node:http';
 import { homedir } from 'node:os';
 import { join } from 'node:path';
-import { appOf } from './app.ts';
+import { type SignInApp, signInAppOf } from './app.ts';
 import { failingAs, KeywardError } from './errors.ts';
 import { nodeStore } from './node-store.ts';
-import { beginSignIn, scopeOf } from './oidc.ts';
-import { finishSignIn, openSession, signOut } from './session.ts';
-import type { ResetOption, Session, SignInOptions } from './types.ts';
+import { beginSignIn } from './oidc.ts';
+import { finishSignIn, sessionsOf } from './session.ts';
+import type { StringStore } from './text-store.ts';
+import type { Session, SessionOptions, SignInOptions } from './types.ts';
 
 export { type ErrorCode, KeywardError } from './errors.ts';
+export type { StringStore } from './text-store.ts';
 export type { Claims, Contact, Keys, Opened, OpenOptions, Person, Session } from './types.ts';
 
-export interface NodeOptions extends SignInOptions, ResetOption {
+export interface NodeOptions extends SignInOptions, SessionOptions {
   /** The default is `http://127.0.0.1/callback`. Without a port, it listens on any that is free. */
   redirectUri?: string;
   /** Further parameters of the authorization request, such as `login_hint`. */
@@ -22,6 +24,8 @@ export interface NodeOptions extends SignInOptions, ResetOption {
   openBrowser?(url: string): unknown;
   /** Where hashes of keys are kept between runs. The default is `keyward` in `$XDG_STATE_HOME` or `~/.local/state`. */
   pinFolder?: string;
+  /** Keeps the key itself and the tokens between runs, so that the person signs in once. Without it each run signs in. */
+  store?: StringStore;
   /** Ends the wait for the person. The default is ten minutes. */
   signal?: AbortSignal;
 }
@@ -71,25 +75,45 @@ function nextAnswer(server: Server, redirectUri: string, state: string, signal: 
   });
 }
 
-/** Signs the person in through their browser, for a program that is registered with `--public`. */
-export async function signIn(options: NodeOptions): Promise<Session> {
+function appOf(options: NodeOptions): SignInApp {
   const folder = options?.pinFolder ?? join(process.env.XDG_STATE_HOME || join(homedir(), '.local/state'), 'keyward');
-  const scope = scopeOf(options, 'email');
-  const app = appOf(options, scope.split(' ').includes('sharing'), (name) => nodeStore(folder, name));
+  const scope = options?.store ? 'email offline_access' : 'email';
+  return signInAppOf(options, scope, (name) => nodeStore(folder, name, options.store));
+}
+
+async function signInThroughBrowser(app: SignInApp, options: NodeOptions): Promise<void> {
   const { openBrowser = startBrowser, signal = AbortSignal.timeout(WAIT_MS) } = options;
   const server = createServer();
   try {
     const redirectUri = await listen(server, options.redirectUri ?? 'http://127.0.0.1/callback');
-    const { url, request } = await beginSignIn(app, { redirectUri, scope }, options.params);
-    const answer = nextAnswer(server, redirectUri, request.flow.state, signal);
+    const { url, state } = await beginSignIn(app, { redirectUri }, options.params);
+    const answer = nextAnswer(server, redirectUri, state, signal);
     const opening = failingAs('cancelled', () => signal.aborted || openBrowser(url));
     const callback = await Promise.race([answer, opening.then(() => answer)]);
-    await app.store.locked('keys', () => finishSignIn(app, request, callback));
+    await finishSignIn(app, callback.searchParams);
   } finally {
     server.close().closeAllConnections();
   }
-  return openSession(app, options.acceptReset).catch(async (error: unknown) => {
-    await signOut(app);
+}
+
+/** The session in `store`, if there is one and it stands. It opens no browser. */
+export async function session(options: NodeOptions): Promise<Session | undefined> {
+  return sessionsOf(appOf(options)).session(options);
+}
+
+/**
+ * Gives the session in `store`, or else signs the person in through their browser, for a program that is registered
+ * with `--public`.
+ */
+export async function signIn(options: NodeOptions): Promise<Session> {
+  const app = appOf(options);
+  const sessions = sessionsOf(app);
+  const stored = await sessions.session(options);
+  if (stored) return stored;
+  await signInThroughBrowser(app, options);
+  return sessions.signedIn(options.acceptReset).catch(async (error: unknown) => {
+    // In a store it waits for `acceptReset`. In memory nothing could use it again.
+    if (!options.store) await sessions.signOut();
     throw error;
   });
 }
