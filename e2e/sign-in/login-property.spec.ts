@@ -1,4 +1,5 @@
 import * as fc from 'fast-check';
+import { codeIn } from '../../lib/runtime/testing/mailbox';
 import {
   Agent,
   authorizationPath,
@@ -59,13 +60,7 @@ async function answerOf(keyward, person, method, login) {
   await expect
     .poll(() => keyward.sql`select from mail_queue where recipient = ${person.email}`, { intervals: [10] })
     .toHaveLength(0);
-  return {
-    code:
-      keyward.mailbox
-        .to(person.email)
-        .findLast(({ subject }) => /^\d{6}/.test(subject))
-        ?.subject.slice(0, 6) ?? '0',
-  };
+  return { code: keyward.mailbox.to(person.email).map(codeIn).findLast(Boolean) ?? '0' };
 }
 
 const mostly = (usual, odd) => fc.oneof({ weight: 5, arbitrary: fc.constant(usual) }, odd);

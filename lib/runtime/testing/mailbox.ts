@@ -8,6 +8,10 @@ import type { Mail } from './published';
 
 const PATIENCE_MS = 30_000;
 
+/** A reset's code is only in the body, on a line of its own. */
+export const codeIn = ({ subject, text }: Mail): string =>
+  (/^(\d{6}) /.exec(subject) ?? /^(\d{6})$/m.exec(text))?.[1] ?? '';
+
 /** A real SMTP server on loopback that keeps what it receives. */
 export class Mailbox implements Published.Mailbox {
   messages: Mail[] = [];
@@ -62,19 +66,23 @@ export class Mailbox implements Published.Mailbox {
     return once(this.#arrivals, address, { signal });
   }
 
-  async next(address: string, subject = /./): Promise<Mail> {
+  async #first(address: string, fits: (mail: Mail) => boolean, wanted: string): Promise<Mail> {
     const signal = AbortSignal.timeout(PATIENCE_MS);
     while (true) {
-      const found = this.to(address).find((mail, at) => mail.subject.search(subject) >= 0 && this.take(mail, at));
+      const found = this.to(address).find((mail, at) => fits(mail) && this.take(mail, at));
       if (found) return found;
       await this.arrival(address, signal).catch(() => {
-        throw new Error(`No mail to ${address} like ${subject}`);
+        throw new Error(`No mail to ${address} ${wanted}`);
       });
     }
   }
 
+  next(address: string, subject = /./): Promise<Mail> {
+    return this.#first(address, (mail) => mail.subject.search(subject) >= 0, `like ${subject}`);
+  }
+
   async code(address: string): Promise<string> {
-    return (await this.next(address, /^\d{6} /)).subject.slice(0, 6);
+    return codeIn(await this.#first(address, (mail) => codeIn(mail) !== '', 'with a code'));
   }
 
   close(): Promise<void> {

@@ -6,6 +6,7 @@ import { db, transaction } from '@/lib/platform/db';
 import { currentRequest } from '@/lib/platform/http/context';
 import { ApiError } from '@/lib/platform/http/errors';
 import { translator } from '@/lib/platform/i18n';
+import { isolate } from '@/lib/platform/i18n/isolate';
 import { chooseLocale } from '@/lib/platform/i18n/locales';
 import { giveBack, spend } from '@/lib/platform/limits';
 import { queueMail } from '@/lib/platform/mail/queue';
@@ -19,19 +20,25 @@ import type { Login } from './state';
 export const CODE_SECONDS = 10 * MINUTE;
 export const CODE_TRIES = 5;
 
-export const NO_CODE: FlowChange = { codeMac: null, codeSentAt: null, codeTries: 0 };
+const NO_EARLIER_CODE = { earlierCodeMac: null, earlierCodeSentAt: null, codeTries: 0 };
+
+export const NO_CODE: FlowChange = { codeMac: null, codeSentAt: null, ...NO_EARLIER_CODE };
 
 export const newCode = (): string => String(randomInt(1_000_000)).padStart(6, '0');
 
 const macOf = ({ flow, person }: Login, code: string): string => sign('emailed-code', flow.id, person.id, code);
 
-const ageOfCode = ({ codeSentAt }: Flow): number => (codeSentAt ? secondsSince(codeSentAt) : Number.POSITIVE_INFINITY);
+const ageOf = (sentAt: Date | null): number => (sentAt ? secondsSince(sentAt) : Number.POSITIVE_INFINITY);
 
-export const secondsUntilResend = (flow: Flow): number => Math.max(0, Math.ceil(RESEND_AFTER - ageOfCode(flow)));
+export const secondsUntilResend = (flow: Flow): number => Math.max(0, Math.ceil(RESEND_AFTER - ageOf(flow.codeSentAt)));
 
-export const hasLiveCode = (flow: Flow): boolean => ageOfCode(flow) < CODE_SECONDS && flow.codeTries < CODE_TRIES;
+export const hasLiveCode = (flow: Flow): boolean =>
+  ageOf(flow.codeSentAt) < CODE_SECONDS && flow.codeTries < CODE_TRIES;
 
-/** Mails a new code, which voids the flow's last one. `change` is applied to the flow in the same statement. */
+/**
+ * Mails a new code. The one before it still works, since mail can be slow, and the two share their tries. `change` is
+ * applied to the flow in the same statement.
+ */
 export async function sendCode(login: Login, change?: FlowChange): Promise<Flow> {
   await spend(...allowances(CODE_MAILS, login));
   const { flow, person } = login;
@@ -39,19 +46,30 @@ export async function sendCode(login: Login, change?: FlowChange): Promise<Flow>
   const locale = chooseLocale(flow.params.ui_locales, person.locale, currentRequest()?.acceptLanguage);
   const t = translator(locale);
   const purpose = flow.reset && person.accountId ? 'reset' : 'signIn';
+  const { name } = settings();
+  // A subject shows on a locked phone, and so never holds a code that resets an account.
+  const subject =
+    purpose === 'reset'
+      ? t('login.mail.resetSubject', { name, password: String(person.hasPassword) })
+      : t('login.mail.subject', { code, name });
+  const earlier = hasLiveCode(flow)
+    ? { earlierCodeMac: flow.codeMac, earlierCodeSentAt: flow.codeSentAt }
+    : NO_EARLIER_CODE;
   return transaction(async () => {
     const updated = await updateFlow(flow, {
       ...change,
+      ...earlier,
       codeMac: macOf(login, code),
       codeSentAt: new Date(),
-      codeTries: 0,
     });
     await queueMail(
       {
         to: person.email,
         locale,
-        subject: t('login.mail.subject', { code, name: settings().name }),
-        paragraphs: [t(`login.mail.${purpose}`, { app: flow.client.name })],
+        subject,
+        paragraphs: [
+          t(`login.mail.${purpose}`, { app: isolate(flow.client.name), password: String(person.hasPassword) }),
+        ],
         code,
         footnote: t('login.mail.footnote'),
       },
@@ -66,7 +84,12 @@ export async function checkCode(login: Login, code: string): Promise<void> {
     .update(flows)
     .set({ codeTries: sql`${flows.codeTries} + 1` })
     .where(and(eq(flows.id, login.flow.id), lt(flows.codeTries, CODE_TRIES)))
-    .returning({ mac: flows.codeMac });
+    .returning({
+      mac: flows.codeMac,
+      sentAt: flows.codeSentAt,
+      earlierMac: flows.earlierCodeMac,
+      earlierSentAt: flows.earlierCodeSentAt,
+    });
   if (!current) {
     const wait = Math.max(1, secondsUntilResend(login.flow));
     throw new ApiError(
@@ -77,12 +100,13 @@ export async function checkCode(login: Login, code: string): Promise<void> {
       wait,
     );
   }
+  const isCodeOf = (mac: string | null): boolean => sameSecret(mac ?? '', macOf(login, code));
   await guess(CODE_GUESSES, login, () => {
-    if (!sameSecret(current.mac ?? '', macOf(login, code))) {
+    if (!isCodeOf(current.mac) && !isCodeOf(current.earlierMac)) {
       throw new ApiError('forbidden', 'body', 'The code is wrong.', { code: 'invalid' });
     }
   });
-  if (ageOfCode(login.flow) >= CODE_SECONDS)
+  if (ageOf(isCodeOf(current.mac) ? current.sentAt : current.earlierSentAt) >= CODE_SECONDS)
     throw new ApiError('forbidden', 'body', 'The code has expired.', { code: 'expired' });
   await giveBack(ofNetwork(CODE_MAILS.perNetwork, login));
 }
