@@ -45,3 +45,17 @@ test('tells a backup code from a typo, and takes no other text for a key', async
   });
   await fc.assert(property, { seed: 1 });
 });
+
+test('reads the key in the whole downloaded file, however a field joins its lines', async () => {
+  const property = fc.property(secrets, fc.constantFrom('\n', '\r\n', ' ', ''), async (secret, newline) => {
+    const caption =
+      'Recovery key of kwi.kw1@example.com at kw1.example. It keeps your data if you lose your other ways in.';
+    const file = ['\ufeff', caption, '', await formatRecoveryKey(secret), ''].join(newline);
+    expect((await parseRecoveryKey(file)).secret).toEqual(secret);
+    expect(looksLikeRecoveryKey(file)).toBe(true);
+  });
+  await fc.assert(property, { seed: 1 });
+  await expect(
+    parseRecoveryKey('Backup codes of a@example.com. 7g2k-m4x9-q8rt-03vd 7g2k-m4x9-q8rt-03ve'),
+  ).rejects.toThrow('backup_code');
+});

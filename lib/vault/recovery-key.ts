@@ -36,21 +36,28 @@ function tidy(typed: string): string {
   return compact.toUpperCase().replaceAll('O', '0').replace(/[IL]/g, '1');
 }
 
+/** Each stretch of a text that has a key's prefix and length. The downloaded file has a caption around it. */
+const keysWithin = (text: string): string[] =>
+  Array.from(text.matchAll(/KW1(?=([0-9A-Z]{36}))/g), ([, digits = '']) => digits);
+
 export function looksLikeRecoveryKey(typed: string): boolean {
   const text = tidy(typed);
-  return text.startsWith(PREFIX) && text.length > SECRET_DIGITS;
+  return (text.startsWith(PREFIX) && text.length > SECRET_DIGITS) || /KW1(-\w{6}){6}/.test(typed);
 }
 
-/** Forgives case, spacing, look-alike letters and a missing prefix. Any other slip fails the checksum. */
-export async function parseRecoveryKey(typed: string): Promise<Opener> {
-  const text = tidy(typed);
-  if (text.length === BACKUP_CODE_DIGITS && !text.startsWith(PREFIX)) throw new VaultError('backup_code');
-  const digits = text.slice(-SECRET_DIGITS - CHECK_DIGITS);
+async function secretOf(digits: string): Promise<Bytes | undefined> {
   const values = Array.from(digits.slice(0, SECRET_DIGITS), (digit) => Math.max(0, ALPHABET.indexOf(digit)));
   const secret = Uint8Array.from(regroup(values, 5, 8));
-  const expected = await digitsOf(secret);
-  if (secret.length !== SECRET_BYTES || (text !== expected && text !== PREFIX + expected)) {
-    throw new VaultError('mistyped_recovery_key');
+  return secret.length === SECRET_BYTES && digits === (await digitsOf(secret)) ? secret : undefined;
+}
+
+/** Forgives case, spacing, look-alike letters, a missing prefix, and text around a whole key. Any other slip fails the checksum. */
+export async function parseRecoveryKey(typed: string): Promise<Opener> {
+  const text = tidy(typed);
+  for (const digits of [text, ...keysWithin(text)]) {
+    const secret = await secretOf(digits);
+    if (secret) return { credentialId: null, secret };
   }
-  return { credentialId: null, secret };
+  const isBackupCode = text.length === BACKUP_CODE_DIGITS || /\b\w{4}(-\w{4}){3}/.test(typed);
+  throw new VaultError(isBackupCode && !text.includes(PREFIX) ? 'backup_code' : 'mistyped_recovery_key');
 }
