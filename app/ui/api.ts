@@ -9,6 +9,8 @@ export { detailsOf, isUnanswered, Refusal, request } from './request';
 /** Never resolves, so that whatever was busy stays so until the next page arrives. */
 export function leaveFor(url: string, { replace = false } = {}): Promise<never> {
   tellOpener('leaving');
+  // Back may bring this page out of the browser's cache, still busy.
+  addEventListener('pageshow', ({ persisted }) => persisted && location.reload());
   location[replace ? 'replace' : 'assign'](url);
   return new Promise(() => {});
 }

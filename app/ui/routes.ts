@@ -43,6 +43,7 @@ interface Routes {
   '/auth/consent/info': typeof import('../(api)/auth/consent/info/route');
   '/auth/identities': typeof import('../(api)/auth/identities/route');
   '/auth/login/authn-step': typeof import('../(api)/auth/login/authn-step/route');
+  '/auth/login/draft-key': typeof import('../(api)/auth/login/draft-key/route');
   '/auth/login/info': typeof import('../(api)/auth/login/info/route');
   '/auth/login/key': typeof import('../(api)/auth/login/key/route');
   '/auth/login/passkey': typeof import('../(api)/auth/login/passkey/route');

@@ -7,7 +7,7 @@ import { Notice } from '@/app/ui/notice';
 import { useAction } from '@/app/ui/use-action';
 import type { KeyWrap } from '@/lib/vault/wraps';
 import { WithWebAuthn } from './abilities';
-import { evaluatePrf, type PasskeyOpener } from './passkeys';
+import { openWithPasskey, type PasskeyOpener } from './passkeys';
 import { useExplainVault } from './use-explain-vault';
 
 /** Offers the passkeys that have a wrap, if any do. */
@@ -20,7 +20,7 @@ export function PasskeyButton({
 }): ReactNode {
   const t = useTranslations('vault');
   const ids = wraps.flatMap(({ credential_id }) => credential_id ?? []);
-  const touch = useAction(async () => open(await evaluatePrf(ids, 'open')), useExplainVault(t('errors.no_prf')));
+  const touch = useAction(() => openWithPasskey(ids, open), useExplainVault(t('errors.no_prf')));
   if (ids.length === 0) return null;
   return (
     <>

@@ -6,7 +6,7 @@ import type {
 } from '@simplewebauthn/browser';
 import type { Body } from '@/app/ui/routes';
 import { fromBase64, randomBytes, toBase64Url } from '@/lib/vault/bytes';
-import { VaultError } from '@/lib/vault/errors';
+import { isVaultError, VaultError } from '@/lib/vault/errors';
 import { type Opener, PRF_INPUT } from '@/lib/vault/wraps';
 
 export type RequestOptions = PublicKeyCredentialRequestOptionsJSON;
@@ -25,7 +25,8 @@ export interface Ceremony<Credential = Assertion> {
   credential: Credential;
   /** Absent when the passkey has no PRF, did not evaluate it this time, or was only just made. */
   opener?: PasskeyOpener;
-  hasPrf: boolean;
+  /** The passkey verified its user. */
+  verified: boolean;
 }
 
 /** WebAuthn, section 6.1. */
@@ -48,11 +49,10 @@ function split<Credential>(response: AuthenticationResponseJSON | RegistrationRe
   // What a key gives as it is made, it may never give again.
   const flags =
     'signature' in response.response ? fromBase64(response.response.authenticatorData)[FLAGS_AT] : undefined;
+  const verified = ((flags ?? 0) & USER_VERIFIED) !== 0;
   const opener =
-    secret?.length === 32 && flags !== undefined
-      ? { credentialId: credential.id, secret, verified: (flags & USER_VERIFIED) !== 0 }
-      : undefined;
-  return { credential: credential as Credential, opener, hasPrf: Boolean(secret ?? prf?.enabled) };
+    secret?.length === 32 && flags !== undefined ? { credentialId: credential.id, secret, verified } : undefined;
+  return { credential: credential as Credential, opener, verified };
 }
 
 export async function createPasskey(options: CreationOptions): Promise<Ceremony<Attestation>> {
@@ -77,13 +77,34 @@ export const offersAutofill = async (): Promise<boolean> =>
   (await globalThis.PublicKeyCredential?.isConditionalMediationAvailable?.()) ?? false;
 
 /** Asks one of these passkeys for its PRF output alone. The server takes no part, so the challenge can be anything. */
-export async function evaluatePrf(credentialIds: string[], purpose: 'open' | 'wrap'): Promise<PasskeyOpener> {
-  const { opener } = await presentPasskey({
+const askForPrf = (credentialIds: string[], userVerification: 'preferred' | 'required'): Promise<Ceremony> =>
+  presentPasskey({
     challenge: toBase64Url(randomBytes(32)),
     allowCredentials: credentialIds.map((id) => ({ id, type: 'public-key' })),
-    // The first release also wrapped for keys that cannot verify their user, and those wraps must go on opening.
-    userVerification: purpose === 'wrap' ? 'required' : 'preferred',
+    userVerification,
   });
-  if (!opener || (purpose === 'wrap' && !opener.verified)) throw new VaultError('no_prf');
+
+/** The secret that a passkey's wrap is made with. */
+export async function secretToWrap(credentialIds: string[]): Promise<PasskeyOpener> {
+  const { opener } = await askForPrf(credentialIds, 'required');
+  if (!opener?.verified) throw new VaultError('no_prf');
   return opener;
+}
+
+/**
+ * Has `open` try a passkey's secret. The first release also wrapped for keys that cannot verify their user, so verifying is
+ * at first only preferred. A device that then skips it, such as a Mac without Touch ID, is asked again.
+ */
+export async function openWithPasskey<T>(
+  credentialIds: string[],
+  open: (opener: PasskeyOpener) => Promise<T>,
+): Promise<T> {
+  const { credential, opener, verified } = await askForPrf(credentialIds, 'preferred');
+  try {
+    if (!opener) throw new VaultError('no_prf');
+    return await open(opener);
+  } catch (error) {
+    if (verified || !(isVaultError(error, 'no_prf') || isVaultError(error, 'wrong_secret'))) throw error;
+    return open(await secretToWrap([credential.id]));
+  }
 }

@@ -1,27 +1,49 @@
-// A recovery key that was shown and is not confirmed yet. A reload or a new sign-in must show the same one again, since
-// the person may have written it down. The tab keeps it under the vault key, so it is noise once they are signed out.
-import { inTab } from '@/app/ui/tab-storage';
+// The recovery key that this browser has shown, and that is not confirmed yet. There is one at a time, so that a page which
+// cannot show it again knows to say that it is void.
 import type { Bytes } from '@/lib/vault/bytes';
-import { hkdf, openBox, sealBox } from '@/lib/vault/primitives';
-import { newRecoveryKey } from '@/lib/vault/recovery-key';
-import type { Opener } from '@/lib/vault/wraps';
+import { formatRecoveryKey, newRecoveryKey } from '@/lib/vault/recovery-key';
+import type { KeyWrap } from '@/lib/vault/wraps';
+import { findOrMake, findShown, readSlot, type Shown, type Slot, writeSlot } from './shown';
 
-const PURPOSE = 'recovery-draft';
+const SLOT = 'recovery-key';
 
-const nameOf = (accountId: string): string => `keyward.recovery-draft.v1.${accountId}`;
+/** What a key is drafted for, and whose: an identity's id for first keys, and otherwise an account's. */
+export type DraftLabel = `${'first-keys' | 'account' | 'replacement'} ${string}`;
 
-const stored = (accountId: string): string | null | undefined => inTab((tab) => tab.getItem(nameOf(accountId)));
-
-export const hasDraft = (accountId: string): boolean => Boolean(stored(accountId));
-
-export const dropDraft = (accountId: string): void => inTab((tab) => tab.removeItem(nameOf(accountId)));
-
-/** The one that this tab was showing, or else a new one. */
-export async function draftRecoveryKey(accountId: string, vaultKey: Bytes): Promise<Opener> {
-  const key = await hkdf(vaultKey, PURPOSE);
-  const earlier = stored(accountId);
-  const secret = (earlier && (await openBox(key, PURPOSE, earlier))) || newRecoveryKey().secret;
-  const box = await sealBox(key, PURPOSE, secret);
-  inTab((tab) => tab.setItem(nameOf(accountId), box));
-  return { credentialId: null, secret };
+/** Changes the slot, unless another tab has put another draft there. */
+function amend(label: DraftLabel, change: (slot: Slot) => Slot | undefined): void {
+  const slot = readSlot(SLOT);
+  if (slot?.label === label) writeSlot(SLOT, change(slot));
 }
+
+export const dropDraft = (label: DraftLabel): void => amend(label, () => undefined);
+
+/** It is not shown again, and the next key says that it is void. */
+export const abandonDraft = (label: DraftLabel): void => amend(label, (slot) => ({ ...slot, box: undefined }));
+
+/** Call it before a wrap of the key is sent. A later page can then tell whether that arrived, though its answer did not. */
+export const noteWrap = (label: DraftLabel, wrap: string): void =>
+  amend(label, (slot) => ({ ...slot, wraps: [...new Set(slot.wraps).add(wrap)] }));
+
+export const showsFirstKeys = (): boolean => readSlot(SLOT)?.label.startsWith('first-keys') ?? false;
+
+export type Standing = 'none' | 'pending' | 'stored';
+
+/** How a draft stands, given the account's wraps. One that was stored is dropped, and is news only within its hour. */
+export function standingOf(label: DraftLabel, wraps: KeyWrap[] = []): Standing {
+  const slot = readSlot(SLOT);
+  if (slot?.label !== label) return 'none';
+  if (!wraps.some(({ data }) => slot.wraps?.includes(data))) return 'pending';
+  dropDraft(label);
+  return slot.until > Date.now() ? 'stored' : 'none';
+}
+
+export const findDraft = <T>(label: DraftLabel, key: Bytes): Promise<Shown<T> | undefined> =>
+  findShown(SLOT, label, key);
+
+export const draftOnce = <T>(label: DraftLabel, key: Bytes, make: () => Promise<T>): Promise<Shown<T>> =>
+  findOrMake(SLOT, label, key, make);
+
+/** The key as it is written. */
+export const draftRecoveryKey = (label: DraftLabel, key: Bytes): Promise<Shown<string>> =>
+  draftOnce(label, key, () => formatRecoveryKey(newRecoveryKey().secret));

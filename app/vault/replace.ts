@@ -2,19 +2,29 @@ import { asSession, isUnanswered, Refusal } from '@/app/ui/api';
 import type { KeyReplacement } from '@/lib/lifecycle/new-keys/replace';
 import type { DirectoryEntry } from '@/lib/signin/directory/wire';
 import { newParameters } from '@/lib/vault/password';
+import { parseRecoveryKey } from '@/lib/vault/recovery-key';
 import { deriveSharingKeys } from '@/lib/vault/sharing';
 import type { Vault } from '@/lib/vault/vault';
 import { proofOf, withNewKeys } from '@/lib/vault/vault';
-import { type Draft, draftVault } from './bare-vault';
+import { bareBody, type Draft } from './bare-vault';
 import { type Password, sealUnder } from './password';
+import { draftRecoveryKey, noteWrap } from './recovery-draft';
 import { fetchParameters } from './rewrap';
-import { fetchEnvelope, type OpenVault, reopen } from './store';
+import { sessionKey } from './shown';
+import { fetchEnvelope, fetchLocked, type OpenVault } from './store';
 import { rememberKey } from './this-browser';
-import { openByPassword } from './unlock';
+import { openByOpener, openByPassword } from './unlock';
 
 /** New keys that are ready to send. Nothing has changed until then. */
-export interface Replacement extends Pick<Draft, 'vault' | 'recoveryKey'> {
+export interface Replacement extends Omit<Draft, 'body'> {
   body: Omit<KeyReplacement, 'keep'>;
+}
+
+/** Who replaces their keys. */
+export interface Replacer {
+  accountId: string;
+  /** When this session last signed in. A recovery key that was shown before that may have been shown to the thief. */
+  signedInAt: string;
 }
 
 async function directoryFor(accountId: string, vault: Vault): Promise<DirectoryEntry[]> {
@@ -27,19 +37,27 @@ async function directoryFor(accountId: string, vault: Vault): Promise<DirectoryE
   );
 }
 
-export async function replacementOf(accountId: string, before: OpenVault): Promise<Replacement> {
-  const { body, ...draft } = await draftVault(withNewKeys(before));
-  const directory = await directoryFor(accountId, draft.vault);
+export async function replacementOf({ accountId, signedInAt }: Replacer, before: OpenVault): Promise<Replacement> {
+  const vault = withNewKeys(before);
+  const directory = await directoryFor(accountId, vault);
+  const { value: recoveryKey, displaced } = await draftRecoveryKey(
+    `replacement ${accountId}`,
+    await sessionKey(signedInAt),
+  );
+  const body = { ...(await bareBody(vault, recoveryKey)), directory };
   return {
-    ...draft,
-    body: { ...body, directory, proof: await proofOf(before.key), backup_version: before.version + 1 },
+    vault,
+    recoveryKey,
+    displaced,
+    body: { ...body, proof: await proofOf(before.key), backup_version: before.version + 1 },
   };
 }
 
 /** The current password opens the vault, so a mistyped one shows before a recovery key is saved. */
-export async function underNewPassword(accountId: string, current: Password, next: Password): Promise<Replacement> {
+export async function underNewPassword(who: Replacer, current: Password, next: Password): Promise<Replacement> {
+  const { accountId } = who;
   const [{ data, version }, before] = await Promise.all([fetchEnvelope(accountId), fetchParameters(accountId)]);
-  const replacement = await replacementOf(accountId, { ...(await openByPassword(data, current)), version });
+  const replacement = await replacementOf(who, { ...(await openByPassword(data, current)), version });
   const params = newParameters();
   const password = {
     old_prehashed_password: await current.hash(before),
@@ -50,22 +68,29 @@ export async function underNewPassword(accountId: string, current: Password, nex
   return { ...replacement, body: { ...replacement.body, password } };
 }
 
-/** Returns the new backup codes, or nothing where the answer that held them was lost. */
+/** Returns the new backup codes, or nothing where this page never got the answer that held them. */
 export async function sendReplacement(
   accountId: string,
-  { vault, body }: Replacement,
+  { vault, recoveryKey, body }: Replacement,
   keep: string[],
   trusted: boolean,
 ): Promise<string[] | undefined> {
-  const answer = await asSession('PUT', `/accounts/${accountId}/keys`, {
-    ...body,
-    keep,
-  }).catch(async (error: unknown) => {
-    // This try or an earlier one may have arrived. The stored vault tells, unless the session's new token was lost too.
-    await reopen(accountId, vault.key).catch((later: unknown) => {
+  noteWrap(`replacement ${accountId}`, body.recovery_wrap);
+  try {
+    const answer = await asSession('PUT', `/accounts/${accountId}/keys`, { ...body, keep });
+    await rememberKey(accountId, { ...vault, version: body.backup_version }, { trusted });
+    return answer.recovery_codes;
+  } catch (error) {
+    // This try, an earlier one or another tab's may have arrived. The recovery key tells, unless the session's new token was lost too.
+    const stored = await openByRecoveryKey(accountId, recoveryKey).catch((later: unknown) => {
       throw isUnanswered(error) && later instanceof Refusal && later.status === 401 ? later : error;
     });
-  });
-  await rememberKey(accountId, { ...vault, version: body.backup_version }, { trusted });
-  return answer?.recovery_codes;
+    await rememberKey(accountId, stored, { trusted });
+    return undefined;
+  }
+}
+
+async function openByRecoveryKey(accountId: string, recoveryKey: string): Promise<OpenVault> {
+  const locked = await fetchLocked(accountId);
+  return { ...(await openByOpener(locked, await parseRecoveryKey(recoveryKey))), version: locked.version };
 }

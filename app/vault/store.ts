@@ -6,6 +6,7 @@ import { type Vault, withKeysOf } from '@/lib/vault/vault';
 import { type KeyWrap, type Opener, unwrapVaultKey, wrapVaultKey } from '@/lib/vault/wraps';
 import { fetchSetAside } from './archives';
 import type { PasskeyOpener } from './passkeys';
+import { noteWrap } from './recovery-draft';
 import { recallKey } from './this-browser';
 import type { Locked } from './unlock';
 
@@ -24,7 +25,8 @@ export type LockedVault = Locked & StoredEnvelope;
 export const fetchEnvelope = (accountId: string): Promise<StoredEnvelope> =>
   asSession('GET', `/accounts/${accountId}/backup`);
 
-const fetchWraps = (accountId: string): Promise<KeyWrap[]> => asSession('GET', `/accounts/${accountId}/key-wraps`);
+export const fetchWraps = (accountId: string): Promise<KeyWrap[]> =>
+  asSession('GET', `/accounts/${accountId}/key-wraps`);
 
 export async function fetchLocked(accountId: string): Promise<LockedVault> {
   const [{ data, version }, wraps] = await Promise.all([fetchEnvelope(accountId), fetchWraps(accountId)]);
@@ -94,6 +96,7 @@ export function addOpener(accountId: string, key: Bytes, opener: Opener): Promis
   return onLatestEnvelope(accountId, async ({ data, version }) => {
     await openAgain(data, key);
     const wrap = await wrapVaultKey(key, opener);
+    if (opener.credentialId === null) noteWrap(`account ${accountId}`, wrap.data);
     const path = `/accounts/${accountId}/key-wraps` as const;
     await asSession('PUT', path, { ...wrap, backup_version: version }).catch(async (error: unknown) => {
       const stored = isUnanswered(error) ? await fetchWraps(accountId) : [];

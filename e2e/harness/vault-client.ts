@@ -27,14 +27,17 @@ export const passwordKeys = (password, params = {}) =>
  * A signed-in person with a real vault and a recovery key, made over HTTP. As `resetOf`, it is that person after a
  * reset that did not keep the keys. `typed` is the password, and `password` its hash.
  */
-export async function signUpWithVault(keyward, { typed = PASSWORD, costs = LOW_COSTS, resetOf } = {}) {
+export async function signUpWithVault(
+  keyward,
+  { typed = PASSWORD, costs = LOW_COSTS, resetOf, email = newEmail() } = {},
+) {
   const [vault, keys, opener] = [newVault(), await passwordKeys(typed, costs), newRecoveryKey()];
   const [password, backup] = [keys.hash, await sealEnvelope(vault, keys)];
   if (resetOf) {
     const reset = { prehashed_password: password, backup_data: backup };
     ok(await resetOf.api.put(`/accounts/${resetOf.accountId}/password/reset`, reset), 204);
   }
-  const person = { email: resetOf?.email ?? newEmail(), password, backup };
+  const person = { email: resetOf?.email ?? email, password, backup };
   const user = await (resetOf ? signIn : signUp)(keyward, person);
 
   const account = `/accounts/${user.accountId}`;

@@ -7,13 +7,15 @@ import { unguardedPeers } from '@/lib/people/factors/method';
 import { brokenInvariants } from '@/lib/people/gate/invariants';
 import { asWritten } from '@/lib/people/identities/as-written';
 import type { Session } from '@/lib/people/sessions';
+import { passkeyWarning } from '../last-way-in';
 import { OnOtherPages } from './on-other-pages';
 
 /** The invariants that an earlier release let an account break, and that its owner can see to. */
 const MENDABLE = ['disabledTogether', 'secondStepHasFactor', 'passkeyAccountHasSecondStep'] as const;
 
 /** What leaves the account open to a thief, or its keys to a forgotten password. */
-export async function Attention({ session: { person, level } }: { session: Session }): Promise<ReactNode> {
+export async function Attention({ session }: { session: Session }): Promise<ReactNode> {
+  const { person, level } = session;
   const { accountId, factors } = person;
   if (!accountId || level < 2) return null;
   const [t, format] = await Promise.all([getTranslations('account.attention'), getFormatter()]);
@@ -45,6 +47,7 @@ export async function Attention({ session: { person, level } }: { session: Sessi
           </div>
         </div>
       )}
+      {await passkeyWarning(session)}
       {passwordOnly && (
         <OnOtherPages>
           <p className="notice tone-warning">

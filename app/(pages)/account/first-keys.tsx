@@ -2,27 +2,44 @@
 
 import { useRouter } from 'next/navigation';
 import { useTranslations } from 'next-intl';
-import { type ReactNode, useState } from 'react';
-import { api, detailsOf, reload } from '@/app/ui/api';
+import { type ReactNode, useEffect, useState } from 'react';
+import { api, detailsOf } from '@/app/ui/api';
 import { Button } from '@/app/ui/button';
 import { CancelButton, Dialog } from '@/app/ui/dialog';
 import { Section } from '@/app/ui/section';
-import type { Draft } from '@/app/vault/bare-vault';
+import { Explained } from '@/app/ui/use-action';
+import { type Draft, draftVault } from '@/app/vault/bare-vault';
+import { dropDraft, standingOf } from '@/app/vault/recovery-draft';
 import { SaveDraft } from '@/app/vault/save-draft';
+import { sessionKey } from '@/app/vault/shown';
 import { reopen } from '@/app/vault/store';
 import { rememberKey } from '@/app/vault/this-browser';
+import { isVaultError } from '@/lib/vault/errors';
 
 /** For someone whom another provider signed in, and whose apps have not asked for a key. */
 export function FirstKeys({ identityId, email }: { identityId: string; email: string }): ReactNode {
   const t = useTranslations();
   const router = useRouter();
   const [open, setOpen] = useState(false);
+  const label = `first-keys ${identityId}` as const;
+  useEffect(() => setOpen(standingOf(label) === 'pending'), [label]);
+  const close = (): void => {
+    dropDraft(label);
+    setOpen(false);
+  };
   const store = async ({ vault, body }: Draft, trusted: boolean): Promise<void> => {
-    const { id } = await api('POST', `/identities/${identityId}/vault`, body).catch((error: unknown) =>
-      // An earlier try got through, and only its answer was lost.
-      detailsOf(error).account_id === 'conflict' ? reload() : Promise.reject(error),
+    const id = await api('POST', `/identities/${identityId}/vault`, body).then(
+      (account) => account.id,
+      // An earlier try or another tab has made the account, with these keys or with others.
+      async (error: unknown) =>
+        (detailsOf(error).account_id === 'conflict' && (await api('GET', '/auth/userinfo')).aid) ||
+        Promise.reject(error),
     );
-    await rememberKey(id, await reopen(id, vault.key), { trusted });
+    const stored = await reopen(id, vault.key).catch((error: unknown) => {
+      throw isVaultError(error, 'damaged') ? new Explained(t('vault.recoveryKey.void')) : error;
+    });
+    dropDraft(label);
+    await rememberKey(id, stored, { trusted });
     router.refresh();
   };
   const button = (
@@ -33,10 +50,10 @@ export function FirstKeys({ identityId, email }: { identityId: string; email: st
   return (
     <Section title={t('keys.first.title')} lead={t('keys.first.lead')} aside={button}>
       {open && (
-        <Dialog title={t('vault.recoveryKey.save')} onClose={() => setOpen(false)}>
+        <Dialog title={t('vault.recoveryKey.save')} onClose={close}>
           <p className="muted">{t('vault.recoveryKey.bareLead')}</p>
-          <SaveDraft email={email} store={store} />
-          <CancelButton onClick={() => setOpen(false)} />
+          <SaveDraft email={email} draft={async () => draftVault(identityId, await sessionKey())} store={store} />
+          <CancelButton onClick={close} />
         </Dialog>
       )}
     </Section>

@@ -3,10 +3,9 @@ import type { ReactNode } from 'react';
 import { Avatar } from '@/app/ui/avatar';
 import { Messages } from '@/app/ui/messages';
 import { Shell } from '@/app/ui/shell';
-import { isLastWayIn } from '@/lib/keys/shares';
 import { asWritten } from '@/lib/people/identities/as-written';
 import { avatarUrl } from '@/lib/people/identities/person';
-import { LastWayIn } from '../last-way-in';
+import { signOutWarning } from '../last-way-in';
 import { currentSession } from '../session';
 import styles from './account.module.css';
 import { Attention } from './attention';
@@ -26,7 +25,7 @@ export default async function AccountLayout({ children }: { children: ReactNode 
         <Avatar name={person.displayName} src={avatarUrl(person)} />
         <span className={styles.address}>{asWritten(person.email)}</span>
       </a>
-      <SignOut warning={(await isLastWayIn(session)) && <LastWayIn />} />
+      <SignOut warning={await signOutWarning(session)} />
     </div>
   );
   return (

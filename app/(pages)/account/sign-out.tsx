@@ -17,13 +17,13 @@ async function signOut(): Promise<never> {
 }
 
 /** With a `warning`, it asks first. */
-export function SignOut({ warning }: { warning?: ReactNode }): ReactNode {
+export function SignOut({ warning }: { warning?: { title: string; notice: ReactNode } }): ReactNode {
   const t = useTranslations('account');
   const { run, busy, error } = useAction(signOut);
   if (warning) {
     return (
-      <ConfirmButton variant="quiet" label={t('signOut')} title={t('lastWayIn.title')} action={signOut}>
-        {warning}
+      <ConfirmButton variant="quiet" label={t('signOut')} title={warning.title} action={signOut}>
+        {warning.notice}
       </ConfirmButton>
     );
   }

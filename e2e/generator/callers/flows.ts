@@ -141,6 +141,7 @@ export const FLOWS = [
   [/\/callback$/, atCallback],
   [/{uid}$/, resuming],
   [/\/auth\/backup$/, async ({ keyward }) => inLogin(await pastPassword(keyward, await signUp(keyward)), {}, false)],
+  [/\/login\/draft-key$/, async ({ keyward }) => inLogin(await pastCode(keyward, newEmail()), {}, false)],
   [/\/login\/recovery$/, async ({ keyward }) => inLogin(await resetting(keyward), {}, false)],
   [
     /\/authn-steps$/,

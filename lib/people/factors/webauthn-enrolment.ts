@@ -54,7 +54,11 @@ export async function creationOptions({ id, person }: Session): Promise<PublicKe
     userDisplayName: person.displayName,
     timeout: CEREMONY_SECONDS * 1000,
     excludeCredentials: await credentialDescriptors(person),
-    authenticatorSelection: { residentKey: 'preferred', userVerification: 'preferred' },
+    // Where it is only preferred, some devices skip it, and a passkey that must stand alone would be refused.
+    authenticatorSelection: {
+      residentKey: 'preferred',
+      userVerification: livesOnPasskey(person) ? 'required' : 'preferred',
+    },
   });
   const pending = { challenge: options.challenge, expiresAt: fromNow(CEREMONY_SECONDS) };
   await db

@@ -18,7 +18,7 @@ import { type Claimant, findAccessToken, findToken, spendToken } from './tokens'
 const ACCOUNT_PAGE = '/account';
 
 /** `state` names the page to come back to. Anything but one of our own signed-in pages gives the account page. */
-function returnUrl(state: string | undefined): string {
+export function ownPageUrl(state: string | undefined): string {
   const url = URL.parse(state ?? '', settings().url);
   const ours = url?.origin === settings().url && /^\/(account|admin)(\/|$)/.test(url.pathname);
   return ours ? url.origin + url.pathname + url.search : publicUrl(ACCOUNT_PAGE);
@@ -54,7 +54,7 @@ export async function completeSignIn(
   if (!code) return publicUrl('/auth/error', { error });
   const session = await browserSession(headers);
   if (!session) throw notSignedIn();
-  return `${returnUrl(state)}#id_token=${await redeemOwnCode(session, code)}`;
+  return `${ownPageUrl(state)}#id_token=${await redeemOwnCode(session, code)}`;
 }
 
 export const anyClient: Guard<{ identity: Claimant; grant: Authorization; rules: ClaimRule[] }> = {

@@ -3,7 +3,15 @@ import { audit } from '@/lib/people/audit';
 import { endUnlessEnded } from '@/lib/people/gate/sessions';
 import { clearedSessionCookies } from '@/lib/people/sessions/cookies';
 import { findClient } from '@/lib/signin/clients';
-import { onlyNeedsKey, renderPage, showConsentPage, signOutAnyway } from './pages';
+import {
+  askToSignOut,
+  isSignOutReloaded,
+  nameAppOnSignedOut,
+  onlyNeedsKey,
+  renderPage,
+  showConsentPage,
+  signOutAnyway,
+} from './pages';
 import { reportRefusal } from './problems';
 import { memoOf } from './request';
 import { METHODS } from './routes';
@@ -57,6 +65,7 @@ function noSuchEndpoint(ctx: KoaContextWithOIDC): void {
 /** What Keyward adds once the engine has answered. */
 export async function afterEngine(ctx: KoaContextWithOIDC, next: () => Promise<unknown>): Promise<void> {
   await next();
+  if (!ctx.oidc && isSignOutReloaded(ctx)) return askToSignOut(ctx);
   if (!ctx.oidc || (ctx.method === 'OPTIONS' && ctx.status === 404)) return noSuchEndpoint(ctx);
   await reportRefusal(ctx);
   switch (ctx.oidc.route) {
@@ -73,6 +82,7 @@ export async function afterEngine(ctx: KoaContextWithOIDC, next: () => Promise<u
       explainMissingProof(ctx);
       return deliverKeys(ctx);
     case 'end_session_confirm':
+      nameAppOnSignedOut(ctx);
       return completeLogout(ctx);
     case 'code_verification':
     case 'device_resume': {

@@ -27,3 +27,9 @@ export const METHODS = new Map([
   [pushed_authorization_request, 'POST'],
   [device_authorization, 'POST'],
 ]);
+
+/** What an app's request to sign out said. The question's page and its form carry it, so that each tab has its own. */
+const SIGN_OUT_FIELDS = ['client_id', 'post_logout_redirect_uri', 'state', 'ui_locales'] as const;
+
+export const signOutFields = (sent: Record<string, unknown>): Record<string, string | undefined> =>
+  Object.fromEntries(SIGN_OUT_FIELDS.map((name) => [name, typeof sent[name] === 'string' ? sent[name] : undefined]));

@@ -5,6 +5,8 @@ import { browserSession } from '@/lib/people/sessions/cookies';
 import { REUSED_SESSION_AMR } from '@/lib/people/sessions/levels';
 import { epochSeconds } from '@/lib/platform/config/time';
 import { findFlow, flowSession } from '@/lib/signin/flows';
+import { restarted } from '@/lib/signin/flows/restart';
+import { formStateOf } from './pages';
 import { headersOf, memo } from './request';
 
 /** These routes keep no form state between requests. */
@@ -12,9 +14,12 @@ const STATELESS_ROUTES = new Set(['authorization', 'resume']);
 const DEVICE_ROUTES = new Set(['code_verification', 'device_resume']);
 
 async function sessionOf(ctx: KoaContextWithOIDC): Promise<Session | undefined> {
+  // The confirmation's way to connect a device as someone else.
+  if (ctx.oidc.route === 'code_verification' && ctx.query.restart) return undefined;
   if (!ctx.oidc.route.endsWith('resume')) return browserSession(headersOf(ctx));
   // The engine resumes the flow that this cookie names, whatever the path says, so the session must come from it too.
-  const flow = await findFlow(ctx.cookies.get('_interaction_resume', { signed: true }));
+  const named = await findFlow(ctx.cookies.get('_interaction_resume', { signed: true }));
+  const flow = named && (await restarted(named, ctx.query.restart));
   Object.assign(memo(), { flow, client: flow?.client });
   return flow?.outcome ? flowSession(flow, headersOf(ctx)) : undefined;
 }
@@ -38,6 +43,7 @@ export function shareSessions(provider: Provider): void {
     // After an error on a device page the engine puts a new form token in the session, which must be stored by then.
     if (DEVICE_ROUTES.has(ctx.oidc.route)) Object.defineProperty(view, 'touched', { value: true, writable: true });
     return Object.assign(view, {
+      state: await formStateOf(ctx, view.state),
       uid: session?.id ?? view.uid,
       accountId: session?.identityId,
       loginTs: session && epochSeconds(session.authenticatedAt),

@@ -2,7 +2,6 @@ import type { Metadata } from 'next';
 import { getFormatter, getTranslations } from 'next-intl/server';
 import type { ReactNode } from 'react';
 import { Heading } from '@/app/ui/heading';
-import { LinkButton } from '@/app/ui/link-button';
 import { Messages } from '@/app/ui/messages';
 import { Notice } from '@/app/ui/notice';
 import { Section } from '@/app/ui/section';
@@ -18,6 +17,7 @@ import { titled } from '../../title';
 import styles from '../account.module.css';
 import { ConfirmItIsYou } from '../confirm-it-is-you';
 import { DeleteAccount } from './delete-account';
+import { DownloadData } from './download-data';
 import { ResetAccount } from './reset-account';
 
 export const generateMetadata = (): Promise<Metadata> => titled('account.nav.data');
@@ -70,11 +70,7 @@ export default async function DataPage(): Promise<ReactNode> {
     <>
       <Heading title={t('title')}>{t('lead')}</Heading>
       <Section title={t('export')} lead={t('exportLead')}>
-        <div className="actions">
-          <LinkButton href={`/identities/${session.identityId}/export`} download>
-            {t('download')}
-          </LinkButton>
-        </div>
+        <DownloadData href={`/identities/${session.identityId}/export`} label={t('download')} />
       </Section>
       <Reset person={session.person} />
       <Section title={t('delete')} lead={t('deleteLead')}>

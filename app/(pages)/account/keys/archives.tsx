@@ -3,7 +3,7 @@
 import { useRouter } from 'next/navigation';
 import { useTranslations } from 'next-intl';
 import { type ReactNode, useState } from 'react';
-import { api, stepUp } from '@/app/ui/api';
+import { api, detailsOf, stepUp } from '@/app/ui/api';
 import { Button } from '@/app/ui/button';
 import { CancelButton, ConfirmButton, Dialog } from '@/app/ui/dialog';
 import { Notice } from '@/app/ui/notice';
@@ -32,11 +32,19 @@ function Archive({ holder, archive, restored }: { holder: Holder; archive: Archi
   const begin = useAction(async () => {
     const key = (await vault.open().catch(stepUp))?.key;
     if (!key) return;
-    const [data, wraps] = await Promise.all([
-      api('GET', `/backup-archives/${archive.id}/data`),
-      api('GET', `/backup-archives/${archive.id}/key-wraps`),
-    ]);
-    setOpening({ locked: { data, wraps }, key });
+    try {
+      const [data, wraps] = await Promise.all([
+        api('GET', `/backup-archives/${archive.id}/data`),
+        api('GET', `/backup-archives/${archive.id}/key-wraps`),
+      ]);
+      setOpening({ locked: { data, wraps }, key });
+    } catch (error) {
+      if (detailsOf(error).id !== 'gone') throw error;
+      // Unlocking an empty vault restores this very archive. Another tab may also have restored or deleted it.
+      if ((await api('GET', '/backup-archives')).some(({ id, recovered_at }) => id === archive.id && recovered_at))
+        restored();
+      router.refresh();
+    }
   }, explain);
 
   // In this order: cut short between the two, the keys are in both places and restoring again changes nothing.
@@ -55,6 +63,7 @@ function Archive({ holder, archive, restored }: { holder: Holder; archive: Archi
         {t('restore')}
       </Button>
       <ConfirmButton
+        name={archive.id}
         label={t('delete')}
         title={t('deleteTitle')}
         action={() => closeArchive(archive.id, 'deletion').then(router.refresh, stepUp)}

@@ -8,6 +8,7 @@ import { Section } from '@/app/ui/section';
 import { listArchives } from '@/lib/keys/archives';
 import { listKeyWraps } from '@/lib/keys/wraps';
 import { ACCOUNT_LEVEL } from '@/lib/people/sessions/guards';
+import { isolate } from '@/lib/platform/i18n/isolate';
 import { appsHoldingKeys } from '@/lib/signin/delivery';
 import { requireSession } from '../../session';
 import { titled } from '../../title';
@@ -45,13 +46,13 @@ export default async function KeysPage(): Promise<ReactNode> {
       {heading}
       <Archives holder={holder} archives={archives.filter((archive) => !archive.recovered_at && !archive.deleted_at)} />
       <ApproveDevices holder={holder} />
-      <RecoveryKey holder={holder} exists={wraps.length > passkeys} />
+      <RecoveryKey holder={holder} wraps={wraps} />
       <Section
         title={t('passkeys')}
         lead={t('passkeysLead', { count: passkeys })}
         aside={<LinkButton href="/account/two-step">{t('managePasskeys')}</LinkButton>}
       />
-      <Section title={t('apps')} lead={apps.length > 0 ? format.list(apps) : t('noApps')} />
+      <Section title={t('apps')} lead={apps.length > 0 ? format.list(apps.map(isolate)) : t('noApps')} />
       <Section
         title={keys('title')}
         lead={keys('why')}

@@ -9,13 +9,14 @@ import { CancelButton, ConfirmButton, Dialog } from '@/app/ui/dialog';
 import { Notice } from '@/app/ui/notice';
 import { Section } from '@/app/ui/section';
 import { useAction } from '@/app/ui/use-action';
-import { dropDraft, hasDraft } from '@/app/vault/recovery-draft';
+import { dropDraft, standingOf } from '@/app/vault/recovery-draft';
 import { type Offered, offerRecoveryKey, RecoveryKeySheet } from '@/app/vault/recovery-key-sheet';
 import type { Holder } from '@/app/vault/unlock-form';
 import { useExplainVault } from '@/app/vault/use-explain-vault';
 import { useVault } from '@/app/vault/use-vault';
+import type { KeyWrap } from '@/lib/vault/wraps';
 
-export function RecoveryKey({ holder, exists }: { holder: Holder; exists: boolean }): ReactNode {
+export function RecoveryKey({ holder, wraps }: { holder: Holder; wraps: KeyWrap[] }): ReactNode {
   const t = useTranslations('vault.recoveryKey');
   const router = useRouter();
   const explain = useExplainVault();
@@ -27,15 +28,16 @@ export function RecoveryKey({ holder, exists }: { holder: Holder; exists: boolea
     if (key) setOffered(await offerRecoveryKey(holder.accountId, key));
   };
   const create = useAction(make, explain);
-  const resume = useEffectEvent(() => hasDraft(holder.accountId) && create.run());
+  const resume = useEffectEvent(() => standingOf(`account ${holder.accountId}`, wraps) === 'pending' && create.run());
   useEffect(() => {
     resume();
   }, []);
   const close = (): void => {
-    dropDraft(holder.accountId);
+    dropDraft(`account ${holder.accountId}`);
     setOffered(undefined);
     router.refresh();
   };
+  const exists = wraps.some(({ credential_id }) => credential_id === null);
   const button = exists ? (
     <ConfirmButton label={t('replace')} title={t('replaceTitle')} action={make} explain={explain}>
       {t('replaceBody')}
@@ -54,6 +56,7 @@ export function RecoveryKey({ holder, exists }: { holder: Holder; exists: boolea
           <p className="muted">{t('saveLead')}</p>
           <RecoveryKeySheet
             text={offered.text}
+            displaced={offered.displaced}
             email={holder.email}
             confirm={() => offered.store().then(close, stepUp)}
           />

@@ -11,6 +11,7 @@ import { Section } from '@/app/ui/section';
 import { useResumable } from '@/app/ui/use-resumable';
 import { NewPasswordForm } from '@/app/vault/new-password-form';
 import { type Password, sealUnder } from '@/app/vault/password';
+import { useShown } from '@/app/vault/shown';
 import { onLatestEnvelope, openAgain } from '@/app/vault/store';
 import type { Holder } from '@/app/vault/unlock-form';
 import { useVault } from '@/app/vault/use-vault';
@@ -23,7 +24,7 @@ export function AddPassword(holder: Holder): ReactNode {
   const router = useRouter();
   const vault = useVault(holder);
   const [key, setKey] = useState<Bytes>();
-  const [codes, setCodes] = useState<string[]>();
+  const [codes, setCodes] = useShown<string[]>('backup-codes');
   const begin = useResumable('password', async () => setKey((await vault.open())?.key));
 
   const add = async (vaultKey: Bytes, password: Password): Promise<void> => {
@@ -34,7 +35,7 @@ export function AddPassword(holder: Holder): ReactNode {
       }),
     );
     setKey(undefined);
-    if (recovery_codes.length > 0) setCodes(recovery_codes);
+    if (recovery_codes.length > 0) await setCodes(recovery_codes);
     else router.refresh();
   };
   const button = (
@@ -53,7 +54,7 @@ export function AddPassword(holder: Holder): ReactNode {
           </NewPasswordForm>
         </Dialog>
       )}
-      {codes && <CodesDialog codes={codes} email={email} close={router.refresh} />}
+      {codes && <CodesDialog codes={codes} email={email} close={() => setCodes(undefined).then(router.refresh)} />}
     </Section>
   );
 }

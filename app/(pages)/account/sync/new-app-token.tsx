@@ -11,6 +11,7 @@ import { TextField } from '@/app/ui/field';
 import { Question } from '@/app/ui/question';
 import type { PathOf } from '@/app/ui/routes';
 import { useResumable } from '@/app/ui/use-resumable';
+import { useShown } from '@/app/vault/shown';
 import { isolate } from '@/lib/platform/i18n/isolate';
 import { signInPath } from '@/lib/signin/clients/sign-in-url';
 import type { NewAppTokenView } from '@/lib/sync/challenge/app-tokens';
@@ -27,14 +28,14 @@ export function NewAppToken({ path, server, email, lacks }: NewAppTokenProps): R
   const t = useTranslations();
   const router = useRouter();
   const [asking, setAsking] = useState(false);
-  const [made, setMade] = useState<NewAppTokenView>();
+  const [made, setMade] = useShown<NewAppTokenView>('app-token');
 
   const start = useResumable('app-token', async () => {
     if (lacks) await leaveFor(signInPath({ returnTo: '/account/sync?resume=app-token', ...lacks }));
     setAsking(true);
   });
   const create = async (name: string): Promise<void> => {
-    setMade(await api('POST', path, { name }));
+    await setMade(await api('POST', path, { name }));
     setAsking(false);
     router.refresh();
   };

@@ -10,6 +10,7 @@ import { Notice } from '@/app/ui/notice';
 import { Question, SIX_DIGITS } from '@/app/ui/question';
 import { Row, Section } from '@/app/ui/section';
 import { useResumable } from '@/app/ui/use-resumable';
+import { useShown } from '@/app/vault/shown';
 import type { TotpOffer } from '@/lib/people/factors/totp-enrolment';
 import { CodesDialog } from './backup-codes';
 import { type Factors, setMethod } from './factors';
@@ -48,13 +49,13 @@ export function Authenticator({ identityId, accountId, email, method, authentica
   const [first, second] = authenticators;
   const path = `/identities/${identityId}/totp` as const;
   const [offer, setOffer] = useState<TotpOffer>();
-  const [codes, setCodes] = useState<string[]>();
+  const [codes, setCodes] = useShown<string[]>('backup-codes.authenticator');
   const begin = useResumable('authenticator', async () => setOffer(await asSession('GET', `${path}/enroll`)));
 
   const confirm = async (code: string): Promise<void> => {
     const answer = await api('POST', `${path}/enroll`, { id: offer?.id ?? '', code });
     setOffer(undefined);
-    setCodes(answer.recovery_codes);
+    await setCodes(answer.recovery_codes);
   };
   const close = (): void => {
     setCodes(undefined);

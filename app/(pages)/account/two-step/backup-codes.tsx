@@ -2,7 +2,7 @@
 
 import { useRouter } from 'next/navigation';
 import { useTranslations } from 'next-intl';
-import { type ReactNode, useState } from 'react';
+import type { ReactNode } from 'react';
 import { api } from '@/app/ui/api';
 import { Button } from '@/app/ui/button';
 import { ConfirmButton, Dialog } from '@/app/ui/dialog';
@@ -10,6 +10,7 @@ import { Keepsake } from '@/app/ui/keepsake';
 import { Notice } from '@/app/ui/notice';
 import { Section } from '@/app/ui/section';
 import { useAction } from '@/app/ui/use-action';
+import { useShown } from '@/app/vault/shown';
 import type { Factors } from './factors';
 import styles from './two-step.module.css';
 
@@ -49,10 +50,10 @@ export function CodesDialog({ codes, email, next, close }: CodesProps): ReactNod
 export function BackupCodes({ identityId, email, codesLeft }: Factors): ReactNode {
   const t = useTranslations('factors.codes');
   const router = useRouter();
-  const [codes, setCodes] = useState<string[]>();
+  const [codes, setCodes] = useShown<string[]>('backup-codes');
   const renew = async (): Promise<void> => {
     const answer = await api('POST', `/identities/${identityId}/totp/recovery-codes`);
-    setCodes(answer.recovery_codes);
+    await setCodes(answer.recovery_codes);
     router.refresh();
   };
   const button = (

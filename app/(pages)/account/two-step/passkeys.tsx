@@ -11,7 +11,8 @@ import { Question } from '@/app/ui/question';
 import { Section } from '@/app/ui/section';
 import { useResumable } from '@/app/ui/use-resumable';
 import { WithWebAuthn } from '@/app/vault/abilities';
-import { type CreationOptions, createPasskey, evaluatePrf } from '@/app/vault/passkeys';
+import { type CreationOptions, createPasskey, secretToWrap } from '@/app/vault/passkeys';
+import { useShown } from '@/app/vault/shown';
 import { addOpener } from '@/app/vault/store';
 import { useExplainVault } from '@/app/vault/use-explain-vault';
 import { useVault } from '@/app/vault/use-vault';
@@ -26,25 +27,25 @@ export function Passkeys({ identityId, accountId, email, passkeys }: Factors): R
   const explainVault = useExplainVault();
   const vault = useVault({ accountId, email });
   const [naming, setNaming] = useState(false);
-  const [codes, setCodes] = useState<string[]>();
+  const [codes, setCodes] = useShown<string[]>('backup-codes.passkey');
 
   const path = `/identities/${identityId}/webauthn-credentials/create` as const;
   // Asking now brings any step-up before the name is typed.
   const begin = useResumable('passkey', () => asSession('GET', path).then(() => setNaming(true)));
 
   const letUnlock = async (id: string): Promise<void> => {
-    const opener = await evaluatePrf([id], 'wrap');
+    const opener = await secretToWrap([id]);
     const key = (await vault.open())?.key;
     if (key) await addOpener(accountId, key, opener);
   };
   const add = async (name: string): Promise<void> => {
     const { publicKey } = await api('GET', path);
-    const { credential, hasPrf } = await createPasskey(publicKey as unknown as CreationOptions);
+    const { credential } = await createPasskey(publicKey as unknown as CreationOptions);
     const { id, recovery_codes } = await api('POST', path, { name, credential });
     // It signs in either way. Its row says whether it also unlocks, and offers another try.
-    if (hasPrf) await letUnlock(id).catch(() => {});
+    await letUnlock(id).catch(() => {});
     setNaming(false);
-    setCodes(recovery_codes);
+    await setCodes(recovery_codes);
     router.refresh();
   };
   const explain = (error: unknown): string | undefined => {

@@ -6,13 +6,16 @@ import { TextField } from '@/app/ui/field';
 import { Heading } from '@/app/ui/heading';
 import { Notice } from '@/app/ui/notice';
 import { Screen } from '@/app/ui/screen';
+import { asWritten } from '@/lib/people/identities/as-written';
 import { publicUrl } from '@/lib/platform/config';
 import { currentRequest } from '@/lib/platform/http/context';
+import { isolate } from '@/lib/platform/i18n/isolate';
 import { badgeOf, findClient } from '@/lib/signin/clients';
 import type { DeviceProblem } from '@/lib/signin/oidc/device';
 import { type PageProps, queryOf } from '../../query';
 import { currentSession } from '../../session';
 import { titled } from '../../title';
+import { OwnUrl } from '../own-url';
 import styles from './device.module.css';
 
 export const generateMetadata = (): Promise<Metadata> => titled('device.title');
@@ -65,8 +68,8 @@ export default async function DevicePage(props: PageProps): Promise<ReactNode> {
     <Screen app={badgeOf(client)}>
       <Heading title={t('device.confirm.title')}>
         {email
-          ? t('device.confirm.leadAs', { app: client.name, email })
-          : t('device.confirm.lead', { app: client.name })}
+          ? t('device.confirm.leadAs', { app: isolate(client.name), email: asWritten(email) })
+          : t('device.confirm.lead', { app: isolate(client.name) })}
       </Heading>
       <div className="stack stack-tight">
         <code className={`secret ${styles.code}`}>{code}</code>
@@ -83,7 +86,19 @@ export default async function DevicePage(props: PageProps): Promise<ReactNode> {
             {t('device.confirm.action')}
           </button>
         </div>
+        {email && (
+          <button
+            type="submit"
+            name="confirm"
+            value="yes"
+            formAction="/device?restart=switch"
+            className="button button-quiet"
+          >
+            {t('device.confirm.switch')}
+          </button>
+        )}
       </DeviceForm>
+      <OwnUrl url={publicUrl('/device', { user_code: code })} />
     </Screen>
   );
 }

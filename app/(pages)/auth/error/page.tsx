@@ -1,12 +1,11 @@
 import type { Metadata } from 'next';
 import { getTranslations } from 'next-intl/server';
 import type { ReactNode } from 'react';
-import { Heading } from '@/app/ui/heading';
-import { LinkButton } from '@/app/ui/link-button';
-import { Screen } from '@/app/ui/screen';
 import { currentRequest } from '@/lib/platform/http/context';
+import { findClient } from '@/lib/signin/clients';
 import { type PageProps, queryOf } from '../../query';
 import { titled } from '../../title';
+import { DeadEnd } from '../dead-end';
 
 const KINDS: Record<string, 'app' | 'declined' | 'server'> = {
   invalid_client: 'app',
@@ -20,16 +19,16 @@ export const generateMetadata = (): Promise<Metadata> => titled('login.error.tit
 
 export default async function ErrorPage(props: PageProps): Promise<ReactNode> {
   const t = await getTranslations();
-  const { error = '', error_description: description } = await queryOf(props);
+  const { error = '', error_description: description, client_id: clientId = '' } = await queryOf(props);
   // Anyone can link here with words of their own. Only those that the protocol engine wrote are shown.
   const detail = currentRequest()?.fromEngine && [error, description].filter(Boolean).join(': ');
   return (
-    <Screen>
-      <Heading title={t('login.error.title')}>
-        {t(`login.error.${(Object.hasOwn(KINDS, error) && KINDS[error]) || 'request'}`)}
-      </Heading>
+    <DeadEnd
+      title={t('login.error.title')}
+      lead={t(`login.error.${(Object.hasOwn(KINDS, error) && KINDS[error]) || 'request'}`)}
+      client={await findClient(clientId)}
+    >
       {detail && <code className="secret">{detail}</code>}
-      <LinkButton href="/">{t('common.home')}</LinkButton>
-    </Screen>
+    </DeadEnd>
   );
 }

@@ -8,13 +8,11 @@ import { Question } from '@/app/ui/question';
 import { Step, Waiting } from '@/app/ui/step';
 import { useAction } from '@/app/ui/use-action';
 import { WithWebAuthn } from '@/app/vault/abilities';
-import { RESET_FRAGMENT } from '@/app/vault/forgot-link';
 import { type Ceremony, cancelCeremony, offersAutofill, presentPasskey } from '@/app/vault/passkeys';
 import styles from './login.module.css';
 import type { Choice } from './opening';
 import { useExplainPasskey } from './shared';
 import { ContinueWith } from './upstream-step';
-import { replaceUrl } from './use-back';
 import type { Login } from './use-login';
 
 /** Lets the browser offer passkeys among the address field's suggestions. A flow has one ceremony at a time. */
@@ -87,12 +85,6 @@ function Choices({ login }: { login: Login }): ReactNode {
 export function AddressStep({ login, typed }: { login: Login; typed: string }): ReactNode {
   const t = useTranslations('login');
   const hasChoices = login.opening.choices.length > 0;
-  const resetIfAsked = useEffectEvent(() => {
-    if (location.hash !== RESET_FRAGMENT || !login.opening.choices.some(({ email }) => email === typed)) return;
-    replaceUrl(location.search);
-    login.identify(typed, { reset: true }).catch(() => {});
-  });
-  useEffect(() => resetIfAsked(), []);
   const explain = (error: unknown): string | undefined => {
     const verdict = detailsOf(error).identifier_value;
     if (verdict === 'disabled' || verdict === 'reserved' || verdict === 'forbidden') return t(`address.${verdict}`);
@@ -123,17 +115,8 @@ export function AddressStep({ login, typed }: { login: Login; typed: string }): 
   );
 }
 
-/** A GET must send no mail, so the step from an existing session is taken here and not while rendering. */
-export function Continuing({ login, choice }: { login: Login; choice: Choice }): ReactNode {
+export function Continuing({ choice }: { choice: Choice }): ReactNode {
   const t = useTranslations('login');
-  const start = useEffectEvent(() => {
-    const begun =
-      location.hash === RESET_FRAGMENT ? login.identify(choice.email, { reset: true }) : login.continueAs(choice);
-    begun.catch(() => login.changeAddress());
-  });
-  useEffect(() => {
-    start();
-  }, []);
   return (
     <Step title={t('title')}>
       <Waiting>{t('address.continuing', { email: choice.email })}</Waiting>

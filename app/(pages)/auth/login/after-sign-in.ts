@@ -1,20 +1,26 @@
+import { isUnanswered, request } from '@/app/ui/api';
 import { hasOnlyOlderKeys } from '@/app/vault/newest-key';
 import type { PasskeyOpener } from '@/app/vault/passkeys';
 import type { Password } from '@/app/vault/password';
+import { dropDraft, showsFirstKeys, standingOf } from '@/app/vault/recovery-draft';
 import { changePassword } from '@/app/vault/rewrap';
 import type { OpenVault } from '@/app/vault/store';
 import { fetchLocked, type LockedVault, mendWrap, openFromThisBrowser } from '@/app/vault/store';
 import { rememberKey } from '@/app/vault/this-browser';
 import { type Locked, openByOpener, openByPassword } from '@/app/vault/unlock';
+import type { Holder } from '@/app/vault/unlock-form';
 import type { HandedVault } from '@/lib/signin/login/wire';
 import { type HashParameters, isWeakerThanDefault, SCHEME } from '@/lib/vault/parameters';
 import type { Vault } from '@/lib/vault/vault';
+import type { Opener } from '@/lib/vault/wraps';
 import type { LoginApi } from './login-api';
 
 /** What the steps of a login came across that opens the vault. It lives in the page's memory alone. */
 export interface Secrets {
   password?: { typed: Password; params: HashParameters };
   passkey?: PasskeyOpener;
+  /** For a vault that may be this page's own, stored by a request whose answer was lost. */
+  recoveryKey?: Opener;
   /** Just made, or recovered for a reset. */
   vault?: Vault;
   /** The reset kept the keys, and with them any recovery key. */
@@ -28,10 +34,11 @@ export interface Secrets {
 }
 
 async function open(accountId: string, locked: Locked, secrets: Secrets): Promise<Vault | undefined> {
-  const { password, passkey, unlocked, vault = unlocked } = secrets;
+  const { password, passkey, recoveryKey, unlocked, vault = unlocked } = secrets;
   if (vault) return vault;
   if (password) return openByPassword(locked.data, password.typed);
-  return (await (passkey && openByOpener(locked, passkey).catch(() => undefined))) ?? openFromThisBrowser(accountId);
+  const opener = recoveryKey ?? passkey;
+  return (await (opener && openByOpener(locked, opener).catch(() => undefined))) ?? openFromThisBrowser(accountId);
 }
 
 /** It is not needed to sign in, so a failure only puts it off until the next time. */
@@ -63,16 +70,42 @@ async function deliverAtOnce(
     );
 }
 
+async function holderNow(): Promise<Holder | undefined> {
+  const claims = await request('GET', '/auth/userinfo').catch((error: unknown) =>
+    isUnanswered(error) ? Promise.reject(error) : undefined,
+  );
+  return claims?.aid ? { accountId: claims.aid, email: claims.email ?? '' } : undefined;
+}
+
+export interface Settled {
+  holder: Holder;
+  locked?: LockedVault;
+  vault?: Vault;
+  /** The app has its key. */
+  delivered: boolean;
+  /** This browser was showing a recovery key for the account, which is not confirmed yet. */
+  keyIsPending: boolean;
+  /** It showed one for first keys, and the account has other keys. */
+  keyIsVoid: boolean;
+}
+
+async function isKeyVoid(locked: LockedVault | undefined): Promise<boolean> {
+  // An account without a recovery key is offered one, on a sheet that says the same.
+  if (!showsFirstKeys() || !locked?.wraps.some(({ credential_id }) => credential_id === null)) return false;
+  const claims = await request('GET', '/auth/userinfo').catch(() => undefined);
+  if (standingOf(`first-keys ${claims?.sub}`, locked.wraps) !== 'pending') return false;
+  dropDraft(`first-keys ${claims?.sub}`);
+  return true;
+}
+
 /**
- * Opens the vault with what the login gathered, so that no app has to ask again. Nothing here may stop a sign-in: the
- * envelope can be another client's, or out of this session's reach.
+ * Opens the vault with what the login gathered, so that no app has to ask again. A vault that does not open stops no
+ * sign-in: the envelope can be another client's, or out of this session's reach.
  */
-export async function unlockAfterSignIn(
-  api: LoginApi,
-  accountId: string,
-  secrets: Secrets,
-  handed?: HandedVault,
-): Promise<{ locked?: LockedVault; vault?: Vault; delivered: boolean }> {
+export async function settleVault(api: LoginApi, secrets: Secrets, handed?: HandedVault): Promise<Settled | undefined> {
+  const holder = handed ? { accountId: handed.account_id, email: handed.email } : await holderNow();
+  if (!holder) return undefined;
+  const { accountId } = holder;
   const locked = handed ? { ...handed, wraps: handed.key_wraps } : await fetchLocked(accountId).catch(() => undefined);
   const vault = locked && (await open(accountId, locked, secrets).catch(() => undefined));
   const found = vault ?? secrets.vault;
@@ -84,5 +117,6 @@ export async function unlockAfterSignIn(
     await mendWrap(accountId, locked, vault.key, secrets.passkey);
     await raiseCosts(accountId, vault, secrets);
   }
-  return { locked, vault, delivered };
+  const keyIsPending = standingOf(`account ${accountId}`, locked?.wraps) === 'pending';
+  return { holder, locked, vault, delivered, keyIsPending, keyIsVoid: await isKeyVoid(locked) };
 }

@@ -1,15 +1,17 @@
 import { useTranslations } from 'next-intl';
-import { type ReactNode, useState } from 'react';
+import { type ReactNode, useEffect, useEffectEvent, useState } from 'react';
 import { Button } from '@/app/ui/button';
 import { Notice } from '@/app/ui/notice';
 import { Step } from '@/app/ui/step';
 import { useAction } from '@/app/ui/use-action';
 import { WithWebAuthn } from '@/app/vault/abilities';
-import { type Draft, draftWithPasskey } from '@/app/vault/bare-vault';
+import { type Draft, draftWithPasskey, findPasskeyDraft } from '@/app/vault/bare-vault';
 import { NewPasswordForm } from '@/app/vault/new-password-form';
 import type { Password } from '@/app/vault/password';
+import { abandonDraft, standingOf } from '@/app/vault/recovery-draft';
 import { SaveDraft } from '@/app/vault/save-draft';
 import { useExplainVault } from '@/app/vault/use-explain-vault';
+import type { Bytes } from '@/lib/vault/bytes';
 import { isVaultError } from '@/lib/vault/errors';
 
 interface FirstSecretProps {
@@ -17,24 +19,59 @@ interface FirstSecretProps {
   lead: string;
   identityId: string;
   email: string;
+  /** Seals a draft for as long as it is shown. */
+  draftKey(): Promise<Bytes>;
   choose(password: Password): Promise<unknown>;
   store(draft: Draft, trusted: boolean): Promise<unknown>;
   children?: ReactNode;
 }
 
 /** What a new account's keys hang on: a password, or a passkey and a recovery key. */
-export function FirstSecret({ title, lead, identityId, email, choose, store, children }: FirstSecretProps): ReactNode {
+export function FirstSecret({
+  title,
+  lead,
+  identityId,
+  email,
+  draftKey,
+  choose,
+  store,
+  children,
+}: FirstSecretProps): ReactNode {
   const t = useTranslations();
   const explainVault = useExplainVault();
   const [draft, setDraft] = useState<Draft>();
+  const [isLooking, setLooking] = useState(false);
   const passkey = useAction(
-    async () => setDraft(await draftWithPasskey(identityId, email, t('login.create.passkeyName'))),
+    async () => setDraft(await draftWithPasskey(identityId, email, t('login.create.passkeyName'), await draftKey())),
     (error) => (isVaultError(error, 'no_prf') ? t('login.create.noPrf') : explainVault(error)),
   );
+  const resume = useEffectEvent(async () => {
+    if (standingOf(`first-keys ${identityId}`) === 'none') return;
+    setLooking(true);
+    // If this fails, the passkey's button finds the draft.
+    setDraft(
+      await draftKey()
+        .then((key) => findPasskeyDraft(identityId, key))
+        .catch(() => undefined),
+    );
+    setLooking(false);
+  });
+  useEffect(() => {
+    resume();
+  }, []);
+
+  if (isLooking) return <Step title={t('login.oneMoment')} />;
   if (draft) {
+    const giveUp = (): void => {
+      abandonDraft(`first-keys ${identityId}`);
+      setDraft(undefined);
+    };
     return (
       <Step title={t('vault.recoveryKey.save')} lead={t('vault.recoveryKey.bareLead')}>
-        <SaveDraft email={email} draft={draft} store={store} />
+        <SaveDraft email={email} draft={async () => draft} store={store} />
+        <Button variant="quiet" onClick={giveUp}>
+          {t('login.create.passwordInstead')}
+        </Button>
       </Step>
     );
   }

@@ -5,30 +5,31 @@ import type { KeyFields } from '@/app/vault/deliver';
 import type { Assertion, RequestOptions } from '@/app/vault/passkeys';
 import type { RecoveryView } from '@/lib/signin/login/recovery';
 import type { IdentifyAnswer, StepAnswer } from '@/lib/signin/login/wire';
+import { type Bytes, utf8 } from '@/lib/vault/bytes';
 import { catchUp } from '../flow-calls';
 
 type Step = Body<'POST', '/auth/login/authn-step'>['authn_step'];
 export type StepMethod = Step['method_name'];
 export type Metadata<Method extends StepMethod> = Extract<Step, { method_name: Method }>['metadata'];
 
-/** One login flow's calls. It keeps the flow token, which each answer renews. */
+/** One login flow's calls. `token` gives the flow token, which each answer renews. */
 export class LoginApi {
   private readonly flow: { login_challenge: string };
 
   constructor(
     flowId: string,
-    private token?: string,
+    private readonly token: () => string | undefined,
   ) {
     this.flow = { login_challenge: flowId };
   }
 
   private get request(): typeof request {
-    return requestWith(this.token ? { authorization: `Bearer ${this.token}` } : {});
+    const token = this.token();
+    return requestWith(token ? { authorization: `Bearer ${token}` } : {});
   }
 
   private async advance(call: Promise<StepAnswer>): Promise<StepAnswer> {
     const answer = await call.catch(catchUp);
-    this.token = answer.access_token;
     if (answer.next === 'redirect') noteCsrfToken(answer.csrf_token);
     return answer;
   }
@@ -77,6 +78,11 @@ export class LoginApi {
     await request('POST', '/authn-steps', { ...this.flow, authn_step }).catch((error: unknown) =>
       detailsOf(error).method_name === 'conflict' ? undefined : catchUp(error),
     );
+  }
+
+  async draftKey(identityId: string): Promise<Bytes> {
+    const query = new URLSearchParams({ ...this.flow, identity_id: identityId });
+    return utf8((await this.request('GET', `/auth/login/draft-key?${query}`).catch(catchUp)).key);
   }
 
   recoveryMaterial(identityId: string): Promise<RecoveryView> {

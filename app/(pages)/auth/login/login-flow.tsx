@@ -1,10 +1,12 @@
 'use client';
 
+import { useTranslations } from 'next-intl';
 import type { ReactNode } from 'react';
+import { Step } from '@/app/ui/step';
 import { AddressStep, Continuing } from './address-step';
 import { CodeStep } from './code-step';
 import { FactorStep } from './factor-step';
-import { OfferPasskey, OfferPassword, OfferRecoveryKey, UnlockOnce } from './offers';
+import { OfferPasskey, OfferPassword, OfferRecoveryKey, UnlockOnce, VoidKey } from './offers';
 import type { Opening } from './opening';
 import { CreatePasswordStep, PasswordStep } from './password-steps';
 import { PasskeyStep, RecoveryKeyStep, VaultStep } from './passwordless-steps';
@@ -26,17 +28,22 @@ const STEPS = {
 };
 
 export function LoginFlow({ opening }: { opening: Opening }): ReactNode {
+  const t = useTranslations('login');
   const login = useLogin(opening);
-  const { scene } = login;
+  const { scene } = login.state;
   switch (scene.name) {
     case 'address':
       return <AddressStep login={login} {...scene} />;
     case 'continuing':
-      return <Continuing login={login} {...scene} />;
+      return <Continuing {...scene} />;
     case 'step': {
       const Screen = STEPS[scene.step.method_name];
-      return <Screen key={scene.step.method_name} login={login} scene={scene} />;
+      return <Screen key={`${scene.step.identity_id} ${scene.step.method_name}`} login={login} scene={scene} />;
     }
+    case 'waiting':
+      return <Step title={t('oneMoment')} />;
+    case 'void-key':
+      return <VoidKey login={login} />;
     case 'offer-password':
       return <OfferPassword login={login} {...scene} />;
     case 'offer-recovery-key':

@@ -1,22 +1,26 @@
 import { useTranslations } from 'next-intl';
 import { type ReactNode, useEffect, useEffectEvent, useState } from 'react';
-import { asSession, detailsOf, leaveFor } from '@/app/ui/api';
+import { asSession, detailsOf, leaveFor, Refusal } from '@/app/ui/api';
 import { Button } from '@/app/ui/button';
 import { LinkButton } from '@/app/ui/link-button';
 import { Notice } from '@/app/ui/notice';
 import { Step } from '@/app/ui/step';
 import { useAction } from '@/app/ui/use-action';
+import type { Draft } from '@/app/vault/bare-vault';
 import { type Password, sealUnder } from '@/app/vault/password';
 import { dropDraft } from '@/app/vault/recovery-draft';
 import { type Offered, offerRecoveryKey, RecoveryKeySheet } from '@/app/vault/recovery-key-sheet';
+import { sessionKey } from '@/app/vault/shown';
 import { UnlockForm } from '@/app/vault/unlock-form';
 import { useExplainVault } from '@/app/vault/use-explain-vault';
 import { useVault } from '@/app/vault/use-vault';
+import { parseRecoveryKey } from '@/lib/vault/recovery-key';
 import { isBareKeyring } from '@/lib/vault/stored';
 import { newVault } from '@/lib/vault/vault';
 import type { Secrets } from './after-sign-in';
 import { FirstSecret } from './first-secret';
-import type { Login, Scene } from './use-login';
+import type { Scene } from './reducer';
+import type { Login } from './use-login';
 
 /** These screens come after the sign-in itself, so each can be skipped. */
 type Props<Name extends Scene['name']> = { login: Login } & Extract<Scene, { name: Name }>;
@@ -34,33 +38,52 @@ function NotNow({ login, first }: { login: Login; first?(): void }): ReactNode {
   );
 }
 
+/** Whoever took over ten minutes signs in again, and comes back to the same screen. */
+function signInAgain(login: Login, error: unknown): Promise<never> {
+  const hasLapsed = detailsOf(error).required_acr || (error instanceof Refusal && error.status === 401);
+  return hasLapsed ? leaveFor(login.opening.againUrl) : Promise.reject(error);
+}
+
 export function OfferPassword({ login, identityId, email }: Props<'offer-password'>): ReactNode {
   const t = useTranslations('login');
-  const create = async (call: Promise<unknown>, found: Secrets): Promise<void> => {
-    try {
-      await call;
-    } catch (error) {
-      // An earlier try got through, and only its answer was lost.
-      if (detailsOf(error).account_id === 'conflict') return login.leave();
-      throw error;
-    }
-    await login.wrapUp(found);
-  };
-  const choose = async (password: Password): Promise<void> => {
+  // After a conflict, an earlier try or another tab has made the account, and its vault is opened like any other.
+  const create = (call: Promise<unknown>, made: Secrets, toOpen: Secrets): Promise<void> =>
+    call.then(
+      () => login.opened(made),
+      (error: unknown) =>
+        detailsOf(error).account_id === 'conflict' ? login.opened(toOpen, { isNew: true }) : signInAgain(login, error),
+    );
+  const choose = async (typed: Password): Promise<void> => {
     const vault = newVault();
-    await create(asSession('POST', `/identities/${identityId}/account`, await sealUnder(password, vault)), { vault });
+    const sealed = await sealUnder(typed, vault);
+    const password = { typed, params: sealed.prehashed_password.params };
+    await create(asSession('POST', `/identities/${identityId}/account`, sealed), { vault }, { password });
+  };
+  const store = async ({ vault, body, recoveryKey }: Draft, trusted: boolean): Promise<void> => {
+    const toOpen = { recoveryKey: await parseRecoveryKey(recoveryKey), trusted };
+    await create(asSession('POST', `/identities/${identityId}/vault`, body), { vault, kept: true, trusted }, toOpen);
   };
   return (
     <FirstSecret
       title={t('offer.title')}
       lead={t('offer.lead')}
-      {...{ identityId, email, choose }}
-      store={({ vault, body }, trusted) =>
-        create(asSession('POST', `/identities/${identityId}/vault`, body), { vault, kept: true, trusted })
-      }
+      draftKey={sessionKey}
+      {...{ identityId, email, choose, store }}
     >
       <NotNow login={login} />
     </FirstSecret>
+  );
+}
+
+export function VoidKey({ login }: { login: Login }): ReactNode {
+  const t = useTranslations();
+  const leave = useAction(login.leave);
+  return (
+    <Step title={t('vault.recoveryKey.voidTitle')} lead={t('vault.recoveryKey.void')}>
+      <Button variant="primary" busy={leave.busy} onClick={() => leave.run()}>
+        {t('common.continue')}
+      </Button>
+    </Step>
   );
 }
 
@@ -96,22 +119,24 @@ export function OfferRecoveryKey({ login, holder, vault }: Props<'offer-recovery
     start();
   }, []);
 
-  // Whoever took over ten minutes to save it signs in again, and comes back to the same key.
-  const confirm = ({ store }: Offered): Promise<never> =>
-    store().then(login.leave, (error: unknown) =>
-      detailsOf(error).required_acr ? leaveFor(login.opening.againUrl) : Promise.reject(error),
-    );
+  const confirm = ({ store }: Offered): Promise<void> =>
+    store().then(login.leave, (error: unknown) => signInAgain(login, error));
   return (
     <Step title={t('save')} lead={t('whyAndHow')}>
       <div className="stack">
         {offered ? (
-          <RecoveryKeySheet text={offered.text} email={holder.email} confirm={() => confirm(offered)} />
+          <RecoveryKeySheet
+            text={offered.text}
+            displaced={offered.displaced}
+            email={holder.email}
+            confirm={() => confirm(offered)}
+          />
         ) : (
           tried && !make.busy && <Button onClick={() => make.run()}>{t('create')}</Button>
         )}
         <Notice tone="danger">{make.error}</Notice>
         {afterReload.dialog}
-        <NotNow login={login} first={() => dropDraft(holder.accountId)} />
+        <NotNow login={login} first={() => dropDraft(`account ${holder.accountId}`)} />
       </div>
     </Step>
   );
@@ -122,7 +147,7 @@ export function UnlockOnce({ login, holder, locked }: Props<'unlock'>): ReactNod
   return (
     <Step title={t('title')} lead={t(isBareKeyring(locked.data) ? 'onceBare' : 'once')}>
       <div className="stack">
-        <UnlockForm holder={holder} locked={locked} opened={(vault) => login.wrapUp({ unlocked: vault })} />
+        <UnlockForm holder={holder} locked={locked} opened={(vault) => login.opened({ unlocked: vault })} />
         <NotNow login={login} />
       </div>
     </Step>

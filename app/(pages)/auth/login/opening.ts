@@ -1,8 +1,12 @@
+import { asWritten } from '@/lib/people/identities/as-written';
+import { isolate } from '@/lib/platform/i18n/isolate';
 import 'server-only';
 import { listKeyWraps } from '@/lib/keys/wraps';
+import { getAccount } from '@/lib/people/accounts';
 import { normaliseEmail } from '@/lib/people/identities/email';
 import { avatarUrl, peersOf } from '@/lib/people/identities/person';
-import type { Session } from '@/lib/people/sessions';
+import { findSessionByHash, type Session } from '@/lib/people/sessions';
+import { hasAny, type Proof } from '@/lib/people/sessions/levels';
 import { settings } from '@/lib/platform/config';
 import { currentRequest } from '@/lib/platform/http/context';
 import type { HeaderSource } from '@/lib/platform/http/cookies';
@@ -16,6 +20,7 @@ import { describeStep } from '@/lib/signin/login/offer';
 import { awaitsLink, currentLogin, decide, wantsNewSignIn } from '@/lib/signin/login/state';
 import type { OfferedStep } from '@/lib/signin/login/wire';
 import { listUpstreams } from '@/lib/signin/upstream/providers';
+import { FRAGMENTS } from './reducer';
 
 export interface Who {
   email: string;
@@ -28,6 +33,16 @@ export interface Choice extends Who {
   avatar: string | null;
 }
 
+export interface Finished {
+  destination: string;
+  identityId: string;
+  email: string;
+  offersPassword: boolean;
+  /** This session made the account's keys, which have no recovery key yet. */
+  hasNewKeys: boolean;
+  passkeyLost: boolean;
+}
+
 /** All that the login page needs to take up a flow where it stands. */
 export interface Opening {
   flowId: string;
@@ -37,8 +52,8 @@ export interface Opening {
   isByInvitation: boolean;
   /** The same request, with a new sign-in. */
   againUrl: string;
-  /** The sign-in is done, and the page was reloaded while it offered a recovery key. */
-  finished?: { holder: { accountId: string; email: string }; destination: string };
+  /** The sign-in is done, and the page may still have something to offer. */
+  finished?: Finished;
   /** The identities that this browser's session can go on as. */
   choices: Choice[];
   /** The choice that the request has already made. */
@@ -46,7 +61,15 @@ export interface Opening {
   /** The other providers that people can go on with. */
   upstreams: { id: string; name: string }[];
   /** With `fromUpstream`, the person has come back from that provider. With `linking`, they are not yet linked to it. */
-  underway?: { who: Who; step: OfferedStep; token: string; resendIn: number; fromUpstream?: string; linking: boolean };
+  underway?: {
+    who: Who;
+    step: OfferedStep;
+    token: string;
+    resendIn: number /** A code was asked for in place of the step. */;
+    awaitsCode: boolean;
+    fromUpstream?: string;
+    linking: boolean;
+  };
 }
 
 async function choicesOf(session: Session | undefined): Promise<Choice[]> {
@@ -57,7 +80,7 @@ async function choicesOf(session: Session | undefined): Promise<Choice[]> {
     .filter(({ disabledAt }) => !disabledAt)
     .map((identity) => ({
       id: identity.id,
-      email: identity.email,
+      email: asWritten(identity.email),
       hasAccount: identity.accountId !== null,
       name: identity.displayName,
       avatar: avatarUrl(identity),
@@ -76,40 +99,70 @@ async function stepUnderway(flow: Flow, headers: HeaderSource): Promise<Opening[
   const decision = login && decide(login);
   if (!login || decision?.next !== 'step') return undefined;
   return {
-    who: { email: login.person.email, hasAccount: login.person.accountId !== null },
+    who: { email: asWritten(login.person.email), hasAccount: login.person.accountId !== null },
     step: describeStep(login, decision),
     token: flowToken(flow),
     resendIn: secondsUntilResend(flow),
+    awaitsCode: flow.codeSentAt !== null && decision.accepts.indexOf('emailed_code') > 0,
     fromUpstream: flow.upstreamWord?.upstreamId,
     linking: awaitsLink(flow),
   };
 }
 
-/** The page marks its URL when it offers a recovery key, so that a reload comes back to that. */
-export async function isOffering(flow: Flow, { person }: Session, query: { offer?: string }): Promise<boolean> {
-  if (!query.offer || flow.resumed || !person.accountId) return false;
-  return (await listKeyWraps(person.accountId)).every(({ credential_id }) => credential_id !== null);
+const madeKeys = (proofs: Proof[]): boolean => hasAny(proofs, 'account_creation', 'reset_password');
+
+/** What a reload finds of a flow that has signed this session in. Undefined if the browser only has to go on. */
+export async function finishedOf(
+  { passed, upstreamWord, interaction }: Flow,
+  { person, proofs }: Session,
+): Promise<Finished | undefined> {
+  const { accountId } = person;
+  const offersPassword = !accountId && passed.includes('emailed_code') && !upstreamWord;
+  const passkeyLost = passed.includes('keyring_proof') && person.factors.webauthn;
+  // Only the browser knows whether it was showing a recovery key.
+  const lacksKey = accountId !== null && (await lacksRecoveryKey(accountId));
+  if (!offersPassword && !passkeyLost && !lacksKey) return undefined;
+  const hasNewKeys = lacksKey && madeKeys(proofs);
+  return {
+    destination: interaction.returnTo,
+    identityId: person.id,
+    email: asWritten(person.email),
+    offersPassword,
+    hasNewKeys,
+    passkeyLost,
+  };
+}
+
+/** Without a keyring the vault is another client's, and these pages make no recovery key for it. */
+async function lacksRecoveryKey(accountId: string): Promise<boolean> {
+  const [{ keyring }, wraps] = await Promise.all([getAccount(accountId), listKeyWraps(accountId)]);
+  return keyring !== null && wraps.every(({ credential_id }) => credential_id !== null);
+}
+
+/**
+ * Where to sign in again, if a flow led to a session that this browser was never told of. Handing that session over
+ * would let a stolen browser cookie stand in for the steps.
+ */
+export async function afterLostAnswer(flow: Flow): Promise<string | undefined> {
+  const session = flow.sessionHash && (await findSessionByHash(flow.sessionHash));
+  if (!session) return undefined;
+  return restartUrl(flow, 'again', session.person.email) + FRAGMENTS[madeKeys(flow.passed) ? 'lostWithKeys' : 'lost'];
 }
 
 export async function openingOf(flow: Flow, session: Session | undefined, headers: HeaderSource): Promise<Opening> {
   const choices = await choicesOf(session);
   const email = chosenEmail(flow, session);
-  const { accountId, email: own = '' } = session?.person ?? {};
   return {
     flowId: flow.id,
-    hint: flow.params.login_hint ?? '',
+    hint: asWritten(flow.params.login_hint ?? ''),
     wantsKey: demandOf(flow.params, flow.client.minAcr).appKey,
     hasInbox: !settings().smtpUrl && Boolean(currentRequest()?.local),
     isByInvitation: settings().signup === 'invite',
     againUrl: restartUrl(flow, 'prove'),
-    finished:
-      flow.outcome && accountId
-        ? { holder: { accountId, email: own }, destination: flow.interaction.returnTo }
-        : undefined,
     choices,
-    upstreams: (await listUpstreams()).map(({ id, name }) => ({ id, name })),
+    upstreams: (await listUpstreams()).map(({ id, name }) => ({ id, name: isolate(name) })),
     // Only the first time: after a refusal the page reloads, and must not ask the same again.
-    chosen: flow.attempt === 0 ? choices.find((choice) => choice.email === email) : undefined,
-    underway: await stepUnderway(flow, headers),
+    chosen: flow.attempt === 0 ? choices.find((choice) => choice.email === asWritten(email ?? '')) : undefined,
+    underway: flow.outcome ? undefined : await stepUnderway(flow, headers),
   };
 }

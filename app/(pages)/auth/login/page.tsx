@@ -10,11 +10,11 @@ import { isRefusal } from '@/lib/signin/flows';
 import { type PageProps, queryOf } from '../../query';
 import { currentSession } from '../../session';
 import { titled } from '../../title';
-import { DeadEnd } from '../dead-end';
+import { FlowOver } from '../dead-end';
 import { openFlowPage } from '../flow-page';
 import { NotAdmitted } from '../not-admitted';
 import { LoginFlow } from './login-flow';
-import { isOffering, openingOf } from './opening';
+import { afterLostAnswer, finishedOf, openingOf } from './opening';
 import { Unmet } from './unmet';
 
 export const generateMetadata = (): Promise<Metadata> => titled('login.title');
@@ -22,18 +22,23 @@ export const generateMetadata = (): Promise<Metadata> => titled('login.title');
 export default async function LoginPage(props: PageProps): Promise<ReactNode> {
   const query = await queryOf(props);
   const { flow, reason } = await openFlowPage('login', query.login_challenge);
-  if (reason) return <DeadEnd flow={flow} reason={reason} />;
+  if (reason) return <FlowOver flow={flow} reason={reason} />;
 
   const session = await currentSession();
-  if (flow.outcome) {
-    if (query.stale || session?.identityId !== flow.identityId) return <DeadEnd flow={flow} reason="expired" />;
-    if (flow.outcome.error) return <Unmet flow={flow} />;
-    if (!(await isOffering(flow, session, query))) redirect(flow.interaction.returnTo);
+  if (flow.outcome && session?.identityId !== flow.identityId && !query.stale) {
+    const again = await afterLostAnswer(flow);
+    if (again) redirect(again);
   }
+  if (flow.outcome && (query.stale || session?.identityId !== flow.identityId))
+    return <FlowOver flow={flow} reason="expired" />;
+  if (flow.outcome?.error) return <Unmet flow={flow} />;
+  const finished = flow.outcome && session ? await finishedOf(flow, session) : undefined;
+  if (flow.outcome && !finished) redirect(flow.interaction.returnTo);
+
   const turnedAway = isRefusal(flow) && session && !admits(flow.client, session.person);
   if (turnedAway && !query.switch && !flow.identityId) return <NotAdmitted flow={flow} email={session.person.email} />;
 
-  const opening = await openingOf(flow, session, await headers());
+  const opening = { ...(await openingOf(flow, session, await headers())), finished };
   return (
     <Screen app={badgeOf(flow.client)}>
       <Messages only={['login', 'vault']}>

@@ -73,6 +73,7 @@ export function CreatePasswordStep({ login, scene }: StepProps): ReactNode {
       lead={t('lead')}
       identityId={scene.step.identity_id}
       email={scene.who.email}
+      draftKey={() => login.api.draftKey(scene.step.identity_id)}
       choose={choose}
       store={(draft, trusted) => storeInFlow({ login, scene }, draft, trusted)}
     />

@@ -5,7 +5,7 @@ import { Notice } from '@/app/ui/notice';
 import { Question, RECOVERY_KEY } from '@/app/ui/question';
 import { Step } from '@/app/ui/step';
 import { useAction } from '@/app/ui/use-action';
-import type { Draft } from '@/app/vault/bare-vault';
+import { type Draft, draftVault } from '@/app/vault/bare-vault';
 import { SaveDraft } from '@/app/vault/save-draft';
 import { useExplainVault } from '@/app/vault/use-explain-vault';
 import { parseRecoveryKey } from '@/lib/vault/recovery-key';
@@ -76,7 +76,11 @@ export function VaultStep(props: StepProps): ReactNode {
   if (mayStart) {
     return (
       <Step title={t('vault.recoveryKey.save')} lead={t('vault.recoveryKey.bareLead')}>
-        <SaveDraft email={scene.who.email} store={(draft, trusted) => storeInFlow(props, draft, trusted)} />
+        <SaveDraft
+          email={scene.who.email}
+          draft={async () => draftVault(scene.step.identity_id, await login.api.draftKey(scene.step.identity_id))}
+          store={(draft, trusted) => storeInFlow(props, draft, trusted)}
+        />
       </Step>
     );
   }
@@ -92,6 +96,7 @@ export function VaultStep(props: StepProps): ReactNode {
   return (
     <Step title={t('login.oneMoment')}>
       <Notice tone="danger">{load.error}</Notice>
+      {load.error && <Button onClick={() => load.run()}>{t('common.crash.retry')}</Button>}
     </Step>
   );
 }

@@ -12,6 +12,7 @@ import { PasskeyButton } from '@/app/vault/passkey-button';
 import { type Password, sealUnder } from '@/app/vault/password';
 import { recallKey } from '@/app/vault/this-browser';
 import { useExplainVault } from '@/app/vault/use-explain-vault';
+import { isolate } from '@/lib/platform/i18n/isolate';
 import type { RecoveryView } from '@/lib/signin/login/recovery';
 import type { Bytes } from '@/lib/vault/bytes';
 import { parseRecoveryKey } from '@/lib/vault/recovery-key';
@@ -83,7 +84,7 @@ export function ConfirmLoss({ apps, bare, confirm, back }: LossProps): ReactNode
     <Step title={t('title')} lead={t(bare ? 'bareLead' : 'lead')}>
       <div className="stack">
         <Notice tone="warning">
-          {apps.length ? t.rich('apps', { apps: format.list(apps), strong }) : t('noApps')}
+          {apps.length ? t.rich('apps', { apps: format.list(apps.map(isolate)), strong }) : t('noApps')}
         </Notice>
         <p className="muted small">{t(bare ? 'bareArchive' : 'archive')}</p>
         <Checkbox label={t('understood')} checked={understood} onChange={() => setUnderstood(!understood)} />
@@ -121,7 +122,7 @@ export function ResetStep(props: StepProps): ReactNode {
 
   const load = useAction(async () => {
     const loaded = await login.api.recoveryMaterial(scene.step.identity_id);
-    const key = await keyAtHand(loaded, login.secrets().passkey);
+    const key = await keyAtHand(loaded, login.state.secrets.passkey);
     if (key) setPlan({ key });
     setMaterial(loaded);
   });
@@ -153,6 +154,6 @@ export function ResetStep(props: StepProps): ReactNode {
   if (canKeep && !plan) {
     return <KeepKeys material={material} keep={(key) => setPlan({ key })} giveUp={() => setPlan('giving-up')} />;
   }
-  const back = (): void => (canKeep ? setPlan(undefined) : login.changeAddress(scene.who.email));
+  const back = (): unknown => (canKeep ? setPlan(undefined) : login.changeAddress(scene.who.email));
   return <ConfirmLoss apps={material.apps} confirm={() => setPlan({})} back={back} />;
 }

@@ -8,7 +8,8 @@ import { WithWebAuthn } from '@/app/vault/abilities';
 import { presentPasskey } from '@/app/vault/passkeys';
 import { useExplainVault } from '@/app/vault/use-explain-vault';
 import styles from './login.module.css';
-import type { Login, StepScene } from './use-login';
+import type { StepScene } from './reducer';
+import type { Login } from './use-login';
 
 export interface StepProps {
   login: Login;
@@ -25,6 +26,7 @@ export function Claimant({ login, scene: { who } }: StepProps): ReactNode {
   return (
     <>
       <Notice>{linking && t('upstream.linking', { provider: linking.name })}</Notice>
+      <Notice>{login.state.isRepeat && t('repeat')}</Notice>
       <p className={styles.claimant}>
         <span>
           {who.email.slice(0, at)}

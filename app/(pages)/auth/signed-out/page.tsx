@@ -1,24 +1,15 @@
 import type { Metadata } from 'next';
 import { redirect } from 'next/navigation';
-import { getTranslations } from 'next-intl/server';
 import type { ReactNode } from 'react';
-import { Heading } from '@/app/ui/heading';
-import { LinkButton } from '@/app/ui/link-button';
-import { Screen } from '@/app/ui/screen';
+import { findClient } from '@/lib/signin/clients';
+import { type PageProps, queryOf } from '../../query';
 import { currentSession } from '../../session';
 import { titled } from '../../title';
-import { SignOutThere } from '../upstream/sign-out-there';
+import { SignedOut } from './signed-out';
 
 export const generateMetadata = (): Promise<Metadata> => titled('login.signedOut.title');
 
-export default async function SignedOutPage(): Promise<ReactNode> {
+export default async function SignedOutPage(props: PageProps): Promise<ReactNode> {
   if (await currentSession()) redirect('/account');
-  const t = await getTranslations('login.signedOut');
-  return (
-    <Screen>
-      <Heading title={t('title')}>{t('lead')}</Heading>
-      <SignOutThere />
-      <LinkButton href="/account">{t('again')}</LinkButton>
-    </Screen>
-  );
+  return <SignedOut client={await findClient((await queryOf(props)).client_id ?? '')} />;
 }

@@ -5,6 +5,7 @@ import { db } from '@/lib/platform/db';
 import { prepared } from '@/lib/platform/db/prepared';
 import { FLOW_SECONDS, findFlow, isExpired, isRefusal, NOT_ADMITTED } from '@/lib/signin/flows';
 import { identifyBrowser } from '@/lib/signin/flows/browser';
+import { withWay } from '@/lib/signin/flows/restart';
 import { flows, type Interaction, type Outcome } from '@/lib/signin/flows/schema';
 import { engineContext, headersOf, memo } from '../request';
 import { forgiveFlow, limitNewFlows } from './limits';
@@ -32,7 +33,7 @@ export const interactionAdapter: Partial<Adapter> = {
       kind: interaction.prompt.name,
       clientId: interaction.params.client_id ?? '',
       browserHash: browser.hash,
-      interaction,
+      interaction: { ...interaction, params: withWay(interaction.params, ctx.query.restart) },
       identityId: session?.identityId,
       sessionHash: session?.tokenHash,
       expiresAt: inSeconds(FLOW_SECONDS),

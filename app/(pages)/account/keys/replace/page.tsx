@@ -3,10 +3,13 @@ import { redirect } from 'next/navigation';
 import { getTranslations } from 'next-intl/server';
 import type { ReactNode } from 'react';
 import { Messages } from '@/app/ui/messages';
+import { listKeyWraps } from '@/lib/keys/wraps';
 import { listAccess } from '@/lib/lifecycle/access/list';
 import { viewWaysIn } from '@/lib/lifecycle/new-keys/strike';
+import { credentialDescriptors } from '@/lib/people/factors/webauthn';
 import { livesOnPasskey } from '@/lib/people/identities/person';
-import { hasAccount, SENSITIVE } from '@/lib/people/sessions/guards';
+import { ACCOUNT_LEVEL, hasAccount, SENSITIVE } from '@/lib/people/sessions/guards';
+import { type PageProps, queryOf } from '../../../query';
 import { requireSession } from '../../../session';
 import { titled } from '../../../title';
 import { deviceNamer } from '../../security/device-name';
@@ -14,16 +17,19 @@ import { ReplaceKeys } from './replace-keys';
 
 export const generateMetadata = (): Promise<Metadata> => titled('keys.replace.title');
 
-export default async function ReplaceKeysPage(): Promise<ReactNode> {
+export default async function ReplaceKeysPage(props: PageProps): Promise<ReactNode> {
+  const isDone = 'done' in (await queryOf(props));
   // Opening the vault is this page's first step.
-  const session = await requireSession({ ...SENSITIVE, unlocked: false });
+  const session = await requireSession(isDone ? ACCOUNT_LEVEL : { ...SENSITIVE, unlocked: false });
   if (!hasAccount(session)) redirect('/account/keys');
   const { accountId, email, hasPassword } = session.person;
-  const [t, nameOf, ways, access] = await Promise.all([
+  const [t, nameOf, ways, access, passkeys, wraps] = await Promise.all([
     getTranslations(),
     deviceNamer(),
     viewWaysIn(session),
     listAccess(session),
+    credentialDescriptors(session.person),
+    listKeyWraps(accountId),
   ]);
   const devices = access
     .filter(({ id }) => id !== session.id)
@@ -39,7 +45,9 @@ export default async function ReplaceKeysPage(): Promise<ReactNode> {
       <ReplaceKeys
         holder={{ accountId, email }}
         needsFactor={livesOnPasskey(session.person) && session.person.factors.required !== 'disabled'}
-        {...{ hasPassword, ways, devices }}
+        passkeys={passkeys.map(({ id }) => id)}
+        signedInAt={session.authenticatedAt.toISOString()}
+        {...{ hasPassword, ways, devices, wraps, isDone }}
       />
     </Messages>
   );

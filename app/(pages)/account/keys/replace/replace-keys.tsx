@@ -1,25 +1,29 @@
 'use client';
 
+import { useRouter } from 'next/navigation';
 import { useTranslations } from 'next-intl';
-import { type ReactNode, useState } from 'react';
+import { type ReactNode, useEffect, useEffectEvent, useState } from 'react';
 import { detailsOf, Refusal, stepUp } from '@/app/ui/api';
 import { Button } from '@/app/ui/button';
 import { LinkButton } from '@/app/ui/link-button';
 import { Notice } from '@/app/ui/notice';
-import { Section } from '@/app/ui/section';
 import { Step } from '@/app/ui/step';
+import { inTab } from '@/app/ui/tab-storage';
 import { useAction } from '@/app/ui/use-action';
 import { ForgotLink } from '@/app/vault/forgot-link';
 import { NewPasswordForm } from '@/app/vault/new-password-form';
+import { dropDraft, standingOf } from '@/app/vault/recovery-draft';
 import { RecoveryKeySheet } from '@/app/vault/recovery-key-sheet';
 import { type Replacement, replacementOf, sendReplacement, underNewPassword } from '@/app/vault/replace';
+import { useShown } from '@/app/vault/shown';
 import type { Holder } from '@/app/vault/unlock-form';
 import { useExplainVault } from '@/app/vault/use-explain-vault';
 import { useTrust } from '@/app/vault/use-trust';
 import { useVault } from '@/app/vault/use-vault';
 import type { WayInView } from '@/lib/lifecycle/new-keys/strike';
 import { signInPath } from '@/lib/signin/clients/sign-in-url';
-import { CodesDialog } from '../../two-step/backup-codes';
+import type { KeyWrap } from '@/lib/vault/wraps';
+import { Replaced } from './replaced';
 import { type Device, leavingAddresses, WaysIn } from './ways-in';
 
 interface ReplaceProps {
@@ -29,6 +33,12 @@ interface ReplaceProps {
   needsFactor: boolean;
   ways: WayInView[];
   devices: Device[];
+  /** The ids of all the account's passkeys. */
+  passkeys: string[];
+  wraps: KeyWrap[];
+  signedInAt: string;
+  /** The URL is that of the last screen. */
+  isDone: boolean;
 }
 
 /** Why the last step did not go through, where the person has to do something other than try again. */
@@ -44,7 +54,7 @@ function obstacleIn(error: unknown): Obstacle | undefined {
 function WayOut({ obstacle }: { obstacle: Obstacle }): ReactNode {
   const t = useTranslations('keys.replace.obstacles');
   const href = {
-    signedOut: signInPath({ returnTo: '/account/keys' }),
+    signedOut: signInPath({ returnTo: '/account/keys/replace' }),
     tooLate: signInPath({ returnTo: '/account/keys', maxAge: 0 }),
     changed: '/account/keys/replace',
   }[obstacle];
@@ -58,41 +68,71 @@ function WayOut({ obstacle }: { obstacle: Obstacle }): ReactNode {
   );
 }
 
-function Replaced({ email, codes, keptPasskey }: { email: string; codes?: string[]; keptPasskey: boolean }): ReactNode {
-  const t = useTranslations('keys.replace.done');
-  const [unsaved, setUnsaved] = useState(codes);
-  return (
-    <Step title={t('title')} lead={t('lead')}>
-      <Notice tone="warning">{t('seen')}</Notice>
-      <Section
-        title={t('twoStep')}
-        lead={t('twoStepLead')}
-        aside={<LinkButton href="/account/two-step">{t('check')}</LinkButton>}
-      >
-        {keptPasskey && <p>{t('passkeys')}</p>}
-        {!codes && <p>{t('codesLost')}</p>}
-      </Section>
-      {unsaved && unsaved.length > 0 && <CodesDialog codes={unsaved} email={email} close={() => setUnsaved([])} />}
-    </Step>
-  );
+/** What the last screen shows. It outlasts a reload, since the backup codes are sent once. */
+interface Outcome {
+  codes?: string[];
+  /** The passkeys that unlocked the old keys. */
+  unlocked?: string[];
 }
 
-export function ReplaceKeys({ holder, hasPassword, needsFactor, ways, devices }: ReplaceProps): ReactNode {
+/** A reload must not quietly bring back a way in that was struck. */
+function useStruck(): [string[], (ids: string[]) => void] {
+  const name = 'keyward.struck.v1';
+  const [struck, setStruck] = useState<string[]>([]);
+  useEffect(() => setStruck(inTab((tab) => tab.getItem(name))?.split(' ') ?? []), []);
+  const strike = (ids: string[]): void => {
+    inTab((tab) => (ids.length > 0 ? tab.setItem(name, ids.join(' ')) : tab.removeItem(name)));
+    setStruck(ids);
+  };
+  return [struck, strike];
+}
+
+export function ReplaceKeys(props: ReplaceProps): ReactNode {
+  const { holder, hasPassword, needsFactor, ways, devices, passkeys, wraps } = props;
   const { accountId, email } = holder;
+  const who = { accountId, signedInAt: props.signedInAt };
   const t = useTranslations();
+  const router = useRouter();
   const vault = useVault(holder);
   const trust = useTrust();
-  const [struck, setStruck] = useState<string[]>([]);
-  const [stage, setStage] = useState<'list' | 'password' | Replacement | { codes?: string[] }>('list');
+  const [struck, setStruck] = useStruck();
+  const [stage, setStage] = useState<'list' | 'password' | Replacement>('list');
+  const [outcome, setOutcome] = useShown<Outcome>('replacement');
+  const [justDone, setJustDone] = useState(false);
   const [obstacle, setObstacle] = useState<Obstacle>();
   const kept = ways.filter(({ id }) => !struck.includes(id));
+  const unlocking = wraps.flatMap(({ credential_id }) => credential_id ?? []);
+
+  const finish = async (next: Outcome): Promise<void> => {
+    await setOutcome(next);
+    dropDraft(`replacement ${accountId}`);
+    setStruck([]);
+    setJustDone(true);
+    router.replace('?done=1');
+  };
+  // The replacement arrived, and the page that sent it never heard.
+  const catchUp = useEffectEvent(() => standingOf(`replacement ${accountId}`, wraps) === 'stored' && finish({}));
+  useEffect(() => {
+    catchUp();
+  }, []);
 
   const begin = useAction(async () => {
     if (hasPassword) return setStage('password');
     const before = await vault.open().catch(stepUp);
-    if (before) setStage(await replacementOf(accountId, before));
+    if (before) setStage(await replacementOf(who, before).catch(stepUp));
   }, useExplainVault());
 
+  if (outcome && (justDone || props.isDone)) {
+    const { codes, unlocked = passkeys } = outcome;
+    return (
+      <Replaced
+        {...{ holder, codes }}
+        savedCodes={() => setOutcome({ ...outcome, codes: [] })}
+        passkeys={passkeys.filter((id) => unlocked.includes(id) && !unlocking.includes(id))}
+        atOnce={justDone}
+      />
+    );
+  }
   if (stage === 'list') {
     const leaving = leavingAddresses(ways, struck);
     const isUnguarded = needsFactor && !kept.some(({ kind }) => kind === 'passkey' || kind === 'totp');
@@ -100,6 +140,7 @@ export function ReplaceKeys({ holder, hasPassword, needsFactor, ways, devices }:
     return (
       <Step title={t('keys.replace.title')} lead={t('keys.replace.lead')}>
         <WaysIn {...{ ways, devices, struck }} strike={setStruck} />
+        <Notice>{kept.some(({ kind }) => kind === 'passkey') && t('keys.replace.passkeySecret')}</Notice>
         <Notice tone="warning">
           {leaving.length > 0 && t('keys.replace.leaving', { addresses: leaving.join(', ') })}
         </Notice>
@@ -123,7 +164,7 @@ export function ReplaceKeys({ holder, hasPassword, needsFactor, ways, devices }:
             mustDiffer
             email={email}
             submit={t('common.continue')}
-            choose={(next, current) => underNewPassword(accountId, current, next).then(setStage, stepUp)}
+            choose={(next, current) => underNewPassword(who, current, next).then(setStage, stepUp)}
           >
             <ForgotLink label={t('vault.change.forgot')} />
           </NewPasswordForm>
@@ -131,20 +172,12 @@ export function ReplaceKeys({ holder, hasPassword, needsFactor, ways, devices }:
       </Step>
     );
   }
-  if (!('body' in stage))
-    return <Replaced email={email} codes={stage.codes} keptPasskey={kept.some(({ kind }) => kind === 'passkey')} />;
 
   const confirm = async (): Promise<void> => {
     setObstacle(undefined);
     try {
-      setStage({
-        codes: await sendReplacement(
-          accountId,
-          stage,
-          kept.map(({ id }) => id),
-          trust.trusted,
-        ),
-      });
+      const keep = kept.map(({ id }) => id);
+      await finish({ codes: await sendReplacement(accountId, stage, keep, trust.trusted), unlocked: unlocking });
     } catch (error) {
       if (!obstacleIn(error)) throw error;
       setObstacle(obstacleIn(error));
@@ -153,7 +186,7 @@ export function ReplaceKeys({ holder, hasPassword, needsFactor, ways, devices }:
   return (
     <Step title={t('keys.replace.recoveryKey')} lead={t('keys.replace.recoveryKeyLead')}>
       <div className="card">
-        <RecoveryKeySheet text={stage.recoveryKey} email={email} confirm={confirm}>
+        <RecoveryKeySheet text={stage.recoveryKey} displaced={stage.displaced} email={email} confirm={confirm}>
           {!hasPassword && trust.offer}
           {obstacle && <WayOut obstacle={obstacle} />}
         </RecoveryKeySheet>

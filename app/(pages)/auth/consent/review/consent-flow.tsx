@@ -71,7 +71,7 @@ export function ConsentFlow({ request, atHand, ownUrl, switchUrl, forgotUrl, chi
   const allow = useAction(async () => {
     if (!order) return accept(request);
     const vault = await openFromThisBrowser(order.accountId, atHand).catch(catchUp);
-    return vault ? deliver(order.accountId, vault) : setLocked(await fetchLocked(order.accountId));
+    return vault ? deliver(order.accountId, vault) : setLocked(await fetchLocked(order.accountId).catch(catchUp));
   }, useExplainVault());
   const deny = useAction(() => follow(call('POST', '/auth/consent/deny', { consent_challenge: request.flowId })));
   const start = useEffectEvent(() => {

@@ -7,7 +7,9 @@ import { Screen } from '@/app/ui/screen';
 import type { AtHand } from '@/app/vault/store';
 import { sharesAtHand } from '@/lib/keys/shares';
 import { getAccount } from '@/lib/people/accounts';
+import { asWritten } from '@/lib/people/identities/as-written';
 import { ACCOUNT_LEVEL, type AccountSession, hasAccount, shortfall } from '@/lib/people/sessions/guards';
+import { isolate } from '@/lib/platform/i18n/isolate';
 import { badgeOf } from '@/lib/signin/clients';
 import { planConsent } from '@/lib/signin/consent/plan';
 import { flowPageUrl } from '@/lib/signin/flows';
@@ -16,7 +18,7 @@ import { restartUrl } from '@/lib/signin/flows/restart';
 import { type PageProps, queryOf } from '../../../query';
 import { currentSession } from '../../../session';
 import { titled } from '../../../title';
-import { DeadEnd } from '../../dead-end';
+import { FlowOver } from '../../dead-end';
 import { openFlowPage } from '../../flow-page';
 import { ConsentFlow } from './consent-flow';
 import { Permissions } from './permissions';
@@ -35,13 +37,13 @@ async function vaultAtHand(session: AccountSession): Promise<AtHand> {
 export default async function ConsentPage(props: PageProps): Promise<ReactNode> {
   const query = await queryOf(props);
   const { flow, reason } = await openFlowPage('consent', query.consent_challenge);
-  if (reason) return <DeadEnd flow={flow} reason={reason} />;
+  if (reason) return <FlowOver flow={flow} reason={reason} />;
   if (flow.outcome && !query.stale) redirect(flow.interaction.returnTo);
 
   const session = await currentSession();
-  if (flow.outcome || session?.identityId !== flow.identityId) return <DeadEnd flow={flow} reason="expired" />;
+  if (flow.outcome || session?.identityId !== flow.identityId) return <FlowOver flow={flow} reason="expired" />;
   const { scopes, mustAsk, delivery, order } = await planConsent(flow, session);
-  if (delivery && shortfall(session, ACCOUNT_LEVEL)) return <DeadEnd flow={flow} reason="expired" />;
+  if (delivery && shortfall(session, ACCOUNT_LEVEL)) return <FlowOver flow={flow} reason="expired" />;
 
   const { client } = flow;
   const { id: identityId, email } = session.person;
@@ -50,7 +52,15 @@ export default async function ConsentPage(props: PageProps): Promise<ReactNode> 
     <Screen app={badgeOf(client)}>
       <Messages only={['login', 'vault']}>
         <ConsentFlow
-          request={{ flowId: flow.id, app: client.name, identityId, email, scopes, mustAsk, order }}
+          request={{
+            flowId: flow.id,
+            app: isolate(client.name),
+            identityId,
+            email: asWritten(email),
+            scopes,
+            mustAsk,
+            order,
+          }}
           atHand={atHand}
           ownUrl={flowPageUrl(flow)}
           switchUrl={restartUrl(flow, 'switch')}

@@ -1,5 +1,3 @@
-import { useEffect, useEffectEvent } from 'react';
-
 const depth = (): number => history.state?.loginDepth ?? 0;
 
 /** Whose first step a history entry stands for, unless it is the one that asks for the address. */
@@ -11,9 +9,6 @@ let leaving = false;
 export function stepForward(address: string): void {
   history.pushState({ loginDepth: depth() + 1, loginAddress: address }, '');
 }
-
-export const replaceUrl = (url: string): void =>
-  history.replaceState({ loginDepth: depth(), loginAddress: addressHere() }, '', url);
 
 /** Goes back to the page's first entry, so that Back from the app leads to what came before the sign-in. */
 export async function unwind(): Promise<void> {
@@ -28,11 +23,9 @@ export async function unwind(): Promise<void> {
   await arrived;
 }
 
-export function useBack(show: (address: string | undefined) => void): void {
-  const moved = useEffectEvent(() => leaving || show(addressHere()));
-  useEffect(() => {
-    const listener = (): unknown => moved();
-    addEventListener('popstate', listener);
-    return () => removeEventListener('popstate', listener);
-  }, []);
+/** Tells of Back and Forward, until the function that it returns is called. */
+export function watchHistory(moved: (address: string | undefined) => void): () => void {
+  const listener = (): unknown => leaving || moved(addressHere());
+  addEventListener('popstate', listener);
+  return () => removeEventListener('popstate', listener);
 }
