@@ -7,6 +7,9 @@ interface Question {
   draft?: unknown;
 }
 
+/** Stands for an action that has no question of its own to bring back. */
+export const LAST_ACTION = 'action';
+
 const open: Question[] = [];
 const listeners = new Set<{ name: string; resume(draft: unknown): void }>();
 
@@ -21,24 +24,23 @@ export function openQuestion(question: Question): () => void {
 /** Call it when leaving to sign in. */
 export function returnPath(): string {
   const url = new URL(location.href);
-  const question = open.at(-1);
-  if (question) {
-    url.searchParams.set('resume', question.name);
-    inTab((tab) => tab.setItem(draftKey(question.name), JSON.stringify({ draft: question.draft })));
-  }
+  const { name, draft } = open.at(-1) ?? { name: LAST_ACTION };
+  url.searchParams.set('resume', name);
+  inTab((tab) => tab.setItem(draftKey(name), JSON.stringify({ draft })));
   return url.pathname + url.search;
 }
 
 function resumeNamed(): void {
   const url = new URL(location.href);
-  const [listener, namesake] = [...listeners].filter(({ name }) => name === url.searchParams.get('resume'));
+  const named = (wanted: string | null) => [...listeners].filter(({ name }) => name === wanted);
+  const [listener, namesake] = named(url.searchParams.get('resume'));
   if (!listener) return;
   url.searchParams.delete('resume');
   history.replaceState(null, '', url.pathname + url.search);
   const kept = inTab((tab) => JSON.parse(tab.getItem(draftKey(listener.name)) ?? '{}'));
   inTab((tab) => tab.removeItem(draftKey(listener.name)));
   // Of two rows that ask in the same words, the wrong one must not come back.
-  if (!namesake) listener.resume(kept?.draft);
+  (namesake ? named(LAST_ACTION)[0] : listener)?.resume(kept?.draft);
 }
 
 /** Calls `resume` if the page's URL names this question. The returned function stops that. */

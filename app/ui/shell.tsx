@@ -1,6 +1,7 @@
 import type { ReactNode } from 'react';
 import { Brand } from './brand';
 import { ForgetIdToken } from './forget-id-token';
+import { Interrupted } from './interrupted';
 import { KeepFocus } from './keep-focus';
 import { type NavLink, NavLinks } from './nav-links';
 import { PatientRefresh } from './patient-refresh';
@@ -35,7 +36,10 @@ export function Shell({ label, links, corner, home, children }: ShellProps): Rea
         )}
         <NavLinks links={links} />
       </nav>
-      <main className="shell-main stack">{children}</main>
+      <main className="shell-main stack">
+        <Interrupted />
+        {children}
+      </main>
     </div>
   );
 }

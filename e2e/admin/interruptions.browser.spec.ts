@@ -150,6 +150,13 @@ test('an owner marks only what they were shown, and confirms a deletion in their
   await press(page, 'Mark as read');
   await expect(page.getByRole('heading', { name: 'Nothing unread' })).toBeFocused();
 
+  await keyward.sql`delete from sessions where id = ${user.sessionId}`;
+  await page.getByLabel('Send a summary').selectOption('off');
+  await page.getByLabel('Email address').fill(user.email);
+  await press(page, 'Continue');
+  await enterPassword(page, PASSWORD);
+  await expect(page.getByText('your last action was not carried out')).toBeVisible();
+
   await page.goto('/account/data');
   const dialog = page.getByRole('dialog');
   const confirm = async () => {
@@ -157,7 +164,7 @@ test('an owner marks only what they were shown, and confirms a deletion in their
     await page.keyboard.press('Enter');
   };
   await page.getByRole('button', { name: /^Delete/ }).click();
-  await makeStale(user);
+  await keyward.sql`update sessions set authenticated_at = now() - interval '11 minutes' where identity_id = ${user.id}`;
   await confirm();
   await enterPassword(page, PASSWORD);
   await confirm();

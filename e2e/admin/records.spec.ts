@@ -1,9 +1,14 @@
 import { rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import {
+  Agent,
   allowKeys,
+  appTokens,
+  authorizationPath,
   expect,
+  FIRST_PARTY,
   keyRequest,
+  Login,
   newEmail,
   ok,
   randomHex,
@@ -29,6 +34,78 @@ test('a key group stays frozen when its only user is deleted', async ({ keyward,
   refused(await admin.delete(path), 409, { force: 'required', key_group });
   ok(await admin.delete(`${path}?force=true`), 204);
   refused(await admin.post('/admin/api/apps', joining), 403, { key_group: 'forbidden' });
+});
+
+test('a refusal is logged once with its reason, and so is a session’s first entry to an app', async ({
+  keyward,
+  admin,
+  addApp,
+}) => {
+  const user = await signUp(keyward);
+  const story = async ({ client_id }) =>
+    (await eventsOf(admin, { app: client_id, kind: 'user' }))
+      .filter(({ kind }) => kind !== 'user.consent')
+      .map(({ kind, details }) => details?.reason ?? kind);
+  for (const [settings, reason] of [
+    [{ allow_groups: ['board'] }, 'group'],
+    [{ min_acr: 3 }, 'level'],
+  ]) {
+    const [byLogin, silently] = [await addApp(settings), await addApp(settings)];
+    await (await Login.begin(new Agent(keyward), authorizationPath(byLogin))).complete(user);
+    for (const _ of [1, 2]) await user.agent.follow(authorizationPath(silently, { prompt: 'none' }));
+    expect([await story(byLogin), await story(silently)]).toEqual([[reason], [reason]]);
+  }
+  const signIns = await eventsOf(admin, { person: user.id, kind: 'user.sign_in' });
+  expect(signIns.map(({ client_id }) => client_id)).toEqual(Array(3).fill(FIRST_PARTY.client_id));
+
+  const open = await addApp({ trusted: true });
+  for (const _ of [1, 2]) await appTokens(user, open);
+  expect(await story(open)).toEqual(['user.enter_app']);
+  await (await Login.begin(new Agent(keyward), authorizationPath(open))).complete(user);
+  expect(await story(open)).toEqual(['user.sign_in', 'user.enter_app']);
+});
+
+test('someone who never signed in can be restored, and the log keeps what was done to them', async ({
+  keyward,
+  admin,
+}) => {
+  const email = newEmail();
+  const { id } = ok(await admin.post('/admin/api/people', { email }), 201);
+  const path = `/admin/api/people/${id}`;
+  ok(await admin.patch(path, { groups: ['staff'] }));
+  ok(await admin.delete(path), 204);
+  const acts = ['admin.person_deleted', 'admin.groups_changed', 'admin.person_invited'];
+  const kept = await eventsOf(admin, { person: id });
+  expect(kept).toMatchObject(acts.map((kind) => ({ kind, identity_id: id, email: null, actor_name: 'Robot' })));
+  expect(kept[1].details.added).toBe('staff');
+
+  await keyward.json('person', 'restore', email);
+  expect(ok(await admin.get(path))).toMatchObject({
+    email,
+    status: 'invited',
+    groups: ['staff'],
+    invitation_sent: true,
+  });
+  expect(await eventsOf(admin, { person: email })).toMatchObject(
+    ['user.restored', ...acts].map((kind) => ({ kind, email })),
+  );
+});
+
+test('an imported person’s page tells of no invitation until one is sent', async ({
+  keyward,
+  admin,
+  administrator,
+}) => {
+  const [email, folder] = [newEmail(), scratchFolder()];
+  writeFileSync(join(folder, 'people.csv'), `email\n${email}\n`);
+  await keyward.json('import', join(folder, 'people.csv'));
+  rmSync(folder, { recursive: true });
+  const [{ id }] = ok(await admin.get(`/admin/api/people?search=${email}`)).people;
+  const notice = async () =>
+    (await administrator.agent.get(`/admin/people/${id}`)).text.match(/role="status">([^<]+)/)[1];
+  expect(await notice()).toBe('This person can sign up, and has not signed in yet.');
+  ok(await admin.post('/admin/api/people', { email }), 201);
+  expect(await notice()).toMatch(/^An invitation was sent/);
 });
 
 test('groups change by their difference, which the log keeps, and no new one has an invisible character', async ({

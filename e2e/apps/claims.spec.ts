@@ -41,6 +41,8 @@ test('an app gets its claims in the ID token and from userinfo, which follows th
     expect(told).toMatchObject({ ...forAll, immich_role: 'admin', immich_quota: 0 });
     expect(told).not.toHaveProperty('groups');
   }
+  const { identities } = ok(await user.api.get(`/identities/${user.id}/export`));
+  expect(identities[0].apps[0].claims).toEqual({ ...forAll, immich_role: 'admin', immich_quota: 0 });
   expect(decodeJwt((await appTokens(user, app)).id_token)).not.toHaveProperty('immich_role');
 
   ok(await admin.patch(`/admin/api/apps/${client.client_id}`, { claims: [] }));

@@ -18,11 +18,10 @@ test('terms at another URL are put to the person again, and only those', async (
   const [client, user] = [await addApp({ trusted: true, ...documents }), await signUp(keyward)];
   const arrive = (scope = 'openid tos privacy_policy') => user.agent.follow(authorizationPath(client, { scope }));
   const change = async (settings) => ok(await admin.patch(`/admin/api/apps/${client.client_id}`, settings));
-  const stored = async () =>
-    (await keyward.sql`select * from consents where identity_id = ${user.id} and client_id = ${client.client_id}`)[0];
+  const accepted = async () => ok(await user.api.get(`/identities/${user.id}/export`)).identities[0].apps[0].accepted;
   await consent(user.agent, await arrive());
-  const first = await stored();
-  expect(first).toMatchObject(documents);
+  const [terms, policy] = await accepted();
+  expect([terms.url, policy.url]).toEqual(Object.values(documents));
   expect((await arrive()).searchParams.has('code')).toBe(true);
 
   await change({ tos_uri: 'https://app.example/terms-2' });
@@ -33,12 +32,10 @@ test('terms at another URL are put to the person again, and only those', async (
   ok(await user.agent.post('/auth/consent', unseen), 410);
 
   await consent(user.agent, await arrive());
-  const second = await stored();
-  expect(second).toMatchObject({
-    tos_uri: 'https://app.example/terms-3',
-    policy_accepted_at: first.policy_accepted_at,
-  });
-  expect(second.tos_accepted_at.getTime()).toBeGreaterThan(first.tos_accepted_at.getTime());
+  const [newTerms, samePolicy] = await accepted();
+  expect([newTerms.url, samePolicy]).toEqual(['https://app.example/terms-3', policy]);
+  expect(Date.parse(newTerms.accepted_at)).toBeGreaterThan(Date.parse(terms.accepted_at));
+  expect((await user.agent.get('/account/apps')).text).toContain('href="https://app.example/terms-3"');
   await change({ tos_uri: null });
   expect((await arrive()).searchParams.has('code')).toBe(true);
 });

@@ -102,11 +102,11 @@ export function deletePerson(reference: string, actor: Actor): Promise<void> {
   return changing(reference, async (member) => {
     refuseSelf(member, actor);
     const { name } = settings();
-    const isRetained = !isOperator(actor) && member.provedAt !== null;
+    const isRetained = !isOperator(actor);
     if (isRetained) await retainPerson(member, 'deleted');
     for (const identity of await erasePerson(member)) {
-      // The person's own rows go with them, so this one names them only by an id that now leads nowhere.
-      await audit('admin.person_deleted', { actor: actor.name, details: { identity_id: identity.id } });
+      const details = { identity_id: identity.id };
+      await audit('admin.person_deleted', { erasedIdentityId: identity.id, actor: actor.name, details });
       if (!identity.provedAt) continue;
       const locale = localeOf(identity);
       const t = translator(locale);

@@ -147,7 +147,10 @@ function restoreWhole(
           notes.push(`${former.email} was changed. To put it back: keyward person restore ${former.id}`);
       }
     }
-    await announce(person, isWhole ? 'user.restored' : 'user.key_server_restored', { actor: actor.name });
+    const kind = isWhole ? 'user.restored' : 'user.key_server_restored';
+    // Someone who never signed in was not told of their deletion either.
+    if (person.provedAt) await announce(person, kind, { actor: actor.name });
+    else await audit(kind, { identityId: person.id, actor: actor.name });
     return finish({ identityId: person.id, notes });
   };
   return changeAccounts(subject, work, { others, onBreach: 'mend-all' });

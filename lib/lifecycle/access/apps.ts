@@ -2,15 +2,18 @@ import { and, eq, ne } from 'drizzle-orm';
 import { z } from 'zod';
 import { audit } from '@/lib/people/audit';
 import type { Owner } from '@/lib/people/identities/person';
+import { identities } from '@/lib/people/identities/schema';
 import type { Locked } from '@/lib/people/locked';
 import { publicUrl } from '@/lib/platform/config';
 import { db } from '@/lib/platform/db';
 import { ApiError } from '@/lib/platform/http/errors';
 import { badgeOf } from '@/lib/signin/clients';
 import { FIRST_PARTY_ID } from '@/lib/signin/clients/built-in';
+import { customClaims } from '@/lib/signin/clients/claims';
 import { clients } from '@/lib/signin/clients/schema';
 import { consents } from '@/lib/signin/consent/schema';
 import { SCOPES } from '@/lib/signin/consent/scopes';
+import { acceptedDocuments } from '@/lib/signin/consent/store';
 import { grants } from '@/lib/signin/oidc/schema';
 
 export const connectedAppView = z.object({
@@ -18,6 +21,10 @@ export const connectedAppView = z.object({
   name: z.string(),
   logo_url: z.url().nullable(),
   scopes: z.array(z.enum(SCOPES)),
+  claims: z.record(z.string(), z.unknown()).describe("The app's custom claims about this identity."),
+  accepted: z
+    .array(z.object({ scope: z.enum(SCOPES), url: z.string().nullable(), accepted_at: z.iso.datetime() }))
+    .describe('The terms and the policy, as they were last accepted.'),
   connected_at: z.iso.datetime(),
 });
 export type ConnectedApp = z.infer<typeof connectedAppView>;
@@ -26,18 +33,21 @@ const isThirdParty = ne(consents.clientId, FIRST_PARTY_ID);
 
 export async function listConnectedApps(identityId: string): Promise<ConnectedApp[]> {
   const rows = await db
-    .select({ client: clients, consent: consents })
+    .select({ client: clients, consent: consents, groups: identities.groups })
     .from(consents)
     .innerJoin(clients, eq(clients.id, consents.clientId))
+    .innerJoin(identities, eq(identities.id, consents.identityId))
     .where(and(eq(consents.identityId, identityId), isThirdParty))
     .orderBy(clients.name);
-  return rows.map(({ client, consent }) => {
-    const { name, logo } = badgeOf(client);
+  return rows.map(({ client, consent, groups }) => {
+    const { logo } = badgeOf(client);
     return {
       client_id: client.id,
-      name,
+      name: client.name,
       logo_url: logo && publicUrl(logo),
       scopes: SCOPES.filter((scope) => consent.scopes.includes(scope)),
+      claims: customClaims(client.claims, { groups }),
+      accepted: acceptedDocuments(consent),
       connected_at: consent.createdAt.toISOString(),
     };
   });

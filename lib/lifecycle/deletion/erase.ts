@@ -2,6 +2,7 @@ import { eq, inArray } from 'drizzle-orm';
 import { endAccess } from '@/lib/lifecycle/access/end';
 import { forgetCounts } from '@/lib/lifecycle/access/limits';
 import { accounts } from '@/lib/people/accounts/schema';
+import { keepAdministratorsActs } from '@/lib/people/audit';
 import { type Owner, peerIds } from '@/lib/people/identities/person';
 import { type Identity, identities } from '@/lib/people/identities/schema';
 import type { Locked } from '@/lib/people/locked';
@@ -17,6 +18,7 @@ export async function erasePerson(owner: Locked<Owner>): Promise<Identity[]> {
   await endAccess(owner, 'everything');
   await forgetCounts(owner);
   await eraseSyncData(owner);
+  await keepAdministratorsActs(peerIds(owner));
   const erased = await db
     .delete(identities)
     .where(inArray(identities.id, peerIds(owner)))

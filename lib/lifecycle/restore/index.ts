@@ -31,6 +31,7 @@ import { compare, standingOf } from './report';
 const REPLACED: Record<string, string[]> = {
   accounts: ['hash_params', 'password_verifier', 'backup', 'keyring', 'keyring_proof', 'keyring_outdated'],
   identities: ['account_id', 'mfa_method', 'pubkey', 'non_identified_pubkey'],
+  audit_events: ['identity_id', 'details'],
 };
 
 const addressesIn = (label: Label): string[] => label.identities.map(({ email }) => email);

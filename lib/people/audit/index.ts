@@ -8,6 +8,7 @@ import { auditEvents } from './schema';
 
 export interface AuditEntry {
   identityId?: string;
+  erasedIdentityId?: string;
   clientId?: string;
   actor?: string;
   /** Never a secret. The event's text may use these as placeholders. */

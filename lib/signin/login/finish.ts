@@ -1,5 +1,5 @@
 import { audit } from '@/lib/people/audit';
-import type { Owner } from '@/lib/people/identities/person';
+import { findPerson, type Owner } from '@/lib/people/identities/person';
 import type { Steady } from '@/lib/people/locked';
 import {
   type IssuedSession,
@@ -17,6 +17,9 @@ import { db, only } from '@/lib/platform/db';
 import { prepared } from '@/lib/platform/db/prepared';
 import { json, withCookies } from '@/lib/platform/http/responses';
 import { digest } from '@/lib/platform/secrets';
+import { admits } from '@/lib/signin/clients/access';
+import { FIRST_PARTY_ID } from '@/lib/signin/clients/built-in';
+import { noteRefusal } from '@/lib/signin/clients/refusals';
 import { type FlowChange, finishFlow, flowMovedOn, flowPageUrl, ownsFlow } from '@/lib/signin/flows';
 import { flowToken } from './flow-token';
 import { isInPerson } from './machine';
@@ -69,7 +72,11 @@ async function provedIn({ flow, person, base }: Login, inherited: Proof[]): Prom
 }
 
 /** A browser has one session. The same person renews theirs; anyone else's ends. */
-async function signIn(owner: Steady<Owner>, login: Login): Promise<Pick<Progress, 'issued' | 'displaced'>> {
+async function signIn(
+  owner: Steady<Owner>,
+  login: Login,
+  clientId: string,
+): Promise<Pick<Progress, 'issued' | 'displaced'>> {
   const { flow, headers, person, base } = login;
   const inherited = inheritedProofs(login);
   const proved = await provedIn(login, inherited);
@@ -83,9 +90,15 @@ async function signIn(owner: Steady<Owner>, login: Login): Promise<Pick<Progress
   const details = { acr: String(levelOf(proofs)), amr: amrOf(proofs).join(' ') };
   await Promise.all([
     isNewBrowser && rememberBrowser({ identityId: person.id, browserHash: flow.browserHash }),
-    audit('user.sign_in', { identityId: person.id, clientId: flow.clientId, details }),
+    audit('user.sign_in', { identityId: person.id, clientId, details }),
   ]);
   return { issued, displaced: samePerson ? undefined : previous };
+}
+
+/** A provider's word may have changed their groups just now. */
+async function isAdmitted({ flow, person }: Login): Promise<boolean> {
+  const present = flow.upstreamWord && flow.client.allowGroups.length > 0 ? await findPerson(person.id) : undefined;
+  return admits(flow.client, present ?? person);
 }
 
 /**
@@ -101,7 +114,10 @@ export async function finishLogin(
   const { flow, person, base } = login;
   const reused = flow.passed.length === 0 ? base : undefined;
   if (reused && reused.identityId !== person.id) await moveSession(reused, owner);
-  const { issued, displaced } = reused ? {} : await signIn(owner, login);
+  // Whoever the app will refuse has signed in to Keyward alone. The engine notes a refusal for their groups.
+  const enters = verdict === 'done' && (await isAdmitted(login));
+  const { issued, displaced } = reused ? {} : await signIn(owner, login, enters ? flow.clientId : FIRST_PARTY_ID);
+  if (verdict === 'unmet') await noteRefusal(person.id, flow.clientId, 'level');
   const outcome = verdict === 'done' ? { signedIn: { passed: flow.passed } } : UNMET;
   const resumeUrl = await finishFlow(flow, outcome, {
     ...change,

@@ -1,7 +1,9 @@
 // A person there is an issuer and a subject, never an address: whoever runs a provider can assert any address.
+
 import { isDeepStrictEqual } from 'node:util';
 import { and, eq, inArray, isNull, type SQL } from 'drizzle-orm';
 import { audit } from '@/lib/people/audit';
+import { groupChange } from '@/lib/people/identities/groups';
 import { type Owner, type Person, peerIds, personColumns } from '@/lib/people/identities/person';
 import { identities } from '@/lib/people/identities/schema';
 import type { Locked } from '@/lib/people/locked';
@@ -60,7 +62,7 @@ export async function replaceGroups(
   if (isDeepStrictEqual(groups, person.groups)) return;
   await db.update(identities).set({ groups }).where(eq(identities.id, id));
   await enforceGroupsOfPerson(person);
-  await audit('admin.groups_changed', { identityId: id, actor: at, details: { groups: groups.join(', ') } });
+  await audit('admin.groups_changed', { identityId: id, actor: at, details: groupChange(person.groups, groups) });
 }
 
 /** With all that came by it: groups, sessions and tokens. */

@@ -31,7 +31,7 @@ function Enrolment({
     return (code && t('wrong')) || (id && t('expired'));
   };
   return (
-    <Dialog title={t('scan')} onClose={close}>
+    <Dialog title={t('scan')} resume="authenticator" onClose={close}>
       <img className={styles.qr} src={`data:image/png;base64,${offer.base64_image}`} alt={t('qr')} />
       <p className="muted small">{t.rich('orType', { open: (text) => <a href={offer.uri}>{text}</a> })}</p>
       <code className="secret" translate="no">
@@ -67,6 +67,7 @@ export function Authenticator({ identityId, accountId, email, method, authentica
   const remove = (enrolledBy: string): ReactNode => (
     <ConfirmButton
       label={t('remove')}
+      name={`authenticator ${enrolledBy}`}
       title={t('removeTitle')}
       action={() => api('DELETE', `${path}?enrolled_by=${enrolledBy}`).then(router.refresh)}
       explain={(error) => detailsOf(error).mfa_method && t('inUse')}

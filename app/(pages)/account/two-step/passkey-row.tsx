@@ -9,8 +9,10 @@ import { Question } from '@/app/ui/question';
 import { Row } from '@/app/ui/section';
 import { Ago } from '@/app/ui/time';
 import { useAction } from '@/app/ui/use-action';
+import { useResume } from '@/app/ui/use-resumable';
 import { WithWebAuthn } from '@/app/vault/abilities';
 import { useExplainVault } from '@/app/vault/use-explain-vault';
+import { isolate } from '@/lib/platform/i18n/isolate';
 import type { Passkey } from './factors';
 
 export function PasskeyRow({
@@ -27,6 +29,7 @@ export function PasskeyRow({
   const { id, name, unlocks, last_used_at: lastUse } = passkey;
   const path = `/webauthn-credentials/${id}` as const;
 
+  useResume(`rename ${id}`, () => setRenaming(true));
   const unlock = useAction(() => letUnlock(id).then(router.refresh, stepUp), useExplainVault());
   const rename = async (newName: string): Promise<void> => {
     await api('PATCH', path, { name: newName });
@@ -35,7 +38,7 @@ export function PasskeyRow({
   };
   const title = (
     <>
-      {name} <Badge tone={unlocks ? 'success' : 'info'}>{t(unlocks ? 'unlocks' : 'signsIn')}</Badge>
+      {isolate(name)} <Badge tone={unlocks ? 'success' : 'info'}>{t(unlocks ? 'unlocks' : 'signsIn')}</Badge>
     </>
   );
   const detail = (
@@ -56,14 +59,15 @@ export function PasskeyRow({
       <Button onClick={() => setRenaming(true)}>{t('rename')}</Button>
       <ConfirmButton
         label={t('remove')}
-        title={t('removeTitle', { name })}
+        name={id}
+        title={t('removeTitle', { name: isolate(name) })}
         action={() => api('DELETE', path).then(router.refresh)}
         explain={(error) => detailsOf(error).mfa_method && t('inUse')}
       >
         {t(unlocks ? 'removeUnlocking' : 'removeBody')}
       </ConfirmButton>
       {renaming && (
-        <Dialog title={t('rename')} onClose={() => setRenaming(false)}>
+        <Dialog title={t('rename')} resume={`rename ${id}`} onClose={() => setRenaming(false)}>
           <Question
             label={t('name')}
             defaultValue={name}

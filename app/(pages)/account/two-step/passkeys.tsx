@@ -71,7 +71,7 @@ export function Passkeys({ identityId, accountId, email, passkeys }: Factors): R
         </ul>
       )}
       {naming && (
-        <Dialog title={t('add')} onClose={() => setNaming(false)}>
+        <Dialog title={t('add')} resume="passkey" onClose={() => setNaming(false)}>
           <Question label={t('name')} hint={t('nameHint')} maxLength={64} answer={add} explain={explain} />
           <CancelButton onClick={() => setNaming(false)} />
         </Dialog>
