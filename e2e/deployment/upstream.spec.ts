@@ -183,6 +183,17 @@ test('behind Glewlwyd, a member of a group reads their note in a second browser,
   await press(second, 'Unlock');
   await expect(second.getByLabel('Note')).toHaveValue(NOTE);
 
+  // Its sign-out page needs the ID token, and then it sends a back-channel logout.
+  await second.goto('/_/oauth2/sessions/logout');
+  const [there] = await Promise.all([
+    second.waitForEvent('popup'),
+    second.getByRole('link', { name: 'Sign out of Gate too' }).click(),
+  ]);
+  await there.getByRole('button', { name: /Logout$/ }).click();
+  const status = async (tab) => (await tab.request.get('/auth/userinfo')).status();
+  await expect.poll(() => status(second)).toBe(401);
+  expect(await status(page), 'the other browser stays signed in').toBe(200);
+
   await glewlwyd.changePerson({ ...person, groups: ['board'] });
   await operator.goto(note);
   await press(operator, 'Continue with Gate');

@@ -85,7 +85,10 @@ test('an app without a key shows no key screen, a refusal leads back, and signin
 
   const signOutThere = page.getByRole('link', { name: `Sign out of ${acme.name} too` });
   await page.goto('/_/oauth2/sessions/logout');
-  await expect(signOutThere).toHaveAttribute('href', `${acme.issuer}/sign-out?client_id=${acme.clientId}`);
+  await expect(signOutThere).toHaveAttribute(
+    'href',
+    new RegExp(`^${acme.issuer}/sign-out\\?client_id=keyward&id_token_hint=ey`),
+  );
   await checkLooks(page, 'upstream-sign-out');
   await press(page, 'Sign out');
   await page.waitForURL('/auth/signed-out');

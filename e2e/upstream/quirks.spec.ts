@@ -1,6 +1,19 @@
 // What real providers do, as their sources, manuals and bug reports describe it.
 import { generateKeyPair } from 'jose';
-import { Agent, expect, newEmail, ok, randomHex, refused } from '../harness';
+import {
+  Agent,
+  authorizationPath,
+  expect,
+  FIRST_PARTY,
+  Login,
+  newEmail,
+  nextTotp,
+  ok,
+  randomHex,
+  refused,
+  signUp,
+  turnOnTotp,
+} from '../harness';
 import { configured, logged, resumeAt, test, userOf } from './provider';
 
 const HOUR_AGO = Math.floor(Date.now() / 1000) - 3600;
@@ -154,4 +167,60 @@ test('forty people sign in at once, and forty logouts after a flood of junk fetc
   }
   acme.fault = {};
   ok(await acme.logOut({ sub: 'x' }));
+});
+
+test('a logout ends a login that waits for its second step', async ({ acme, keyward }) => {
+  const owner = await signUp(keyward);
+  const { sub } = acme.newUser({ email: owner.email });
+  ok(await (await resumeAt((await acme.signIn()).login, owner.email)).step('prehashed_password', owner.password));
+  const { totpSecret } = await turnOnTotp(owner);
+  const waiting = async (sid) => {
+    acme.fault = { claims: { sid } };
+    return resumeAt((await acme.signIn()).login, owner.email);
+  };
+  const passes = async (login) => {
+    await login.step('totp', { code: await nextTotp(keyward, { ...owner, totpSecret }) });
+    return (await userOf(login.agent)) !== undefined;
+  };
+  const [named, spared, last] = [await waiting('one'), await waiting('two'), await waiting('three')];
+  ok(await acme.logOut({ sid: 'one' }));
+  expect([await passes(named), await passes(spared)]).toEqual([false, true]);
+  ok(await acme.logOut({ sub }));
+  expect(await passes(last)).toBe(false);
+});
+
+test('tabs that come back together all sign in, and of several who move to one address, one does', async ({
+  acme,
+  keyward,
+}) => {
+  async function together(users, agents) {
+    const callbacks = [];
+    for (const [index, agent] of agents.entries()) {
+      acme.user = users[index];
+      callbacks.push(await acme.callbackFor(await Login.begin(agent, authorizationPath(FIRST_PARTY))));
+    }
+    const answers = await Promise.all(agents.map((agent, index) => agent.get(callbacks[index])));
+    return answers.map(({ status, location }) => location?.searchParams.get('reason') ?? status);
+  }
+  const browsers = (count) => Array.from({ length: count }, () => new Agent(keyward));
+  // With every claim in the ID token, since this provider's userinfo answers only for its latest user.
+  const about = { name: 'Ada', groups: [] };
+
+  const [tabs, ...others] = browsers(4);
+  const newcomer = acme.newUser(about);
+  expect(await together(Array(5).fill(newcomer), [tabs, tabs, ...others])).toEqual(Array(5).fill(302));
+  const signedIn = await Promise.all([tabs, ...others].map(userOf));
+  expect(signedIn.map((user) => user?.email)).toEqual(Array(4).fill(newcomer.email));
+
+  const users = browsers(5).map(() => acme.newUser(about));
+  await together(users, browsers(5));
+  const [email, agents] = [newEmail(), browsers(5)];
+  expect(
+    await together(
+      users.map((user) => ({ ...user, email })),
+      agents,
+    ),
+  ).toEqual(Array(5).fill(302));
+  const addresses = (await Promise.all(agents.map(userOf))).map((user) => user.email);
+  expect(addresses.filter((address, index) => address !== users[index].email)).toEqual([email]);
 });

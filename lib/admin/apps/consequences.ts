@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
-import { and, eq, gt, inArray, isNull, lt, sql } from 'drizzle-orm';
+import { and, eq, gt, inArray, isNull, sql } from 'drizzle-orm';
 import { MINUTE } from '@/lib/platform/config/time';
 import { db } from '@/lib/platform/db';
 import { ago, isOneOf, now } from '@/lib/platform/db/columns';
@@ -8,7 +8,7 @@ import { dropLogo } from '@/lib/signin/clients/logos';
 import type { Client } from '@/lib/signin/clients/schema';
 import { flows } from '@/lib/signin/flows/schema';
 import { enforceGroupsOfApp } from '@/lib/signin/oidc/admission';
-import { promiseEarlierLogouts } from '@/lib/signin/oidc/backchannel';
+import { endAccessBelow, promiseEarlierLogouts } from '@/lib/signin/oidc/backchannel';
 import { grants, tokens } from '@/lib/signin/oidc/schema';
 import { revokeServiceTokens } from '@/lib/signin/oidc/service-tokens';
 
@@ -34,7 +34,7 @@ export async function followChange(before: Client, after: Client): Promise<void>
       .where(and(eq(flows.clientId, id), isOpen));
   }
   if (changed('secretHash', 'jwks', 'jwksUri', 'serviceScopes', 'resources')) await revokeServiceTokens(id);
-  if (after.minAcr > before.minAcr) await db.delete(grants).where(and(ofApp, lt(grants.acr, String(after.minAcr))));
+  if (after.minAcr > before.minAcr) await endAccessBelow(id, after.minAcr);
   if (lost('resources').length > 0) {
     const isOfApp = isOneOf(tokens.grantId, db.select({ id: grants.id }).from(grants).where(ofApp));
     // Only an access token has an audience. Others may hold a NUL in their nonce, on which `->>` fails.

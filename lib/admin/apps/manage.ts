@@ -13,6 +13,7 @@ import { type Client, clients } from '@/lib/signin/clients/schema';
 import { matchesSecret, NO_SECRET, type StoredSecret, storeSecret } from '@/lib/signin/clients/secret';
 import { hasDeliveredKeys } from '@/lib/signin/delivery';
 import { frozenKeyGroups } from '@/lib/signin/delivery/schema';
+import { tellRemovedApp } from '@/lib/signin/oidc/backchannel';
 import { revokeServiceTokens } from '@/lib/signin/oidc/service-tokens';
 import { checkNewGroups } from '../group-names';
 import { columnsOf, SETTING_NAMES, settingsOf } from './columns';
@@ -198,6 +199,7 @@ export function removeApp(id: string, { force = false }: { force?: boolean }, ac
         `${isOperator(actor) ? '--force' : 'force=true'}.`;
       throw new ApiError('conflict', 'query', warning, { force: 'required', key_group: details.key_group });
     }
+    await tellRemovedApp(client);
     await db.delete(clients).where(eq(clients.id, id));
     // An app that is given this id later is a further app, which people are asked about.
     const clientId = randomUUID();

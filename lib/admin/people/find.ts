@@ -11,6 +11,7 @@ import { now } from '@/lib/platform/db/columns';
 import { ApiError } from '@/lib/platform/http/errors';
 import { uuid } from '@/lib/platform/http/fields';
 import { appsHoldingKeys } from '@/lib/signin/delivery';
+import { listDroppedGroups } from '@/lib/signin/upstream/links';
 import { retainedVaults } from './vaults';
 import type { PersonDetails, PersonView } from './wire';
 
@@ -78,6 +79,7 @@ export async function describePerson(reference: string): Promise<PersonDetails> 
     invitation_sent: (await db.$count(auditEvents, invitations)) > 0,
     has_password: member.hasPassword,
     upstream: member.upstream?.id ?? null,
+    dropped_groups: await listDroppedGroups(member.id),
     other_addresses: peers.filter(({ id }) => id !== member.id).map((peer) => ({ id: peer.id, email: peer.email })),
     unguarded_addresses: (await unguardedPeers(member)).map((peer) => peer.email),
     factors: (['totp', 'webauthn'] as const).filter((kind) => factors[kind]),

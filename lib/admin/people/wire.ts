@@ -74,6 +74,16 @@ export const personDetails = personView.extend({
   invitation_sent: z.boolean().describe('The audit log has an invitation to them. An import need not send one.'),
   has_password: z.boolean(),
   upstream: z.string().nullable().describe('The id of the other provider that they sign in through'),
+  dropped_groups: z
+    .array(
+      z.object({
+        provider: z.string(),
+        count: z.int(),
+        groups: z.array(z.object({ name: z.string(), reason: z.enum(['too_many', 'bad_name']) })),
+        withheld: z.boolean().describe('The provider said that there are groups, and sent none'),
+      }),
+    )
+    .describe('What other providers gave at the last sign-in, and the person did not get. Each lists the first 100'),
   other_addresses: z.array(z.object({ id: z.uuid(), email: z.string() })),
   /** Those that sign in without the second factor that another address of the account has turned on. */
   unguarded_addresses: z.array(z.string()),

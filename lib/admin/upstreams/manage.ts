@@ -10,11 +10,12 @@ import { identities } from '@/lib/people/identities/schema';
 import type { Locked } from '@/lib/people/locked';
 import { announce } from '@/lib/people/notifications/announce';
 import { OPERATOR } from '@/lib/people/roles/actor';
-import { upstreamDomains, upstreamLinks, upstreams } from '@/lib/people/upstreams/schema';
+import { upstreamDomains, upstreamLinks, upstreamSignIns, upstreams } from '@/lib/people/upstreams/schema';
 import { OperatorError } from '@/lib/platform/config/operator-error';
 import { db, transaction } from '@/lib/platform/db';
 import { markException } from '@/lib/platform/db/mark';
 import { seal } from '@/lib/platform/secrets';
+import { deleteSignIns } from '@/lib/signin/upstream/end';
 import { dropLink, listLinks, replaceGroups } from '@/lib/signin/upstream/links';
 import { findUpstream, type Upstream } from '@/lib/signin/upstream/providers';
 import { syncAccounts } from '@/lib/sync/key-server/schema';
@@ -170,6 +171,7 @@ export async function removeUpstream(id: string, force: boolean): Promise<number
   await dropGroups();
   await transaction(async () => {
     await markException('provider');
+    await deleteSignIns(eq(upstreamSignIns.upstreamId, id));
     await db.delete(upstreams).where(eq(upstreams.id, id));
     await record('upstream.removed', upstream);
   });

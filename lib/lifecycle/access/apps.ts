@@ -14,7 +14,8 @@ import { clients } from '@/lib/signin/clients/schema';
 import { consents } from '@/lib/signin/consent/schema';
 import { SCOPES } from '@/lib/signin/consent/scopes';
 import { acceptedDocuments } from '@/lib/signin/consent/store';
-import { grants } from '@/lib/signin/oidc/schema';
+import { endGrants, isPromisedTo, tellApps } from '@/lib/signin/oidc/backchannel';
+import { grants, logoutNotices } from '@/lib/signin/oidc/schema';
 
 export const connectedAppView = z.object({
   client_id: z.string(),
@@ -54,11 +55,15 @@ export async function listConnectedApps(identityId: string): Promise<ConnectedAp
 }
 
 /** Withdraws the consent, and ends every code and token that the app has for this identity. */
-export async function disconnectApp({ id: identityId }: Locked<Owner>, clientId: string): Promise<void> {
+export async function disconnectApp(person: Locked<Owner>, clientId: string): Promise<void> {
+  const identityId = person.id;
   const { count } = await db
     .delete(consents)
     .where(and(eq(consents.identityId, identityId), eq(consents.clientId, clientId), isThirdParty));
   if (count === 0) throw new ApiError('not_found', 'path', 'This app is not connected.', { client_id: 'not_found' });
-  await db.delete(grants).where(and(eq(grants.identityId, identityId), eq(grants.clientId, clientId)));
+  await endGrants(and(eq(grants.identityId, identityId), eq(grants.clientId, clientId)));
+  await tellApps(
+    and(isPromisedTo(person), eq(logoutNotices.subject, identityId), eq(logoutNotices.clientId, clientId)),
+  );
   await audit('user.disconnect_app', { identityId, clientId });
 }

@@ -8,6 +8,7 @@ import { sessions } from '@/lib/people/sessions/schema';
 import { db } from '@/lib/platform/db';
 import { flows } from '@/lib/signin/flows/schema';
 import { knownBrowsers } from '@/lib/signin/login/schema';
+import { endGrants, isPromisedTo, tellApps } from '@/lib/signin/oidc/backchannel';
 import { grants } from '@/lib/signin/oidc/schema';
 import { appTokens } from '@/lib/sync/challenge/schema';
 import { endSyncAccess } from '@/lib/sync/key-server/owner';
@@ -42,10 +43,13 @@ const MEANS = {
     const isElsewhere = sessionId
       ? or(sql`${grants.sessionId} is distinct from ${sessionId}`, isDeviceGrant)
       : undefined;
-    return db.delete(grants).where(and(inArray(grants.identityId, peerIds(owner)), isElsewhere));
+    return endGrants(and(inArray(grants.identityId, peerIds(owner)), isElsewhere));
   },
-  /** The spared session's too. */
-  ownGrants: (owner) => db.delete(grants).where(inArray(grants.identityId, peerIds(owner))),
+  /** The spared session's too. Its apps are told even if they have no token left, since they may have a key. */
+  async ownGrants(owner) {
+    await endGrants(inArray(grants.identityId, peerIds(owner)));
+    await tellApps(isPromisedTo(owner));
+  },
   /** They sign nobody in, but open the vault for whoever does. */
   trustedBrowsers: ({ accountId }, { browserHashes = [] }) =>
     accountId &&

@@ -1,4 +1,4 @@
-import { eq } from 'drizzle-orm';
+import { and, eq } from 'drizzle-orm';
 import { endAccess } from '@/lib/lifecycle/access/end';
 import { retainPerson } from '@/lib/lifecycle/deletion/retain';
 import { removeAllFactors } from '@/lib/lifecycle/ways-in/factors';
@@ -14,6 +14,8 @@ import { setAdministrator } from '@/lib/people/roles/administrators';
 import { type AccountSession, notYours } from '@/lib/people/sessions/guards';
 import { db } from '@/lib/platform/db';
 import { ApiError } from '@/lib/platform/http/errors';
+import { isPromisedTo, tellApps } from '@/lib/signin/oidc/backchannel';
+import { logoutNotices } from '@/lib/signin/oidc/schema';
 
 /** Without this identity, the account's password alone would open what now needs a second step. */
 function guardsAccountAlone(identity: Identity, peers: Identity[]): boolean {
@@ -52,6 +54,8 @@ export async function detachIdentity(person: Locked<Person>, target: Identity): 
   await removeWaysIn(leaving, present);
   await endAccess(person, 'addressUnlinked');
   await endAccess(leaving, 'passwordVoid');
+  // A session that has switched to another address lives on, but not what it signed in to under this one.
+  await tellApps(and(isPromisedTo(person), eq(logoutNotices.subject, target.id)));
   await announce(person, 'user.unlink_identity', { details: { address: target.email } });
 }
 

@@ -144,6 +144,8 @@ export interface Word {
   /** Those that apps name come first. */
   groups: string[];
   droppedGroups?: DroppedGroups;
+  /** Userinfo was down, so this signs a linked person in and changes nothing. */
+  isPartial?: boolean;
   /** The link is still to be made, when the login finishes. */
   newLink?: boolean;
 }

@@ -50,10 +50,11 @@ const rememberBrowser = prepared((row: typeof knownBrowsers.$inferInsert) =>
 const UNDATED = new Date(1000);
 
 async function recordUpstreamSignIn(
-  { upstreamId, subject, sid, validUntil }: Word,
+  { upstreamId, subject, sid, idToken, validUntil }: Word,
   identityId: string,
+  browserHash: Buffer,
 ): Promise<Proved['upstream']> {
-  const row = { upstreamId, identityId, subject, sid, expiresAt: new Date(validUntil * 1000) };
+  const row = { upstreamId, identityId, subject, sid, idToken, browserHash, expiresAt: new Date(validUntil * 1000) };
   return only(await db.insert(upstreamSignIns).values(row).returning());
 }
 
@@ -64,7 +65,7 @@ async function provedIn({ flow, person, base }: Login, inherited: Proof[]): Prom
   if (word) {
     const upstreamTime = word.authTime === undefined ? UNDATED : new Date(word.authTime * 1000);
     const authenticatedAt = isInPerson(passed) ? new Date() : upstreamTime;
-    return { proofs, authenticatedAt, upstream: await recordUpstreamSignIn(word, person.id) };
+    return { proofs, authenticatedAt, upstream: await recordUpstreamSignIn(word, person.id, flow.browserHash) };
   }
   const before = base && inherited.length > 0 ? provedBy(base) : undefined;
   const authenticatedAt = before && levelOf(passed) < levelOf(proofs) ? before.authenticatedAt : new Date();

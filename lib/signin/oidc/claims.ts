@@ -33,7 +33,7 @@ export const userinfoView = claimsView
   .loose()
   .describe("Further members are the app's custom claims.");
 
-export type Authorization = Pick<Grant, 'clientId' | 'sessionId' | 'scope' | 'acr' | 'amr'>;
+export type Authorization = Pick<Grant, 'clientId' | 'sessionId' | 'scope' | 'acr' | 'amr'> & { sid?: string | null };
 
 /** Every version of the URL gives the present picture. The version only tells an app that there is a new one. */
 const pictureUrl = ({ id, avatarId }: Claimant): string | undefined =>
@@ -42,7 +42,7 @@ const pictureUrl = ({ id, avatarId }: Claimant): string | undefined =>
 /** What an app learns, in the ID token and from userinfo. */
 export function claimsOf(
   identity: Claimant,
-  { clientId, sessionId, scope, acr, amr }: Authorization,
+  { clientId, sessionId, sid, scope, acr, amr }: Authorization,
 ): z.infer<typeof claimsView> {
   const firstParty = clientId === FIRST_PARTY_ID;
   const may = (name: string): boolean => scope.split(' ').includes(name);
@@ -53,7 +53,7 @@ export function claimsOf(
     aid: (firstParty && acr !== '1' && identity.accountId) || undefined,
     acr,
     amr,
-    sid: sessionId ?? undefined,
+    sid: sessionId ? (sid ?? sessionId) : undefined,
     sco: scope,
     ...(seesAddress && { email: identity.email, email_verified: true }),
     ...(may('profile') && {

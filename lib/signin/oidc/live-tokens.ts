@@ -62,7 +62,7 @@ export async function plainUserinfo(headers: IncomingHttpHeaders): Promise<objec
   if (!value || !isPlainCall(headers)) return undefined;
   const [token] = await withClaims.execute({ hash: digest(value) });
   if (!token?.terms || !isPlainBearer(token.payload) || token.payload.scope !== token.terms.scope) return undefined;
-  const grant = { ...token.terms, sessionId: token.sessionId };
+  const grant = { ...token.terms, sessionId: token.sessionId, sid: token.payload.sid };
   return grant.scope.split(' ').includes('openid') ? userinfoOf(token.identity, grant, token.rules) : undefined;
 }
 

@@ -6,6 +6,7 @@ import { ago, now } from '@/lib/platform/db/columns';
 import { digest, sameSecret, sign } from '@/lib/platform/secrets';
 import { isAdmitted } from '@/lib/signin/clients/access';
 import { type Client, clients } from '@/lib/signin/clients/schema';
+import { endGrants } from './backchannel';
 import { REFRESH_GRACE_SECONDS } from './lifetimes';
 import { grants, tokens } from './schema';
 
@@ -81,9 +82,7 @@ export async function spendToken(value: string, retryHash: Buffer | null = null)
   return (await consume.execute({ hash: digest(value), retryHash })).count === 1;
 }
 
-export async function revokeGrant(grantId: string): Promise<void> {
-  await db.delete(grants).where(eq(grants.id, grantId));
-}
+export const revokeGrant = (grantId: string): Promise<void> => endGrants(eq(grants.id, grantId));
 
 /** Hands over a grant's encrypted key, once. */
 export async function takeKeysJwe(grant: Grant): Promise<string | undefined> {

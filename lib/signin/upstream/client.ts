@@ -177,6 +177,8 @@ export function authorizationUrl(upstream: Upstream, visit: Visit, wishes: Recor
 /** What a provider sent for one sign-in, with signature, audience and nonce checked. */
 export interface Answer {
   idToken: Claims;
+  /** The same as it came, for signing out there. */
+  rawIdToken?: string;
   /** Asked for only if the ID token lacks something. */
   userinfo?: Claims;
   /** A refusal will come again, as from AD FS. An outage will pass. */
@@ -233,6 +235,7 @@ export function redeem(upstream: Upstream, visit: Visit, search: string): Promis
     const asks = userinfo_endpoint && wanted.some((name) => claimAt(idToken, name) === undefined);
     return {
       idToken,
+      rawIdToken: tokens.id_token,
       isShared: [upstream.issuer, issuer].some(isSharedIssuer),
       clockDifference: clockDifferenceOf(idToken, latest),
       signOutUrl: signOutUrlOf(config, oidc),

@@ -5,8 +5,11 @@ import { identities } from '@/lib/people/identities/schema';
 import { upstreamSignIns } from '@/lib/people/upstreams/schema';
 import { HOUR } from '@/lib/platform/config/time';
 import { db } from '@/lib/platform/db';
+import { isOneOf } from '@/lib/platform/db/columns';
 import { voidLogins } from '@/lib/signin/flows';
 import { flows } from '@/lib/signin/flows/schema';
+import { endGrants } from '@/lib/signin/oidc/backchannel';
+import { grants } from '@/lib/signin/oidc/schema';
 import type { Upstream } from './providers';
 
 export interface Logout {
@@ -21,6 +24,13 @@ function isNamed({ sub, sid }: Logout, subject: SQL, session: SQL): SQL | undefi
     sub === undefined ? undefined : eq(subject, sub),
     sid === undefined ? undefined : or(eq(session, sid), sub === undefined ? undefined : isNull(session)),
   );
+}
+
+/** With their sessions and tokens. Returns how many there were. */
+export async function deleteSignIns(which: SQL | undefined): Promise<number> {
+  const ids = db.select({ id: upstreamSignIns.id }).from(upstreamSignIns).where(which);
+  await endGrants(isOneOf(grants.upstreamSignInId, ids));
+  return (await db.delete(upstreamSignIns).where(which)).count;
 }
 
 /** Ends what rests on a sign-in at a provider: first the logins under way, so that none of them becomes a session after. */
@@ -49,12 +59,9 @@ export async function endSignIns(upstream: Upstream, logout: Logout): Promise<vo
     .where(which);
   for (const owner of owners) {
     const end = async (): Promise<void> => {
-      const [ended] = await db
-        .delete(upstreamSignIns)
-        .where(and(which, eq(identityId, owner.id)))
-        .returning({ identityId });
-      if (ended)
-        await audit('upstream.signed_out', { ...ended, actor: upstream.issuer, details: { provider: upstream.name } });
+      if ((await deleteSignIns(and(which, eq(identityId, owner.id)))) === 0) return;
+      const details = { provider: upstream.name };
+      await audit('upstream.signed_out', { identityId: owner.id, actor: upstream.issuer, details });
     };
     await changeAccounts(owner, end, { party: upstream.issuer });
   }

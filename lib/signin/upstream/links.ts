@@ -9,12 +9,20 @@ import { identities } from '@/lib/people/identities/schema';
 import type { Locked } from '@/lib/people/locked';
 import { announce } from '@/lib/people/notifications/announce';
 import { defaultDisplayName, markProved, requireIdentity } from '@/lib/people/profile/register';
-import { upstreamLinks, upstreamSignIns, upstreams, type Word } from '@/lib/people/upstreams/schema';
+import {
+  type DroppedGroups,
+  upstreamLinks,
+  upstreamSignIns,
+  upstreams,
+  type Word,
+} from '@/lib/people/upstreams/schema';
+import { log } from '@/lib/platform/config';
 import { db } from '@/lib/platform/db';
 import { ApiError, isApiError } from '@/lib/platform/http/errors';
 import type { Locale } from '@/lib/platform/i18n/locales';
 import { enforceGroupsOfPerson } from '@/lib/signin/oidc/admission';
 import { fitGroups, type Groups } from './claims';
+import { deleteSignIns } from './end';
 import { findUpstream, type Upstream } from './providers';
 import { UpstreamRefusal } from './refusal';
 import { ownsAddress } from './word';
@@ -38,6 +46,17 @@ export function listLinks(
     .where(inArray(identityId, peerIds(owner)));
 }
 
+/** What each provider gave this identity at the last sign-in, and it did not get. */
+export async function listDroppedGroups(id: string): Promise<(DroppedGroups & { provider: string })[]> {
+  const links = await db
+    .select({ provider: upstreams.name, dropped: upstreamLinks.droppedGroups })
+    .from(upstreamLinks)
+    .innerJoin(upstreams, eq(upstreams.issuer, issuer))
+    .where(eq(identityId, id))
+    .orderBy(upstreams.id);
+  return links.flatMap(({ provider, dropped }) => (dropped ? [{ provider, ...dropped }] : []));
+}
+
 /** A person's groups once a link gives these. One that the person also has from elsewhere stays theirs. */
 function regroup(present: string[], linked: string[], given: Groups): { fitted: Groups; groups: string[] } {
   const others = present.filter((name) => !linked.includes(name));
@@ -59,6 +78,11 @@ export async function replaceGroups(
     .update(upstreamLinks)
     .set({ groups: fitted.groups, droppedGroups: fitted.droppedGroups ?? null })
     .where(linkOf(id, at));
+  if (fitted.droppedGroups)
+    log().warn(
+      { issuer: at, identity_id: id, dropped: fitted.droppedGroups },
+      "Some of another provider's groups were dropped",
+    );
   if (isDeepStrictEqual(groups, person.groups)) return;
   await db.update(identities).set({ groups }).where(eq(identities.id, id));
   await enforceGroupsOfPerson(person);
@@ -71,9 +95,7 @@ export async function dropLink(identity: Locked<Pick<Owner, 'id'>>, at: string):
   await replaceGroups(identity, at);
   await db.delete(upstreamLinks).where(linkOf(id, at));
   const provider = db.select({ id: upstreams.id }).from(upstreams).where(eq(upstreams.issuer, at));
-  await db
-    .delete(upstreamSignIns)
-    .where(and(eq(upstreamSignIns.identityId, id), inArray(upstreamSignIns.upstreamId, provider)));
+  await deleteSignIns(and(eq(upstreamSignIns.identityId, id), inArray(upstreamSignIns.upstreamId, provider)));
 }
 
 async function link(person: Locked<Person>, upstream: Upstream, word: Word): Promise<boolean> {
@@ -114,6 +136,7 @@ export async function linkIsCurrent(
   offeredEmail: string | null,
 ): Promise<boolean> {
   const known = await linkFor(person, upstream, word);
+  if (known && word.isPartial) return true;
   if (!known || known.offeredEmail !== offeredEmail) return false;
   const { fitted, groups } = regroup(person.groups, known.groups, word);
   return isDeepStrictEqual([groups, fitted.droppedGroups ?? null], [person.groups, known.droppedGroups]);
@@ -127,6 +150,7 @@ export async function updateLink(
   { mayLink, offeredEmail }: { mayLink: boolean; offeredEmail: string | null },
 ): Promise<void> {
   if (!(await linkFor(person, upstream, word)) && !(mayLink && (await link(person, upstream, word)))) throw linkGone();
+  if (word.isPartial) return;
   await db.update(upstreamLinks).set({ offeredEmail }).where(linkOf(person.id, upstream.issuer));
   await replaceGroups(person, upstream.issuer, word);
 }

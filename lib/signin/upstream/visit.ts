@@ -17,7 +17,7 @@ import { advance, type Effects, withChange } from '@/lib/signin/login/advance';
 import { begin, restart } from '@/lib/signin/login/identify';
 import { currentLogin, decide, greatestAge, loginFor, openLoginFlow } from '@/lib/signin/login/state';
 import { loginFlowId } from '@/lib/signin/login/wire';
-import { hasSignedOut, upstreamCookies } from './browser';
+import { hasSignedOut, sealHint, upstreamCookies } from './browser';
 import { type Answer, authorizationUrl, CLOCK_TOLERANCE, describeClock, GOOGLE, redeem, type Visit } from './client';
 import { identify } from './links';
 import { findLink, findUpstream, noteSignOutUrl, proofFrom, type Upstream, upstreamId } from './providers';
@@ -105,12 +105,14 @@ async function judge(upstream: Upstream, answer: Answer): Promise<Word> {
   if (userinfoFailure) log().warn({ ...about, reason: userinfoFailure.message }, "Another provider's userinfo failed");
 
   const word = wordOf(upstream, answer, upstream.groupsClaim ? await groupsNamedByApps() : new Set());
-  const link = await findLink(upstream, word.subject);
-  const refusal = refusalOf(upstream, answer, word, link !== undefined);
+  const refusal = refusalOf(upstream, answer, word, (await findLink(upstream, word.subject)) !== undefined);
   if (refusal) throw refusal;
   await noteSignOutUrl(upstream, answer.signOutUrl);
-  if (!link || !userinfoFailure?.isOutage) return word;
-  return { ...word, emailProved: false, groups: link.groups, droppedGroups: link.droppedGroups ?? undefined };
+  return {
+    ...word,
+    idToken: sealHint(answer),
+    ...(userinfoFailure?.isOutage && { isPartial: true, emailProved: false }),
+  };
 }
 
 async function comeBack(

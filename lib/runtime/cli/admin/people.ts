@@ -20,10 +20,14 @@ export function peopleReport(data: PeoplePage): Report {
   return { data, text: data.next ? `${text}\n\nFor more, add: --after ${data.next}` : text };
 }
 
-function detailsText({ retained_vaults: vaults, other_addresses: others, ...person }: PersonDetails): string {
+function detailsText(details: PersonDetails): string {
+  const { retained_vaults: vaults, other_addresses: others, dropped_groups: dropped, ...person } = details;
+  const droppedNames = dropped.flatMap(({ provider, withheld, groups }) =>
+    withheld ? `all, since ${provider} sent none` : groups.map(({ name }) => name),
+  );
   const rows = vaults.map(({ id, reason, created_at, erase_at }) => [id, reason, created_at, erase_at]);
   return [
-    fields({ ...person, other_addresses: others.map(({ email }) => email) }),
+    fields({ ...person, dropped_groups: droppedNames, other_addresses: others.map(({ email }) => email) }),
     table(['RETAINED VAULT', 'REASON', 'FROM', 'KEPT UNTIL'], rows, 'No vault is retained.'),
   ].join('\n\n');
 }

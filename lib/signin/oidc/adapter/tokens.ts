@@ -77,7 +77,9 @@ export function refuseIfRevoked(error: unknown): never {
 export async function insertCode(row: TokenRow): Promise<void> {
   const code = row.payload;
   const { client, session } = memo();
-  if (client?.backchannelLogoutUri && session) await promiseLogout(client.id, session.identityId, session.id);
+  // The engine copies it from the code into each later token.
+  if (client?.backchannelLogoutUri && session)
+    code.sid = await promiseLogout(client.id, session.identityId, session.id);
   const { signedIn, consented } = outcomeOf(engineContext());
   // A login that has passed a step has audited itself, under this app's name.
   const isUnaudited = !signedIn?.passed.length && code.clientId !== FIRST_PARTY_ID;
@@ -88,6 +90,7 @@ export async function insertCode(row: TokenRow): Promise<void> {
     identityId: code.accountId ?? '',
     clientId: code.clientId ?? '',
     sessionId: code.sessionUid ?? '',
+    sid: code.sid ?? null,
     scope: code.scope ?? '',
     acr: code.acr ?? '',
     amr: code.amr ?? [],
@@ -184,5 +187,9 @@ export const grantAdapter: Partial<Adapter> = {
     return { kind: 'Grant', jti: id, accountId, clientId, openid: { scope }, resources, exp: epochSeconds(expiresAt) };
   },
 
-  destroy: revokeGrant,
+  /** An app that revokes its own token is not told so. One whose code or refresh token was used twice is. */
+  async destroy(id) {
+    if (engineContext().oidc.route === 'revocation') await db.delete(grants).where(eq(grants.id, id));
+    else await revokeGrant(id);
+  },
 };

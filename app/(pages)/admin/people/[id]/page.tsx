@@ -9,6 +9,7 @@ import { Ago } from '@/app/ui/time';
 import { describePerson } from '@/lib/admin/people/find';
 import { listGroups } from '@/lib/admin/people/totals';
 import { isolate } from '@/lib/platform/i18n/isolate';
+import { Dropped } from '../../../auth/upstream/dropped';
 import { titled } from '../../../title';
 import styles from '../../admin.module.css';
 import { Copyable, Facts } from '../../facts';
@@ -24,7 +25,7 @@ export const generateMetadata = (): Promise<Metadata> => titled('admin.people.ti
 export default async function PersonPage(props: IdProps): Promise<ReactNode> {
   const session = await requireAdministrator();
   const [t, format] = await Promise.all([getTranslations('admin.person'), getFormatter()]);
-  const twoStep = await getTranslations('factors');
+  const [twoStep, upstream] = await Promise.all([getTranslations('factors'), getTranslations('upstream.dropped')]);
   const person = await loadOrNotFound(props, describePerson);
   const isUntold = person.status === 'invited' && !person.invitation_sent;
   const others = person.other_addresses.map(({ id, email }) => (
@@ -67,6 +68,11 @@ export default async function PersonPage(props: IdProps): Promise<ReactNode> {
         />
       </Section>
       <Groups id={person.id} groups={person.groups} known={(await listGroups()).map(({ name }) => name)} />
+      {person.dropped_groups.map(({ provider, ...dropped }) => (
+        <Section key={provider} title={upstream('title', { provider: isolate(provider) })}>
+          <Dropped dropped={dropped} />
+        </Section>
+      ))}
       <Vaults person={person} />
       <Controls person={person} own={person.account_id === session.person.accountId} />
     </>

@@ -5,6 +5,7 @@ import type { ReactNode } from 'react';
 import { Heading } from '@/app/ui/heading';
 import { Notice } from '@/app/ui/notice';
 import { Screen } from '@/app/ui/screen';
+import { isolate } from '@/lib/platform/i18n/isolate';
 import { CLOCK_TOLERANCE } from '@/lib/signin/upstream/client';
 import { type Findings, openTest } from '@/lib/signin/upstream/test-link';
 import { type PageProps, queryOf } from '../../../query';
@@ -70,7 +71,8 @@ export default async function UpstreamTestPage(props: PageProps): Promise<ReactN
       </Screen>
     );
   if ('url' in test) redirect(test.url);
-  const { provider, refusal, findings } = test.report;
+  const { refusal, findings } = test.report;
+  const provider = isolate(test.report.provider);
   return (
     <Screen>
       <Heading title={t('test.title', { provider })}>{t('test.lead')}</Heading>
