@@ -143,3 +143,45 @@ test('a node is not ready while the database is ahead of it', async ({ keyward, 
   }
   await readiness().toBe(200);
 });
+
+test('signing out all others is never refused, and repeating it does not fill the audit log', async ({ keyward }) => {
+  const user = await signUp(keyward);
+  const rows = async () =>
+    (await keyward.sql`select from audit_events where identity_id = ${user.id} and kind = 'user.sign_out_others'`)
+      .length;
+  for (let round = 0; round < 14; round++) ok(await user.api.delete('/sessions'), 204);
+  expect(await rows()).toBe(10);
+  await signIn(keyward, user);
+  ok(await user.api.delete('/sessions'), 204);
+  expect(await rows()).toBe(11);
+});
+
+test('an export or a list whose account is deleted on the way fails visibly', async ({ keyward }) => {
+  const user = await signUp(keyward);
+  await addLargeNotifications(user, 2500);
+  const paths = ['export', 'notifications'].map((name) => `/identities/${user.id}/${name}`);
+  const readers = await Promise.all(paths.map((path) => stalledReader(user, path)));
+  await keyward.json('person', 'delete', user.email, '--force');
+  for (const reader of readers) await expect(reader.toArray()).rejects.toThrow('aborted');
+});
+
+test("a challenge call that meets its token's revocation gets 401", async ({ keyward }) => {
+  const app = await PasswordApp.create(await signUp(keyward));
+  await keyward.sql`update app_tokens set last_used_at = now() where id = ${app.id}`;
+  const { call } = await keyward.sql.begin(async (sql) => {
+    await sql`delete from app_tokens where id = ${app.id}`;
+    const call = app.get('session/request');
+    await expect.poll(() => keyward.sql`select from pg_locks where not granted`).not.toHaveLength(0);
+    return { call };
+  });
+  ok(await call, 401);
+});
+
+test('every expiry column that a clean-up reads has an index', async ({ keyward }) => {
+  const unindexed = await keyward.sql`
+    select attrelid::regclass::text as name from pg_attribute join pg_class on oid = attrelid
+    where attname in ('expires_at', 'erase_at') and relkind = 'r' and relnamespace = current_schema()::regnamespace
+      and not exists (select from pg_index where indrelid = attrelid and indkey[0] = attnum) order by 1`;
+  // These go with their session.
+  expect(unindexed.map(({ name }) => name)).toEqual(['totp_enrolments', 'webauthn_enrolments']);
+});

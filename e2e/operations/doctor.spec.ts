@@ -7,6 +7,15 @@ async function doctor(env, ...flags) {
   return { status, ...Object.fromEntries(findings) };
 }
 
+/** The tests' servers do without fsync, which `doctor` warns of. */
+async function setFsync({ sql }, value) {
+  await sql.unsafe(`alter system set fsync = ${value}`);
+  await sql`select pg_reload_conf()`;
+}
+
+test.beforeEach(({ keyward }) => setFsync(keyward, 'on'));
+test.afterEach(({ keyward }) => setFsync(keyward, 'off'));
+
 const like = expect.stringMatching;
 
 test('doctor passes a healthy instance, and sends a message when asked', async ({ keyward }) => {

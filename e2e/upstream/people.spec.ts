@@ -61,7 +61,7 @@ test('only someone who has never signed in is linked unasked', async ({ acme, wo
     (
       await keyward.sql`insert into identities (email, display_name, invited_at, imported_id) values (${email}, 'x', now(), ${id}) returning id`
     )[0].id;
-  const imported = await invite(newEmail(), acme.newUser().sub);
+  const imported = await invite(acme.newUser().email, acme.user.sub);
   expect((await acme.signIn()).user.id).toBe(imported);
   const atDomain = await invite(work.newUser().email);
   expect((await work.signIn()).user.id).toBe(atDomain);

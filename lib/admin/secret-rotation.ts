@@ -6,6 +6,7 @@ import { audit } from '@/lib/people/audit';
 import { settings } from '@/lib/platform/config';
 import { OperatorError } from '@/lib/platform/config/operator-error';
 import { db, poolSlot, transaction } from '@/lib/platform/db';
+import { inBoundedBatches } from '@/lib/platform/db/batches';
 import { GATE_MARK } from '@/lib/platform/db/mark';
 import { lockStartUp } from '@/lib/platform/db/migrate';
 import { reseal, sealingKeysSlot } from '@/lib/platform/secrets';
@@ -55,11 +56,21 @@ async function switchToPendingKey(): Promise<boolean> {
 async function resealColumn(table: string, column: string): Promise<number> {
   const sql = poolSlot.get();
   const stale = `^v1\\.(?!${sealingKeysSlot.get().currentId}\\.)\\d+\\.[^.]+\\.[\\w-]+$`;
-  const rows = sql`
-    select ctid::text as place, ${sql(column)} as value from ${sql(table)}
-    where ${sql(column)} like 'v1.%' and ${sql(column)} ~ ${stale}`;
+  const isStale = () => sql`${sql(column)} like 'v1.%' and ${sql(column)} ~ ${stale}`;
+  async function* batches(): AsyncGenerator<{ place: string; value: string }[]> {
+    const sizes = sql<{ place: string; bytes: number }[]>`
+      select ctid::text as place, octet_length(${sql(column)}) as bytes from ${sql(table)} where ${isStale()}`;
+    for await (const found of sizes.cursor(BATCH)) {
+      for (const batch of inBoundedBatches(found)) {
+        const places = JSON.stringify(batch.map(({ place }) => place));
+        yield await sql`
+          select ctid::text as place, ${sql(column)} as value from ${sql(table)}
+          where ctid = any(array(select json_array_elements_text(${places}::text::json)::tid)) and ${isStale()}`;
+      }
+    }
+  }
   let changed = 0;
-  for await (const batch of rows.cursor(BATCH)) {
+  for await (const batch of batches()) {
     const changes = batch.map(({ place, value }) => ({ place, value, fresh: reseal(value) }));
     const { count } = await sql`
       update ${sql(table)} as target set ${sql(column)} = change.fresh

@@ -4,6 +4,7 @@ import { type Column, type SQL, sql } from 'drizzle-orm';
 import type { PgTable } from 'drizzle-orm/pg-core';
 import { accounts, awaitsSealing } from '@/lib/people/accounts/schema';
 import { db, transaction } from '@/lib/platform/db';
+import { inBoundedBatches } from '@/lib/platform/db/batches';
 import { markException } from '@/lib/platform/db/mark';
 import { isUnsealed } from '@/lib/platform/secrets/column';
 import { archives } from './schema';
@@ -19,10 +20,15 @@ const OLD_ROWS: [table: PgTable & { id: Column }, awaits: SQL, columns: Record<s
 function sealBatch([table, awaits, columns]: (typeof OLD_ROWS)[number]): Promise<number> {
   const names = Object.keys(columns).map(sql.identifier);
   return transaction(async () => {
+    const lengths = names.map((name) => sql`coalesce(octet_length(${name}), 0)`);
+    const [batch] = inBoundedBatches(
+      await db.execute<{ id: string; bytes: number }>(sql`
+        select id, ${sql.join(lengths, sql` + `)} as bytes from ${table} where ${awaits}
+        order by id limit ${BATCH} for no key update skip locked`),
+    );
+    if (!batch) return 0;
     const rows = await db.execute<Record<string, string>>(sql`
-      select id, ${sql.join(names, sql`, `)} from ${table} where ${awaits}
-      order by id limit ${BATCH} for no key update skip locked`);
-    if (rows.length === 0) return 0;
+      select id, ${sql.join(names, sql`, `)} from ${table} where id in ${batch.map(({ id }) => id)}`);
     await markException('sealing');
     for (const row of rows) {
       for (const [name, column] of Object.entries(columns)) {

@@ -67,7 +67,7 @@ const MEANS = {
       ),
 } satisfies Record<string, (owner: Locked<Owner>, spared: Spared) => unknown>;
 
-type Means = keyof typeof MEANS;
+export type Means = keyof typeof MEANS;
 
 const ALL = Object.keys(MEANS) as Means[];
 

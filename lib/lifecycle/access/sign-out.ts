@@ -1,7 +1,7 @@
 import { eq, inArray } from 'drizzle-orm';
 import { trustedBrowsers } from '@/lib/keys/schema';
 import { isHolder } from '@/lib/people/accounts';
-import { audit } from '@/lib/people/audit';
+import { audit, auditFirstFew } from '@/lib/people/audit';
 import { changeOwnAccount, type LockedSession } from '@/lib/people/gate';
 import { type Owner, peerIds } from '@/lib/people/identities/person';
 import type { Locked } from '@/lib/people/locked';
@@ -68,7 +68,10 @@ export function endOneAccess(caller: Session, id: string): Promise<void> {
 
 export function signOutOthers(session: Session, browserHashes: Buffer[]): Promise<void> {
   return changeOwnAccount(session, async ({ id, person }) => {
+    const before = await listAccess(session);
     await endAccess(person, 'everything', { sessionId: id, browserHashes });
-    await audit('user.sign_out_others', { identityId: person.id });
+    // This is never refused, since it is how an owner is rid of a thief.
+    const hasEnded = (await listAccess(session)).length < before.length;
+    await (hasEnded ? audit : auditFirstFew)('user.sign_out_others', { identityId: person.id });
   });
 }

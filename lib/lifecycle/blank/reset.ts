@@ -20,13 +20,15 @@ const CODE_TRIES = 5;
 /** Without characters that look alike in print, or that a query string would need escaped. */
 const ALPHABET = 'ABDEFGHJLMNQRTYabdefghijmnqrty23456789';
 
-/** Each reset can leave a retained copy behind, and mails the owner. */
+/** Each reset can leave a retained copy behind, and mails the owner. No token or browser can use up another's. */
 const CODES: Limit = { name: 'account-reset', max: 20, seconds: HOUR };
 
 /** A session of the challenge API, or of a browser. */
 export interface Asker {
   id: string;
   holder: Holder;
+  /** The app token that a session of the challenge API rests on. */
+  token?: { id: string };
   /** Its way through the gate. */
   change<T>(work: (holder: Locked<Holder>) => Promise<T>): Promise<T>;
 }
@@ -43,7 +45,7 @@ const macOf = (asker: Asker, code: string): string => sign('account-reset', aske
 
 async function issueCode(asker: Asker): Promise<string> {
   const { accountId } = asker.holder;
-  await spend([CODES, accountId]);
+  await spend([CODES, `${accountId}:${asker.token?.id ?? asker.id}`]);
   const code = groupedCode(ALPHABET, 4, 4);
   const set = { codeMac: macOf(asker, code), triesLeft: CODE_TRIES, expiresAt: fromNow(CODE_SECONDS) };
   await db

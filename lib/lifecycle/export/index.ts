@@ -12,11 +12,13 @@ import { peersOf } from '@/lib/people/identities/person';
 import type { Identity } from '@/lib/people/identities/schema';
 import { streamNotifications } from '@/lib/people/notifications/inbox';
 import { findAvatar } from '@/lib/people/profile/avatar';
-import type { Session } from '@/lib/people/sessions';
+import { findSessionByHash, type Session } from '@/lib/people/sessions';
+import { notSignedIn } from '@/lib/people/sessions/guards';
 import { settings } from '@/lib/platform/config';
 import { HOUR } from '@/lib/platform/config/time';
 import { newestFirst } from '@/lib/platform/db/batches';
-import type { Batches } from '@/lib/platform/http/json-stream';
+import { ApiError } from '@/lib/platform/http/errors';
+import { type Batches, checkedAtEnd } from '@/lib/platform/http/json-stream';
 import { type Limit, spend } from '@/lib/platform/limits';
 import { appsHoldingKeys } from '@/lib/signin/delivery';
 import { entriesOf } from '@/lib/signin/directory';
@@ -103,6 +105,14 @@ async function* exportNotifications(owned: Identity[]): Batches<object> {
   }
 }
 
+async function requireUnchanged({ tokenHash, person }: Session, owned: Identity[]): Promise<void> {
+  if (!(await findSessionByHash(tokenHash))) throw notSignedIn();
+  const remaining = new Set((await peersOf(person)).map(({ id }) => id));
+  if (owned.some(({ id }) => !remaining.has(id))) {
+    throw new ApiError('conflict', 'unknown', 'An address left the account during the export. Try again.');
+  }
+}
+
 /** Everything about the session's owner, for `streamJson`. Nothing in it signs anyone in. */
 export async function exportOwnData(session: Session): Promise<Record<keyof z.infer<typeof exportView>, unknown>> {
   const { person } = session;
@@ -119,7 +129,11 @@ export async function exportOwnData(session: Session): Promise<Record<keyof z.in
     backup_archives: accountId ? exportArchives(accountId) : [],
     sessions: await listDevices(session),
     notifications: exportNotifications(owned),
-    activity: newestFirst((limit, below) => listActivity(person, limit, below)),
+    // The last member that is read as it is sent.
+    activity: checkedAtEnd(
+      newestFirst((limit, below) => listActivity(person, limit, below)),
+      () => requireUnchanged(session, owned),
+    ),
     key_server: await listSyncAccounts(person),
     challenge_api: await exportChallengeData(person),
   };

@@ -1,5 +1,7 @@
-import { and, inArray, isNotNull, type SQLWrapper, sql } from 'drizzle-orm';
+import { and, eq, gt, inArray, isNotNull, type SQLWrapper, sql } from 'drizzle-orm';
+import { HOUR } from '@/lib/platform/config/time';
 import { db } from '@/lib/platform/db';
+import { ago } from '@/lib/platform/db/columns';
 import { prepared } from '@/lib/platform/db/prepared';
 import { currentRequest } from '@/lib/platform/http/context';
 import type { Limit } from '@/lib/platform/limits';
@@ -21,6 +23,15 @@ const insertEvent = prepared((row: typeof auditEvents.$inferInsert) => db.insert
 export async function audit(kind: EventKind, entry: AuditEntry): Promise<void> {
   const request = currentRequest();
   await insertEvent({ kind, ...entry, address: request?.address, userAgent: request?.userAgent });
+}
+
+const MOST_REPEATS = 10;
+
+/** For what someone may repeat without limit and to no further effect: only the first few of an hour are recorded. */
+export async function auditFirstFew(kind: EventKind, entry: AuditEntry & { identityId: string }): Promise<void> {
+  const isSame = and(eq(auditEvents.identityId, entry.identityId), eq(auditEvents.kind, kind));
+  if ((await db.$count(auditEvents, and(isSame, gt(auditEvents.createdAt, ago(HOUR))))) < MOST_REPEATS)
+    await audit(kind, entry);
 }
 
 /** For `limitGuesses`. */

@@ -8,6 +8,7 @@ import { notYours } from '@/lib/people/sessions/guards';
 import { db } from '@/lib/platform/db';
 import { ApiError } from '@/lib/platform/http/errors';
 import { line } from '@/lib/platform/http/fields';
+import { otherHostOf } from './host';
 import { webauthnCredentials } from './schema';
 
 type Credential = typeof webauthnCredentials.$inferSelect;
@@ -20,16 +21,20 @@ export const credentialView = z.object({
   identity_id: z.uuid(),
   created_at: z.iso.datetime(),
   last_used_at: z.iso.datetime().nullable(),
+  /** Only if it was made for another host name, and so does not work here. */
+  other_host: z.string().optional(),
 });
 export type CredentialView = z.infer<typeof credentialView>;
 
-export function viewCredential({ id, name, identityId, createdAt, lastUsedAt }: Credential): CredentialView {
+export function viewCredential(credential: Credential): CredentialView {
+  const { id, name, identityId, createdAt, lastUsedAt } = credential;
   return {
     id,
     name,
     identity_id: identityId,
     created_at: createdAt.toISOString(),
     last_used_at: lastUsedAt?.toISOString() ?? null,
+    other_host: otherHostOf(credential),
   };
 }
 

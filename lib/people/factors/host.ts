@@ -8,8 +8,8 @@ import { webauthnCredentials } from './schema';
 const { rpId, identityId } = webauthnCredentials;
 
 /** The host name that a credential was made for, unless that is this one. */
-export const otherHostOf = (credential: { rpId: string | null }): string | null =>
-  credential.rpId === settings().hostname ? null : credential.rpId;
+export const otherHostOf = (credential: { rpId: string | null }): string | undefined =>
+  credential.rpId && credential.rpId !== settings().hostname ? credential.rpId : undefined;
 
 /** Version 1.1 did not record the name, so the first server to meet its credentials takes them for its own. */
 export async function adoptCredentials(): Promise<void> {
@@ -37,5 +37,5 @@ export async function strandedAt(owner: Owner): Promise<string | undefined> {
     .from(webauthnCredentials)
     .where(inArray(identityId, peerIds(owner)));
   const hosts = own.map(otherHostOf);
-  return hosts.includes(null) ? undefined : (hosts[0] ?? undefined);
+  return hosts.includes(undefined) ? undefined : hosts[0];
 }

@@ -1,10 +1,17 @@
 import { log } from '@/lib/platform/config';
 import { shared } from '@/lib/platform/config/shared';
 import { driverError } from '@/lib/platform/db/errors';
+import { isApiError } from './errors';
 import { Turns } from './turns';
 
 /** An array too long to hold, given in batches. */
 export type Batches<T> = AsyncIterable<T[]>;
+
+/** Rows that are deleted on the way would make a list end early, and look whole. `check` throws if they may have been. */
+export async function* checkedAtEnd<T>(batches: Batches<T>, check: () => unknown): Batches<T> {
+  yield* batches;
+  await check();
+}
 
 const isBatches = (value: unknown): value is Batches<unknown> => Symbol.asyncIterator in Object(value);
 
@@ -62,7 +69,7 @@ export async function streamJson(value: object, reader: string, more: Record<str
         if (done) controller.close();
         else controller.enqueue(Buffer.from(text));
       } catch (error) {
-        log().error({ err: driverError(error) }, 'A streamed answer was cut short');
+        log()[isApiError(error) ? 'info' : 'error']({ err: driverError(error) }, 'A streamed answer was cut short');
         controller.error(new Error('The answer was cut short'));
       }
     },

@@ -31,10 +31,13 @@ export async function checkDatabase(): Promise<{ database: Verdict; keyIds?: str
   await (isCurrent ? refreshSealingKeys() : requireSecret());
   const keyIds = (await db.select({ kid: signingKeys.kid }).from(signingKeys)).map(({ kid }) => kid);
   const found = { keyIds, isCurrent };
+  const schema = isCurrent ? 'up to date' : 'to be upgraded at the next start';
   if (!durable) {
-    return { ...found, database: warning(`${name} can lose keys in a crash: switch fsync and synchronous_commit on.`) };
+    return {
+      ...found,
+      database: warning(`${name}, ${schema}, can lose keys in a crash: switch fsync and synchronous_commit on.`),
+    };
   }
   if (!unicode) return { ...found, database: warning(NOT_UTF8) };
-  const schema = isCurrent ? 'up to date' : 'to be upgraded at the next start';
   return { ...found, database: ok(`${name}, ${schema}, and the secret opens it.`) };
 }

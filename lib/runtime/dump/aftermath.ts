@@ -1,6 +1,7 @@
 import { and, gt, isNotNull } from 'drizzle-orm';
 import type { PgTable } from 'drizzle-orm/pg-core';
 import { approvals } from '@/lib/keys/schema';
+import type { Means } from '@/lib/lifecycle/access/end';
 import { linkCodes } from '@/lib/lifecycle/linking/schema';
 import { eventText } from '@/lib/people/audit/events';
 import { localeOf } from '@/lib/people/identities/locale';
@@ -21,7 +22,7 @@ import { accountResetCodes, appTokens } from '@/lib/sync/challenge/schema';
 import { srpExchanges, syncResetCodes, syncTokens } from '@/lib/sync/key-server/schema';
 
 /** The tables to empty for each of `MEANS`, and those of what belongs to no person. */
-const TABLES: Record<string, PgTable[]> = {
+const TABLES: Record<Means | 'services', PgTable[]> = {
   signIns: [deviceCodes, engineRecords, linkCodes, approvals],
   flows: [flows],
   sessions: [sessions],

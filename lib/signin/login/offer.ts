@@ -1,4 +1,5 @@
 import { and, eq } from 'drizzle-orm';
+import { strandedAt } from '@/lib/people/factors/host';
 import { ceremonyFailed, requestOptions } from '@/lib/people/factors/webauthn';
 import type { Person } from '@/lib/people/identities/person';
 import { db } from '@/lib/platform/db';
@@ -29,7 +30,10 @@ export async function spendCeremony({ id, webauthnChallenge }: Flow): Promise<st
 }
 
 /** The step without a WebAuthn challenge. It changes nothing, so a page can be rendered from it. */
-export function describeStep({ person, credentials }: Login, { method, accepts }: StepDecision): OfferedStep {
+export async function describeStep(
+  { person, credentials }: Login,
+  { method, accepts }: StepDecision,
+): Promise<OfferedStep> {
   const about: Partial<Record<Method, object | null>> = {
     prehashed_password: credentials?.hashParams,
     upstream: { id: person.upstream?.id },
@@ -39,11 +43,12 @@ export function describeStep({ person, credentials }: Login, { method, accepts }
     method_name: method,
     metadata: about[method] ? { ...about[method] } : null,
     ...(accepts.length > 1 && { other_ways: accepts.slice(1) }),
+    ...((method === 'webauthn' || method === 'passkey') && { other_host: await strandedAt(person) }),
   };
 }
 
 export async function offerStep(login: Login, decision: StepDecision): Promise<OfferedStep> {
-  const step = describeStep(login, decision);
+  const step = await describeStep(login, decision);
   if (decision.method !== 'webauthn' && decision.method !== 'passkey') return step;
   return { ...step, metadata: await beginCeremony(login.flow, login.person, decision.method === 'passkey') };
 }

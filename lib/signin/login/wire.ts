@@ -69,6 +69,8 @@ const offeredStep = z.object({
   metadata: z.record(z.string(), z.unknown()).nullable(),
   /** Other methods that this step takes, and `recovery_code`. */
   other_ways: z.array(z.string()).optional(),
+  /** For `webauthn` and `passkey`, if all their credentials were made for this other host name. */
+  other_host: z.string().optional(),
 });
 export type OfferedStep = z.infer<typeof offeredStep>;
 

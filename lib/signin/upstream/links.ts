@@ -1,7 +1,7 @@
 // A person there is an issuer and a subject, never an address: whoever runs a provider can assert any address.
 
 import { isDeepStrictEqual } from 'node:util';
-import { and, eq, inArray, isNull, type SQL } from 'drizzle-orm';
+import { and, eq, inArray, isNull, or, type SQL } from 'drizzle-orm';
 import { audit } from '@/lib/people/audit';
 import { groupChange } from '@/lib/people/identities/groups';
 import { type Owner, type Person, peerIds, personColumns } from '@/lib/people/identities/person';
@@ -171,6 +171,13 @@ export interface Identified {
   newLink?: true;
 }
 
+/** Any provider may have a user 42. An id counts at the issuer that the import named, or else with its own address. */
+function wasImportedAs(upstream: Upstream, { subject, email, emailProved }: Word): SQL | undefined {
+  const { importedId, importedIssuer, provedAt } = identities;
+  const hasAddress = email && emailProved ? and(isNull(importedIssuer), eq(identities.email, email)) : undefined;
+  return and(eq(importedId, subject), isNull(provedAt), or(eq(importedIssuer, upstream.issuer), hasAddress));
+}
+
 /** Whom a word is about. It changes nobody: that waits until the login finishes. */
 export async function identify(upstream: Upstream, word: Word, locale: Locale): Promise<Identified> {
   const linkedId = db
@@ -178,9 +185,7 @@ export async function identify(upstream: Upstream, word: Word, locale: Locale): 
     .from(upstreamLinks)
     .where(and(eq(issuer, upstream.issuer), eq(subject, word.subject)));
   const known = await findPersonWhere(inArray(identities.id, linkedId));
-  const imported = known
-    ? undefined
-    : await findPersonWhere(and(eq(identities.importedId, word.subject), isNull(identities.provedAt)));
+  const imported = known ? undefined : await findPersonWhere(wasImportedAs(upstream, word));
   const person = known ?? imported ?? (await identityAt(word.email, locale));
   if (person.disabledAt) throw new UpstreamRefusal('disabled');
   if (person.upstream?.only && person.upstream.id !== upstream.id) throw new UpstreamRefusal('wrong_domain');

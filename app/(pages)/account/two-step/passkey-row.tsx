@@ -26,7 +26,7 @@ export function PasskeyRow({
   const common = useTranslations('common');
   const router = useRouter();
   const [renaming, setRenaming] = useState(false);
-  const { id, name, unlocks, last_used_at: lastUse } = passkey;
+  const { id, name, unlocks, last_used_at: lastUse, other_host: otherHost } = passkey;
   const path = `/webauthn-credentials/${id}` as const;
 
   useResume(`rename ${id}`, () => setRenaming(true));
@@ -38,18 +38,24 @@ export function PasskeyRow({
   };
   const title = (
     <>
-      {isolate(name)} <Badge tone={unlocks ? 'success' : 'info'}>{t(unlocks ? 'unlocks' : 'signsIn')}</Badge>
+      {isolate(name)}{' '}
+      {otherHost ? (
+        <Badge tone="warning">{t('stranded')}</Badge>
+      ) : (
+        <Badge tone={unlocks ? 'success' : 'info'}>{t(unlocks ? 'unlocks' : 'signsIn')}</Badge>
+      )}
     </>
   );
   const detail = (
     <>
+      {otherHost && `${t('otherHost', { host: otherHost })} `}
       {lastUse ? t.rich('lastUsed', { ago: () => <Ago date={lastUse} /> }) : t('neverUsed')}
       <Notice tone="danger">{unlock.error}</Notice>
     </>
   );
   return (
     <Row title={title} detail={detail}>
-      {!unlocks && (
+      {!unlocks && !otherHost && (
         <WithWebAuthn quietly>
           <Button busy={unlock.busy} onClick={() => unlock.run()}>
             {t('letUnlock')}

@@ -54,9 +54,9 @@ function KeyFactor({ login, scene }: StepProps): ReactNode {
 
 export function FactorStep(props: StepProps): ReactNode {
   const t = useTranslations('login.factor');
-  const { method_name: method, other_ways: otherWays = [] } = props.scene.step;
+  const { method_name: method, other_ways: otherWays = [], other_host: otherHost } = props.scene.step;
   const ways = [method, ...otherWays] as Way[];
-  const [way, setWay] = useState<Way | undefined>(ways[0]);
+  const [way, setWay] = useState<Way | undefined>((otherHost && ways[1]) || ways[0]);
   if (!way) {
     return (
       <Step title={t('choose')} lead={t('lost')}>

@@ -100,7 +100,7 @@ async function stepUnderway(flow: Flow, headers: HeaderSource): Promise<Opening[
   if (!login || decision?.next !== 'step') return undefined;
   return {
     who: { email: asWritten(login.person.email), hasAccount: login.person.accountId !== null },
-    step: describeStep(login, decision),
+    step: await describeStep(login, decision),
     token: flowToken(flow),
     resendIn: secondsUntilResend(flow),
     awaitsCode: flow.codeSentAt !== null && decision.accepts.indexOf('emailed_code') > 0,

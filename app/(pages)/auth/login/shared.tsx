@@ -17,7 +17,7 @@ export interface StepProps {
 }
 
 /** Who is signing in, with the way to be someone else. */
-export function Claimant({ login, scene: { who } }: StepProps): ReactNode {
+export function Claimant({ login, scene: { who, step } }: StepProps): ReactNode {
   const t = useTranslations('login');
   const at = who.email.lastIndexOf('@');
   const { underway, upstreams } = login.opening;
@@ -27,6 +27,7 @@ export function Claimant({ login, scene: { who } }: StepProps): ReactNode {
     <>
       <Notice>{linking && t('upstream.linking', { provider: linking.name })}</Notice>
       <Notice>{login.state.isRepeat && t('repeat')}</Notice>
+      {step.other_host && <Notice tone="warning">{t('otherHost', { host: step.other_host })}</Notice>}
       <p className={styles.claimant}>
         <span>
           {who.email.slice(0, at)}

@@ -2,7 +2,7 @@ import { countUnread, streamNotifications } from '@/lib/people/notifications/inb
 import { notificationRange, notificationView } from '@/lib/people/notifications/wire';
 import { ANY_LEVEL, identityOwner } from '@/lib/people/sessions/guards';
 import { idParam } from '@/lib/platform/http/fields';
-import { streamJson } from '@/lib/platform/http/json-stream';
+import { checkedAtEnd, streamJson } from '@/lib/platform/http/json-stream';
 import { route } from '@/lib/platform/http/route';
 
 const owner = { guard: identityOwner(ANY_LEVEL), params: idParam };
@@ -15,5 +15,9 @@ export const HEAD = route(
 
 export const GET = route(
   { summary: 'List notifications, newest first', ...owner, query: notificationRange, answer: notificationView.array() },
-  ({ params, query }) => streamJson(streamNotifications(params.id, query), params.id),
+  ({ request, params, query }) =>
+    streamJson(
+      checkedAtEnd(streamNotifications(params.id, query), () => owner.guard.check(request, params)),
+      params.id,
+    ),
 );
