@@ -50,8 +50,12 @@ test('a deleted account answers nothing, and comes back with all but its access'
   await deleteAccount(user);
   expect((await keyward.mailbox.next(user.email, /was deleted/)).text).toContain('kept for 30 days');
   await keyward.mailbox.next(second.email, /was deleted/);
-  const traces = { email: user.email, sub: user.id, account: user.accountId };
+  const traces = { email: user.email, sub: second.id, account: user.accountId };
   await expect.poll(async () => leaks(await dumpDatabase(keyward), traces)).toEqual([]);
+  // An id stays only on what an administrator did to it.
+  const { events } = ok(await admin.get(`/admin/api/audit?person=${user.id}`));
+  expect(events.map(({ kind }) => kind).sort()).toEqual(['admin.groups_changed', 'admin.role_granted']);
+  expect((await dumpDatabase(keyward)).split(user.id)).toHaveLength(events.length + 1);
   ok(await new Agent(keyward).get(`/accounts/${user.accountId}/pwd-params`), 404);
   // This leaves an unproved identity at the address, which is no conflict.
   expect(ok(await identify(keyward, user.email)).identity.account_id).toBeNull();

@@ -7,6 +7,7 @@ import { unguardedPeers } from '@/lib/people/factors/method';
 import { brokenInvariants } from '@/lib/people/gate/invariants';
 import { asWritten } from '@/lib/people/identities/as-written';
 import type { Session } from '@/lib/people/sessions';
+import { isolate } from '@/lib/platform/i18n/isolate';
 import { passkeyWarning } from '../last-way-in';
 import { OnOtherPages } from './on-other-pages';
 
@@ -33,7 +34,11 @@ export async function Attention({ session }: { session: Session }): Promise<Reac
       ))}
       {offer && (
         <p className="notice tone-warning">
-          {t.rich('offeredAddress', { ...links, provider: offer.provider, address: asWritten(offer.identifier_value) })}
+          {t.rich('offeredAddress', {
+            ...links,
+            provider: isolate(offer.provider),
+            address: asWritten(offer.identifier_value),
+          })}
         </p>
       )}
       {unguarded.length > 0 && (
