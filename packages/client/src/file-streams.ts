@@ -11,6 +11,9 @@ export type ReadRange = (start: number, end: number, signal: AbortSignal) => Fil
 /** The most that is asked of a Blob or a function at once: about 4 MiB. */
 const WINDOW = 256 * STORED_CHUNK;
 
+/** How long a file may keep the page from drawing and from hearing a click. */
+const BUSY_MS = 12;
+
 const misuse = (detail: string): KeywardError => new KeywardError('misuse', { detail });
 
 function viewOf(data: unknown): Bytes | undefined {
@@ -22,8 +25,7 @@ function viewOf(data: unknown): Bytes | undefined {
 export function seekable(source: unknown): { size?: number; read: ReadRange } | undefined {
   if (typeof source === 'function') return { read: source as ReadRange };
   // In slices, since not every browser's `Blob.stream()` waits for its reader.
-  if (source instanceof Blob)
-    return { size: source.size, read: (start, end) => source.slice(start, end).arrayBuffer() };
+  if (source instanceof Blob) return { size: source.size, read: (start, end) => source.slice(start, end).stream() };
   const bytes = viewOf(source);
   return bytes && { size: bytes.length, read: (start, end) => bytes.subarray(start, end) };
 }
@@ -97,8 +99,19 @@ export function takerOf(next: Next): Take {
   };
 }
 
+/** Chromium's WebCrypto answers a small call without leaving the task. A timer would be slowed in a hidden tab. */
+function nextTask(): Promise<unknown> {
+  if (typeof MessageChannel === 'undefined') return new Promise((resolve) => setTimeout(resolve));
+  const { port1, port2 } = new MessageChannel();
+  return new Promise((resolve) => {
+    port1.onmessage = resolve;
+    port2.postMessage(0);
+  }).finally(() => port1.close());
+}
+
 /** Works only while it is read. However it ends, it aborts `stop`, which lets go of the source. */
 export function streamOf(next: Next, stop: AbortController, signal?: AbortSignal): ReadableStream<Bytes> {
+  let pausedAt = Date.now();
   const source: UnderlyingDefaultSource<Bytes> = {
     start(controller) {
       const abort = (): void => {
@@ -110,6 +123,11 @@ export function streamOf(next: Next, stop: AbortController, signal?: AbortSignal
     },
     async pull(controller) {
       try {
+        if (Math.abs(Date.now() - pausedAt) > BUSY_MS) {
+          await nextTask();
+          pausedAt = Date.now();
+          stop.signal.throwIfAborted();
+        }
         const piece = await next();
         if (piece) return controller.enqueue(piece);
         controller.close();

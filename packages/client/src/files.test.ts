@@ -1,6 +1,6 @@
 import { createCipheriv, createHmac, randomBytes } from 'node:crypto';
 import * as fc from 'fast-check';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import vectors from '../samples/cobblestone.json';
 import { decryptChunks } from './cobblestone.ts';
 import { piecesOf, takerOf } from './file-streams.ts';
@@ -256,6 +256,18 @@ describe('streams', () => {
     const { bytes, error } = await drain((await encrypt(source, { signal: abort.signal })).body);
     expect([bytes.length, error, reasons]).toEqual([56, 'stop', ['stop']]);
     await expect(encrypt(pattern(1), { signal: abort.signal })).rejects.toBe('stop');
+  });
+
+  test('other tasks get their turn, even if neither the source nor the reader ever waits', async () => {
+    // As in Chromium, where a small call is answered within the task.
+    const { body } = await encrypt(endless().source);
+    vi.spyOn(crypto.subtle, 'encrypt').mockResolvedValue(new ArrayBuffer(0));
+    onTestFinished(() => vi.restoreAllMocks());
+    const reader = body.getReader();
+    const timer = vi.fn();
+    setTimeout(timer);
+    for (let count = 0; count < 100_000 && timer.mock.calls.length === 0; count++) await reader.read();
+    expect(timer).toHaveBeenCalled();
   });
 
   test("a source's failure is the stream's, and damage cancels the source", async () => {
