@@ -4,12 +4,9 @@ import { bundledNode, root, run } from './commands.js';
 import { install, prepare } from './prepare.js';
 
 // The library's part starts no server, and bundles its cases from their source.
-if (/--parts[ =]library( |$)/.test(process.argv.join(' '))) {
-  install(root);
-} else {
-  await prepare({ pages: true });
-  install(join(root, 'bench/peer'));
-}
+if (/--parts[ =]library( |$)/.test(process.argv.join(' '))) install(root);
+else await prepare({ pages: true });
+install(join(root, 'bench/peer'));
 
 const { build } = await import('esbuild');
 await build({

@@ -64,6 +64,7 @@ async function measureCase(name: string, { rounds, profile }: Settings): Promise
 
   const page = await context.newPage();
   await page.exposeFunction('residentMb', () => residentMb(context));
+  await page.exposeFunction('collectGarbage', () => page.requestGC());
   await page.goto(`http://127.0.0.1:${(server.address() as AddressInfo).port}/`);
   const profiler = profile ? await context.newCDPSession(page) : undefined;
   await profiler?.send('Profiler.enable');

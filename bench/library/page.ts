@@ -8,6 +8,8 @@ export type Figures = Record<string, number | string>;
 /** The memory of all the browser's processes. Linux only. */
 export const residentMb = (): Promise<number> => Reflect.get(globalThis, 'residentMb')();
 
+export const collectGarbage = (): Promise<void> => Reflect.get(globalThis, 'collectGarbage')();
+
 /** Someone's keys, delivered and stored as after a sign-in. The issuer is the page's own origin, where no Keyward is. */
 export async function signedIn(sub: string = crypto.randomUUID()): Promise<Keys> {
   const client = createKeyClient({ issuer: location.origin, clientId: sub, sharing: { accessToken: () => 'none' } });
