@@ -77,6 +77,13 @@ test('the demo shares a note, moves notes to a new key, and asks about keys that
   await b.reload();
   await expect(received.getByRole('listitem')).toContainText(`${NOTE}From ${sender.email}`);
 
+  await test.step('notes show while Keyward does not answer', async () => {
+    await b.route(/\/(directory|_\/oauth2|\.well-known)/, () => {});
+    await b.reload();
+    await expect(received.getByRole('listitem')).toContainText(`${NOTE}From ${sender.email}. Checking their key`);
+    await b.unrouteAll({ behavior: 'ignoreErrors' });
+  });
+
   await replaceKeys(sender);
   ok(await sender.api.delete(`/identities/${sender.id}/apps/${DEMO_ID}`), 204);
   await a.reload();

@@ -16,7 +16,7 @@ import { SignInButton } from './sign-in';
 interface Outcome {
   text?: string;
   changed?: Contact;
-  verdict?: Opened<string>['signer'] | 'unknown_key' | 'gone' | 'unchecked' | 'forged';
+  verdict?: Opened<string>['signer'] | 'unknown_key' | 'gone' | 'checking' | 'unchecked' | 'forged';
 }
 
 async function open(keys: Keys, share: StoredShare, allowUnverified = false): Promise<Outcome> {
@@ -45,7 +45,17 @@ function Share({ app, keys, share }: { app: DemoApp; keys: Keys; share: StoredSh
   const t = useTranslations('demo');
   const [{ text, changed, verdict }, setOutcome] = useState<Outcome>({});
   const retry = (allowUnverified = false): Promise<void> => open(keys, share, allowUnverified).then(setOutcome);
-  const start = useEffectEvent(() => retry());
+  const start = useEffectEvent(() => {
+    // What a pinned key has signed shows at once, however slow Keyward is. Any failure comes again in `retry`.
+    keys
+      .open(share.message, { from: { email: share.from }, context: shareContext(share.id), check: 'background' })
+      .then(
+        ({ data }) =>
+          setOutcome((final) => (final.verdict || final.changed ? final : { text: data, verdict: 'checking' })),
+        () => {},
+      );
+    return retry();
+  });
   useEffect(() => void start(), []);
   const detail = changed ? (
     <ChangedKeys keys={keys} contact={changed} trusted={() => retry()} />
