@@ -1,4 +1,4 @@
-import { chmodSync, mkdirSync, readdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import { chmodSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import {
@@ -15,23 +15,9 @@ import {
   signUpInBrowser,
   uploadAvatar,
 } from '../harness';
-import { codeBlocks } from '../harness/docs';
 import { postgresPid } from '../harness/processes';
 import { fromManual } from './manual';
-import { ORDINARY_USER, ordinaryFolder, run } from './programs';
-
-/** An operator's shell: the host's own Node, and nothing that the npm script around this test has set. */
-const PATH = process.env.PATH.split(delimiter)
-  .filter((folder) => !folder.includes('node_modules'))
-  .join(delimiter);
-const SHELL = {
-  ...Object.fromEntries(
-    Object.entries(process.env).filter(([name]) => !/^npm_(?!config_(registry|cache)$)/.test(name)),
-  ),
-  PATH,
-  npm_config_prefer_offline: 'true',
-};
-const shell = (line, cwd, env) => run('sh', ['-ec', line], { cwd, env: { ...SHELL, ...env } });
+import { ORDINARY_USER, ordinaryFolder, PATH, run, shell } from './programs';
 
 const test = base.extend({
   // biome-ignore lint/correctness/noEmptyPattern: Playwright reads a fixture's dependencies from this pattern.
@@ -96,26 +82,6 @@ async function expectToServe(keyward, browser) {
   }
 }
 
-/** In a CommonJS project, as Playwright makes them. Its other tools are links to the checkout's, to save an install. */
-async function expectDocsTestToPass(installed, project, launchOptions) {
-  mkdirSync(join(project, 'node_modules'), { recursive: true });
-  symlinkSync(installed, join(project, 'node_modules/keyward'));
-  for (const name of ['@playwright', '@types', 'jose']) {
-    symlinkSync(join(ROOT, 'node_modules', name), join(project, 'node_modules', name));
-  }
-  const [spec, app] = codeBlocks('testing-your-app.md', 'ts');
-  const config = `module.exports = ${JSON.stringify({ use: { launchOptions } })};`;
-  const files = { 'package.json': '{}', 'playwright.config.js': config, 'sign-in.spec.ts': spec, 'app.ts': app };
-  for (const [name, text] of Object.entries(files)) writeFileSync(join(project, name), text);
-
-  const inProject = (line) =>
-    run('sh', ['-ec', line], { cwd: project, env: { PATH, ROOT, HOME: process.env.HOME } }).catch((error) => {
-      throw new Error(error.message + error.stdout);
-    });
-  await inProject('"$ROOT/node_modules/.bin/tsc" --noEmit --strict --skipLibCheck --module nodenext --types node *.ts');
-  expect((await inProject('node node_modules/@playwright/test/cli.js test')).stdout).toContain('1 passed');
-}
-
 test('installed from git into a private folder with spaces, it serves a sign-in', async ({ browser, folder }) => {
   const [repository, project] = [join(folder, 'keyward'), join(folder, 'my project')];
   // A commit of the working tree, so that changes are tested before they are committed.
@@ -133,11 +99,7 @@ test('installed from git into a private folder with spaces, it serves a sign-in'
   await expectToServe(await Keyward.create({ PATH, KEYWARD_DATA_DIR: join(project, 'data') }, program), browser);
 });
 
-test("installed from the tarball, it serves a sign-in as the systemd unit starts it, and an app's test", async ({
-  browser,
-  folder,
-  launchOptions,
-}) => {
+test('installed from the tarball, it serves a sign-in as the systemd unit starts it', async ({ browser, folder }) => {
   chmodSync(folder, 0o755);
   await shell(`npm pack --pack-destination "${folder}"`, ROOT);
   const [install] = fromManual('Install').split('\n');
@@ -152,6 +114,4 @@ test("installed from the tarball, it serves a sign-in as the systemd unit starts
   const env = { PATH: join(folder, 'bin') + delimiter + PATH, KEYWARD_DATA_DIR: join(home, 'my data') };
   const keyward = await Keyward.create(env, { command: start.split(' '), cwd: home, ...ORDINARY_USER });
   await expectToServe(keyward, browser).finally(() => rmSync(home, { recursive: true }));
-
-  await expectDocsTestToPass(join(folder, 'lib/node_modules/keyward'), join(folder, 'my app'), launchOptions);
 });

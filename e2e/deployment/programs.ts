@@ -2,6 +2,7 @@ import { execFile, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { chownSync } from 'node:fs';
 import { connect } from 'node:net';
+import { delimiter } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { promisify } from 'node:util';
 import { scratchFolder } from '../harness/keyward';
@@ -19,6 +20,19 @@ export function ordinaryFolder() {
 
 /** Runs a command to its end, and fails with its output unless it succeeds. */
 export const run = promisify(execFile);
+
+/** An operator's shell: the host's own Node, and nothing that the npm script around this test has set. */
+export const PATH = process.env.PATH.split(delimiter)
+  .filter((folder) => !folder.includes('node_modules'))
+  .join(delimiter);
+const SHELL = {
+  ...Object.fromEntries(
+    Object.entries(process.env).filter(([name]) => !/^npm_(?!config_(registry|cache)$)/.test(name)),
+  ),
+  PATH,
+  npm_config_prefer_offline: 'true',
+};
+export const shell = (line, cwd, env) => run('sh', ['-ec', line], { cwd, env: { ...SHELL, ...env } });
 
 async function isListening(port) {
   const socket = connect(port, '127.0.0.1');

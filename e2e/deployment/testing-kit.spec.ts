@@ -81,4 +81,6 @@ test('a linked address is another `sub`, and a changed one is the same', async (
   const linked = await kit.linkAddress(browser, person, { email: 'Second@Example.com' });
   expect(linked.sub).not.toBe(person.sub);
   expect(await claimsOf(kit, browser, app, linked)).toMatchObject({ sub: linked.sub, email: 'second@example.com' });
+  const moved = await kit.changeAddress(person);
+  expect(await claimsOf(kit, browser, app, moved)).toMatchObject({ sub: person.sub, email: moved.email, acr: '4' });
 });
