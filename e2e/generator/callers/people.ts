@@ -1,4 +1,5 @@
 import { generate } from 'otplib';
+import { changeCode } from '../../gate/addresses';
 import {
   addNotifications,
   appTokens,
@@ -74,7 +75,7 @@ async function withoutAccount({ keyward }) {
 async function withTotp({ keyward }, { method }) {
   const user = await signIn(keyward, await turnOnTotp(await signUp(keyward)));
   ok(await user.api.patch(`/identities/${user.id}`, { mfa_method: 'disabled' }), 204);
-  return { ...asPerson(user), once: method === 'DELETE' };
+  return { ...asPerson(user, { enrolled_by: user.id }), once: method === 'DELETE' };
 }
 
 async function sharer({ keyward, app }) {
@@ -107,6 +108,13 @@ export const PEOPLE = [
     person(async (user) => {
       const email = newEmail();
       return { identifier_value: email, code: await linkCode(user, email) };
+    }, ONCE),
+  ],
+  [
+    /^PUT \/identities\/{id}\/address$/,
+    person(async (user) => {
+      const email = newEmail();
+      return { identifier_value: email, code: await changeCode(user, email) };
     }, ONCE),
   ],
   [

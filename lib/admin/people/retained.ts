@@ -89,8 +89,13 @@ export async function candidatesFor(reference: string): Promise<CopyView[]> {
   const [change, copies] = [await findChange(reference), await copiesFiledUnder(reference)];
   if (!change) return copies.map(viewCopy);
   const member = await getMember(change.identityId);
-  const parted = copies.filter(({ label }) => label.reason === 'unlinked' && label.account?.id !== member.accountId);
-  return parted.length > 0 ? parted.map(viewCopy) : [viewChange(change, member)];
+  const isOwn = ({ label }: Copy): boolean => label.identities.some(({ id }) => id === member.id);
+  const parted = copies.filter(
+    (copy) => isOwn(copy) && copy.label.reason === 'unlinked' && copy.label.account?.id !== member.accountId,
+  );
+  // Whoever had the address before this identity may have been deleted by it.
+  const earlier = copies.filter((copy) => !isOwn(copy));
+  return [...(parted.length > 0 ? parted.map(viewCopy) : [viewChange(change, member)]), ...earlier.map(viewCopy)];
 }
 
 export interface Restored {

@@ -45,10 +45,11 @@ export function ownerIn({ addresses, identities: members, account }: Label): Own
 /** Whoever is in the way of a copy, by address or by id, and the copy's own people. The gate locks them all. */
 export function peopleTouchedBy({ label }: Copy): Promise<Owner[]> {
   const { id, email, accountId } = identities;
+  const former = label.identities.flatMap((one) => one.former ?? []);
   return db
     .select({ id, accountId })
     .from(identities)
-    .where(or(inArray(email, addressesIn(label)), inArray(id, idsIn(label))));
+    .where(or(inArray(email, [...addressesIn(label), ...former]), inArray(id, idsIn(label))));
 }
 
 export const needsForce = (why: string): ApiError => new ApiError('conflict', 'query', why, { force: 'required' });
@@ -66,13 +67,24 @@ interface Restore {
   notes: string[];
 }
 
+/** A deletion frees the former addresses too, and one of those may be what a thief took the account from. */
+async function addressesNeeded(copy: Copy): Promise<string[]> {
+  const needed = addressesIn(copy.label);
+  for await (const { values } of readRows(copy, [getTableName(formerAddresses)])) {
+    if (!values.disowned && new Date(String(values.expires_at)) > new Date()) needed.push(String(values.email));
+  }
+  return needed;
+}
+
 /** Frees the copy's addresses and ids of everyone but its own identities. */
-async function displaceOthers({ copy: { label }, locked, force, notes }: Restore): Promise<void> {
+async function displaceOthers({ copy, locked, force, notes }: Restore): Promise<void> {
+  const { label } = copy;
+  const needed = await addressesNeeded(copy);
   const erased = new Set<string>();
   for (const holder of locked) {
     const isOwn = idsIn(label).includes(holder.id);
     const hasOtherAccount = holder.accountId !== null && holder.accountId !== label.account?.id;
-    const isInTheWay = isOwn ? hasOtherAccount : addressesIn(label).includes(holder.email);
+    const isInTheWay = isOwn ? hasOtherAccount : needed.includes(holder.email);
     if (!isInTheWay || erased.has(holder.id)) continue;
     if (holder.provedAt) {
       const { email } = label.identities.find(({ id }) => id === holder.id) ?? holder;
@@ -82,16 +94,14 @@ async function displaceOthers({ copy: { label }, locked, force, notes }: Restore
     }
     for (const { id } of await erasePerson(under(locked, holder))) erased.add(id);
   }
-  for (const email of addressesIn(label)) {
+  for (const email of needed) {
     const reservation = await findReservation(email);
     if (!reservation || idsIn(label).includes(reservation.identityId)) continue;
     if (!force)
       throw needsForce(`${email} is reserved for ${reservation.identityId}, who had it since. Repeat with --force.`);
     await db.delete(formerAddresses).where(eq(formerAddresses.id, reservation.id));
   }
-  await db
-    .delete(syncAccounts)
-    .where(and(inArray(syncAccounts.email, addressesIn(label)), isNull(syncAccounts.identityId)));
+  await db.delete(syncAccounts).where(and(inArray(syncAccounts.email, needed), isNull(syncAccounts.identityId)));
 }
 
 /** All but the addresses. What was added since the copy may be a thief's, and the rest comes back with the copy. */

@@ -1,23 +1,4 @@
-/** What a person can prove. */
-export type Proof =
-  | 'emailed_code'
-  | 'prehashed_password'
-  | 'account_creation'
-  | 'reset_password'
-  | 'totp'
-  | 'recovery_code'
-  | 'webauthn'
-  /** A user-verified WebAuthn assertion that stood alone. */
-  | 'passkey'
-  /** The vault was made, without a password. */
-  | 'vault_creation'
-  /** The keyring's proof, after an emailed code, in place of a lost passkey. */
-  | 'keyring_proof'
-  /** The same proof, from a session. It adds no level. */
-  | 'unlocked'
-  /** Another provider's word, and the same from one that the operator trusts with level 3. */
-  | 'upstream'
-  | 'upstream_mfa';
+// What each proof is worth, for the login machine, the guards and the engine's policy alike.
 
 /** The `acr` claim. */
 export type Level = 1 | 2 | 3 | 4;
@@ -25,40 +6,74 @@ export const LEVELS: readonly Level[] = [1, 2, 3, 4];
 
 export const METHOD_LEVELS = { disabled: 1, totp: 3, webauthn: 4 } as const;
 
-export const hasAny = (proofs: readonly Proof[], ...wanted: Proof[]): boolean =>
-  wanted.some((proof) => proofs.includes(proof));
+type Trait =
+  /** It satisfies a second step that is on. */
+  | 'secondFactor'
+  /** It shows the person to be here now, whatever another provider remembers of them. */
+  | 'inPerson'
+  /** Whoever runs another provider, and reads the mailbox too, cannot give it for an existing vault. */
+  | 'beyondUpstream'
+  | 'upstream'
+  /** The login has just stored a vault. */
+  | 'newVault';
 
-export const hasUpstream = (proofs: readonly Proof[]): boolean => hasAny(proofs, 'upstream', 'upstream_mfa');
+interface Worth {
+  /** The level that it gives by itself. */
+  alone: Level | 0;
+  /** The level that it gives on top of level 2. */
+  adds?: Level;
+  traits: Trait[];
+  /** Its names in the `amr` claim, if not its own. */
+  amr?: string[];
+}
 
-export const hasSecondFactor = (proofs: readonly Proof[]): boolean =>
-  hasAny(proofs, 'totp', 'recovery_code', 'webauthn', 'passkey', 'keyring_proof');
+const WORTH = {
+  emailed_code: { alone: 1, traits: ['inPerson'] },
+  prehashed_password: { alone: 2, traits: ['inPerson', 'beyondUpstream'] },
+  account_creation: { alone: 2, traits: ['newVault', 'beyondUpstream'] },
+  reset_password: { alone: 2, traits: ['newVault', 'beyondUpstream'] },
+  /** The vault was made, without a password. */
+  vault_creation: { alone: 0, traits: ['newVault', 'beyondUpstream'], amr: [] },
+  totp: { alone: 0, adds: 3, traits: ['secondFactor', 'beyondUpstream'] },
+  recovery_code: { alone: 0, adds: 3, traits: ['secondFactor', 'beyondUpstream'] },
+  webauthn: { alone: 0, adds: 4, traits: ['secondFactor', 'beyondUpstream'] },
+  /** A user-verified WebAuthn assertion that stood alone. */
+  passkey: { alone: 4, traits: ['secondFactor', 'inPerson', 'beyondUpstream'], amr: ['webauthn'] },
+  /** The keyring's proof, after an emailed code, in place of a lost passkey. */
+  keyring_proof: { alone: 2, traits: ['secondFactor', 'beyondUpstream'] },
+  /** The same proof, from a session. */
+  unlocked: { alone: 0, traits: ['beyondUpstream'], amr: [] },
+  upstream: { alone: 2, traits: ['upstream'] },
+  /** From a provider that the operator trusts with level 3. It never stands in for a second step that is on here. */
+  upstream_mfa: { alone: 3, traits: ['upstream'], amr: ['upstream'] },
+} satisfies Record<string, Worth>;
 
-/** Whoever runs the other provider can give all of these proofs, and read the mailbox too. */
+/** What a person can prove. */
+export type Proof = keyof typeof WORTH;
+
+const worthOf = (proof: Proof): Worth => WORTH[proof];
+
+const hasTrait =
+  (trait: Trait) =>
+  (proofs: readonly Proof[]): boolean =>
+    proofs.some((proof) => worthOf(proof).traits.includes(trait));
+
+export const hasUpstream = hasTrait('upstream');
+export const hasSecondFactor = hasTrait('secondFactor');
+export const isInPerson = hasTrait('inPerson');
+export const hasNewVault = hasTrait('newVault');
+
 export const restsOnUpstream = (proofs: readonly Proof[]): boolean =>
-  hasUpstream(proofs) &&
-  !hasSecondFactor(proofs) &&
-  !hasAny(proofs, 'prehashed_password', 'account_creation', 'reset_password', 'vault_creation', 'unlocked');
+  hasUpstream(proofs) && !hasTrait('beyondUpstream')(proofs);
 
 export function levelOf(proofs: readonly Proof[]): Level | 0 {
-  if (hasAny(proofs, 'passkey')) return 4;
-  if (
-    !hasUpstream(proofs) &&
-    !hasAny(proofs, 'prehashed_password', 'account_creation', 'reset_password', 'keyring_proof')
-  )
-    return hasAny(proofs, 'emailed_code') ? 1 : 0;
-  if (hasAny(proofs, 'webauthn')) return 4;
-  return hasAny(proofs, 'totp', 'recovery_code', 'upstream_mfa') ? 3 : 2;
+  const worths = proofs.map(worthOf);
+  const base = Math.max(0, ...worths.map(({ alone }) => alone));
+  return (base < 2 ? base : Math.max(base, ...worths.map(({ adds = 0 }) => adds))) as Level | 0;
 }
 
 export const REUSED_SESSION_AMR = ['browser_cookie'];
 
-const AMR_NAMES: Partial<Record<Proof, string[]>> = {
-  passkey: ['webauthn'],
-  upstream_mfa: ['upstream'],
-  vault_creation: [],
-  unlocked: [],
-};
-
 export const amrOf = (proofs: readonly Proof[]): string[] => [
-  ...new Set(proofs.flatMap((proof) => AMR_NAMES[proof] ?? proof)),
+  ...new Set(proofs.flatMap((proof) => worthOf(proof).amr ?? proof)),
 ];

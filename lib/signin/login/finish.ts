@@ -11,7 +11,7 @@ import {
 } from '@/lib/people/sessions';
 import { browserSession, csrfToken, sessionCookies } from '@/lib/people/sessions/cookies';
 import type { Proof } from '@/lib/people/sessions/levels';
-import { amrOf, levelOf } from '@/lib/people/sessions/levels';
+import { amrOf, isInPerson, levelOf } from '@/lib/people/sessions/levels';
 import { upstreamSignIns, type Word } from '@/lib/people/upstreams/schema';
 import { db, only } from '@/lib/platform/db';
 import { prepared } from '@/lib/platform/db/prepared';
@@ -22,7 +22,6 @@ import { FIRST_PARTY_ID } from '@/lib/signin/clients/built-in';
 import { noteRefusal } from '@/lib/signin/clients/refusals';
 import { type FlowChange, finishFlow, flowMovedOn, flowPageUrl, ownsFlow } from '@/lib/signin/flows';
 import { flowToken } from './flow-token';
-import { isInPerson } from './machine';
 import { knownBrowsers } from './schema';
 import { inheritedProofs, type Login } from './state';
 import type { StepAnswer } from './wire';

@@ -1,6 +1,6 @@
 import * as fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { hasAny, hasSecondFactor, levelOf } from '@/lib/people/sessions/levels';
+import { hasSecondFactor, levelOf } from '@/lib/people/sessions/levels';
 import { demandOf, nextStep, takes } from './machine';
 
 const RANK = ['disabled', 'totp', 'webauthn'];
@@ -142,9 +142,22 @@ test('whatever is sent in whatever order, a domain needs its provider, and a mai
     if (decide().next === 'step') return;
     if (subject.mfaMethod !== 'disabled') expect(hasSecondFactor(passed)).toBe(true);
     if (passed.includes('keyring_proof') && subject.factors.totp)
-      expect(hasAny(passed, 'totp', 'recovery_code')).toBe(true);
+      expect(passed.includes('totp') || passed.includes('recovery_code')).toBe(true);
     for (const proof of passed) ends.add(proof);
   });
   await fc.assert(property, { seed: 1, numRuns: 5000 });
   expect([...ends].sort()).toEqual(PROOFS.filter((proof) => proof !== 'account_creation').sort());
+});
+
+test('each decision names the rule that made it', () => {
+  const factors = { required: 'totp', totp: true, webauthn: false };
+  const subject = { accountId: 'account', mfaMethod: 'totp', hasPassword: true, upstream: null, factors };
+  const reasonAfter = (passed, more = {}) =>
+    nextStep({ ...subject, ...more }, demandOf({}, 1), { inherited: [], passed }).reason;
+  expect([[], ['prehashed_password'], ['prehashed_password', 'totp']].map((passed) => reasonAfter(passed))).toEqual([
+    'first_factor',
+    'second_factor',
+    'app_minimum',
+  ]);
+  expect(reasonAfter(['prehashed_password'], { upstream: { id: 'work', only: true } })).toBe('provider_owns_domain');
 });

@@ -1,8 +1,9 @@
 import type { Person } from '@/lib/people/identities/person';
 import {
-  hasAny,
+  hasNewVault,
   hasSecondFactor,
   hasUpstream,
+  isInPerson,
   LEVELS,
   type Level,
   levelOf,
@@ -36,11 +37,14 @@ export interface Evidence {
 export type Method = Exclude<Proof, 'recovery_code' | 'unlocked' | 'upstream_mfa'>;
 type Factor = 'totp' | 'webauthn';
 
-export type Decision =
-  /** `accepts` are the proofs that the step takes, `method` first. */
-  { next: 'step'; method: Method; accepts: Proof[] } | { next: 'done' } | { next: 'unmet' };
+/** `accepts` are the proofs that the step takes, `method` first. */
+type Step = { next: 'step'; method: Method; accepts: Proof[] };
+type Verdict = Step | { next: 'done' } | { next: 'unmet' };
 
-const step = (method: Method, ...otherWays: Proof[]): Decision => ({
+/** `reason` is the name of the rule that decided. */
+export type Decision = Verdict & { reason: keyof typeof RULES | 'app_minimum' };
+
+const step = (method: Method, ...otherWays: Proof[]): Step => ({
   next: 'step',
   method,
   accepts: [method, ...otherWays],
@@ -53,42 +57,77 @@ export function demandOf(params: Record<string, string | undefined>, minimum: Le
   return { requested, minimum, appKey: params.scope?.split(' ').includes('app_key') ?? false, reset };
 }
 
-/** The proofs that show a person to be here now, whatever another provider remembers of them. */
-export const isInPerson = (passed: readonly Proof[]): boolean =>
-  hasAny(passed, 'emailed_code', 'prehashed_password', 'passkey');
+interface Situation {
+  who: Subject;
+  demand: Demand;
+  /** All that counts, and of that, what this login has shown itself. */
+  proofs: readonly Proof[];
+  passed: readonly Proof[];
+  level: Level | 0;
+  wanted: number;
+  /** A reset was asked for, and is still to be done. */
+  resets: boolean;
+}
 
-/** The whole of the login policy: what someone must do next, given who they claim to be and what they have shown. */
-export function nextStep(subject: Subject, asked: Demand, { inherited, passed }: Evidence): Decision {
+function situationOf(subject: Subject, asked: Demand, { inherited, passed }: Evidence): Situation {
   const hasAccount = subject.accountId !== null;
   // A link opens the whole account, whatever the app would have settled for.
   const demand: Demand = asked.linking ? { minimum: 1, appKey: hasAccount, reset: asked.reset && hasAccount } : asked;
   const who = asked.linking ? { ...subject, upstream: null } : subject;
-  const resets = demand.reset && hasAccount && !hasAny(passed, 'reset_password', 'account_creation', 'vault_creation');
+  const resets = demand.reset && hasAccount && !hasNewVault(passed);
   const proofs = resets || asked.linking ? passed : [...inherited, ...passed];
-  const byPasskey: Proof[] = who.factors.webauthn ? ['passkey'] : [];
-
-  if (who.upstream?.only && !hasUpstream(proofs)) return step('upstream');
-  if (demand.undated && !isInPerson(passed)) return step('emailed_code', ...(resets ? [] : byPasskey));
-  if (resets) return resetStep(who, demand, passed);
-
-  const level = levelOf(proofs);
   const wanted = Math.max(
     demand.requested ?? (hasAccount ? 2 : 1),
     demand.minimum,
     demand.appKey || demand.reset ? 2 : 1,
     METHOD_LEVELS[who.mfaMethod],
   );
-  if (level === 0 && who.upstream && !who.hasPassword) return step('upstream', 'emailed_code', ...byPasskey);
-  if (wanted === 1) return level >= 1 ? { next: 'done' } : step('emailed_code');
-  if (level < 2) return firstFactorStep(who, proofs);
-  if (demand.appKey && !hasAccount) return step('vault_creation');
-  // The keyring's proof stands in for a passkey, and for nothing else.
-  if (passed.includes('keyring_proof') && who.factors.totp && !hasAny(passed, 'totp', 'recovery_code'))
-    return step('totp', 'recovery_code');
-  return factorStep(who, demand, proofs, passed) ?? { next: level >= demand.minimum ? 'done' : 'unmet' };
+  return { who, demand, proofs, passed, level: levelOf(proofs), wanted, resets };
 }
 
-function firstFactorStep({ accountId, hasPassword, factors }: Subject, proofs: readonly Proof[]): Decision {
+const byPasskey = ({ factors }: Subject): Proof[] => (factors.webauthn ? ['passkey'] : []);
+
+/** The whole of the login policy, in order. The first rule with a verdict decides. */
+const RULES = {
+  provider_owns_domain: ({ who, proofs }) => who.upstream?.only && !hasUpstream(proofs) && step('upstream'),
+
+  provider_gave_no_time: ({ who, demand, passed, resets }) =>
+    demand.undated && !isInPerson(passed) && step('emailed_code', ...(resets ? [] : byPasskey(who))),
+
+  reset: ({ who, demand, passed, resets }) => resets && resetStep(who, demand, passed),
+
+  provider_in_place_of_password: ({ who, level }) =>
+    level === 0 && who.upstream !== null && !who.hasPassword && step('upstream', 'emailed_code', ...byPasskey(who)),
+
+  mailbox_is_enough: ({ wanted, level }) => wanted === 1 && (level >= 1 ? { next: 'done' } : step('emailed_code')),
+
+  first_factor: ({ who, proofs, level }) => level < 2 && firstFactorStep(who, proofs),
+
+  key_needs_vault: ({ who, demand }) => demand.appKey && who.accountId === null && step('vault_creation'),
+
+  keyring_stands_in_for_passkey_alone: ({ who, passed }) =>
+    passed.includes('keyring_proof') &&
+    who.factors.totp &&
+    !passed.includes('totp') &&
+    !passed.includes('recovery_code') &&
+    step('totp', 'recovery_code'),
+
+  second_factor: ({ who, demand, proofs, passed }) => factorStep(who, demand, proofs, passed),
+} satisfies Record<string, (situation: Situation) => Verdict | false | undefined>;
+
+const REASONS = Object.keys(RULES) as (keyof typeof RULES)[];
+
+/** What someone must do next, given who they claim to be and what they have shown. */
+export function nextStep(subject: Subject, asked: Demand, evidence: Evidence): Decision {
+  const situation = situationOf(subject, asked, evidence);
+  for (const reason of REASONS) {
+    const verdict = RULES[reason](situation);
+    if (verdict) return { ...verdict, reason };
+  }
+  return { next: situation.level >= situation.demand.minimum ? 'done' : 'unmet', reason: 'app_minimum' };
+}
+
+function firstFactorStep({ accountId, hasPassword, factors }: Subject, proofs: readonly Proof[]): Step {
   if (hasPassword) return factors.webauthn ? step('prehashed_password', 'passkey') : step('prehashed_password');
   const hasMailbox = proofs.includes('emailed_code');
   if (!accountId) return step(hasMailbox ? 'account_creation' : 'emailed_code');
@@ -97,7 +136,7 @@ function firstFactorStep({ accountId, hasPassword, factors }: Subject, proofs: r
   return hasMailbox ? step(withoutPasskey, 'passkey') : step('passkey', withoutPasskey);
 }
 
-function resetStep(subject: Subject, demand: Demand, passed: readonly Proof[]): Decision {
+function resetStep(subject: Subject, demand: Demand, passed: readonly Proof[]): Step {
   const { upstream, hasPassword } = subject;
   if (!hasUpstream(passed) && !passed.includes('emailed_code'))
     return upstream && !hasPassword ? step('upstream', 'emailed_code') : step('emailed_code');
@@ -123,7 +162,7 @@ function factorStep(
   demand: Demand,
   proofs: readonly Proof[],
   passed: readonly Proof[],
-): Decision | undefined {
+): Step | undefined {
   const { factors } = subject;
   const switchedOn = demand.appKey || demand.reset ? factors.required : subject.mfaMethod;
   const reachable = factors.webauthn ? 4 : factors.totp ? 3 : 2;

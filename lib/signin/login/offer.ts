@@ -2,6 +2,7 @@ import { and, eq } from 'drizzle-orm';
 import { strandedAt } from '@/lib/people/factors/host';
 import { ceremonyFailed, requestOptions } from '@/lib/people/factors/webauthn';
 import type { Person } from '@/lib/people/identities/person';
+import { log } from '@/lib/platform/config';
 import { db } from '@/lib/platform/db';
 import { randomToken } from '@/lib/platform/secrets';
 import type { Flow } from '@/lib/signin/flows';
@@ -49,6 +50,7 @@ export async function describeStep(
 
 export async function offerStep(login: Login, decision: StepDecision): Promise<OfferedStep> {
   const step = await describeStep(login, decision);
+  log().debug({ step: decision.method, reason: decision.reason }, 'A login asks for a step');
   if (decision.method !== 'webauthn' && decision.method !== 'passkey') return step;
   return { ...step, metadata: await beginCeremony(login.flow, login.person, decision.method === 'passkey') };
 }

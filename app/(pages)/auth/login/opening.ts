@@ -6,7 +6,7 @@ import { getAccount } from '@/lib/people/accounts';
 import { normaliseEmail } from '@/lib/people/identities/email';
 import { avatarUrl, peersOf } from '@/lib/people/identities/person';
 import { findSessionByHash, type Session } from '@/lib/people/sessions';
-import { hasAny, type Proof } from '@/lib/people/sessions/levels';
+import type { Proof } from '@/lib/people/sessions/levels';
 import { settings } from '@/lib/platform/config';
 import { currentRequest } from '@/lib/platform/http/context';
 import type { HeaderSource } from '@/lib/platform/http/cookies';
@@ -109,7 +109,7 @@ async function stepUnderway(flow: Flow, headers: HeaderSource): Promise<Opening[
   };
 }
 
-const madeKeys = (proofs: Proof[]): boolean => hasAny(proofs, 'account_creation', 'reset_password');
+const madeKeys = (proofs: Proof[]): boolean => proofs.includes('account_creation') || proofs.includes('reset_password');
 
 /** What a reload finds of a flow that has signed this session in. Undefined if the browser only has to go on. */
 export async function finishedOf(
