@@ -44,10 +44,11 @@ test('past the rate a large vault is refused, nothing is evicted, and the clean-
   const user = await signUpWithVault(keyward);
   const statuses = [];
   while (statuses.length < 21 && statuses.at(-1) !== 429) statuses.push((await changePassword(user, large())).status);
-  expect(statuses).toEqual([...Array(13).fill(204), 429]);
+  // The first sets a small vault aside, and sealing makes each large one a third larger.
+  expect(statuses).toEqual([...Array(14).fill(204), 429]);
   const copies = () =>
     keyward.sql`select from backup_archives where account_id = ${user.accountId} and data is not null`;
-  expect(await copies()).toHaveLength(13);
+  expect(await copies()).toHaveLength(14);
   const reset = await user.api.put(`/accounts/${user.accountId}/password/reset`, {
     prehashed_password: user.password,
     backup_data: large(),
@@ -148,7 +149,7 @@ test('a key-server password changes 20 times a day, and a forgotten one is still
   await change();
   await keyward.sql`update limit_counters set used = 19 where key = ${`sync-password-change:${device.uid}`}`;
   await change();
-  await expect(change()).rejects.toMatchObject({ code: 429 });
+  await expect(change()).rejects.toThrow('Too many attempts');
   const { guess, code } = await device.forget();
   ok(await guess(code));
 });
