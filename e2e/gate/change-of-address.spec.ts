@@ -53,6 +53,7 @@ test('a person keeps their sub, groups, factor, app key and sync keys, and the o
 
   const typed = newEmail();
   ok(await putAddress(before, ` ${typed.toUpperCase()} `, await changeCode(before, typed)), 204);
+  ok(await putAddress(before, typed, '000000'), 204);
   for (const email of [first.email, typed])
     expect((await keyward.mailbox.next(email, /address was changed/)).text).toContain(typed);
 

@@ -90,6 +90,8 @@ export async function changeOwnAddress(
   session: Session,
   { identifier_value: email, code }: z.infer<typeof addressChange>,
 ): Promise<void> {
+  // The answer to an earlier call may have been lost.
+  if (email === session.person.email) return;
   if (code !== undefined) await checkAddressCode(session, 'change', email, code);
   return changeOwnAccount(session, async ({ person }) => {
     await checkOwnChange(person, email);

@@ -1,5 +1,6 @@
 'use client';
 
+import { useRouter } from 'next/navigation';
 import { useTranslations } from 'next-intl';
 import { type ReactNode, useState } from 'react';
 import { api, detailsOf } from '@/app/ui/api';
@@ -44,6 +45,7 @@ export function AddressForm({ purpose, accountId, identityId, pending }: Address
   const t = useTranslations('account.link');
   const own = useTranslations(`account.${purpose}`);
   const change = useChange();
+  const router = useRouter();
   const [address, setAddress] = useState(pending);
   const [news, setNews] = useState<string>();
 
@@ -65,9 +67,16 @@ export function AddressForm({ purpose, accountId, identityId, pending }: Address
     if (to === address) setNews(t('resent'));
     setAddress(to);
   };
+  // An earlier try whose answer was lost has spent the code.
+  const unlessLinked = (to: string) => async (error: unknown) => {
+    if (detailsOf(error).code !== 'expired') throw error;
+    const linked = await api('GET', `/accounts/${accountId}/identities`);
+    if (linked.every(({ identifier_value }) => identifier_value !== to.toLowerCase())) throw error;
+    router.refresh();
+  };
   const confirm = async (to: string, code: string): Promise<void> => {
     const body = { identifier_value: to, code };
-    if (purpose === 'link') await change('POST', `/accounts/${accountId}/identities`, body);
+    if (purpose === 'link') await change('POST', `/accounts/${accountId}/identities`, body).catch(unlessLinked(to));
     else await change('PUT', `/identities/${identityId}/address`, body);
     setNews(own('done', { address: to }));
     setAddress(undefined);

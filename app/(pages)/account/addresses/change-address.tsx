@@ -21,7 +21,9 @@ export async function ChangeAddress({ session, returnTo }: { session: Session; r
   const last = former.findLast(({ disowned }) => !disowned);
   return (
     <Section title={t('title')} lead={t('lead', { address: asWritten(person.email) })}>
-      {last && <p className="muted">{t('reserved', { address: asWritten(last.email), until: last.expiresAt })}</p>}
+      {last && (
+        <p className="muted small">{t('reserved', { address: asWritten(last.email), until: last.expiresAt })}</p>
+      )}
       {obstacle || !person.accountId ? (
         <p>{t(`obstacles.${obstacle ?? 'no_account'}`, { until: person.heldUntil ?? 0 })}</p>
       ) : (
