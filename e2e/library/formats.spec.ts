@@ -10,6 +10,7 @@ import { parseEntry } from '../../packages/client/src/entry.ts';
 import { KeywardError } from '../../packages/client/src/errors.ts';
 import { keyClientOf } from '../../packages/client/src/key-client.ts';
 import { nodeStore } from '../../packages/client/src/node-store.ts';
+import { createClient } from '../../packages/client/src/portable.ts';
 import { expect, ROOT } from '../harness';
 import { codeBlocks, outputOf, runExample, startModule } from '../harness/docs';
 import { codeOf, test } from './fixtures';
@@ -57,6 +58,17 @@ test('the frozen samples open, and their keys and fingerprints follow from the m
   expect(createHash('sha256').update(lines).digest('hex').match(/.{4}/g).slice(0, 10).join(' ')).toBe(
     sender.fingerprint,
   );
+});
+
+test('the frozen export of pins and store of strings open', async ({ network }) => {
+  const frozen = JSON.parse(readFileSync(join(ROOT, 'packages/client/samples/version-2.json'), 'utf8'));
+  network.intercept = () => Promise.reject(new TypeError('fetch failed'));
+  const store = new Map(Object.entries(frozen.strings_of_recipient));
+  const me = await createClient({ ...sample, sharing: true, redirectUri: 'app.notes:/callback', store }).session();
+  expect([me.claims.sub, await me.decrypt(sample.ciphertext, context)]).toEqual([recipient.sub, text]);
+  expect(await codeOf(me.open(sample.message, { from, context }))).toBe('unavailable');
+  expect(await me.importPins(frozen.pins_of_recipient)).toEqual({ changed: [] });
+  expect((await me.open(sample.message, { from, context })).signer).toBe('current');
 });
 
 test("the docs' scripts read what the library wrote, and the library what they write", async ({ folder }) => {

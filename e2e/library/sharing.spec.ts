@@ -280,6 +280,16 @@ test('an inbox costs one lookup a minute, whatever its kids and however often it
   await me.contact({ sub: senders[0].id });
   expect(network.count('/directory')).toBe(2);
 
+  await me.contact({ email: senders[0].email });
+  await leaveLookups(keyward, owner, tool, 0);
+  const together = [{ sub: randomUUID() }, { email: senders[0].email }, { email: newEmail() }];
+  expect(await Promise.all(together.map((person) => codeOf(me.contact(person))))).toMatchObject([
+    'rate_limited',
+    { resolved: { sub: senders[0].id } },
+    'rate_limited',
+  ]);
+  await leaveLookups(keyward, owner, tool, 300);
+
   // A pin answers on request while the directory is silent, and by itself in an app that did not wait for its session.
   const silence = Promise.withResolvers();
   network.intercept = (path, send) => (path === '/directory' ? silence.promise.then(send) : undefined);
@@ -290,5 +300,4 @@ test('an inbox costs one lookup a minute, whatever its kids and however often it
     silence.resolve();
     expect((await waiting).signer).toBe('unverified');
   });
-  expect(network.count('/directory')).toBeGreaterThan(2);
 });

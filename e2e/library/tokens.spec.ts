@@ -142,13 +142,17 @@ test('a device stays signed in when answers to its refresh are lost, and a stall
   const [asked, stall, changes] = [Promise.withResolvers(), Promise.withResolvers(), []];
   library.onChange((now) => changes.push(now));
   network.intercept = (path, send) =>
-    path.endsWith('/token') ? (asked.resolve() ?? stall.promise.then(send)) : undefined;
+    path.endsWith('/token') ? send().finally(() => asked.resolve() ?? stall.promise) : undefined;
   await later(4 * HOUR, async () => {
     const renewing = codeOf(me.accessToken());
     await asked.promise;
     expect(await library.session({ check: 'background' })).toBe(me);
     expect(await me.decrypt(ciphertext, context)).toBe(TEXT);
+    await passGrace(keyward, user);
     await library.signOut();
+    expect(
+      await keyward.sql`select from grants where identity_id = ${user.id} and scope like '%sharing%'`,
+    ).toHaveLength(0);
     stall.resolve();
     expect(await renewing).toBe('signed_out');
   });

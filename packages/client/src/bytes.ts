@@ -65,10 +65,20 @@ export function bytesOf(data: string | Uint8Array): Bytes {
   return Object.prototype.toString.call(data.buffer) === '[object ArrayBuffer]' ? (data as Bytes) : concat(data);
 }
 
+/** Up to about here, a loop is quicker than a call to the browser's decoder. */
+const SHORT = 256;
+
+function isShortAscii(bytes: Uint8Array): boolean {
+  if (bytes.length > SHORT) return false;
+  for (let at = 0; at < bytes.length; at++) if ((bytes[at] as number) > 127) return false;
+  return true;
+}
+
 let decoder: TextDecoder | undefined;
 
 /** Exact: a lenient decoder would turn bytes into text that, saved again, has lost some. */
 export function textOf(bytes: Uint8Array): string {
+  if (isShortAscii(bytes)) return Reflect.apply(String.fromCharCode, undefined, bytes);
   decoder ??= new TextDecoder('utf-8', { fatal: true, ignoreBOM: true });
   try {
     return decoder.decode(bytes);

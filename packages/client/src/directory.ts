@@ -1,6 +1,6 @@
 import { type App, call } from './app.ts';
 import { type Entry, parseEntry } from './entry.ts';
-import { KeywardError, requireText } from './errors.ts';
+import { hasCode, KeywardError, requireText } from './errors.ts';
 import type { Person } from './types.ts';
 
 /** Gives an access token, and if it can another one than that which was `refused`. */
@@ -55,9 +55,13 @@ const isRecent = (answer: Answers[string] | undefined): answer is Answers[string
 function outcomeOf({ by, value }: Name, wire: unknown, retryAfter?: number): Outcome {
   if (wire === 'not_found') return undefined;
   if (wire === 'rate_limited') return new KeywardError('rate_limited', { retryAfter });
-  const entry = parseEntry(wire as Parameters<typeof parseEntry>[0]);
-  const isTheirs = by === 'email' || entry.sub === value;
-  return isTheirs ? entry : new KeywardError('refused', { detail: 'it answered for someone else' });
+  try {
+    const entry = parseEntry(wire as Parameters<typeof parseEntry>[0]);
+    const isTheirs = by === 'email' || entry.sub === value;
+    return isTheirs ? entry : new KeywardError('refused', { detail: 'it answered for someone else' });
+  } catch (malformed) {
+    return malformed as KeywardError;
+  }
 }
 
 /** For names of one kind. */
@@ -116,7 +120,12 @@ export function directoryOf(app: App, own: string, token: TokenSource): Director
       while (values.length > 0) {
         const some = values.splice(0, MOST[by]);
         askedAt = Date.now();
-        for (const [at, outcome] of (await ask(app, token, by, some)).entries()) {
+        const outcomes = await ask(app, token, by, some).catch((error: KeywardError) => {
+          // The names of the next request may be ones that the limit spares.
+          if (hasCode(error, 'rate_limited')) return some.map(() => error);
+          throw error;
+        });
+        for (const [at, outcome] of outcomes.entries()) {
           const key = `${by} ${some[at]}`;
           if (outcome instanceof Error) refusals.set(key, outcome);
           else known[key] = { at: Date.now(), entry: outcome };

@@ -2,6 +2,7 @@
 // put together here because jose takes only keys that WebCrypto accepts, and would be nearly half of the library's size.
 import { type Bytes, concat, fromBase64Url, randomBytes, textOf, toBase64Url, utf8 } from './bytes.ts';
 import { KeywardError } from './errors.ts';
+import { pooledAscii, pooledBytes } from './pooled.ts';
 
 export type Mode = 'dir' | 'ECDH-ES';
 
@@ -23,7 +24,7 @@ export function requireFits(bytes: number): void {
 
 export const encodeJson = (value: unknown): string => toBase64Url(utf8(JSON.stringify(value)));
 
-export const decodeJson = (part: string): Record<string, unknown> => JSON.parse(textOf(fromBase64Url(part)));
+export const decodeJson = (part: string): Record<string, unknown> => JSON.parse(textOf(pooledBytes(part)));
 
 export const aesKey = (secret: Bytes): Promise<CryptoKey> =>
   crypto.subtle.importKey('raw', secret, 'AES-GCM', false, ['encrypt', 'decrypt']);
@@ -47,10 +48,10 @@ export function parseJwe(text: string, mode: Mode): Jwe {
 
 export async function openJwe({ parts }: Jwe, key: CryptoKey): Promise<Bytes> {
   try {
-    const [iv, tag] = [fromBase64Url(parts[2]), fromBase64Url(parts[4])];
+    const [iv, tag] = [pooledBytes(parts[2]), pooledBytes(parts[4])];
     if (iv.length !== 12 || tag.length !== 16) throw new Error('The IV or the tag has a wrong length');
-    const algorithm = { name: 'AES-GCM', iv, additionalData: utf8(parts[0]) };
-    return new Uint8Array(await crypto.subtle.decrypt(algorithm, key, concat(fromBase64Url(parts[3]), tag)));
+    const algorithm = { name: 'AES-GCM', iv, additionalData: pooledAscii(parts[0]) };
+    return new Uint8Array(await crypto.subtle.decrypt(algorithm, key, pooledBytes(parts[3], parts[4])));
   } catch (cause) {
     throw new KeywardError('damaged', { cause });
   }
