@@ -2,6 +2,7 @@ import { audit } from '@/lib/people/audit';
 import { findPerson, type Owner } from '@/lib/people/identities/person';
 import type { Steady } from '@/lib/people/locked';
 import {
+  findSessionByHash,
   type IssuedSession,
   issueSession,
   moveSession,
@@ -10,6 +11,7 @@ import {
   type Session,
 } from '@/lib/people/sessions';
 import { browserSession, csrfToken, sessionCookies } from '@/lib/people/sessions/cookies';
+import { notSignedIn } from '@/lib/people/sessions/guards';
 import type { Proof } from '@/lib/people/sessions/levels';
 import { amrOf, isInPerson, levelOf } from '@/lib/people/sessions/levels';
 import { upstreamSignIns, type Word } from '@/lib/people/upstreams/schema';
@@ -113,6 +115,8 @@ export async function finishLogin(
 ): Promise<Progress> {
   const { flow, person, base } = login;
   const reused = flow.passed.length === 0 ? base : undefined;
+  // It may have ended while this login waited for the lock.
+  if (reused && !(await findSessionByHash(reused.tokenHash))) throw notSignedIn();
   if (reused && reused.identityId !== person.id) await moveSession(reused, owner);
   // Whoever the app will refuse has signed in to Keyward alone. The engine notes a refusal for their groups.
   const enters = verdict === 'done' && (await isAdmitted(login));
