@@ -3,11 +3,13 @@
 import { generate } from 'otplib';
 import { commitmentTo, newParty } from '../../lib/vault/approval';
 import { newRecoveryKey } from '../../lib/vault/recovery-key';
+import { isBareKeyring } from '../../lib/vault/stored';
 import { newVault, sealKeyring } from '../../lib/vault/vault';
 import { wrapVaultKey } from '../../lib/vault/wraps';
 import {
   authorizationPath,
   consent,
+  expect,
   keyReplacement,
   newEmail,
   ok,
@@ -19,201 +21,262 @@ import {
 import { askForCode, confirm, poll, resume } from '../harness/device';
 import { firstOf } from './actor';
 
-const worked = ({ status }) => status < 300;
+export const worked = ({ status }) => status < 300;
 
-/** A move that needs a session. */
-const signedIn = (move) => async (actor, world) => {
-  const session = await actor.session();
-  return session && move(session, actor, world);
-};
+class Refusal extends Error {}
 
-/** One that needs to read the vault too. `vault` is undefined unless they can open it. */
-const withBackup = (move) =>
-  signedIn(async (session, actor) => {
-    const { status, body } = await session.api.get(`${session.account}/backup`);
-    if (status !== 200) return false;
-    const byPassword = () => firstOf(actor.passwords, (typed) => openWith(body.data, typed));
-    const vault = await (actor.isOwner ? byPassword() : actor.open(body.data));
-    return move({ ...session, ...body, vault }, actor);
-  });
-
-export async function connectApp({ agent }, { keyward, app }) {
-  const url = await agent.follow(authorizationPath(app, { scope: 'openid offline_access' }));
-  const code = (await consent(agent, url)).searchParams.get('code');
-  const params = { grant_type: 'authorization_code', code, redirect_uri: app.redirect_uri };
-  return code ? ok(await tokenRequest(keyward, app, params)).refresh_token : undefined;
+/** The body of an answer. A refusal ends the move that asked. */
+export function granted(response) {
+  if (!worked(response)) throw new Refusal();
+  return response.body ?? true;
 }
 
-export const changePassword = withBackup(async ({ api, account, version, vault }, actor) => {
-  if (!vault && actor.isOwner) return false;
+/** A move that needs a session. Only these are made at the same moment as another's. */
+export function signedIn(move) {
+  const attempt = async (actor, world) => {
+    const session = await actor.session();
+    try {
+      return session && (await move(session, actor, world));
+    } catch (error) {
+      if (error instanceof Refusal) return false;
+      throw error;
+    }
+  };
+  return Object.assign(attempt, { needsSession: true });
+}
+
+/** One that reads the vault too. `vault` is undefined unless they can open it: the owner, as the pages would. */
+const withBackup = (move) =>
+  signedIn(async (session, actor) => {
+    const { api, account } = session;
+    const { data, version } = granted(await api.get(`${account}/backup`));
+    const vault =
+      actor.isOwner && !isBareKeyring(data)
+        ? await firstOf(actor.passwords, (typed) => openWith(data, typed))
+        : await actor.open(data, granted(await api.get(`${account}/key-wraps`)));
+    return (vault || !actor.isOwner) && move({ ...session, data, version, vault }, actor);
+  });
+
+export const readVault = withBackup(({ vault }) => vault);
+
+export const changePassword = withBackup(async ({ api, account, accountId, version, vault }, actor) => {
   const { fields, learn } = await actor.seal(vault);
   const { prehashed_password: new_prehashed_password, ...rest } = fields;
   const change = { ...rest, new_prehashed_password, backup_version: version + 1 };
-  const done = await firstOf(await actor.hashes(ok(await api.get(`${account}/pwd-params`))), async (old) =>
+  const done = await firstOf(await actor.hashesFor(accountId), async (old) =>
     worked(await api.put(`${account}/password`, { ...change, old_prehashed_password: old })),
   );
   if (done) learn();
   return done;
 });
 
+export const addPassword = withBackup(async ({ api, account, version, vault }, actor) => {
+  const { fields, learn } = await actor.seal(vault);
+  const { recovery_codes } = granted(await api.post(`${account}/password`, { ...fields, backup_version: version + 1 }));
+  learn();
+  return actor.backupCodes.unshift(recovery_codes);
+});
+
 export const replaceRecoveryKey = withBackup(async ({ api, account, version, vault }, actor) => {
-  if (!vault && actor.isOwner) return false;
   const opener = newRecoveryKey();
   const wrap = await wrapVaultKey(vault?.key ?? actor.vaultKeys[0] ?? newVault().key, opener);
-  const done = worked(await api.put(`${account}/key-wraps`, { ...wrap, backup_version: version }));
-  if (done) actor.recoveryKeys.unshift(opener);
-  return done;
+  granted(await api.put(`${account}/key-wraps`, { ...wrap, backup_version: version }));
+  return actor.recoveryKeys.unshift(opener);
 });
 
-/** The owner keeps their own address and authenticator app; a thief keeps everything. */
-export const replaceKeys = withBackup(async (session, actor) => {
-  const { api, account, vault, agent } = session;
-  if (!vault) return false;
-  const ways = ok(await api.get(`${account}/ways-in`));
-  const keep = ways.filter(({ id }) => !actor.isOwner || actor.waysIn.includes(id)).map(({ id }) => id);
-  return firstOf(await actor.hashes(ok(await api.get(`${account}/pwd-params`))), async (password) => {
-    const next = await keyReplacement({ ...session, password }, randomHex(8));
-    const { status, body } = await api.put(`${account}/keys`, { ...next.body, keep });
-    if (status !== 200) return false;
-    actor.passwords.unshift(next.typed);
-    actor.recoveryKeys.unshift(next.opener);
-    actor.backupCodes.unshift(body.recovery_codes);
-    actor.know(next.vault);
-    agent.cookies.set('accesstoken', { pair: `accesstoken=${body.access_token}`, scope: '/' });
-    return actor.adopt(agent, body.access_token);
+const PASSKEY_NAMES = { owner: 'Phone', thief: 'Mine' };
+const passkeyNameOf = ({ isOwner }) => PASSKEY_NAMES[isOwner ? 'owner' : 'thief'];
+
+/** Whether someone knows an entry of the list of ways in for theirs. */
+export const isOwnWay = (actor, { id, kind, name }) =>
+  ({
+    address: actor.mailboxes.includes(name),
+    passkey: name === passkeyNameOf(actor),
+    totp: actor.totpIds.includes(id),
+    upstream: actor.providerAccounts.some(({ provider }) => provider.name === name),
+  })[kind];
+
+const replaceKeysKeeping = (keeps) =>
+  withBackup(async (session, actor) => {
+    const { api, account, accountId, data, vault, agent } = session;
+    if (!vault) return false;
+    const keep = granted(await api.get(`${account}/ways-in`)).flatMap((way) => (keeps(actor, way) ? way.id : []));
+    return firstOf(isBareKeyring(data) ? [undefined] : await actor.hashesFor(accountId), async (password) => {
+      const next = await keyReplacement({ ...session, password }, randomHex(8));
+      const body = granted(await api.put(`${account}/keys`, { ...next.body, keep }));
+      if (password) actor.passwords.unshift(next.typed);
+      actor.backupCodes.unshift(body.recovery_codes);
+      actor.know(next.vault, next.opener);
+      agent.cookies.set('accesstoken', { pair: `accesstoken=${body.access_token}`, scope: '/' });
+      return actor.adopt(agent, body.access_token);
+    });
   });
-});
 
-export const turnOnTotp = signedIn(async ({ api, id, account, email }, actor) => {
+export const replaceKeys = replaceKeysKeeping(isOwnWay);
+export const replaceKeysUnnoticed = replaceKeysKeeping(() => true);
+
+const chooseMethod = (mfa_method) =>
+  signedIn(async ({ api, account }) => worked(await api.put(`${account}/mfa-method`, { mfa_method })));
+
+export const turnOffSecondStep = chooseMethod('disabled');
+export const requirePasskey = chooseMethod('webauthn');
+
+export const turnOnTotp = signedIn(async ({ api, id, account }, actor) => {
   const path = `/identities/${id}/totp/enroll`;
-  const { status, body } = await api.get(path);
-  if (status !== 200) return false;
-  const { recovery_codes } = ok(await api.post(path, { id: body.id, code: await generate({ secret: body.secret }) }));
-  actor.totpSecrets.unshift(body.secret);
+  const { id: enrolment, secret } = granted(await api.get(path));
+  const { recovery_codes } = granted(await api.post(path, { id: enrolment, code: await generate({ secret }) }));
+  actor.totpSecrets.unshift(secret);
   actor.backupCodes.unshift(recovery_codes);
-  actor.waysIn = ok(await api.get(`${account}/ways-in`)).flatMap((way) =>
-    way.kind === 'totp' && way.name === email ? way.id : [],
-  );
+  const ways = granted(await api.get(`${account}/ways-in`));
+  actor.totpIds.push(...ways.flatMap((way) => (way.kind === 'totp' ? way.id : [])));
   return worked(await api.put(`${account}/mfa-method`, { mfa_method: 'totp' }));
 });
 
+export const removeTotp = signedIn(async ({ api, id }) => worked(await api.delete(`/identities/${id}/totp`)));
+
+export const renewBackupCodes = signedIn(async ({ api, id }, actor) =>
+  actor.backupCodes.unshift(granted(await api.post(`/identities/${id}/totp/recovery-codes`)).recovery_codes),
+);
+
+export const addPasskey = signedIn(async ({ api, id }, actor, { keyward }) => {
+  const path = `/identities/${id}/webauthn-credentials/create`;
+  const key = Object.assign(new SoftKey(keyward.url), { synced: true });
+  const credential = key.create(granted(await api.get(path)).publicKey);
+  const { recovery_codes } = granted(await api.post(path, { name: passkeyNameOf(actor), credential }));
+  if (recovery_codes) actor.backupCodes.unshift(recovery_codes);
+  return actor.passkeys.unshift(key);
+});
+
+export const removeOwnersPasskey = signedIn(
+  async (
+    { api },
+    _thief,
+    {
+      owner: {
+        passkeys: [key],
+      },
+    },
+  ) => key && worked(await api.delete(`/webauthn-credentials/${key.id}`)),
+);
+
+/** Has a code sent to a new mailbox of theirs, and returns it as the routes take it. */
+async function proveNewAddress({ api }, actor, path) {
+  const identifier_value = newEmail();
+  granted(await api.post(path, { identifier_value }));
+  actor.mailboxes.push(identifier_value);
+  return { identifier_value, code: await actor.keyward.mailbox.code(identifier_value) };
+}
+
+/** A thief goes on as that address. */
+export const linkAddress = signedIn(async (session, actor) => {
+  const { api, account } = session;
+  const proof = await proveNewAddress(session, actor, `${account}/link-code`);
+  const { id } = granted(await api.post(`${account}/identities`, proof));
+  actor.address = proof.identifier_value;
+  return actor.isOwner || worked(await api.put('/sessions/current/identity', { identity_id: id }));
+});
+
+export const changeAddress = signedIn(async (session, thief) => {
+  const proof = await proveNewAddress(session, thief, `/identities/${session.id}/address-code`);
+  granted(await session.api.put(`/identities/${session.id}/address`, proof));
+  thief.address = proof.identifier_value;
+  return true;
+});
+
+export const unlinkOwner = signedIn(async ({ api, account }, _thief, { sub }) =>
+  worked(await api.delete(`${account}/identities/${sub}`)),
+);
+
+/** With a new user there, who claims the owner's address and so is asked for the owner's sign-in. */
+export async function linkProvider(actor, { email, providers }) {
+  const provider = providers[actor.isOwner ? 'home' : 'thiefs'];
+  const account = { provider, claims: provider.newUser({ email }) };
+  const session = await actor.signInThrough(account);
+  return session && actor.providerAccounts.unshift(account);
+}
+
+/** Whoever runs a provider can have it say anything of its users. Its word alone moves no address that has a vault. */
+export async function assertNewAddress(thief, { keyward }) {
+  const [account] = thief.providerAccounts;
+  if (!account) return false;
+  const linked = async () =>
+    (
+      await keyward.sql`
+    select email, identities.groups, account_id from identities join upstream_links on identity_id = id
+    where issuer = ${account.provider.issuer} and subject = ${account.claims.sub}`
+    )[0];
+  const before = await linked();
+  if (!before) return false;
+  const claims = { ...account.claims, email: newEmail(), groups: [randomHex(4)] };
+  thief.mailboxes.push(claims.email);
+  const session = await thief.signInThrough({ ...account, claims });
+  if (!session) expect(await linked(), 'what a sign-in that did not finish has changed').toEqual(before);
+  if (before.account_id) expect((await linked()).email, "an address on a provider's word").toBe(before.email);
+  if (!session) return false;
+  thief.address = claims.email;
+  return worked(await session.api.put(`/identities/${session.id}/address`, { identifier_value: claims.email }));
+}
+
+export const signOut = signedIn(async ({ api }) => worked(await api.delete('/sessions/current')));
+
 export const signOutOthers = signedIn(async ({ api }) => worked(await api.delete('/sessions')));
 
-export const OWNER_MOVES = {
-  signIn: (owner, { email }) => owner.signIn(email),
-  changePassword,
-  replaceRecoveryKey,
-  replaceKeys,
-  turnOnTotp,
-  signOutOthers,
-  signOut: signedIn(async ({ api }) => worked(await api.delete('/sessions/current'))),
-};
+export async function refreshTokenOf({ agent }, { keyward, app }) {
+  const url = await agent.follow(authorizationPath(app, { scope: 'openid offline_access' }));
+  const next = url.searchParams.has('consent_challenge') ? await firstOf([url], () => consent(agent, url)) : url;
+  const code = next?.searchParams.get('code');
+  const params = { grant_type: 'authorization_code', code, redirect_uri: app.redirect_uri };
+  return code ? (await tokenRequest(keyward, app, params)).body.refresh_token : undefined;
+}
 
-/** The moves by which a thief gets, and keeps, a way in. */
-export const FOOTHOLDS = {
-  signInByPassword: (thief, { email }) => thief.passwords.length > 0 && thief.signIn(email),
-  signInByCode: (thief, { email }) => thief.mailboxes.includes(email) && thief.signIn(email, { acr_values: '1' }),
-  signInAsOwnAddress: (thief) => thief.address && thief.signIn(thief.address),
-  signInByPasskey: (thief) => thief.signInByPasskey(),
-  reset: (thief, { email }) => thief.mailboxes.includes(email) && thief.signIn(email, { reset: true }),
-  resetByOwnAddress: (thief) => thief.address && thief.signIn(thief.address, { reset: true }),
+export const connectApp = signedIn(async (session, thief, world) => {
+  const token = await refreshTokenOf(session, world);
+  return token && thief.refreshTokens.push({ client: world.app, token });
+});
 
-  /** Up to its last step, to finish later. */
-  async parkReset(thief, { email }) {
-    const login = thief.mailboxes.includes(email) && (await thief.begin(email, { reset: true }));
-    if (login) await thief.walk(login, 'reset_password');
-    return login?.offered?.method_name === 'reset_password' && thief.parked.push(login);
-  },
+export const connectDevice = signedIn(async ({ agent }, thief, { keyward, television }) => {
+  const request = ok(await askForCode(keyward, television));
+  const next = await confirm(agent, request);
+  if (next.pathname === '/auth/login') return false;
+  await firstOf([next], async () => resume(agent, await consent(agent, next)));
+  const token = (await poll(keyward, television, request)).body.refresh_token;
+  return token && thief.refreshTokens.push({ client: television, token });
+});
 
-  connectApp: signedIn(async (session, thief, world) => {
-    const token = await connectApp(session, world);
-    return token && thief.refreshTokens.push({ client: world.app, token });
-  }),
+export const makeAppToken = signedIn(async ({ api, account }, thief) =>
+  thief.appTokens.push(granted(await api.post(`${account}/app-tokens`, { name: 'Phone' })).token),
+);
 
-  connectDevice: signedIn(async ({ agent }, thief, { keyward, television }) => {
-    const request = ok(await askForCode(keyward, television));
-    const next = await confirm(agent, request);
-    if (next.pathname === '/auth/login') return false;
-    await resume(agent, await consent(agent, next));
-    const token = (await poll(keyward, television, request)).body.refresh_token;
-    return token && thief.refreshTokens.push({ client: television, token });
-  }),
+/** And waits for an owner who might answer it. */
+export const askToBeUnlocked = signedIn(async ({ api }) =>
+  worked(await api.post('/approvals', { commitment: await commitmentTo((await newParty()).publicKey) })),
+);
 
-  makeAppToken: signedIn(async ({ api, account, email }, thief) => {
-    const { status, body } = await api.post(`${account}/app-tokens`, { name: 'Phone' });
-    return status === 201 && thief.appTokens.push({ email, token: body.token });
-  }),
-
-  addPasskey: signedIn(async ({ api, id }, thief, { keyward }) => {
-    const path = `/identities/${id}/webauthn-credentials/create`;
-    const { status, body } = await api.get(path);
-    if (status !== 200) return false;
-    const key = Object.assign(new SoftKey(keyward.url), { synced: true });
-    const { recovery_codes } = ok(await api.post(path, { name: 'Mine', credential: key.create(body.publicKey) }));
-    if (recovery_codes) thief.backupCodes.unshift(recovery_codes);
-    return thief.passkeys.unshift(key);
-  }),
-
-  turnOnTotp,
-
-  renewBackupCodes: signedIn(async ({ api, id }, thief) => {
-    const { status, body } = await api.post(`/identities/${id}/totp/recovery-codes`);
-    return status === 200 && thief.backupCodes.unshift(body.recovery_codes);
-  }),
-
-  readVault: withBackup(({ vault }) => vault),
-
-  /** And waits for an owner who might answer it. */
-  askToBeUnlocked: signedIn(async ({ api }) =>
-    worked(await api.post('/approvals', { commitment: await commitmentTo((await newParty()).publicKey) })),
-  ),
-
-  linkOwnAddress: signedIn(async ({ api, account }, thief, { keyward }) => {
-    const identifier_value = newEmail();
-    if (thief.address || !worked(await api.post(`${account}/link-code`, { identifier_value }))) return false;
-    const code = await keyward.mailbox.code(identifier_value);
-    const { id } = ok(await api.post(`${account}/identities`, { identifier_value, code }), 201);
-    thief.address = identifier_value;
-    thief.mailboxes.push(identifier_value);
-    return worked(await api.put('/sessions/current/identity', { identity_id: id }));
-  }),
-};
-
-/** The moves by which a thief shuts the owner out, or destroys their keys. */
-export const DAMAGE = {
-  changePassword,
-  replaceRecoveryKey,
-  replaceKeys,
-  signOutOthers,
-
-  /** With a keyring and a proof of their own, which a later reset could pass off as the owner's. */
-  overwriteVault: withBackup(async ({ api, account, version }, thief) => {
+/** With a keyring and a proof of their own, which a later reset could pass off as the owner's. */
+const overwrite = (ahead) =>
+  withBackup(async ({ api, account, version }, thief) => {
     const planted = newVault();
-    thief.vaultKeys.unshift(planted.key);
-    const keyring = await sealKeyring(planted);
-    return worked(await api.put(`${account}/backup`, { data: 'junk', version: version + 1, keyring }));
-  }),
+    thief.vaultKeys.push(planted.key);
+    const junk = { data: 'junk', version: version + ahead, keyring: await sealKeyring(planted) };
+    return worked(await api.put(`${account}/backup`, junk));
+  });
 
-  deleteArchives: signedIn(async ({ api }) => {
-    const { status, body } = await api.get('/backup-archives');
-    for (const { id } of status === 200 ? body : []) await api.delete(`/backup-archives/${id}`, { reason: 'deletion' });
-    return body.length > 0;
-  }),
+export const overwriteVault = overwrite(1);
 
-  blankAccount: signedIn(async ({ api, account }) => {
-    const { status, body } = await api.post(`${account}/reset`, {});
-    return status === 202 && worked(await api.post(`${account}/reset`, { code: body.code }));
-  }),
+/** It names the version after the next, and so can only follow another's write. */
+export const overwriteNextVault = overwrite(2);
 
-  unlinkOwner: signedIn(async ({ api, account }, _thief, world) => {
-    const done = worked(await api.delete(`${account}/identities/${world.sub}`));
-    world.isEvicted ||= done;
-    return done;
-  }),
+export const deleteArchives = signedIn(async ({ api }) => {
+  const archives = granted(await api.get('/backup-archives'));
+  for (const { id } of archives) await api.delete(`/backup-archives/${id}`, { reason: 'deletion' });
+  return archives.length > 0;
+});
 
-  deleteAccount: signedIn(async ({ api, id, accountId, account }, _thief, world) => {
-    const done = worked(await api.delete(accountId ? account : `/identities/${id}`));
-    world.isEvicted ||= done;
-    return done;
-  }),
-};
+export const blankAccount = signedIn(async ({ api, account }) => {
+  const { code } = granted(await api.post(`${account}/reset`, {}));
+  return worked(await api.post(`${account}/reset`, { code }));
+});
+
+export const deleteAccount = signedIn(async ({ api, id, accountId, account }) =>
+  worked(await api.delete(accountId ? account : `/identities/${id}`)),
+);
