@@ -1,8 +1,11 @@
 import type { Metadata, Viewport } from 'next';
+import { headers } from 'next/headers';
 import { connection } from 'next/server';
 import { getLocale } from 'next-intl/server';
 import type { ReactNode } from 'react';
 import { settings } from '@/lib/platform/config';
+import { accentStyles } from '@/lib/platform/config/accent';
+import { directionOf } from '@/lib/platform/i18n/locales';
 import { Messages } from './ui/messages';
 import './ui/styles/base.css';
 import './ui/styles/controls.css';
@@ -24,9 +27,12 @@ export async function generateMetadata(): Promise<Metadata> {
 
 export default async function RootLayout({ children }: { children: ReactNode }): Promise<ReactNode> {
   await connection();
+  const [locale, { accentColour }] = [await getLocale(), settings()];
+  const nonce = (await headers()).get('content-security-policy')?.match(/'nonce-([^']+)'/)?.[1];
   return (
-    <html lang={await getLocale()}>
+    <html lang={locale} dir={directionOf(locale)}>
       <body>
+        {accentColour && <style nonce={nonce}>{accentStyles(accentColour)}</style>}
         <Messages>{children}</Messages>
       </body>
     </html>

@@ -4,7 +4,7 @@ import { getRequestConfig } from 'next-intl/server';
 import { settings } from '@/lib/platform/config';
 
 import { currentRequest } from '@/lib/platform/http/context';
-import { catalogues } from '@/lib/platform/i18n';
+import { catalogueOf } from '@/lib/platform/i18n';
 import { chooseLocale } from '@/lib/platform/i18n/locales';
 import { flowOfPage } from './auth/flow-page';
 import { currentSession } from './session';
@@ -19,5 +19,5 @@ export default getRequestConfig(async () => {
     currentSession(),
   ]).catch(() => []);
   const locale = chooseLocale(flow?.params.ui_locales, query.get('ui_locales'), session?.person.locale, browser);
-  return { locale, messages: catalogues[locale], timeZone: 'UTC', now: new Date() };
+  return { locale, messages: catalogueOf(locale), timeZone: 'UTC', now: new Date() };
 });

@@ -2,7 +2,6 @@ import { ZxcvbnFactory } from '@zxcvbn-ts/core';
 import { adjacencyGraphs, dictionary as common } from '@zxcvbn-ts/language-common';
 import { dictionary as en } from '@zxcvbn-ts/language-en';
 import { dictionary as fr } from '@zxcvbn-ts/language-fr';
-import type { Locale } from '@/lib/platform/i18n/locales';
 
 export type Strength = 'short' | 'guessable' | 'fair' | 'strong';
 
@@ -10,11 +9,11 @@ const SHORTEST = 8;
 /** The estimate slows sharply with length, and this much settles it. */
 const JUDGED_LENGTH = 48;
 
-/** Every language of the pages, whichever the person reads: an attacker tries them all. */
-const WORDS: Record<Locale, object> = { en, fr };
+/** Whichever language the person reads: an attacker tries them all. */
+const WORDS = [en, fr];
 
 const estimator = new ZxcvbnFactory({
-  dictionary: Object.assign({}, common, ...Object.values(WORDS)),
+  dictionary: Object.assign({}, common, ...WORDS),
   graphs: adjacencyGraphs,
 });
 

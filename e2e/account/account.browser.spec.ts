@@ -95,7 +95,7 @@ test("the language is the link's, then the person's, then the browser's, and mai
   const user = await signUp(keyward);
   const languageOf = async (query, browser) =>
     (await user.agent.get(`/account${query}`, { 'accept-language': browser })).text.match(/<html lang="(\w+)"/)[1];
-  expect([await languageOf('', 'de, fr;q=0.8'), await languageOf('', 'de')]).toEqual(['fr', 'en']);
+  expect([await languageOf('', 'ja, fr;q=0.8'), await languageOf('', 'ja')]).toEqual(['fr', 'en']);
   ok(await user.api.patch(`/identities/${user.id}`, { locale: 'fr' }), 204);
   expect([await languageOf('', 'en'), await languageOf('?ui_locales=en', 'fr')]).toEqual(['fr', 'en']);
   ok(await switchTo(user, await link(user)), 204);

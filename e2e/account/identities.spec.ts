@@ -56,7 +56,7 @@ test('a patch changes the fields that it names, or none if one is refused', asyn
     [{ display_name: 'x'.repeat(255) }, 400, { display_name: 'malformed' }],
     [{ notifications: 'never' }, 400, { notifications: 'malformed' }],
     [{ pubkey: 'x'.repeat(256) }, 400, { pubkey: 'malformed' }],
-    [{ locale: 'de' }, 400, { locale: 'malformed' }],
+    [{ locale: 'ja' }, 400, { locale: 'malformed' }],
     [{ mfa_method: 'sms' }, 400, { mfa_method: 'malformed' }],
     [{ mfa_method: 'totp' }, 409, { mfa_method: 'conflict' }],
   ]) {

@@ -7,7 +7,7 @@ import { Section } from '@/app/ui/section';
 import { PhoneMenu } from '@/app/ui/shell';
 import { asWritten } from '@/lib/people/identities/as-written';
 import { avatarUrl } from '@/lib/people/identities/person';
-import { LOCALES } from '@/lib/platform/i18n/locales';
+import { locales } from '@/lib/platform/i18n/locales';
 import { requireSession } from '../session';
 import { titled } from '../title';
 import styles from './account.module.css';
@@ -62,7 +62,10 @@ export default async function AccountPage(): Promise<ReactNode> {
           name="locale"
           label={t('profile.languageLabel')}
           value={person.locale ?? ''}
-          options={[['', t('profile.browserLanguage')], ...LOCALES.map((tag): [string, string] => [tag, ownName(tag)])]}
+          options={[
+            ['', t('profile.browserLanguage')],
+            ...locales().map((tag): [string, string] => [tag, ownName(tag)]),
+          ]}
         />
       </Section>
       <YourApps person={person} />

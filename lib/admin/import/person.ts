@@ -2,7 +2,7 @@ import { NAME_LENGTH } from '@/lib/people/identities/bounds';
 import { normaliseEmail } from '@/lib/people/identities/email';
 import { groupName } from '@/lib/people/identities/groups';
 import { line, uuid } from '@/lib/platform/http/fields';
-import { LOCALES, type Locale } from '@/lib/platform/i18n/locales';
+import { type Locale, languageOf, locales } from '@/lib/platform/i18n/locales';
 import { type Fields, plainName } from './fields';
 import { isDeleted, isDisabled, isMarkedUnverified, refuseUnknownWords, whyNoPerson } from './signs';
 import { isSet, listOf, quoted, structureOf, textOf, Unfit } from './values';
@@ -98,28 +98,37 @@ function groupsOf(fields: Fields, warn: (reason: string) => void): string[] {
   });
 }
 
+const OTHER_NAMES: Record<Locale, string[]> = {
+  en: ['eng'],
+  fr: ['fra', 'fre', 'franzoesisch'],
+  de: ['deu', 'ger'],
+  es: ['spa', 'castellano'],
+};
+
 /** Each language by its codes, and by its name in the languages that headers are known in. */
-const LANGUAGES = new Map<string, Locale>([
-  ...LOCALES.flatMap((locale) =>
-    [
-      locale,
-      ...['en', 'fr', 'de', 'es'].map((tongue) => new Intl.DisplayNames(tongue, { type: 'language' }).of(locale)),
-    ].map((name = '') => [plainName(name), locale] as const),
-  ),
-  ...([
-    ['eng', 'en'],
-    ['fra', 'fr'],
-    ['fre', 'fr'],
-    ['franzoesisch', 'fr'],
-  ] as const),
-]);
+function languagesByName(): Map<string, Locale> {
+  const namesOf = (locale: Locale): (string | undefined)[] =>
+    ['en', 'fr', 'de', 'es', locale].map((tongue) =>
+      new Intl.DisplayNames(tongue, { type: 'language' }).of(languageOf(locale)),
+    );
+  const known = locales().flatMap((locale) =>
+    [languageOf(locale), ...namesOf(locale), ...(OTHER_NAMES[locale] ?? [])].map(
+      (name = '') => [plainName(name), locale] as const,
+    ),
+  );
+  // The first has the last word, so that a language without a region comes before the same with one.
+  return new Map(known.reverse());
+}
+
+let languages: Map<string, Locale> | undefined;
 
 function localeOf(value: unknown, warn: (reason: string) => void): Locale | undefined {
   const written = listOf(value);
   if (written.length === 0) return undefined;
   // The first word of a tag, and any of a name such as "Canadian French".
   const words = written.flatMap((text) => text.split(/\s+/).map((word) => plainName(word.split(/[-_.]/)[0] ?? '')));
-  const locale = words.map((word) => LANGUAGES.get(word)).find(Boolean);
+  languages ??= languagesByName();
+  const locale = words.map((word) => languages?.get(word)).find(Boolean);
   if (!locale) warn(`mail is not written in ${quoted(written.join(', '))}, so theirs is in English`);
   return locale ?? 'en';
 }

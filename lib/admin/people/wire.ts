@@ -3,7 +3,7 @@ import { emailAddress } from '@/lib/people/identities/email';
 import { anyGroupName, MOST_GROUPS } from '@/lib/people/identities/groups';
 import { MFA_METHODS } from '@/lib/people/identities/schema';
 import { idParam, line, uuid } from '@/lib/platform/http/fields';
-import { LOCALES } from '@/lib/platform/i18n/locales';
+import { localeTag } from '@/lib/platform/i18n/locales';
 
 export const STATUSES = ['active', 'invited', 'disabled'] as const;
 
@@ -28,7 +28,7 @@ export type PeopleQuery = z.infer<typeof peopleQuery>;
 export const invitation = z.strictObject({
   email: emailAddress,
   groups: groups.optional(),
-  locale: z.enum(LOCALES).optional(),
+  locale: localeTag.optional(),
 });
 export type Invitation = z.infer<typeof invitation>;
 

@@ -1,4 +1,4 @@
-import { type Catalogue, catalogues, translator } from '@/lib/platform/i18n';
+import { type Catalogue, english, translator } from '@/lib/platform/i18n';
 import type { Locale } from '@/lib/platform/i18n/locales';
 
 /** `<namespace>.<name>`, for each entry under `events` in a namespace of the catalogue: an event needs its text. */
@@ -9,7 +9,7 @@ export type EventKind = {
 }[keyof Catalogue];
 
 export function eventKinds(): string[] {
-  return Object.entries(catalogues.en)
+  return Object.entries(english)
     .flatMap(([name, namespace]) =>
       'events' in namespace ? Object.keys(namespace.events).map((event) => `${name}.${event}`) : [],
     )

@@ -2,7 +2,6 @@ import { type Column, isNotNull, isNull, type SQL, sql } from 'drizzle-orm';
 import { boolean, index, integer, pgTable, text, uuid } from 'drizzle-orm/pg-core';
 import { accounts } from '@/lib/people/accounts/schema';
 import { bytes, createdAt, moment, randomId } from '@/lib/platform/db/columns';
-import { LOCALES } from '@/lib/platform/i18n/locales';
 
 export const MFA_METHODS = ['disabled', 'totp', 'webauthn'] as const;
 export const DIGEST_FREQUENCIES = ['minimal', 'moderate', 'frequent', 'off'] as const;
@@ -22,9 +21,9 @@ export const identities = pgTable(
     emailPublic: boolean().notNull().default(false),
     notifications: text({ enum: DIGEST_FREQUENCIES }).notNull().default('minimal'),
     /** The language that the person chose. */
-    locale: text({ enum: LOCALES }),
+    locale: text(),
     /** The language in which they signed up, for mail until they choose one. */
-    signupLocale: text({ enum: LOCALES }),
+    signupLocale: text(),
     pubkey: text(),
     nonIdentifiedPubkey: text(),
     mfaMethod: text({ enum: MFA_METHODS }).notNull().default('disabled'),

@@ -1,11 +1,12 @@
 import * as fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { LOCALES } from '@/lib/platform/i18n/locales';
-import { paragraphOf, wordingOf } from './text';
+import { eventKinds } from '@/lib/people/audit/events';
+import { BUILT_IN_LOCALES } from '@/lib/platform/i18n/locales';
+import { isOwnType, paragraphOf, wordingOf } from './text';
 
 const TYPES = ['member.kick', 'user.reset_password', 'user.create_account', 'user.create_identity', 'box.auto_invite'];
 
-test.each(LOCALES)('every documented type has a sentence in %s, even without its details', (locale) => {
+test.each(BUILT_IN_LOCALES)('every documented type has a sentence in %s, even without its details', (locale) => {
   const wordings = TYPES.map((type) => wordingOf(locale, type, null));
   expect(new Set(wordings.map(({ title }) => title)).size).toBe(TYPES.length);
   for (const { body } of wordings) expect(body).toMatch(/^\p{Lu}[^{}_]+\.$/u);
@@ -54,4 +55,9 @@ test('a digest quotes a service after its name, with the link that was let throu
   expect(paragraphOf('en', { type: 'ledger.due', details, sender })).toBe(
     'From the app Ledger: “Invoice 7 — Due today” https://ledger.example/7',
   );
+});
+
+test('services keep the types that they were released with, and every event of ours has one that they may not use', () => {
+  expect(['spaces.invited', 'ledger.invoice_due', 'member.kick'].filter(isOwnType)).toEqual([]);
+  expect(eventKinds().filter((kind) => !isOwnType(kind))).toEqual([]);
 });

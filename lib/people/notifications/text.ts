@@ -1,4 +1,4 @@
-import { catalogues, translator } from '@/lib/platform/i18n';
+import { translator } from '@/lib/platform/i18n';
 import { isolate } from '@/lib/platform/i18n/isolate';
 import type { Locale } from '@/lib/platform/i18n/locales';
 import type { Notification, Sender } from './schema';
@@ -13,7 +13,13 @@ export interface Wording {
 
 const LONGEST = { title: 200, body: 1000 };
 
-export const isOwnType = (type: string): boolean => Object.hasOwn(catalogues.en, type.split('.')[0] ?? '');
+/** The beginnings of a type that services may not use. A further one would break a service, so Keyward's new events take these. */
+const OWN_TYPES =
+  'account admin apps common demo device factors keys login notifications operations sync upstream user vault'.split(
+    ' ',
+  );
+
+export const isOwnType = (type: string): boolean => OWN_TYPES.includes(type.split('.')[0] ?? '');
 
 /** As one line, so that a service cannot lay out what looks like a further notice. */
 function servicesText(details: Record<string, unknown> | null, part: keyof typeof LONGEST): string | undefined {

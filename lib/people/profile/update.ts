@@ -9,7 +9,7 @@ import type { Session } from '@/lib/people/sessions';
 import { demand, IDENTITY_LEVEL, SENSITIVE } from '@/lib/people/sessions/guards';
 import { db } from '@/lib/platform/db';
 import { base64Text, line } from '@/lib/platform/http/fields';
-import { LOCALES } from '@/lib/platform/i18n/locales';
+import { localeTag } from '@/lib/platform/i18n/locales';
 
 const publicKey = base64Text(255).nullable().describe("Needs the identity's full level. Null removes the key.");
 
@@ -17,7 +17,7 @@ export const identityChange = z
   .object({
     display_name: line(NAME_LENGTH).regex(/[^\s\p{Default_Ignorable_Code_Point}]/u, 'must have a visible character'),
     notifications: z.enum(DIGEST_FREQUENCIES),
-    locale: z.enum(LOCALES).nullable().describe('Null follows the browser.'),
+    locale: localeTag.nullable().describe('Null follows the browser.'),
     pubkey: publicKey,
     non_identified_pubkey: publicKey,
     mfa_method: z.enum(MFA_METHODS).describe("Needs the account's full level, and a sign-in within 10 minutes."),

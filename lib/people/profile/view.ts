@@ -2,7 +2,6 @@ import { z } from 'zod';
 import { avatarUrl } from '@/lib/people/identities/person';
 import { DIGEST_FREQUENCIES, MFA_METHODS } from '@/lib/people/identities/schema';
 import type { Session } from '@/lib/people/sessions';
-import { LOCALES } from '@/lib/platform/i18n/locales';
 
 export const identityView = z.object({
   id: z.uuid(),
@@ -16,7 +15,7 @@ export const identityView = z.object({
   identifier_value: z.string(),
   identifier_kind: z.literal('email'),
   mfa_method: z.enum(MFA_METHODS),
-  locale: z.enum(LOCALES).nullable(),
+  locale: z.string().nullable(),
 });
 
 export function viewIdentity({ person, level }: Session): z.infer<typeof identityView> {

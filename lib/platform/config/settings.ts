@@ -2,6 +2,7 @@ import { resolve } from 'node:path';
 import { domainToASCII } from 'node:url';
 import ipaddr from 'ipaddr.js';
 import { z } from 'zod';
+import { parseColour } from './accent';
 import { type Environment, withoutBlanks } from './env-file';
 import { OperatorError } from './operator-error';
 import { DAY, HOUR, MINUTE } from './time';
@@ -107,6 +108,11 @@ export const environment = z.object({
     .optional(),
   KEYWARD_NAME: z.string().max(60, 'must have 60 characters at most').default('Keyward'),
   KEYWARD_LOGO: z.string().optional(),
+  KEYWARD_ACCENT_COLOR: z
+    .string()
+    .refine((text) => parseColour(text) !== undefined, 'must be a colour in hex, such as 0b7a5e')
+    .optional(),
+  KEYWARD_MESSAGES_DIR: z.string().optional(),
   KEYWARD_SIGNUP: z.enum(['open', 'domains', 'invite'], { error: 'must be open, domains or invite' }).default('open'),
   KEYWARD_SIGNUP_DOMAINS: list.default([]),
   KEYWARD_AUDIT_DAYS: integer(1, 36500).default(365),
@@ -179,6 +185,8 @@ export function parseSettings(env: Environment) {
     logLevel: given.KEYWARD_LOG_LEVEL ?? (loopbackUrl ? 'warn' : 'info'),
     name: given.KEYWARD_NAME,
     logo: given.KEYWARD_LOGO && resolve(given.KEYWARD_LOGO),
+    accentColour: parseColour(given.KEYWARD_ACCENT_COLOR ?? ''),
+    messagesDir: given.KEYWARD_MESSAGES_DIR && resolve(given.KEYWARD_MESSAGES_DIR),
     signup: given.KEYWARD_SIGNUP,
     signupDomains: given.KEYWARD_SIGNUP_DOMAINS.map((domain) => domainToASCII(domain.replace(/^@/, ''))),
     auditDays: given.KEYWARD_AUDIT_DAYS,

@@ -1,13 +1,13 @@
 import * as fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { chooseLocale, LOCALES } from './locales';
+import { chooseLocale, locales } from './locales';
 
 test.each([
-  [['de fr-CA en'], 'fr'],
-  [['de', null, 'FR'], 'fr'],
+  [['ja fr-CA en'], 'fr'],
+  [['ja', null, 'FR'], 'fr'],
   [['en', 'fr'], 'en'],
   [['en;q=0.5, fr;q=0.9'], 'fr'],
-  [['fr;q=0, de'], 'en'],
+  [['fr;q=0, ja'], 'en'],
   [[undefined, ''], 'en'],
 ])('%j gives %s', (sources, locale) => {
   expect(chooseLocale(...sources)).toBe(locale);
@@ -15,7 +15,7 @@ test.each([
 
 test('any text gives a language that Keyward speaks', async () => {
   await fc.assert(
-    fc.property(fc.string({ unit: 'binary' }), (text) => LOCALES.includes(chooseLocale(text))),
+    fc.property(fc.string({ unit: 'binary' }), (text) => locales().includes(chooseLocale(text))),
     { seed: 1 },
   );
 });

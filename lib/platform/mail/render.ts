@@ -1,4 +1,5 @@
-import type { Locale } from '@/lib/platform/i18n/locales';
+import { shadesOf } from '@/lib/platform/config/accent';
+import { directionOf, type Locale } from '@/lib/platform/i18n/locales';
 import type { Priority } from './schema';
 
 /** A message as plain text in parts. Nothing in it is markup. */
@@ -15,7 +16,8 @@ export interface Mail {
   priority?: Priority;
 }
 
-const escapeHtml = (text: string): string => text.replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
+export const escapeHtml = (text: string): string =>
+  text.replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
 
 export function renderText({ paragraphs, code, action, footnote }: Mail): string {
   return `${[...paragraphs, code, action && `${action.label}: ${action.url}`, footnote].filter(Boolean).join('\n\n')}\n`;
@@ -23,10 +25,14 @@ export function renderText({ paragraphs, code, action, footnote }: Mail): string
 
 const block = (style: string, html: string): string => `<p style="margin:0 0 16px;${style}">${html}</p>`;
 
-export function renderHtml({ locale, subject, paragraphs, code, action, footnote }: Mail, sender: string): string {
-  const button = 'display:inline-block;padding:10px 18px;border-radius:8px;background:#2450d8;color:#fff';
+export function renderHtml(
+  { locale, subject, paragraphs, code, action, footnote }: Mail,
+  sender: string,
+  accent = '#2450d8',
+): string {
+  const button = `display:inline-block;padding:10px 18px;border-radius:8px;background:${shadesOf(accent).light.fill};color:#fff`;
   return [
-    `<!doctype html><html lang="${locale}"><meta charset="utf-8"><meta name="viewport" content="width=device-width">`,
+    `<!doctype html><html lang="${locale}" dir="${directionOf(locale)}"><meta charset="utf-8"><meta name="viewport" content="width=device-width">`,
     `<title>${escapeHtml(subject)}</title>`,
     '<body style="margin:0;padding:24px;background:#f4f5f8;color:#161a23;font:16px/1.5 system-ui,sans-serif">',
     '<div style="max-width:480px;margin:auto;padding:28px 28px 12px;border-radius:12px;background:#fff">',

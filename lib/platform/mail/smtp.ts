@@ -58,7 +58,7 @@ export async function sendBySmtp(mail: Mail, messageId?: string): Promise<void> 
     to: { name: '', address: mail.to },
     subject: mail.subject,
     text: renderText(mail),
-    html: renderHtml(mail, settings().name),
+    html: renderHtml(mail, settings().name, settings().accentColour),
     headers: { 'Auto-Submitted': 'auto-generated', 'Content-Language': mail.locale, ...mail.headers },
   });
 }

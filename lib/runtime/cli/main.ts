@@ -56,7 +56,8 @@ function warn(warnings: string[] = []): void {
 
 function readSettings({ name }: Command): void {
   try {
-    configure();
+    const faults = configure();
+    if (cluster.isPrimary && name === 'start') warn(faults);
   } catch (error) {
     // A setting that is missing may be one that was misspelt.
     warn(settingWarnings(process.env));

@@ -1,3 +1,4 @@
+import { english } from '@/lib/platform/i18n';
 import { type Command, command } from './command';
 import { dumpCommands } from './dump';
 import { keyCommands } from './keys';
@@ -30,6 +31,12 @@ export const operationCommands: Command[] = [
         failed: findings.some(({ status }) => status === 'failed'),
       };
     },
+  }),
+  command({
+    name: 'messages export',
+    summary: 'Print the English messages as JSON, to translate or reword for KEYWARD_MESSAGES_DIR',
+    standalone: true,
+    run: async () => ({ data: english, text: JSON.stringify(english, null, 2) }),
   }),
   ...dumpCommands,
   ...keyCommands,

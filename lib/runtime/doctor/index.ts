@@ -6,6 +6,7 @@ import { whoMaySignUp } from '@/lib/platform/config/sign-up';
 import { settingWarnings } from '@/lib/platform/config/warnings';
 import { databaseExists, withDatabase } from '@/lib/platform/db/connect';
 import { databaseFault } from '@/lib/platform/db/errors';
+import { readMessageFolder } from '@/lib/platform/i18n/folder';
 import { checkClock } from './clock';
 import { checkDatabase } from './database';
 import { checkMail, checkMailQueue } from './mail';
@@ -14,7 +15,7 @@ import { checkUrl } from './url';
 import { failed, ok, skipped, type Verdict, warning } from './verdict';
 
 export interface Finding extends Verdict {
-  check: 'url' | 'database' | 'mail' | 'clock' | 'queue' | 'settings' | 'signup' | 'upstream' | 'passkeys';
+  check: 'url' | 'database' | 'mail' | 'clock' | 'queue' | 'settings' | 'signup' | 'upstream' | 'passkeys' | 'messages';
 }
 
 const NO_CLOCK = skipped('There is no database to compare with.');
@@ -47,6 +48,16 @@ async function examineDatabase(): Promise<{
   }
 }
 
+function checkMessages(): Verdict[] {
+  const { messagesDir } = settings();
+  if (!messagesDir) return [];
+  const { messages, faults } = readMessageFolder(messagesDir);
+  const read = [...messages].map(([locale, texts]) => `${texts.size} in ${locale}`).join(', ');
+  return faults.length > 0
+    ? faults.map(warning)
+    : [read ? ok(`Your own messages: ${read}.`) : warning(`${messagesDir} is empty.`)];
+}
+
 /** Looks, and changes nothing: a database that was empty is still fit for a restore afterwards. */
 export async function diagnose(mailTo: string | undefined): Promise<Finding[]> {
   const [{ database, clock, queue, upstreams = [], passkeys, keyIds }, mail] = await Promise.all([
@@ -62,6 +73,7 @@ export async function diagnose(mailTo: string | undefined): Promise<Finding[]> {
     ...upstreams.map((verdict) => ({ check: 'upstream', ...verdict }) as const),
     ...(passkeys ? [{ check: 'passkeys', ...warning(passkeys) } as const] : []),
     ...settingWarnings(process.env).map((message) => ({ check: 'settings', ...warning(message) }) as const),
+    ...checkMessages().map((verdict) => ({ check: 'messages', ...verdict }) as const),
     { check: 'signup', ...ok(whoMaySignUp(settings())) },
   ];
 }

@@ -1,7 +1,8 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { ApiError, wrongMethod } from '@/lib/platform/http/errors';
-import { catalogues } from '@/lib/platform/i18n';
+import { translator } from '@/lib/platform/i18n';
 import { chooseLocale, type Locale } from '@/lib/platform/i18n/locales';
+import { escapeHtml } from '@/lib/platform/mail/render';
 import { METHODS } from '@/lib/signin/oidc/routes';
 import { errorBodyFor } from './error-body';
 
@@ -26,7 +27,7 @@ const REASONS = {
 
 /** Plain, because rendering a real page is the work that cannot be done. */
 function busyPage(locale: Locale): string {
-  const text = catalogues[locale].common.errors.unavailable;
+  const text = escapeHtml(translator(locale)('common.errors.unavailable'));
   return `<!doctype html><html lang="${locale}"><meta charset="utf-8"><title>${text}</title>
 <meta name="viewport" content="width=device-width"><meta name="color-scheme" content="light dark">
 <main style="margin:30vh 24px 0;font:18px/1.5 system-ui,sans-serif;text-align:center">${text}</main></html>`;

@@ -1,7 +1,9 @@
 // Answers Keyward's pages as they come up, in any of its languages, and touches no other page.
+
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { ElementHandle, Locator, Page } from '@playwright/test';
-import { type Catalogue, catalogues } from '@/lib/platform/i18n';
+import { type Catalogue, catalogueOf } from '@/lib/platform/i18n';
+import { BUILT_IN_LOCALES } from '@/lib/platform/i18n/locales';
 
 /** Less than Playwright gives a test, so that the report says where the page stood. */
 const PATIENCE_MS = 20_000;
@@ -28,7 +30,7 @@ export interface Screen {
 }
 
 function named(message: Message, locate: (page: Page, name: RegExp) => Locator): Part {
-  const texts = Object.values(catalogues).map((catalogue) =>
+  const texts = BUILT_IN_LOCALES.map(catalogueOf).map((catalogue) =>
     message(catalogue)
       .replace(/[^\p{L}\s]/gu, (sign) => `\\u${sign.charCodeAt(0).toString(16).padStart(4, '0')}`)
       .replace(/\s+/g, '\\s+'),

@@ -8,7 +8,7 @@ import Provider, {
 import { LEVELS } from '@/lib/people/sessions/levels';
 import { log, settings } from '@/lib/platform/config';
 import { driverError } from '@/lib/platform/db/errors';
-import { LOCALES } from '@/lib/platform/i18n/locales';
+import { locales } from '@/lib/platform/i18n/locales';
 import { isWebUri } from '@/lib/signin/clients';
 import { customClaims } from '@/lib/signin/clients/claims';
 import { isAppOrigin } from '@/lib/signin/clients/origins';
@@ -95,7 +95,7 @@ function configuration(keys: JWK[]): Configuration {
     scopes: [...SCOPES],
     claims: CLAIMS_BY_SCOPE,
     acrValues: LEVELS.map(String),
-    discovery: { ui_locales_supported: [...LOCALES] },
+    discovery: { ui_locales_supported: locales() },
     ttl: lifetimes(),
     pkce: { required: needsPkce },
     extraParams: { keys_jwk: checkParameters },

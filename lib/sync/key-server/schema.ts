@@ -2,7 +2,6 @@ import { isNotNull, isNull } from 'drizzle-orm';
 import { index, integer, jsonb, pgTable, text, uuid } from 'drizzle-orm/pg-core';
 import { identities } from '@/lib/people/identities/schema';
 import { bytes, createdAt, moment, randomId, sealed } from '@/lib/platform/db/columns';
-import { LOCALES } from '@/lib/platform/i18n/locales';
 import type { Stretching } from './protocol/stretch';
 import type { TokenType } from './protocol/tokens';
 
@@ -19,7 +18,7 @@ export const syncAccounts = pgTable(
     identityId: uuid()
       .unique()
       .references(() => identities.id, { onDelete: 'cascade' }),
-    locale: text({ enum: LOCALES }).notNull(),
+    locale: text().notNull(),
     verifyCode: sealed().notNull(),
     srpSalt: bytes().notNull(),
     verifier: sealed().notNull(),

@@ -80,7 +80,7 @@ export const personCommands: Command[] = [
     args: ['address'],
     flags: {
       group: { type: 'string', multiple: true, value: 'name', help: 'A group to join; repeatable' },
-      locale: { type: 'string', value: 'en|fr', help: 'The language of the mail' },
+      locale: { type: 'string', value: 'tag', help: 'The language of the mail, such as fr' },
     },
     async run({ flags: { group: groups, locale }, args: [email] }) {
       const data = await invitePerson(validate(invitation, { email, groups, locale }, 'unknown'), OPERATOR);
