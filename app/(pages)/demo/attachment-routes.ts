@@ -1,22 +1,21 @@
 import 'server-only';
 import { z } from 'zod';
 import { readBytes } from '@/lib/platform/http/body';
-import { currentRequest } from '@/lib/platform/http/context';
 import { ApiError } from '@/lib/platform/http/errors';
 import { uuid } from '@/lib/platform/http/fields';
-import { type Guard, isRead, refuseCrossSite } from '@/lib/platform/http/guard';
+import type { Guard } from '@/lib/platform/http/guard';
 import { noContent } from '@/lib/platform/http/responses';
 import { type RouteHandler, route } from '@/lib/platform/http/route';
 import { validate } from '@/lib/platform/http/validate';
 import {
   addAttachment,
+  type Labels,
   type Parent,
   readAttachment,
   relabelAttachment,
   removeAttachment,
 } from '@/lib/signin/demo/attachments';
 import { MOST_FILE_BYTES } from './keys';
-import { demoSession } from './session';
 
 /** Encryption adds 72 bytes, and under a thousandth. */
 const MOST_BODY_BYTES = MOST_FILE_BYTES * 1.001 + 72;
@@ -28,29 +27,23 @@ const ciphertext = z
 const labels = z.object({ header: ciphertext, details: ciphertext });
 const params = z.object({ id: uuid }).catchall(z.string());
 
-/** What the path names, if this person may read it and, where the call `writes`, change it. */
+/** What the path names, if the caller may make this request. `labels` are those of an upload that has arrived. */
 type FindParent = (call: {
-  sub: string;
+  request: Request;
   params: Record<string, string | undefined>;
-  writes: boolean;
+  labels?: Labels;
 }) => Promise<Parent | undefined>;
 
 const notFound = (): ApiError => new ApiError('not_found', 'path', 'There is no such attachment.');
 
 /** The handlers of a `route.ts` whose path ends in `[id]`. */
 export function attachmentRoutes(findParent: FindParent): Record<'GET' | 'PUT' | 'PATCH' | 'DELETE', RouteHandler> {
+  const parentOf = async (call: Parameters<FindParent>[0]): Promise<Parent> =>
+    (await findParent(call)) ?? Promise.reject(notFound());
   const guard: Guard<Parent> = {
     credential: 'session',
-    description: 'Someone who is signed in to the demo.',
-    async check(request, params) {
-      if (!currentRequest()?.local) throw notFound();
-      refuseCrossSite(request);
-      const session = await demoSession();
-      if (!session) throw new ApiError('unauthorized', 'headers', 'Sign in to the demo.');
-      return (
-        (await findParent({ sub: session.subject, params, writes: !isRead(request) })) ?? Promise.reject(notFound())
-      );
-    },
+    description: 'Someone who may reach the note.',
+    check: (request, params) => parentOf({ request, params }),
   };
   return {
     GET: route({ summary: 'Read an attachment', guard, params }, async ({ caller, params }) => {
@@ -63,7 +56,7 @@ export function attachmentRoutes(findParent: FindParent): Record<'GET' | 'PUT' |
       const sent = { header: request.headers.get('file-header'), details: request.headers.get('file-details') };
       const [valid, body] = [validate(labels, sent, 'headers'), await readBytes(request, MOST_BODY_BYTES)];
       // The session or the note may have gone during the upload.
-      await addAttachment(await guard.check(request, params), params.id, valid, body);
+      await addAttachment(await parentOf({ request, params, labels: valid }), params.id, valid, body);
       return noContent();
     }),
     PATCH: route(

@@ -23,8 +23,17 @@ export async function stored(action: Promise<boolean>): Promise<void> {
   if (!done) throw new Refusal(401);
 }
 
-const EXPLAINED = ['not_found', 'signed_out', 'rate_limited', 'unavailable', 'key_reset', 'damaged', 'gone'] as const;
-const STATUSES: Record<number, string> = { 401: 'signed_out', 404: 'gone' };
+const EXPLAINED = [
+  'not_found',
+  'signed_out',
+  'rate_limited',
+  'unavailable',
+  'key_reset',
+  'damaged',
+  'gone',
+  'forbidden',
+] as const;
+const STATUSES: Record<number, string> = { 401: 'signed_out', 403: 'forbidden', 404: 'gone' };
 
 /** Gives words for the failures of the library and of the demo's server, and passes on that a session has ended. */
 export function useFailure(): (error: unknown) => string | undefined {

@@ -45,7 +45,7 @@ export function SignInButton({
 }): ReactNode {
   const go = useAction(async () => {
     await requireServer();
-    await signIn('keyward', { callbackUrl: '/demo' }, { keys_jwk: await keyClient(app).request() });
+    await signIn('keyward', { callbackUrl: location.pathname }, { keys_jwk: await keyClient(app).request() });
   });
   const start = useEffectEvent(() => {
     if (!atOnce) return;

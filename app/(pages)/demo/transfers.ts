@@ -1,8 +1,9 @@
 // An attachment's way between this browser and the demo's server.
 import type { Keys } from '@keyward/client';
 import { Refusal } from '@/app/ui/api';
-import type { StoredAttachment } from '@/lib/signin/demo/attachments';
+import type { Labels, StoredAttachment } from '@/lib/signin/demo/attachments';
 import { answered } from './failures';
+import { detailsContext, fileContext } from './keys';
 
 /** Where some attachments are kept, and what encrypts them. */
 export interface Place {
@@ -11,6 +12,10 @@ export interface Place {
   url: string;
   /** The context of what they are attached to. */
   context: string;
+  /** For a download, where the session's cookie will not do. */
+  headers?(): Promise<Record<string, string>>;
+  /** Gets the newer key, when the server says that an upload's is stale. */
+  refresh?(): Promise<void>;
 }
 
 export interface Details {
@@ -23,9 +28,6 @@ export interface Watch {
   /** From 0 to 1. */
   progress(fraction: number): void;
 }
-
-const fileContext = ({ context }: Place, id: string): string => `${context}/file/${id}`;
-const detailsContext = (place: Place, id: string): string => `${fileContext(place, id)}/details`;
 
 /** Through a reader, since `Response` would hide why a stream has failed. */
 async function collect(stream: ReadableStream<Uint8Array<ArrayBuffer>>): Promise<Blob> {
@@ -49,18 +51,36 @@ function put(url: string, headers: Record<string, string>, body: Blob, { signal,
   });
 }
 
+async function encryptAnew({ cipher, context }: Place, id: string, { header, details }: Labels): Promise<Labels> {
+  const anew = async (ciphertext: string, at: string): Promise<string> =>
+    cipher.encrypt(await cipher.decrypt(ciphertext, at), at);
+  return {
+    header: await anew(header, `keyward-file:${fileContext(context, id)}`),
+    details: await anew(details, detailsContext(context, id)),
+  };
+}
+
 export async function upload(place: Place, file: File, watch: Watch): Promise<void> {
   const id = crypto.randomUUID();
-  const { header, body } = await place.cipher.encryptFile(file, fileContext(place, id), { signal: watch.signal });
+  const { header, body } = await place.cipher.encryptFile(file, fileContext(place.context, id), {
+    signal: watch.signal,
+  });
   const details = await place.cipher.encrypt(
     JSON.stringify({ name: file.name, size: file.size } satisfies Details),
-    detailsContext(place, id),
+    detailsContext(place.context, id),
   );
-  await put(`${place.url}/${id}`, { 'file-header': header, 'file-details': details }, await collect(body), watch);
+  const blob = await collect(body);
+  const send = (labels: Labels): Promise<void> =>
+    put(`${place.url}/${id}`, { 'file-header': labels.header, 'file-details': labels.details }, blob, watch);
+  await send({ header, details }).catch(async (error: unknown) => {
+    if (!place.refresh || !(error instanceof Refusal) || error.status !== 409) throw error;
+    await place.refresh();
+    await send(await encryptAnew(place, id, { header, details }));
+  });
 }
 
 export async function readDetails(place: Place, { id, details }: StoredAttachment): Promise<Details> {
-  const { name, size } = JSON.parse(await place.cipher.decrypt(details, detailsContext(place, id)));
+  const { name, size } = JSON.parse(await place.cipher.decrypt(details, detailsContext(place.context, id)));
   return { name: String(name), size: Number(size) };
 }
 
@@ -71,8 +91,8 @@ export async function download(
   { name, size }: Details,
   { signal, progress }: Watch,
 ): Promise<void> {
-  const { body } = await answered(fetch(`${place.url}/${id}`, { signal }));
-  const plain = await place.cipher.decryptFile(header, body ?? new Blob(), fileContext(place, id), {
+  const { body } = await answered(fetch(`${place.url}/${id}`, { signal, headers: await place.headers?.() }));
+  const plain = await place.cipher.decryptFile(header, body ?? new Blob(), fileContext(place.context, id), {
     signal,
     onProgress: ({ loaded }) => progress(loaded / (size || 1)),
   });
@@ -90,14 +110,8 @@ export async function renew(place: Place, { id, header, details }: StoredAttachm
   const { cipher, url } = place;
   if (!(await cipher.needsReencryption(header))) return;
   // Unlike `decrypt`, this refuses a ciphertext without a context. It reads no body until its stream is read.
-  await cipher.decryptFile(header, new Blob(), fileContext(place, id));
-  const anew = async (ciphertext: string, context: string): Promise<string> =>
-    cipher.encrypt(await cipher.decrypt(ciphertext, context), context);
-  const body = JSON.stringify({
-    before: header,
-    header: await anew(header, `keyward-file:${fileContext(place, id)}`),
-    details: await anew(details, detailsContext(place, id)),
-  });
+  await cipher.decryptFile(header, new Blob(), fileContext(place.context, id));
+  const body = JSON.stringify({ before: header, ...(await encryptAnew(place, id, { header, details })) });
   await answered(fetch(`${url}/${id}`, { method: 'PATCH', headers: { 'content-type': 'application/json' }, body }));
 }
 
