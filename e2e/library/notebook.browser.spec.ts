@@ -57,7 +57,7 @@ test('the notebook loses nothing offline or when its session ends, and keeps fil
     await attach(page, { name: 'film.mp4', buffer: Buffer.alloc(10_000_001) });
     await expect(note).toContainText('film.mp4 is too large. A file may have up to 10 MB.');
     await page.route('**/files/*', () => {}, { times: 1 });
-    await attach(page, file);
+    await Promise.all([page.waitForRequest('**/files/*'), attach(page, file)]);
     await expect(page.getByRole('progressbar', { name: `Uploading ${file.name}` })).toBeVisible();
     await press(note, 'Cancel');
     await expect(page.getByRole('progressbar')).toBeHidden();

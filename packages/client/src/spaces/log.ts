@@ -23,9 +23,33 @@ export function queue(): <T>(work: () => Promise<T>) => Promise<T> {
   };
 }
 
+type Unverified = Step & { entry: Hashed };
+
+/** Applies every rule but the signatures, up to the first entry that breaks one. */
+async function follow(id: string, from: State, texts: string[]): Promise<{ steps: Unverified[]; refusal?: Refusal }> {
+  let { length, bytes } = from;
+  const reading = texts.map((text) => {
+    const size = { length: length++, bytes };
+    bytes += text?.length ?? 0;
+    return readEntry(size, text);
+  });
+  const steps: Unverified[] = [];
+  for (const [at, entry] of (await Promise.all(reading)).entries()) {
+    if (typeof entry === 'string') return { steps, refusal: entry };
+    const { payload, hash } = entry;
+    const before = steps.at(-1)?.after ?? from;
+    const after = before.length === 0 && hash !== id ? 'out_of_order' : advance(before, payload, hash, entry.bytes);
+    if (typeof after === 'string') return { steps, refusal: after };
+    steps.push({ text: texts[at] as string, payload, before, after, entry });
+  }
+  return { steps };
+}
+
 export class Log {
   readonly id: string;
   readonly steps: Step[] = [];
+  /** About how many bytes it keeps in memory. A short entry can cost a new list of a thousand members. */
+  weight = 0;
   readonly #byHash = new Map<string | null, Step>();
 
   constructor(id: string) {
@@ -49,50 +73,37 @@ export class Log {
   }
 
   #push(step: Step): void {
+    const { text, before, after } = step;
+    this.weight += 2 * text.length + (after.members === before.members ? 0 : 8 * after.members.length);
     this.steps.push(step);
-    this.#byHash.set(step.after.head, step);
+    this.#byHash.set(after.head, step);
   }
 
   /** `nextState` for many entries. It stops at the first that is refused, and says why. Calls must not overlap. */
   async extend(entries: readonly string[]): Promise<Refusal | undefined> {
+    let { state } = this;
+    let taking: Promise<Refusal | undefined> | undefined;
     for (let start = 0; start < entries.length; start += BATCH) {
-      const refusal = await this.#extendBy(entries.slice(start, start + BATCH));
-      if (refusal) return refusal;
+      // This batch is parsed while the signatures of the one before are checked.
+      const [{ steps, refusal }, earlier] = await Promise.all([
+        follow(this.id, state, entries.slice(start, start + BATCH)),
+        taking,
+      ]);
+      if (earlier) return earlier;
+      taking = this.#takeSigned(steps);
+      if (refusal) return (await taking) ?? refusal;
+      state = (steps.at(-1) as Step).after;
     }
-    return undefined;
+    return taking;
   }
 
-  async #extendBy(texts: string[]): Promise<Refusal | undefined> {
-    let { state } = this;
-    let { length, bytes } = state;
-    const read = texts.map((text) => {
-      const before = { length: length++, bytes };
-      bytes += text?.length ?? 0;
-      return readEntry(before, text);
-    });
-
-    const steps: (Step & { entry: Hashed })[] = [];
-    let refusal: Refusal | undefined;
-    for (const [at, entry] of (await Promise.all(read)).entries()) {
-      if (typeof entry === 'string') refusal = entry;
-      else if (state.length === 0 && entry.hash !== this.id) refusal = 'out_of_order';
-      else {
-        const after = advance(state, entry.payload, entry.hash, entry.bytes);
-        if (typeof after === 'string') refusal = after;
-        else {
-          steps.push({ text: texts[at] as string, payload: entry.payload, before: state, after, entry });
-          state = after;
-        }
-      }
-      if (refusal) break;
-    }
-
+  async #takeSigned(steps: Unverified[]): Promise<Refusal | undefined> {
     const signed = await Promise.all(steps.map(({ before, entry }) => isSigned(before, entry)));
-    for (const [at, { entry: _, ...step }] of steps.entries()) {
+    for (const [at, { text, payload, before, after }] of steps.entries()) {
       if (!signed[at]) return 'bad_signature';
-      this.#push(step);
+      this.#push({ text, payload, before, after });
     }
-    return refusal;
+    return undefined;
   }
 
   /** Takes entries that this device has verified before. Each one's hash is the next one's `prev`, or else `head`. */

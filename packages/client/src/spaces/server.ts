@@ -2,7 +2,7 @@
 // roles, expiry and removal hold at once.
 import { KeywardError, requireText } from '../errors.ts';
 import { headerContext } from '../files.ts';
-import { isHash, LIMITS, MIB, type Payload } from './entries.ts';
+import { isHash, MIB, type Payload } from './entries.ts';
 import { spaceError } from './errors.ts';
 import { PROOF_SECONDS, parseProof } from './links.ts';
 import { Log, queue } from './log.ts';
@@ -60,7 +60,7 @@ const RESERVE = { length: 9000, bytes: 48 * MIB };
 const ADMINS_ONLY = { length: 9900, bytes: 60 * MIB };
 const FEW = 5;
 
-const CACHE = { logs: 1000, bytes: 2 * LIMITS.logBytes };
+const CACHE = { logs: 1000, bytes: 256 * MIB };
 const MINUTE_MS = 60_000;
 
 const isPast = ({ length, bytes }: State, mark: typeof RESERVE): boolean =>
@@ -111,11 +111,11 @@ function logsOf(store: Pick<SpaceStore, 'read'>): (id: string) => Promise<Omit<C
   const cache = new Map<string, Cached>();
 
   function evict(): void {
-    let bytes = [...cache.values()].reduce((sum, { log }) => sum + log.state.bytes, 0);
+    let bytes = [...cache.values()].reduce((sum, { log }) => sum + log.weight, 0);
     for (const [id, { log }] of cache) {
       if (cache.size <= CACHE.logs && bytes <= CACHE.bytes) return;
       cache.delete(id);
-      bytes -= log.state.bytes;
+      bytes -= log.weight;
     }
   }
 

@@ -285,6 +285,22 @@ describe('an entry is refused', () => {
   });
 });
 
+test('a long log stops at its first bad entry, wherever that falls among the batches', async () => {
+  const entries = [first];
+  const next = (prev, signer, role) =>
+    book.entryOf(signer, { prev: book.hashOf(prev), by: 'admin', kind: 'role', id: 'admin', role });
+  while (entries.length < 520) entries.push(next(entries.at(-1), keys.admin, 'admin'));
+  for (const [at, signer, role, reason] of [
+    [255, keys.fresh, 'admin', 'bad_signature'],
+    [256, keys.admin, 'reader', 'last_admin'],
+    [519, keys.fresh, 'admin', 'bad_signature'],
+  ]) {
+    const log = new Log(book.hashOf(first));
+    const refusal = await log.extend(entries.with(at, next(entries[at - 1], signer, role)));
+    expect([refusal, log.state.length]).toEqual([reason, at]);
+  }
+});
+
 describe('the state', () => {
   const ids = ({ members }) => members.map(({ id }) => id);
 
