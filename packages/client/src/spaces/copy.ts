@@ -6,7 +6,7 @@ import { Log, queue, type Step } from './log.ts';
 import { REFUSALS, type Refusal } from './state.ts';
 import type { LinkHolder, SpaceStore } from './types.ts';
 
-/** A cached log is in parts of about this size, so that a new entry rewrites little of it. */
+/** A part of a cached log takes no more entries once it has this size, so that a new entry rewrites little. */
 const PART_BYTES = 256 * 1024;
 
 interface Index {
@@ -71,18 +71,11 @@ export class Copy {
     const { steps, state } = this.log;
     const index = await store.get<Index>(`cache ${this.#name}`);
     if (index?.head === state.head) return;
-    const starts = index && this.log.find(index.head) ? [...index.starts] : [0];
-    let [part, bytes]: [string[], number] = [[], 0];
-    for (let at = starts.at(-1) as number; at < steps.length; at++) {
-      const { text } = steps[at] as Step;
-      if (bytes >= PART_BYTES) {
-        await store.set(`cache ${this.#name} ${starts.at(-1)}`, part);
-        starts.push(at);
-        [part, bytes] = [[], 0];
-      }
-      part.push(text);
-      bytes += text.length;
-    }
+    const last = index && this.log.find(index.head)?.after;
+    const starts = last ? [...index.starts] : [0];
+    const before = (steps[starts.at(-1) as number] as Step).before;
+    if (last && last.bytes - before.bytes >= PART_BYTES) starts.push(last.length);
+    const part = steps.slice(starts.at(-1)).map(({ text }) => text);
     await store.set(`cache ${this.#name} ${starts.at(-1)}`, part);
     await store.set(`cache ${this.#name}`, { starts, length: state.length, head: state.head });
   }
