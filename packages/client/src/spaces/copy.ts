@@ -59,10 +59,10 @@ export class Copy {
     if (this.isBehind) this.log = new Log(this.log.id);
     const { length, head } = this.log.state;
     const first = index.starts.findLastIndex((start) => start <= length);
-    const reading = index.starts.slice(first).map((start) => store.get<string[]>(`cache ${this.#name} ${start}`));
+    const reading = index.starts.slice(first).map((start) => store.get<string>(`cache ${this.#name} ${start}`));
     const [parts, from] = [await Promise.all(reading), index.starts[first] as number];
-    const entries = (parts.flat() as string[]).slice(length - from, index.length - from);
-    if (!parts.every(Array.isArray)) return store.set(`cache ${this.#name}`, undefined);
+    if (parts.some((part) => typeof part !== 'string')) return store.set(`cache ${this.#name}`, undefined);
+    const entries = (parts as string[]).flatMap((part) => part.split('\n')).slice(length - from, index.length - from);
     if (entries.length === index.length - length) this.log.restore(entries, index.head);
     if (head !== this.log.state.head) this.isBehind = false;
   }
@@ -76,7 +76,7 @@ export class Copy {
     const before = (steps[starts.at(-1) as number] as Step).before;
     if (last && last.bytes - before.bytes >= PART_BYTES) starts.push(last.length);
     const part = steps.slice(starts.at(-1)).map(({ text }) => text);
-    await store.set(`cache ${this.#name} ${starts.at(-1)}`, part);
+    await store.set(`cache ${this.#name} ${starts.at(-1)}`, part.join('\n'));
     await store.set(`cache ${this.#name}`, { starts, length: state.length, head: state.head });
   }
 
