@@ -145,9 +145,15 @@ test('three people share a notebook, a link opens it, and whoever is out reads n
     await replaceKeys(colleague);
     ok(await colleague.api.delete(`/identities/${colleague.id}/apps/${DEMO_ID}`), 204);
     await b.reload();
+    // As on a device that has never opened the notebook. Its first rekey does not get through.
+    await b.evaluate(async (app) => {
+      for (const { name } of await indexedDB.databases()) if (name.includes(app)) indexedDB.deleteDatabase(name);
+    }, DEMO_ID);
     await b.route('**/log', (route) => route.abort());
     await press(b, 'Sign in with Keyward');
     await press(b, 'Allow');
+    await expect(b.getByRole('region', { name: 'Do you know this notebook?' })).toContainText(founder.email);
+    await press(b, 'Yes, open it');
     await expect(rowOf(b, 'Find a hotel')).toBeVisible();
     await a.reload();
     await expect(rowOf(a, colleague.email)).toContainText('Their keys here are not the ones that Keyward lists.');
@@ -175,6 +181,9 @@ test('three people share a notebook, a link opens it, and whoever is out reads n
     const { id: note, record } = await newest();
     expect((await b.request.delete(`${api}/notes/${note}`)).status()).toBe(403);
     expect((await a.request.put(`${api}/notes/${randomUUID()}`, { data: { record } })).status()).toBe(403);
+    await press(b, 'Leave');
+    await press(b.getByRole('dialog'), 'Leave');
+    await expect(b.getByRole('region', { name: 'Shared notebooks' })).not.toContainText(NAME);
     await remove('Share link');
     await visitor.reload();
     await expect(visitor.getByText('This link is incomplete, or has been used or removed.')).toBeVisible();

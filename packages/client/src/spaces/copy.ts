@@ -39,6 +39,7 @@ export class Copy {
   readonly #inTurn = queue();
   readonly #reads = queue();
   #nextRead?: Promise<void>;
+  #pinned?: string;
 
   constructor(id: string, remote: SpaceStore, device?: Device) {
     this.log = new Log(id);
@@ -85,10 +86,12 @@ export class Copy {
     if (!this.#device) return;
     const [{ store }, { head }] = [this.#device, this.log.state];
     const pinned = await store.get<string>(`pin ${this.#name}`);
+    this.#pinned = pinned;
     this.isBehind = pinned !== undefined && !this.log.find(pinned);
     if (this.isBehind) this.fault = spaceError('rolled_back');
     if (this.isBehind || head === null) return;
     if (pinned !== head) await store.set(`pin ${this.#name}`, head);
+    this.#pinned = head;
     // A device with no room for the cache only checks more at its next visit.
     await this.#cache(store).catch(() => {});
   }
@@ -132,13 +135,15 @@ export class Copy {
       await this.#catchUp();
       await this.#remember();
     });
-    const known = this.isBehind ? 0 : this.log.steps.length;
+    const [known, pinned] = [this.isBehind ? 0 : this.log.steps.length, this.#pinned];
     // From the last known entry, inclusive, so that a cut shows.
     const from = Math.max(known - 1, 0);
     const entries = await this.#fetch(from, this.link);
     if (!Array.isArray(entries)) throw new KeywardError('misuse', { detail: "the store's read must give an array" });
     await this.#take(from, entries, known);
     this.readAt = began;
+    // Another program with these pins, and a cache of its own, has written during the read.
+    if (this.isBehind && this.#pinned !== pinned) await this.#read();
   }
 
   /** Reads what is new. Callers share a read that has not begun, and never one that has. */
@@ -162,6 +167,7 @@ export class Copy {
       throw new KeywardError('misuse', { detail: "the store's append must give true or false" });
     }
     if (isStored) await this.#take(position, [entry], position);
+    if (isStored && this.isBehind) await this.read();
     return isStored;
   }
 }

@@ -13,7 +13,7 @@ import { commitmentOf, EpochKeys } from './epochs.ts';
 import { spaceError } from './errors.ts';
 import { type Link, readLink } from './links.ts';
 import type { Log, Step } from './log.ts';
-import { Reader } from './reader.ts';
+import { finished, Reader } from './reader.ts';
 import { seal } from './seals.ts';
 import { PersonSpace } from './space.ts';
 import {
@@ -117,7 +117,7 @@ export function spacesOf(me: Keys, store: SpaceStore, options: SpacesOptions = {
         if (hasCode(error, 'displaced', 'signed_out', 'not_member', 'not_joined', 'unconfirmed')) throw error;
       });
     }
-    return new PersonSpace(core, copy, options);
+    return finished(new PersonSpace(core, copy, options));
   }
 
   /** Signs a `join` with the key that is listed, unless `vouch` throws. */
@@ -198,5 +198,5 @@ export async function openLink(text: string, store: Pick<SpaceStore, 'read'>): P
   await load(copy);
   requireOrigin(copy, link);
   const use = presentLink(copy.log.state, link).use as LinkUse;
-  return Object.assign(new Reader(copy, link.id, async () => [link.pairs]), { use, proof: link.proof });
+  return finished(Object.assign(new Reader(copy, link.id, async () => [link.pairs]), { use, proof: link.proof }));
 }

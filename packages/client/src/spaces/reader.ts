@@ -10,6 +10,17 @@ import { isSpentSince, type ParsedRecord, parseRecord, stateOf, stillWrites, ver
 import { describe, isFull, memberOf, type State } from './state.ts';
 import type { Authored, Member, ReadableSpace, Role } from './types.ts';
 
+/** Like a session's, its calls work when they are passed on alone. Frozen, it gets no proxy from Vue, which private fields refuse. */
+export function finished<Space extends Reader>(space: Space): Space {
+  for (const prototype of [Reader.prototype, Object.getPrototypeOf(space)]) {
+    for (const [name, { value }] of Object.entries(Object.getOwnPropertyDescriptors(prototype))) {
+      if (name !== 'constructor' && value)
+        Object.defineProperty(space, name, { value: value.bind(space), configurable: true });
+    }
+  }
+  return Object.freeze(space);
+}
+
 export class Reader implements ReadableSpace {
   readonly id: string;
   readonly #copy: Copy;

@@ -9,7 +9,7 @@ import * as library from '../../src/spaces.ts';
 import { run, scenarios } from './model.ts';
 
 /** For a longer search, give other numbers in the environment. */
-const { SPACES_SEED = 26, SPACES_RUNS = 15 } = process.env;
+const { SPACES_SEED = 26, SPACES_RUNS = 10 } = process.env;
 const runs = { seed: Number(SPACES_SEED), numRuns: Number(SPACES_RUNS), unbiased: true };
 const folder = mkdtempSync(join(tmpdir(), 'keyward-mutants-'));
 

@@ -115,6 +115,11 @@ describe('a team', () => {
     ]);
   });
 
+  test('has calls that work when they are passed on alone', async () => {
+    const { encrypt, decrypt, exportLog } = await createWorld().person('ann').create();
+    expect([(await decrypt(await encrypt('x', 'note'), 'note')).data, exportLog().length]).toEqual(['x', 1]);
+  });
+
   test('stops at a sign-out', async () => {
     const { admin } = await createTeam();
     const record = await admin.team.encrypt('x', 'note');

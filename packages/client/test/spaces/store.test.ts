@@ -169,6 +169,29 @@ describe('a log that was rolled back', () => {
     expect([tab.problem, tab.exportLog()]).toEqual([undefined, admin.team.exportLog()]);
   });
 
+  test('is not suspected when another program, with the same pins and another cache, writes meanwhile', async () => {
+    const { id, admin, plain } = await createTeam();
+    const [other, pins] = [admin.newDevice(), admin.core.store];
+    const { get, set } = other.core.store;
+    other.core.store.get = (name) => (name.startsWith('pin ') ? pins.get : get)(name);
+    other.core.store.set = (name, value) => (name.startsWith('pin ') ? pins.set : set)(name, value);
+    let overtakes = true;
+    const overtaken =
+      (call) =>
+      async (...args) => {
+        const answer = await call(...args);
+        if (overtakes) await admin.team.rotate();
+        overtakes = false;
+        return answer;
+      };
+    const team = await other.through({ read: overtaken(plain.read), append: plain.append }).open(id);
+    expect([team.problem, team.exportLog()]).toEqual([undefined, admin.team.exportLog()]);
+    const writing = await other.through({ read: plain.read, append: overtaken(plain.append) }).open(id);
+    overtakes = true;
+    await writing.rotate();
+    expect([writing.problem, writing.exportLog()]).toEqual([undefined, admin.team.exportLog()]);
+  });
+
   test('shows when the store said that it took a removal, and did not', async () => {
     const { id, admin, reader, plain } = await createTeam();
     const team = await admin.through({ ...plain, append: async () => true }).open(id);
