@@ -1,10 +1,11 @@
-import { asSession, detailsOf } from '@/app/ui/api';
+import { asSession, detailsOf, Refusal } from '@/app/ui/api';
 import type { Body } from '@/app/ui/routes';
 import type { KeyOrder } from '@/lib/signin/consent/plan';
+import { VaultError } from '@/lib/vault/errors';
 import { encryptAppKeys } from '@/lib/vault/keys-jwe';
 import { deriveSharingKeys } from '@/lib/vault/sharing';
 import { openStored } from '@/lib/vault/stored';
-import { proofOf, sealKeyring, type Vault } from '@/lib/vault/vault';
+import { canBeDelivered, proofOf, sealKeyring, type Vault } from '@/lib/vault/vault';
 import { noteNewestKey } from './newest-key';
 import type { OpenVault } from './store';
 import { onLatestEnvelope } from './store';
@@ -20,12 +21,8 @@ function storeKeyring(accountId: string, { key }: Vault): Promise<number> {
   });
 }
 
-/** Has `send` take an app's key, with all that goes with it. A vault that another client wrote may first need its keyring. */
-export async function deliverKey<T>(
-  vault: OpenVault,
-  order: KeyOrder,
-  send: (fields: KeyFields) => Promise<T>,
-): Promise<T> {
+/** A vault that another client wrote may first need its keyring. */
+async function sendKey<T>(vault: OpenVault, order: KeyOrder, send: (fields: KeyFields) => Promise<T>): Promise<T> {
   await noteNewestKey(order.accountId, vault, { accepted: true });
   const fields = {
     keys_jwe: await encryptAppKeys(vault, order, order.recipient),
@@ -37,5 +34,13 @@ export async function deliverKey<T>(
   return send(fields).catch(async (error: unknown) => {
     if (detailsOf(error).keyring !== 'required') throw error;
     return send({ ...fields, backup_version: await storeKeyring(order.accountId, vault) });
+  });
+}
+
+/** Has `send` take an app's key, with all that goes with it. */
+export function deliverKey<T>(vault: OpenVault, order: KeyOrder, send: (fields: KeyFields) => Promise<T>): Promise<T> {
+  return sendKey(vault, order, send).catch((error: unknown) => {
+    const isAboutKeys = !(error instanceof Refusal) || error.status === 400 || error.status === 413;
+    throw isAboutKeys && !canBeDelivered(vault) ? new VaultError('undeliverable') : error;
   });
 }

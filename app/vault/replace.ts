@@ -17,6 +17,8 @@ import { openByOpener, openByPassword } from './unlock';
 
 /** New keys that are ready to send. Nothing has changed until then. */
 export interface Replacement extends Omit<Draft, 'body'> {
+  /** How many of the old master keys the new vault lacks. */
+  leftOut: number;
   body: Omit<KeyReplacement, 'keep'>;
 }
 
@@ -44,11 +46,13 @@ export async function replacementOf({ accountId, signedInAt }: Replacer, before:
     `replacement ${accountId}`,
     await sessionKey(signedInAt),
   );
-  const body = { ...(await bareBody(vault, recoveryKey)), directory };
+  const leftOut = before.masterKeys.length + 1 - vault.masterKeys.length;
+  const body = { ...(await bareBody(vault, recoveryKey)), directory, leaves_keys_out: leftOut > 0 };
   return {
     vault,
     recoveryKey,
     displaced,
+    leftOut,
     body: { ...body, proof: await proofOf(before.key), backup_version: before.version + 1 },
   };
 }

@@ -82,16 +82,21 @@ export function findOrMake<T>(slot: string, label: string, key: Bytes, make: () 
   );
 }
 
-/** `useState` for a secret that the server sends once, such as backup codes. Set it to undefined once it is put away. */
-export function useShown<T>(slot: string): [T | undefined, (value: T | undefined) => Promise<void>] {
+/**
+ * `useState` for a secret that the server sends once, such as backup codes. Set it to undefined once it is put away.
+ * The third value is true until the page knows whether one was kept.
+ */
+export function useShown<T>(slot: string): [T | undefined, (value: T | undefined) => Promise<void>, boolean] {
   const [value, setValue] = useState<T>();
+  const [isLooking, setLooking] = useState(true);
   const writes = useRef(0);
   useEffect(() => {
-    if (!readSlot(slot)) return;
+    if (!readSlot(slot)) return setLooking(false);
     sessionKey()
       .then((key) => findShown<T>(slot, slot, key))
       .then((found) => writes.current === 0 && (found ? setValue(found.value) : writeSlot(slot, undefined)))
-      .catch(() => {});
+      .catch(() => {})
+      .finally(() => setLooking(false));
   }, [slot]);
   const set = async (next: T | undefined): Promise<void> => {
     const write = ++writes.current;
@@ -106,5 +111,5 @@ export function useShown<T>(slot: string): [T | undefined, (value: T | undefined
     writeSlot(slot, content);
     setValue(next);
   };
-  return [value, set];
+  return [value, set, isLooking];
 }

@@ -2,7 +2,7 @@ import { asSession, detailsOf, isUnanswered } from '@/app/ui/api';
 import type { Bytes } from '@/lib/vault/bytes';
 import { isVaultError, VaultError } from '@/lib/vault/errors';
 import { checkStored, openStored, resealStored } from '@/lib/vault/stored';
-import { type Vault, withKeysOf } from '@/lib/vault/vault';
+import { canBeDelivered, type Vault, withKeysOf } from '@/lib/vault/vault';
 import { type KeyWrap, type Opener, unwrapVaultKey, wrapVaultKey } from '@/lib/vault/wraps';
 import { fetchSetAside } from './archives';
 import type { PasskeyOpener } from './passkeys';
@@ -84,6 +84,7 @@ export function addMasterKeys(accountId: string, key: Bytes, older: Vault): Prom
     const before = await openAgain(data, key);
     const after = withKeysOf(before, older);
     if (after.masterKeys.length === before.masterKeys.length) return;
+    if (!canBeDelivered(after)) throw new VaultError('no_room');
     await asSession('PUT', `/accounts/${accountId}/backup`, {
       ...(await resealStored(data, after)),
       version: version + 1,

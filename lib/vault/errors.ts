@@ -11,6 +11,10 @@ export type VaultErrorCode =
   | 'no_prf'
   /** A message between two browsers is not the one that was sent. */
   | 'interfered'
+  /** The vault has more master keys than a delivery can carry, or malformed ones. */
+  | 'undeliverable'
+  /** So it would, with an archive's keys. */
+  | 'no_room'
   | 'mistyped_recovery_key'
   /** A second factor's backup code was given as a recovery key. */
   | 'backup_code'

@@ -22,8 +22,26 @@ export function newVault(): Vault {
   return { key: randomBytes(32), masterKeys: [masterKey] };
 }
 
+/** A delivery's 32 KiB have room for a few more, and only a thief makes so many. */
+export const MOST_MASTER_KEYS = 200;
+
+/** Its `created` begins a `kid`, and must leave room for a newer key's. */
+const isDeliverable = ({ key, created }: MasterKey): boolean =>
+  /^[\w+/-]{43}=?$/.test(key) && Number.isInteger(created) && Math.abs(created) < 9e9;
+
+export const canBeDelivered = ({ masterKeys }: Vault): boolean =>
+  masterKeys.length <= MOST_MASTER_KEYS && masterKeys.every(isDeliverable);
+
+/** The master keys that new keys can bring along. Of too many, the first and last stay, with room to restore others. */
+export function keysToCarry({ masterKeys }: Vault): MasterKey[] {
+  const sound = masterKeys.filter(isDeliverable);
+  const atEachEnd = MOST_MASTER_KEYS / 4;
+  return sound.length < MOST_MASTER_KEYS ? sound : [...sound.slice(0, atEachEnd), ...sound.slice(-atEachEnd)];
+}
+
 /** New keys throughout, with the old master keys behind them. The new one is the newest even if this clock is slow. */
-export function withNewKeys({ masterKeys: older }: Vault): Vault {
+export function withNewKeys(before: Vault): Vault {
+  const older = keysToCarry(before);
   const {
     key,
     masterKeys: [fresh],
@@ -43,10 +61,17 @@ export async function sealMasterKeys({ key, masterKeys }: Vault): Promise<string
   return sealBox(await hkdf(key, 'master-keys'), 'master-keys', utf8(JSON.stringify(masterKeys)));
 }
 
+const isMasterKey = (entry: Partial<MasterKey> | null): boolean =>
+  typeof entry?.key === 'string' && typeof entry.created === 'number';
+
 export async function openMasterKeys(key: Bytes, box: string): Promise<Vault> {
   const plaintext = await openBox(await hkdf(key, 'master-keys'), 'master-keys', box);
   if (!plaintext) throw new VaultError('damaged');
-  return { key, masterKeys: JSON.parse(new TextDecoder().decode(plaintext)) };
+  const masterKeys: unknown = await new Response(plaintext).json().catch(() => undefined);
+  // Whoever has seen the vault key can seal anything under it.
+  if (!Array.isArray(masterKeys) || masterKeys.length === 0 || !masterKeys.every(isMasterKey))
+    throw new VaultError('damaged');
+  return { key, masterKeys: masterKeys as Vault['masterKeys'] };
 }
 
 /** By this the server knows that someone has opened the vault. */

@@ -96,19 +96,21 @@ export function ReplaceKeys(props: ReplaceProps): ReactNode {
   const vault = useVault(holder);
   const trust = useTrust();
   const [struck, setStruck] = useStruck();
-  const [stage, setStage] = useState<'list' | 'password' | Replacement>('list');
-  const [outcome, setOutcome] = useShown<Outcome>('replacement');
+  const [stage, setStage] = useState<'list' | 'password' | 'finishing' | Replacement>('list');
+  const [outcome, setOutcome, isLooking] = useShown<Outcome>('replacement');
   const [justDone, setJustDone] = useState(false);
   const [obstacle, setObstacle] = useState<Obstacle>();
   const kept = ways.filter(({ id }) => !struck.includes(id));
   const unlocking = wraps.flatMap(({ credential_id }) => credential_id ?? []);
 
   const finish = async (next: Outcome): Promise<void> => {
+    setStage('finishing');
     await setOutcome(next);
     dropDraft(`replacement ${accountId}`);
     setStruck([]);
+    history.replaceState(null, '', '?done=1');
     setJustDone(true);
-    router.replace('?done=1');
+    router.refresh();
   };
   // The replacement arrived, and the page that sent it never heard.
   const catchUp = useEffectEvent(() => standingOf(`replacement ${accountId}`, wraps) === 'stored' && finish({}));
@@ -133,6 +135,7 @@ export function ReplaceKeys(props: ReplaceProps): ReactNode {
       />
     );
   }
+  if (stage === 'finishing' || (props.isDone && isLooking)) return <Step title={t('keys.replace.oneMoment')} />;
   if (stage === 'list') {
     const leaving = leavingAddresses(ways, struck);
     const isUnguarded = needsFactor && !kept.some(({ kind }) => kind === 'passkey' || kind === 'totp');
@@ -187,6 +190,7 @@ export function ReplaceKeys(props: ReplaceProps): ReactNode {
     <Step title={t('keys.replace.recoveryKey')} lead={t('keys.replace.recoveryKeyLead')}>
       <div className="card">
         <RecoveryKeySheet text={stage.recoveryKey} displaced={stage.displaced} email={email} confirm={confirm}>
+          <Notice tone="warning">{stage.leftOut > 0 && t('keys.replace.leftOut', { count: stage.leftOut })}</Notice>
           {!hasPassword && trust.offer}
           {obstacle && <WayOut obstacle={obstacle} />}
         </RecoveryKeySheet>

@@ -17,6 +17,7 @@ import { fetchLocked, openFromThisBrowser } from '@/app/vault/store';
 import { UnlockForm } from '@/app/vault/unlock-form';
 import { useExplainVault } from '@/app/vault/use-explain-vault';
 import type { KeyOrder } from '@/lib/signin/consent/plan';
+import { isVaultError } from '@/lib/vault/errors';
 import { isBareKeyring } from '@/lib/vault/stored';
 import { catchUp } from '../../flow-calls';
 
@@ -64,10 +65,15 @@ export function ConsentFlow({ request, atHand, ownUrl, switchUrl, forgotUrl, chi
   const { app, email, mustAsk, order } = request;
   const [locked, setLocked] = useState<LockedVault>();
   const [older, setOlder] = useState<OpenVault>();
+  const [isUndeliverable, setUndeliverable] = useState(false);
 
+  const hand = (vault?: OpenVault): Promise<void> =>
+    accept(request, vault).catch((error: unknown) =>
+      isVaultError(error, 'undeliverable') ? setUndeliverable(true) : Promise.reject(error),
+    );
   const deliver = async (accountId: string, vault: OpenVault): Promise<void> =>
-    (await hasOnlyOlderKeys(accountId, vault)) ? setOlder(vault) : accept(request, vault);
-  const deliverOlder = useAction(() => accept(request, older));
+    (await hasOnlyOlderKeys(accountId, vault)) ? setOlder(vault) : hand(vault);
+  const deliverOlder = useAction(() => hand(older));
   const allow = useAction(async () => {
     if (!order) return accept(request);
     const vault = await openFromThisBrowser(order.accountId, atHand).catch(catchUp);
@@ -88,6 +94,19 @@ export function ConsentFlow({ request, atHand, ownUrl, switchUrl, forgotUrl, chi
       {t('common.cancel')}
     </Button>
   );
+  if (isUndeliverable) {
+    return (
+      <Step title={t('vault.undeliverable.title', { app })} lead={t('vault.errors.undeliverable')}>
+        <Notice tone="danger">{deny.error}</Notice>
+        <div className="stack">
+          <LinkButton variant="primary" href="/account/keys/replace">
+            {t('vault.undeliverable.replace')}
+          </LinkButton>
+          {cancel}
+        </div>
+      </Step>
+    );
+  }
   if (older) {
     return (
       <Step title={t('vault.older.title')} lead={t('vault.older.lead', { app })}>
