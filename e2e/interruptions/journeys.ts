@@ -21,7 +21,7 @@ import {
 import { askForCode, poll } from '../harness/device';
 import { prfOf, softPasskeys } from '../harness/soft-passkeys';
 import { withVault } from '../upstream/provider';
-import { NEW_PASSWORD } from './person';
+import { latestCode, NEW_PASSWORD } from './person';
 
 export const storedWraps = (keyward, email) => keyward.sql`
   select identities.id, keyring, credential_id, data from identities join accounts on accounts.id = identities.account_id
@@ -114,6 +114,7 @@ const replacing = (who, screens) => ({
   screens: ['Replace my keys', ...screens, 'Save your new recovery key'],
   prepare: signedIn(who),
   start: () => '/account/keys/replace',
+  titleOf: ({ text }) => (text.includes('You were signed out') ? 'Signed out meanwhile' : undefined),
   habits: {
     'Replace my keys': (page) => press(page, 'Continue'),
     async [NEW](page, person) {
@@ -122,9 +123,8 @@ const replacing = (who, screens) => ({
       await choosePassword(page, NEW_PASSWORD, 'Continue');
       person.nextPassword = NEW_PASSWORD;
     },
-    // Told that they were signed out, they follow the link.
-    async 'Save your new recovery key'(page, person, { text }) {
-      if (text.includes('You were signed out')) return page.getByRole('link', { name: 'Sign in' }).click();
+    'Signed out meanwhile': (page) => page.getByRole('link', { name: 'Sign in', exact: true }).click(),
+    async 'Save your new recovery key'(page, person) {
       await page.getByLabel('I have saved my recovery key').check();
       await press(page, 'Continue');
       person.password = person.nextPassword;
@@ -134,9 +134,12 @@ const replacing = (who, screens) => ({
   async check(person, _screen, page) {
     await page.reload();
     await expect(page.getByRole('heading', { name: 'Your keys were replaced' })).toBeVisible();
-    const touch = page.getByRole('button', { name: 'Use my passkey' });
-    if (await touch.isVisible()) await touch.click();
-    await expect(touch).toBeHidden();
+    const [touch, unlock] = [page.getByRole('button', { name: 'Use my passkey' }), page.getByLabel('Recovery key')];
+    await expect(async () => {
+      if (await unlock.isVisible()) await unlock.fill(person.written).then(() => unlock.press('Enter'));
+      else if (await touch.isVisible()) await touch.click({ timeout: 2000 });
+      await expect(touch).toBeHidden({ timeout: 2000 });
+    }).toPass();
     expect((await checkVault(person)).masterKeys).toHaveLength(2);
   },
 });
@@ -235,4 +238,31 @@ export const JOURNEYS = {
 
   'replacing the keys under a password': replacing(member, [NEW]),
   'replacing the keys under a passkey': replacing(passkeyHolder, [UNLOCK]),
+
+  'changing the address': {
+    screens: ['Addresses', 'The code for the new address'],
+    prepare: async (fixtures) => ({ ...(await signedIn(member)(fixtures)), next: newEmail() }),
+    start: () => '/account/addresses',
+    titleOf: ({ text }) =>
+      text.includes('is reserved for you')
+        ? 'Changed'
+        : /^Change address$/m.test(text)
+          ? 'The code for the new address'
+          : undefined,
+    habits: {
+      async Addresses(page, { next }) {
+        await page.getByLabel('New address').fill(next);
+        await page.getByLabel('New address').press('Enter');
+      },
+      async 'The code for the new address'(page, { keyward, next }) {
+        await page.getByLabel(next).fill(await latestCode(keyward, next));
+        await press(page, 'Change address');
+      },
+    },
+    isEnd: ({ title }) => title === 'Changed',
+    async check(person) {
+      expect(await storedWraps(person.keyward, person.next)).toMatchObject([{ id: person.id }]);
+      await checkVault({ ...person, email: person.next });
+    },
+  },
 };

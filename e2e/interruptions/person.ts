@@ -10,6 +10,9 @@ function read() {
   const visibleText = (element) => element.innerText;
   if (document.readyState === 'loading') return false;
   window.shownAs ??= Math.random();
+  const place = { url: location.href, document: window.shownAs };
+  if (location.protocol === 'chrome-error:') return { ...place, title: 'No answer', text: '' };
+  if (location.protocol === 'about:') return { ...place, title: 'A blank tab', text: '' };
   const scope = [...document.querySelectorAll('dialog[open]')].at(-1) ?? document.body;
   const title = scope.querySelector(scope === document.body ? 'h1' : 'h2')?.textContent ?? visibleText(document.body);
   const atWork = '[aria-busy], .spinner, button:disabled:not([data-off])';
@@ -17,22 +20,22 @@ function read() {
   // A sheet comes a moment after its title.
   if (/^Save your.*recovery key/.test(title) && !scope.querySelector('.keepsake, [role=alert]')) return false;
   const alert = scope.querySelector('.tone-danger, .field-error')?.textContent;
-  return { title, alert, text: visibleText(scope), url: location.href, document: window.shownAs };
+  return { title, alert, text: visibleText(scope), ...place };
 }
 
 /** The next screen that `isNew`. A browser's own error page is the screen 'No answer'. */
-export async function look(page, isNew = () => true) {
+export async function look(page, isNew = () => true, titleOf = ({ title }) => title) {
   let seen: Awaited<ReturnType<typeof read>>;
   const hasChanged = async () => {
     const now = await page.evaluate(read).catch(() => false);
-    seen = now.url?.startsWith('chrome-error:') ? { ...now, title: 'No answer' } : now;
+    seen = now && { ...now, title: titleOf(now) };
     return seen && isNew(seen) ? 'a new screen' : seen;
   };
-  await expect.poll(hasChanged, { intervals: [50] }).toBe('a new screen');
+  await expect.poll(hasChanged, { intervals: [100], timeout: 25_000 }).toBe('a new screen');
   return seen;
 }
 
-async function latestCode(keyward, email) {
+export async function latestCode(keyward, email) {
   await expect
     .poll(() => keyward.sql`select from mail_queue where recipient = ${email}`, { intervals: [20] })
     .toHaveLength(0);
@@ -112,5 +115,6 @@ export const HABITS = {
     else await typeRecoveryKey(page, person, 'Unlock');
   },
   'This step is already done': follow(/^Start again|^Back to/),
+  'You are not signed in': follow('Back to sign-in'),
   'No answer': (page) => page.reload().catch(() => {}),
 };

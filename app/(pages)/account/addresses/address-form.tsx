@@ -10,7 +10,7 @@ import { Form } from '@/app/ui/form';
 import { Notice } from '@/app/ui/notice';
 import { SIX_DIGITS } from '@/app/ui/question';
 import { useAction } from '@/app/ui/use-action';
-import { useChange } from '@/app/ui/use-change';
+import { normaliseEmail } from '@/lib/people/identities/email';
 import styles from '../account.module.css';
 
 /** By `<field>:<verdict>` of the server's refusal. */
@@ -44,7 +44,6 @@ interface AddressFormProps {
 export function AddressForm({ purpose, accountId, identityId, pending }: AddressFormProps): ReactNode {
   const t = useTranslations('account.link');
   const own = useTranslations(`account.${purpose}`);
-  const change = useChange();
   const router = useRouter();
   const [address, setAddress] = useState(pending);
   const [news, setNews] = useState<string>();
@@ -67,17 +66,19 @@ export function AddressForm({ purpose, accountId, identityId, pending }: Address
     if (to === address) setNews(t('resent'));
     setAddress(to);
   };
-  // An earlier try whose answer was lost has spent the code.
-  const unlessLinked = (to: string) => async (error: unknown) => {
-    if (detailsOf(error).code !== 'expired') throw error;
-    const linked = await api('GET', `/accounts/${accountId}/identities`);
-    if (linked.every(({ identifier_value }) => identifier_value !== to.toLowerCase())) throw error;
-    router.refresh();
-  };
   const confirm = async (to: string, code: string): Promise<void> => {
     const body = { identifier_value: to, code };
-    if (purpose === 'link') await change('POST', `/accounts/${accountId}/identities`, body).catch(unlessLinked(to));
-    else await change('PUT', `/identities/${identityId}/address`, body);
+    try {
+      if (purpose === 'link') await api('POST', `/accounts/${accountId}/identities`, body);
+      else await api('PUT', `/identities/${identityId}/address`, body);
+    } catch (error) {
+      // An earlier try or another tab may have spent the code.
+      const members = await api('GET', `/accounts/${accountId}/identities`).catch(() => []);
+      const holder = members.find(({ identifier_value }) => identifier_value === normaliseEmail(to));
+      const isDone = purpose === 'change' ? holder?.id === identityId : holder && detailsOf(error).code === 'expired';
+      if (!isDone) throw error;
+    }
+    router.refresh();
     setNews(own('done', { address: to }));
     setAddress(undefined);
   };

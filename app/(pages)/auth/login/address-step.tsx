@@ -10,7 +10,6 @@ import { useAction } from '@/app/ui/use-action';
 import { WithWebAuthn } from '@/app/vault/abilities';
 import { type Ceremony, cancelCeremony, offersAutofill, presentPasskey } from '@/app/vault/passkeys';
 import styles from './login.module.css';
-import type { Choice } from './opening';
 import { useExplainPasskey } from './shared';
 import { ContinueWith } from './upstream-step';
 import type { Login } from './use-login';
@@ -115,11 +114,11 @@ export function AddressStep({ login, typed }: { login: Login; typed: string }): 
   );
 }
 
-export function Continuing({ choice }: { choice: Choice }): ReactNode {
+export function Continuing({ email }: { email: string }): ReactNode {
   const t = useTranslations('login');
   return (
     <Step title={t('title')}>
-      <Waiting>{t('address.continuing', { email: choice.email })}</Waiting>
+      <Waiting>{t('address.continuing', { email })}</Waiting>
     </Step>
   );
 }

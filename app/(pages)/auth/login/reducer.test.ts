@@ -161,7 +161,7 @@ test('in any order of events, secrets stay with their person, and a sign-in is n
 
       expect(Object.values(state.secrets).filter((owner) => owner !== state.identityId)).toEqual([]);
       if (!destination) {
-        expect(['address', 'step']).toContain(scene.name);
+        expect(['address', 'continuing', 'step']).toContain(scene.name);
         expect(['leave', 'settle']).not.toContain(task?.name);
         if (scene.name === 'step') expect(scene.step.identity_id).toBe(state.identityId);
       }

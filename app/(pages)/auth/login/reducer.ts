@@ -22,7 +22,7 @@ export type StepScene = { name: 'step'; who: Who; step: OfferedStep; resendIn?: 
 
 export type Scene =
   | { name: 'address'; typed: string }
-  | { name: 'continuing'; choice: Choice }
+  | { name: 'continuing'; email: string }
   | StepScene
   // The rest come after the sign-in.
   | { name: 'waiting' }
@@ -83,7 +83,7 @@ function firstScene({ finished, underway, chosen, hint }: Opening): Scene {
   if (finished?.offersPassword)
     return { name: 'offer-password', identityId: finished.identityId, email: finished.email };
   if (finished) return { name: 'waiting' };
-  if (!underway) return chosen ? { name: 'continuing', choice: chosen } : { name: 'address', typed: hint };
+  if (!underway) return chosen ? { name: 'continuing', email: chosen.email } : { name: 'address', typed: hint };
   const { who, step, resendIn, awaitsCode } = underway;
   return { name: 'step', who, step: awaitsCode ? byCode(step) : step, resendIn };
 }
@@ -103,18 +103,20 @@ export function initialState(opening: Opening): LoginState {
 }
 
 /** A GET must send no mail, so whatever needs no question is begun from here and not while rendering. */
-function arrive({ choices }: Opening, state: LoginState, fragment: string): LoginState {
+function arrive({ choices, chosen }: Opening, state: LoginState, fragment: string): LoginState {
   const { scene } = state;
   const isRepeat = fragment === FRAGMENTS.lost || fragment === FRAGMENTS.lostWithKeys;
   const next = { ...state, isRepeat, hasNewKeys: fragment === FRAGMENTS.lostWithKeys };
   const reset = fragment === FRAGMENTS.reset;
-  if (scene.name === 'continuing') {
-    const { choice } = scene;
-    return { ...next, task: reset ? { name: 'identify', email: choice.email, reset } : { name: 'continue', choice } };
-  }
+  const identify = (email: string): LoginState => ({
+    ...next,
+    scene: { name: 'continuing', email },
+    task: { name: 'identify', email, reset },
+  });
+  if (scene.name === 'continuing' && chosen)
+    return reset ? identify(chosen.email) : { ...next, task: { name: 'continue', choice: chosen } };
   if (scene.name !== 'address' || !scene.typed) return next;
-  const begins = isRepeat || (reset && choices.some(({ email }) => email === scene.typed));
-  return begins ? { ...next, task: { name: 'identify', email: scene.typed, reset } } : next;
+  return isRepeat || (reset && choices.some(({ email }) => email === scene.typed)) ? identify(scene.typed) : next;
 }
 
 const leave = (state: LoginState): LoginState => ({ ...state, task: { name: 'leave', to: state.destination ?? '' } });

@@ -1,15 +1,14 @@
 import type { Metadata } from 'next';
 import { getTranslations } from 'next-intl/server';
 import type { ReactNode } from 'react';
-import { Heading } from '@/app/ui/heading';
 import { LinkButton } from '@/app/ui/link-button';
-import { Screen } from '@/app/ui/screen';
-import { badgeOf } from '@/lib/signin/clients';
+import { isolate } from '@/lib/platform/i18n/isolate';
 import { flowPageUrl } from '@/lib/signin/flows';
 import { findUpstream, upstreamId } from '@/lib/signin/upstream/providers';
 import { REASONS } from '@/lib/signin/upstream/refusal';
 import { type PageProps, queryOf } from '../../../query';
 import { titled } from '../../../title';
+import { DeadEnd } from '../../dead-end';
 import { flowOfPage } from '../../flow-page';
 
 export const generateMetadata = (): Promise<Metadata> => titled('upstream.failed.title');
@@ -22,11 +21,16 @@ export default async function UpstreamFailedPage(props: PageProps): Promise<Reac
   ]);
   const reason = REASONS.find((known) => known === query.reason) ?? 'expired';
   return (
-    <Screen app={flow && badgeOf(flow.client)}>
-      <Heading title={t('title')}>{t(`reasons.${reason}`, { provider: upstream?.name ?? t('yourProvider') })}</Heading>
-      <LinkButton variant="primary" href={flow ? flowPageUrl(flow) : '/'}>
-        {t(flow ? 'back' : 'home')}
-      </LinkButton>
-    </Screen>
+    <DeadEnd
+      title={t('title')}
+      lead={t(`reasons.${reason}`, { provider: upstream ? isolate(upstream.name) : t('yourProvider') })}
+      flow={flow}
+    >
+      {flow && (
+        <LinkButton variant="primary" href={flowPageUrl(flow)}>
+          {t('back')}
+        </LinkButton>
+      )}
+    </DeadEnd>
   );
 }

@@ -1,0 +1,3 @@
+import { CASES, caseOf, test } from '../interruptions/matrix';
+
+for (const one of CASES) test(...caseOf(one));
