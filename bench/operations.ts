@@ -2,14 +2,22 @@ import assert from 'node:assert/strict';
 import { Browser } from './client/browser';
 import type { Contender, User } from './servers/contender';
 
+const passwordLogin = async ({ server, app, logIn }: Contender, user: User): Promise<void> => {
+  const browser = new Browser(server.origin);
+  const { url, redeem } = app.authorize();
+  const callback = await logIn(browser, await browser.redirectFrom(url), user.email);
+  assert.equal((await redeem(callback)).subject, user.subject);
+};
+
 /** What is timed. Each throws unless every answer is the right one for this user. */
 export const OPERATIONS = {
   /** In a browser that the server has never seen, which is the case with the most limits to count. */
-  async password_login({ server, app, logIn }: Contender, user: User): Promise<void> {
-    const browser = new Browser(server.origin);
-    const { url, redeem } = app.authorize();
-    const callback = await logIn(browser, await browser.redirectFrom(url), user.email);
-    assert.equal((await redeem(callback)).subject, user.subject);
+  password_login: passwordLogin,
+
+  /** The same as Keyward's page does it, with the vault, a key share and the app's key. Other servers have no such work. */
+  async page_login(contender: Contender, user: User): Promise<void> {
+    if (!contender.signInAsPage) return passwordLogin(contender, user);
+    assert.equal(await contender.signInAsPage(new Browser(contender.server.origin), user.email), user.subject);
   },
 
   async sso({ app }: Contender, user: User): Promise<void> {

@@ -22,6 +22,8 @@ export interface Contender {
   signUp(email: string, request?: Record<string, string>): Promise<User>;
   /** Makes the calls of the login page at `page`, and returns the app's callback URL. */
   logIn(browser: Browser, page: URL, email: string): Promise<URL>;
+  /** Where the server's own page does more than that: the whole of it, which returns the subject. */
+  signInAsPage?(browser: Browser, email: string): Promise<string>;
 }
 
 /** Starts a server for the rest of the run, and returns the app that is registered with it. */

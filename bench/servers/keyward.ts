@@ -1,7 +1,8 @@
 import assert from 'node:assert/strict';
 import { randomUUID } from 'node:crypto';
+import { base64url, CompactEncrypt, exportJWK, generateKeyPair } from 'jose';
 import type { IdentifyAnswer, OfferedStep, StepAnswer } from '@/lib/signin/login/wire';
-import { type Credentials, REDIRECT_URI } from '../client/app';
+import { type App, type Credentials, REDIRECT_URI, SCOPE } from '../client/app';
 import { Browser } from '../client/browser';
 import { expectStatus } from '../client/http';
 import { newAccount } from '../client/password';
@@ -17,20 +18,65 @@ export interface Keyward extends Contender {
 
 type Answers = Partial<Record<OfferedStep['method_name'], object | Promise<object>>>;
 
-/** Makes the login page's calls, and answers each step that the server offers. */
-async function passSteps(browser: Browser, page: URL, email: string, answers: Answers): Promise<URL> {
+type LastAnswer = Extract<StepAnswer, { next: 'redirect' }>;
+
+/** Makes the login page's calls, and answers each step that the server offers. `extra` goes with each step. */
+async function takeSteps(
+  browser: Browser,
+  page: URL,
+  email: string,
+  answers: Answers,
+  extra = {},
+): Promise<LastAnswer> {
   const login_challenge = page.searchParams.get('login_challenge');
   const identify = { login_challenge, identifier_value: email };
   let { authn_step: step } = await browser.call<IdentifyAnswer>('PUT', '/auth/identities', identify);
   for (let headers = {}; ; ) {
     const { identity_id, method_name } = step;
     assert(method_name in answers, `Keyward asked for ${method_name}`);
-    const body = { login_challenge, authn_step: { identity_id, method_name, metadata: await answers[method_name] } };
-    const answer = await browser.call<StepAnswer>('POST', '/auth/login/authn-step', body, headers);
-    if (answer.next === 'redirect') return browser.redirectFrom(answer.redirect_to);
+    const authn_step = { identity_id, method_name, metadata: await answers[method_name] };
+    const answer = await browser.call<StepAnswer>(
+      'POST',
+      '/auth/login/authn-step',
+      { login_challenge, authn_step, ...extra },
+      headers,
+    );
+    if (answer.next === 'redirect') return answer;
     step = answer.authn_step;
     headers = { authorization: `Bearer ${answer.access_token}` };
   }
+}
+
+const passSteps = async (browser: Browser, page: URL, email: string, answers: Answers): Promise<URL> =>
+  browser.redirectFrom((await takeSteps(browser, page, email, answers)).redirect_to);
+
+/** Opening the vault and encrypting the key are the browser's work, so one key stands for all. */
+async function pageSignIn(app: App, answers: Answers): Promise<NonNullable<Contender['signInAsPage']>> {
+  const { publicKey } = await generateKeyPair('ECDH-ES', { crv: 'P-256' });
+  const keys_jwk = base64url.encode(JSON.stringify(await exportJWK(publicKey)));
+  const keys_jwe = await new CompactEncrypt(new Uint8Array(160))
+    .setProtectedHeader({ alg: 'ECDH-ES', enc: 'A256GCM' })
+    .encrypt(publicKey);
+  return async (browser, email) => {
+    const { url, redeem } = app.authorize({ scope: `${SCOPE} app_key`, keys_jwk });
+    const page = await browser.redirectFrom(url);
+    const { vault, access_token, csrf_token, redirect_to } = await takeSteps(browser, page, email, answers, {
+      with_vault: true,
+    });
+    assert(vault?.key_order, 'The answer has no vault, or the key needs a press');
+    const { account_id, version: backup_version } = vault;
+    const key = { login_challenge: page.searchParams.get('login_challenge'), keys_jwe, backup_version };
+    const share = { account_id, backup_version, share: randomUUID(), other_share_hash: randomUUID() };
+    const [delivered, stored] = await Promise.all([
+      browser.fetch('POST', '/auth/login/key', key, { authorization: `Bearer ${access_token}` }),
+      browser.fetch('POST', '/backup-key-shares', share, { 'x-csrf-token': csrf_token }),
+    ]);
+    expectStatus(delivered, 204);
+    expectStatus(stored, 201);
+    const { subject, keysJwe } = await redeem(await browser.redirectFrom(redirect_to));
+    assert.equal(keysJwe, keys_jwe);
+    return subject;
+  };
 }
 
 /** For a browser: the proxy that it comes through, and a further redirect URI that it can arrive at. */
@@ -65,6 +111,7 @@ export async function startKeyward(database: Database, behind?: Behind): Promise
     cli,
     logIn: (browser, page, email) =>
       passSteps(browser, page, email, { prehashed_password: account.prehashed_password }),
+    signInAsPage: await pageSignIn(app, { prehashed_password: account.prehashed_password }),
     async signUp(email, request) {
       const browser = new Browser(behind?.origin ?? server.origin);
       const { url, redeem } = app.authorize({ acr_values: '2', ...request });

@@ -15,7 +15,7 @@ export const GUARDED = [
   ['administrators', ALL],
   ['key_wraps', ALL],
   ['backup_archives', ALL],
-  ['key_shares', ALL],
+  ['key_shares', ALL, 'true', 'shared'],
   ['approvals', ALL],
   ['trusted_browsers', 'insert or delete or update of share, other_share_hash, browser_hash'],
   ['totp_factors', 'insert or delete or update of identity_id, secret'],

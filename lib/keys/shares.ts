@@ -1,14 +1,15 @@
-import { and, desc, eq, gt, inArray, notInArray } from 'drizzle-orm';
+import { and, eq, gt, inArray, sql } from 'drizzle-orm';
 import { z } from 'zod';
 import { getAccount, type Holder, versionConflict } from '@/lib/people/accounts';
 import { envelopeVersion } from '@/lib/people/accounts/wire';
-import { changeOwnAccount } from '@/lib/people/gate';
+import { changeOwnAccount, keepOwnSteady } from '@/lib/people/gate';
 import type { Locked } from '@/lib/people/locked';
 import type { Session } from '@/lib/people/sessions';
 import type { AccountSession } from '@/lib/people/sessions/guards';
 import { sessions } from '@/lib/people/sessions/schema';
 import { db } from '@/lib/platform/db';
 import { now } from '@/lib/platform/db/columns';
+import { prepared } from '@/lib/platform/db/prepared';
 import { ApiError } from '@/lib/platform/http/errors';
 import { base64Text, uuid } from '@/lib/platform/http/fields';
 import { seal, unseal } from '@/lib/platform/secrets';
@@ -37,47 +38,50 @@ export const newKeyShare = keyShare.extend({
 });
 export type NewKeyShare = z.infer<typeof newKeyShare>;
 
-async function keepForSession(session: Session, share: KeyShare): Promise<void> {
-  const { accountId, otherShareHash, createdAt } = keyShares;
-  const { count } = await db
-    .insert(keyShares)
-    .values({
-      accountId: share.account_id,
-      otherShareHash: share.other_share_hash,
-      sessionId: session.id,
-      share: seal('key-share', share.share),
-      saltBase64: share.salt_base64,
-    })
-    .onConflictDoNothing();
+const insertShare = prepared((row: typeof keyShares.$inferInsert) =>
+  db.insert(keyShares).values(row).onConflictDoNothing(),
+);
+
+const ofAccount = eq(keyShares.accountId, sql.placeholder('accountId'));
+
+/** Sign-ins run side by side, so each leaves alone what another is dropping. */
+const dropOldest = db
+  .delete(keyShares)
+  .where(
+    sql`ctid = any(array(select ctid from ${keyShares} where ctid = any(array(
+      select ctid from ${keyShares} where ${ofAccount} order by ${keyShares.createdAt} desc offset ${sql.raw(String(SHARES_KEPT))}))
+      for update skip locked))`,
+  )
+  .prepare('drop_oldest_shares');
+
+async function keepForSession(
+  { id: sessionId, person }: AccountSession,
+  share: Pick<typeof keyShares.$inferInsert, 'otherShareHash' | 'share' | 'saltBase64'>,
+): Promise<void> {
+  const { count } = await insertShare({ ...share, accountId: person.accountId, sessionId });
   if (count === 0)
     throw new ApiError('conflict', 'body', 'A share with this hash exists.', { other_share_hash: 'conflict' });
-
-  const ofAccount = eq(accountId, share.account_id);
-  const newest = db
-    .select({ otherShareHash })
-    .from(keyShares)
-    .where(ofAccount)
-    .orderBy(desc(createdAt))
-    .limit(SHARES_KEPT);
-  await db.delete(keyShares).where(and(ofAccount, notInArray(otherShareHash, newest)));
+  await dropOldest.execute({ accountId: person.accountId });
 }
 
 /** Keeps a share for as long as the session that brought it lives or, if it is `trusted`, for that `browser`. */
-export function storeKeyShare(caller: AccountSession, share: NewKeyShare, browser?: Buffer): Promise<KeyShare> {
-  return changeOwnAccount(caller, async (session) => {
-    if (share.account_id !== session.person.accountId) {
-      throw new ApiError('forbidden', 'body', 'The share is for another account.', { account_id: 'forbidden' });
-    }
+export async function storeKeyShare(caller: AccountSession, share: NewKeyShare, browser?: Buffer): Promise<KeyShare> {
+  if (share.account_id !== caller.person.accountId) {
+    throw new ApiError('forbidden', 'body', 'The share is for another account.', { account_id: 'forbidden' });
+  }
+  const checkVersion = async (): Promise<void> => {
     const account = await getAccount(share.account_id);
     if ((share.backup_version ?? account.envelopeVersion) !== account.envelopeVersion) throw versionConflict(account);
-    if (share.trusted) {
-      await trustBrowser(session, browser, {
-        otherShareHash: share.other_share_hash,
-        share: seal('key-share', share.share),
-      });
-    } else await keepForSession(session, share);
-    return keyShare.parse(share);
-  });
+  };
+  const sealed = { otherShareHash: share.other_share_hash, share: seal('key-share', share.share) };
+  if (share.trusted)
+    await changeOwnAccount(caller, (session) => checkVersion().then(() => trustBrowser(session, browser, sealed)));
+  // Every sign-in stores one. It ends with its session, and so needs only the lock that the session was issued under.
+  else
+    await keepOwnSteady(caller, () =>
+      checkVersion().then(() => keepForSession(caller, { ...sealed, saltBase64: share.salt_base64 })),
+    );
+  return keyShare.parse(share);
 }
 
 const isLive = inArray(

@@ -1,4 +1,4 @@
-import { and, eq, inArray, isNotNull, notExists } from 'drizzle-orm';
+import { and, eq, inArray, isNotNull, notExists, sql } from 'drizzle-orm';
 import { z } from 'zod';
 import { type Holder, lockedAccount, versionConflict } from '@/lib/people/accounts';
 import { type Account, accounts } from '@/lib/people/accounts/schema';
@@ -39,8 +39,14 @@ export function viewKeyWrap({ credentialId, data }: { credentialId: string | nul
   return { credential_id: credentialId, data };
 }
 
+const ofAccount = db
+  .select()
+  .from(keyWraps)
+  .where(eq(keyWraps.accountId, sql.placeholder('accountId')))
+  .prepare('key_wraps_of_account');
+
 export async function listKeyWraps(accountId: string): Promise<KeyWrapView[]> {
-  return (await db.select().from(keyWraps).where(eq(keyWraps.accountId, accountId))).map(viewKeyWrap);
+  return (await ofAccount.execute({ accountId })).map(viewKeyWrap);
 }
 
 /** For a vault with a new key, which no earlier wrap opens. */

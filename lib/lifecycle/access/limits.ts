@@ -2,6 +2,8 @@ import { eq, inArray } from 'drizzle-orm';
 import { isPeerOf, type Owner } from '@/lib/people/identities/person';
 import { identities } from '@/lib/people/identities/schema';
 import { db } from '@/lib/platform/db';
+import { isOneOf } from '@/lib/platform/db/columns';
+import { lockCounters } from '@/lib/platform/limits';
 import { countedParty, limitCounters } from '@/lib/platform/limits/schema';
 import { syncAccounts } from '@/lib/sync/key-server/schema';
 
@@ -13,5 +15,7 @@ export async function forgetCounts(owner: Owner): Promise<void> {
     .leftJoin(syncAccounts, eq(syncAccounts.email, identities.email))
     .where(isPeerOf(owner));
   const parties = [owner.accountId, ...rows.flatMap(Object.values)].filter((party) => party !== null);
-  await db.delete(limitCounters).where(inArray(countedParty(limitCounters), parties));
+  await db
+    .delete(limitCounters)
+    .where(isOneOf(limitCounters.key, lockCounters(inArray(countedParty(limitCounters), parties))));
 }

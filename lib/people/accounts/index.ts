@@ -1,4 +1,4 @@
-import { eq } from 'drizzle-orm';
+import { eq, sql } from 'drizzle-orm';
 import { type Locked, under } from '@/lib/people/locked';
 import { db } from '@/lib/platform/db';
 import { ApiError } from '@/lib/platform/http/errors';
@@ -13,8 +13,14 @@ export interface Holder {
   accountId: string;
 }
 
+const byId = db
+  .select()
+  .from(accounts)
+  .where(eq(accounts.id, sql.placeholder('id')))
+  .prepare('account_by_id');
+
 export async function getAccount(id: string): Promise<Account> {
-  const [account] = await db.select().from(accounts).where(eq(accounts.id, id));
+  const [account] = await byId.execute({ id });
   if (!account) throw new ApiError('not_found', 'path', 'There is no such account.', { id: 'not_found' });
   return account;
 }

@@ -21,6 +21,8 @@ export interface Terms {
   onBreach?: OnBreach;
   /** The refusal if the subject was deleted meanwhile. */
   gone?(): Error;
+  /** Under the lock, after the route's guard, whose answer it gets. */
+  recheck?(caller: unknown): Promise<void>;
 }
 
 const noSuchPerson = (): ApiError => new ApiError('not_found', 'path', 'There is no such person.', { id: 'not_found' });
@@ -29,6 +31,11 @@ function enter<T>(owner: Owner, { party = 'administrator' }: Terms, work: () => 
   if (inTransaction())
     throw new Error('The gate opens the outermost transaction, so that no lock comes before its own');
   return inTurn(owner.accountId ?? owner.id, party, work);
+}
+
+async function recheck(terms: Terms): Promise<void> {
+  const caller = await recheckCaller();
+  await terms.recheck?.(caller);
 }
 
 /** Accounts by id, then identities by id, then key-server accounts: everyone takes them in this order. */
@@ -65,7 +72,7 @@ export function changeAccounts<T>(
         accountId ? accountIdsOf(owners).includes(accountId) : before.some((member) => member.id === id);
       if (!present.every(isLocked)) return { moved: present };
 
-      await recheckCaller();
+      await recheck(terms);
       const change: OpenChange<Person> = { before, atEnd: [] };
       return openChanges<Person>().run(change, async () => {
         const result = await work(before as Person[] as Locked<Person[]>);
@@ -98,12 +105,21 @@ export function changeAccount<T>(
 
 export type LockedSession<Of extends Session = Session> = Of & { person: Locked<Person> };
 
-/** By its token, since replacing the keys keeps a session's id. It must still act for the same identity and account. */
-async function findAgain({ tokenHash, identityId, person: { accountId } }: Session): Promise<Session> {
-  const present = await findSessionByHash(tokenHash);
-  const isSame = present?.identityId === identityId && (accountId === null || present.person.accountId === accountId);
-  if (!isSame) throw notSignedIn();
-  return present;
+/**
+ * A session's terms, and the session as it is under the lock. It is found by its token, since replacing the keys keeps
+ * its id, and must still act for the same identity and account.
+ */
+function termsOf(session: Session): [Required<Pick<Terms, 'party' | 'gone' | 'recheck'>>, () => Session] {
+  const { id, tokenHash, identityId, person } = session;
+  let present: Session | undefined;
+  const recheck = async (caller: unknown): Promise<void> => {
+    // Most guards have just read it.
+    const guarded = caller as Partial<Session> | undefined;
+    present = guarded?.tokenHash?.equals(tokenHash) ? (guarded as Session) : await findSessionByHash(tokenHash);
+    const hasMoved = person.accountId !== null && present?.person.accountId !== person.accountId;
+    if (present?.identityId !== identityId || hasMoved) throw notSignedIn();
+  };
+  return [{ party: id, gone: notSignedIn, recheck }, () => present ?? session];
 }
 
 /** `changeAccount` for a session's own account. `work` gets the session as it is under the lock. */
@@ -112,11 +128,8 @@ export function changeOwnAccount<Of extends Session, T>(
   work: (session: LockedSession<Of>) => Promise<T>,
   terms: Pick<Terms, 'others'> = {},
 ): Promise<T> {
-  return changeAccount(session.person, async () => work((await findAgain(session)) as LockedSession<Of>), {
-    ...terms,
-    party: session.id,
-    gone: notSignedIn,
-  });
+  const [own, present] = termsOf(session);
+  return changeAccount(session.person, () => work(present() as LockedSession<Of>), { ...terms, ...own });
 }
 
 const steadyAccount = db
@@ -142,13 +155,13 @@ export type SteadyOwner = Steady<Owner & { credentialsId: string | null }>;
 export function keepSteady<T>(
   { id, accountId }: Owner,
   work: (owner: SteadyOwner) => Promise<T>,
-  terms: Pick<Required<Terms>, 'party' | 'gone'>,
+  terms: Pick<Required<Terms>, 'party' | 'gone'> & Pick<Terms, 'recheck'>,
 ): Promise<T> {
   return enter({ id, accountId }, terms, () =>
     transaction(async () => {
       const [row] = await (accountId ? steadyAccount.execute({ id: accountId }) : steadyIdentity.execute({ id }));
       if (!row) throw terms.gone();
-      await recheckCaller();
+      await recheck(terms);
       return work({ id, accountId, credentialsId: row.credentialsId } as SteadyOwner);
     }),
   );
@@ -156,8 +169,7 @@ export function keepSteady<T>(
 
 /** `keepSteady` for a session's own account, if the session outlives the wait. */
 export function keepOwnSteady<T>(session: Session, work: (owner: SteadyOwner) => Promise<T>): Promise<T> {
-  const ifAlive = (owner: SteadyOwner): Promise<T> => findAgain(session).then(() => work(owner));
-  return keepSteady(session.person, ifAlive, { party: session.id, gone: notSignedIn });
+  return keepSteady(session.person, work, termsOf(session)[0]);
 }
 
 /** For a named exception that calls one of the writers, in a transaction of its own. */

@@ -1,4 +1,4 @@
-import { and, eq, getTableColumns, gt, sql } from 'drizzle-orm';
+import { and, eq, getTableColumns, gt, type SQL, type SQLWrapper, sql } from 'drizzle-orm';
 import { isEnabled, type Owner, type Person, personColumns } from '@/lib/people/identities/person';
 import { identities } from '@/lib/people/identities/schema';
 import type { Locked, Steady } from '@/lib/people/locked';
@@ -22,22 +22,39 @@ const LAST_USE_PRECISION = 5 * MINUTE;
 
 export const isRecent = (session: Session): boolean => secondsSince(session.authenticatedAt) <= RECENT;
 
+/** For a statement that joins a session to its identity, by `hasToken` and `isOfSession`, and perhaps to more. */
+export const sessionColumns = { session: getTableColumns(sessions), person: personColumns };
+
+export const hasToken = (tokenHash: SQLWrapper): SQL | undefined =>
+  and(eq(sessions.tokenHash, tokenHash), gt(sessions.expiresAt, now));
+
+export const isOfSession = and(eq(identities.id, sessions.identityId), isEnabled);
+
+interface SessionRow {
+  session: typeof sessions.$inferSelect | null;
+  person: Partial<Record<keyof Person, unknown>> | null;
+}
+
+/** The session in such a statement's row, unless it signs nobody in. */
+export async function sessionIn(row: SessionRow | undefined): Promise<Session | undefined> {
+  if (!row?.session || !row.person?.id) return undefined;
+  const [session, person, level] = [row.session, row.person as Person, levelOf(row.session.proofs)];
+  if (!level || (person.upstream?.only && !hasUpstream(session.proofs))) return undefined;
+  if (secondsSince(session.lastUsedAt) > LAST_USE_PRECISION) {
+    await db.update(sessions).set({ lastUsedAt: now }).where(eq(sessions.id, session.id));
+  }
+  return { ...session, person, level };
+}
+
 const byTokenHash = db
-  .select({ ...getTableColumns(sessions), person: personColumns })
+  .select(sessionColumns)
   .from(sessions)
-  .innerJoin(identities, eq(identities.id, sessions.identityId))
-  .where(and(eq(sessions.tokenHash, sql.placeholder('tokenHash')), gt(sessions.expiresAt, now), isEnabled))
+  .innerJoin(identities, isOfSession)
+  .where(hasToken(sql.placeholder('tokenHash')))
   .prepare('session_by_token');
 
-export async function findSessionByHash(tokenHash: Buffer): Promise<Session | undefined> {
-  const [row] = await byTokenHash.execute({ tokenHash });
-  const level = row && levelOf(row.proofs);
-  if (!row || !level || (row.person.upstream?.only && !hasUpstream(row.proofs))) return undefined;
-  if (secondsSince(row.lastUsedAt) > LAST_USE_PRECISION) {
-    await db.update(sessions).set({ lastUsedAt: now }).where(eq(sessions.id, row.id));
-  }
-  return { ...row, level };
-}
+export const findSessionByHash = async (tokenHash: Buffer): Promise<Session | undefined> =>
+  sessionIn((await byTokenHash.execute({ tokenHash }))[0]);
 
 export async function findSession(token: string | undefined): Promise<Session | undefined> {
   return token ? findSessionByHash(digest(token)) : undefined;

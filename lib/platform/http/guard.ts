@@ -19,10 +19,8 @@ const rechecks = shared('guard-rechecks', () => new AsyncLocalStorage<() => unkn
 /** Runs a route's handler so that the gate can repeat the guard's `check`, and no handler has to pass it along. */
 export const withRecheck = <T>(check: () => unknown, handle: () => T): T => rechecks.run(check, handle);
 
-/** Throws if the caller's right has ended since the request was admitted. Outside a route it does nothing. */
-export async function recheckCaller(): Promise<void> {
-  await rechecks.getStore()?.();
-}
+/** Throws if the caller's right has ended since the request was admitted, or returns the caller anew. Outside a route it does nothing. */
+export const recheckCaller = async (): Promise<unknown> => rechecks.getStore()?.();
 
 export const isRead = (request: Request): boolean => request.method === 'GET' || request.method === 'HEAD';
 

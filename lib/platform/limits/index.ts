@@ -1,8 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { eq, sql } from 'drizzle-orm';
+import { eq, type SQL, sql } from 'drizzle-orm';
 import ipaddr from 'ipaddr.js';
 import { settings } from '@/lib/platform/config';
 import { db } from '@/lib/platform/db';
+import { isOneOf } from '@/lib/platform/db/columns';
 import { currentRequest } from '@/lib/platform/http/context';
 import { ApiError } from '@/lib/platform/http/errors';
 import { limitCounters } from './schema';
@@ -33,15 +34,25 @@ const hasKey = eq(key, sql.placeholder('key'));
 const isOver = sql`${resetsAt} <= now()`;
 const undecided = sql`case when ${underWayUntil} > now() and not ${isOver} then ${underWay} else 0 end`;
 
+/** Whatever writes several counters locks them in the order of their keys, or two statements would deadlock. */
+export const lockCounters = (which: SQL): SQL =>
+  sql`select key from ${limitCounters} where ${which} order by key for update`;
+
+/** One parameter for all of a statement's counters. */
+const wanted = sql`json_to_recordset(${sql.placeholder('counters')}::text::json)
+  as wanted(key text, max int, cap int, seconds int, guesses int)`;
+
+const hasRoom = sql`(${isOver} or (${used} < wanted.max and ${used} + ${givenBack} < wanted.cap))`;
+
+/** It touches none if one is full already: a network that is locked out must not take up a person's allowance, even briefly. */
 const count = db
   .insert(limitCounters)
-  .values({
-    key: sql.placeholder('key'),
-    used: 1,
-    underWay: sql.placeholder('guesses'),
-    underWayUntil: sql`now() + ${VERDICT_WITHIN}`,
-    resetsAt: sql`now() + make_interval(secs => ${sql.placeholder('seconds')})`,
-  })
+  .select(
+    sql`select key, 1, now() + make_interval(secs => seconds), 0, guesses, now() + ${VERDICT_WITHIN} from ${wanted}
+      where not exists (select from ${wanted}, lateral (
+        select from ${limitCounters} where ${key} = wanted.key and not ${hasRoom} offset 0) as filled)
+      order by key`,
+  )
   .onConflictDoUpdate({
     target: key,
     set: {
@@ -51,20 +62,23 @@ const count = db
       underWayUntil: sql`excluded.under_way_until`,
       resetsAt: sql`case when ${isOver} then excluded.resets_at else ${resetsAt} end`,
     },
-    setWhere: sql`${isOver} or (${used} < ${sql.placeholder('max')} and ${used} + ${givenBack} < ${sql.placeholder('cap')})`,
+    setWhere: sql`(select ${hasRoom} from ${wanted} where wanted.key = excluded.key)`,
   })
-  .returning({ used })
-  .prepare('count_use');
+  .returning({ key, used })
+  .prepare('count_uses');
+
+/** A counter may be named twice. */
+const takenOff = (total: string): SQL => sql`(select ${sql.raw(total)}::int from ${wanted} where wanted.key = ${key})`;
 
 const uncount = db
   .update(limitCounters)
   .set({
-    used: sql`greatest(${used} - 1, 0)`,
-    givenBack: sql`${givenBack} + least(${used}, ${sql.placeholder('kept')})`,
-    underWay: sql`greatest(${underWay} - ${sql.placeholder('guesses')}, 0)`,
+    used: sql`greatest(${used} - ${takenOff('count(*)')}, 0)`,
+    givenBack: sql`${givenBack} + least(${used}, ${sql.placeholder('kept')} * ${takenOff('count(*)')})`,
+    underWay: sql`greatest(${underWay} - ${takenOff('sum(guesses)')}, 0)`,
   })
-  .where(hasKey)
-  .prepare('uncount_use');
+  .where(isOneOf(key, lockCounters(isOneOf(key, sql`select key from ${wanted}`))))
+  .prepare('uncount_uses');
 
 const markWrong = db
   .update(limitCounters)
@@ -83,16 +97,28 @@ const standing = db
   .where(hasKey)
   .prepare('limit_standing');
 
-/** Whether the uses are `guesses`, which are under way until their verdict, and whether a `cap` has `kept` them. */
-type Counting = Record<'guesses' | 'kept', 0 | 1>;
+interface Counter {
+  key: string;
+  max: number;
+  cap: number;
+  seconds: number;
+  /** 1 if the use is a guess, which is under way until its verdict. */
+  guesses: 0 | 1;
+}
 
-/** A row at a time, because two statements that lock the same rows in different orders would deadlock. */
-async function takeOff(allowances: Allowance[], counting: Counting): Promise<void> {
-  await Promise.all(allowances.filter(isCounted).map((one) => uncount.execute({ key: keyOf(one), ...counting })));
+const countersOf = (allowances: Allowance[], guesses: 0 | 1): Counter[] =>
+  allowances.filter(isCounted).map((allowance) => {
+    const [{ max, seconds, cap = NO_CAP }] = allowance;
+    return { key: keyOf(allowance), max, cap, seconds, guesses };
+  });
+
+/** With `kept`, a limit's `cap` still counts the uses. */
+async function takeOff(counters: Counter[], kept: 0 | 1): Promise<void> {
+  if (counters.length > 0) await uncount.execute({ counters: JSON.stringify(counters), kept });
 }
 
 /** For uses that succeeded: only a limit's `cap` still counts them. Call it outside any transaction. */
-export const giveBack = (...allowances: Allowance[]): Promise<void> => takeOff(allowances, { guesses: 0, kept: 1 });
+export const giveBack = (...allowances: Allowance[]): Promise<void> => takeOff(countersOf(allowances, 0), 1);
 
 const tooMany = (wait: number): ApiError =>
   new ApiError('too_many_requests', 'unknown', `Too many attempts. Try again in ${wait} seconds.`, {}, wait);
@@ -102,20 +128,23 @@ const tooMany = (wait: number): ApiError =>
  * have room but for guesses that may yet prove right.
  */
 async function countAll(allowances: Allowance[], guesses: 0 | 1): Promise<{ usedUp?: Limit; crowded?: boolean }> {
-  let usedUp: Limit | undefined;
-  for (const [position, allowance] of allowances.entries()) {
-    if (!isCounted(allowance)) continue;
-    const [{ max, seconds, cap = NO_CAP }] = allowance;
-    const [counter] = await count.execute({ key: keyOf(allowance), max, seconds, cap, guesses });
-    if (!counter) {
-      await takeOff(allowances.slice(0, position), { guesses, kept: 0 });
-      const [{ wait = 0, decided = 0, total = 0 } = {}] = await standing.execute({ key: keyOf(allowance) });
-      if (guesses && decided < max && total < cap) return { crowded: true };
-      throw tooMany(Math.max(wait, 1));
-    }
-    if (counter.used === max) usedUp = allowance[0];
+  const counters = countersOf(allowances, guesses);
+  const counted = counters.length > 0 ? await count.execute({ counters: JSON.stringify(counters) }) : [];
+  const usesOf = (name: string): number | undefined => counted.find((row) => row.key === name)?.used;
+  if (counted.length === counters.length)
+    return { usedUp: allowances.findLast((allowance) => usesOf(keyOf(allowance)) === allowance[0].max)?.[0] };
+
+  await takeOff(
+    counters.filter((counter) => usesOf(counter.key)),
+    0,
+  );
+  for (const { key, max, cap } of counters) {
+    const [{ wait = 0, decided = 0, total = 0 } = {}] = await standing.execute({ key });
+    if (wait > 0 && (decided >= max || total >= cap)) throw tooMany(wait);
   }
-  return { usedUp };
+  // Others had the room a moment ago, and may have given it back since.
+  if (guesses) return { crowded: true };
+  throw tooMany(1);
 }
 
 /** `spend`, which also returns a limit that this use was the last of. */
@@ -148,6 +177,8 @@ export async function limitGuesses<T>(
   allowances: Allowance[],
   attempt: () => T | Promise<T>,
   onLockOut?: (limit: Limit) => Promise<void>,
+  /** Earlier uses that a right guess gives back along with its own. */
+  redeemed: Allowance[] = [],
 ): Promise<T> {
   for (const pauses = [...PAUSES_MS]; (await countAll(allowances, 1)).crowded; ) {
     const pause = pauses.shift();
@@ -162,7 +193,7 @@ export async function limitGuesses<T>(
     if (usedUp) await onLockOut?.(usedUp);
     throw error;
   }
-  await takeOff(allowances, { guesses: 1, kept: 1 });
+  await takeOff([...countersOf(allowances, 1), ...countersOf(redeemed, 0)], 1);
   return result;
 }
 

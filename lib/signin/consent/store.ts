@@ -15,23 +15,35 @@ const DOCUMENTS = [
 
 const { scopes: consented, tosUri, policyUri } = consents;
 
+/** For a statement that joins an app to a consent, and perhaps to more. */
+export const consentColumns = { client: getTableColumns(clients), scopes: consented, tosUri, policyUri };
+
+type ConsentRow = Record<'tosUri' | 'policyUri', string | null> & { client: Client | null; scopes: string[] | null };
+
+export interface Consented {
+  client: Client | undefined;
+  /** The scopes that were granted, less those whose document is now at another URL. */
+  granted: string[];
+}
+
+export function consentIn(row: ConsentRow | undefined): Consented {
+  if (!row?.client) return { client: undefined, granted: [] };
+  const { client } = row;
+  const isOutdated = (name: string): boolean =>
+    DOCUMENTS.some(({ scope, uri }) => scope === name && client[uri] !== null && client[uri] !== row[uri]);
+  return { client: withSettings(client), granted: (row.scopes ?? []).filter((scope) => !isOutdated(scope)) };
+}
+
 const withConsent = db
-  .select({ client: getTableColumns(clients), scopes: consented, tosUri, policyUri })
+  .select(consentColumns)
   .from(clients)
   .leftJoin(consents, and(eq(consents.clientId, clients.id), eq(consents.identityId, sql.placeholder('identityId'))))
   .where(eq(clients.id, sql.placeholder('clientId')))
   .prepare('client_with_consent');
 
-/** An app, and the scopes that an identity has granted to it, less those whose document is now at another URL. */
-export async function findConsent(
-  identityId: string,
-  clientId: string,
-): Promise<{ client: Client | undefined; granted: string[] }> {
-  const [row] = isClientId(clientId) ? await withConsent.execute({ identityId, clientId }) : [];
-  if (!row) return { client: undefined, granted: [] };
-  const isOutdated = (name: string): boolean =>
-    DOCUMENTS.some(({ scope, uri }) => scope === name && row.client[uri] !== null && row.client[uri] !== row[uri]);
-  return { client: withSettings(row.client), granted: (row.scopes ?? []).filter((scope) => !isOutdated(scope)) };
+/** An app, and what an identity has granted to it. */
+export async function findConsent(identityId: string, clientId: string): Promise<Consented> {
+  return consentIn(isClientId(clientId) ? (await withConsent.execute({ identityId, clientId }))[0] : undefined);
 }
 
 export async function grantedScopes(identityId: string, clientId: string): Promise<string[]> {

@@ -1,10 +1,11 @@
-import { and, type Column, eq, exists, inArray, isNull, ne, or, type SQL, sql } from 'drizzle-orm';
+import { and, type Column, eq, exists, inArray, isNull, or, type SQL, sql } from 'drizzle-orm';
 import { keyDeliveries } from '@/lib/keys/schema';
 import { audit } from '@/lib/people/audit';
 import { type Owner, peerIds } from '@/lib/people/identities/person';
 import { announce } from '@/lib/people/notifications/announce';
 import { isOwnMachine } from '@/lib/platform/config/url';
 import { db, only } from '@/lib/platform/db';
+import { prepared } from '@/lib/platform/db/prepared';
 import { isPublic, isWebUri, keyGroupOf } from '@/lib/signin/clients';
 import { type Client, clients } from '@/lib/signin/clients/schema';
 import { frozenKeyGroups } from './schema';
@@ -35,39 +36,54 @@ function destinationOf(client: Client, redirectUri: string): Pick<Delivery, 'ori
   return { origin: anyProgram ? `${protocol}//${hostname}` : origin, anyProgram };
 }
 
+const group = sql.placeholder('keyGroup');
+
+/** Where an identity's key has gone, and, without an origin, the apps that could get it. */
+const placesOfKey = db
+  .select({ id: keyDeliveries.clientId, name: appName, origin: sql<string | null>`${keyDeliveries.origin}` })
+  .from(keyDeliveries)
+  .leftJoin(clients, withApp)
+  .where(and(eq(keyDeliveries.identityId, sql.placeholder('identityId')), eq(keyDeliveries.keyGroup, group)))
+  .unionAll(
+    db
+      .select({ id: clients.id, name: clients.name, origin: sql<null>`null` })
+      .from(clients)
+      .where(or(eq(clients.keyGroup, group), and(eq(clients.id, group), isNull(clients.keyGroup)))),
+  )
+  .prepare('places_of_key');
+
 /** The one place that decides whether a key may be delivered without asking. */
 export async function planDelivery(identityId: string, client: Client, redirectUri: string): Promise<Delivery> {
   const keyGroup = keyGroupOf(client);
   const { origin, anyProgram } = destinationOf(client, redirectUri);
-  const isInGroup = or(eq(clients.keyGroup, keyGroup), and(eq(clients.id, keyGroup), isNull(clients.keyGroup)));
-  const [earlier, members] = await Promise.all([
-    db
-      .select({ id: keyDeliveries.clientId, name: appName, origin: keyDeliveries.origin })
-      .from(keyDeliveries)
-      .leftJoin(clients, withApp)
-      .where(and(eq(keyDeliveries.identityId, identityId), eq(keyDeliveries.keyGroup, keyGroup))),
-    db
-      .select({ id: clients.id, name: clients.name })
-      .from(clients)
-      .where(and(isInGroup, ne(clients.id, client.id))),
-  ]);
-  const isRepeat = earlier.some((place) => place.id === client.id && place.origin === origin);
-  const earlierOrigins = isRepeat ? [] : distinct(earlier.map((place) => place.origin));
-  const sharedWith = distinct([...earlier, ...members].filter(({ id }) => id !== client.id).map(({ name }) => name));
+  const places = await placesOfKey.execute({ identityId, keyGroup });
+  const isRepeat = places.some((place) => place.id === client.id && place.origin === origin);
+  const earlierOrigins = isRepeat ? [] : distinct(places.flatMap((place) => place.origin ?? []));
+  const sharedWith = distinct(places.filter(({ id }) => id !== client.id).map(({ name }) => name));
   return { keyGroup, origin, anyProgram, sharedWith, earlierOrigins, mustAsk: anyProgram || earlierOrigins.length > 0 };
 }
 
+const insertDelivery = prepared((row: typeof keyDeliveries.$inferInsert) =>
+  db.insert(keyDeliveries).values(row).onConflictDoNothing(),
+);
+
 /** Call it in the transaction that hands the key over. The owner is mailed when a key reaches a further place. */
 export async function recordDelivery(owner: Owner, client: Client, redirectUri: string): Promise<void> {
-  const { keyGroup, origin, earlierOrigins } = await planDelivery(owner.id, client, redirectUri);
-  const { count } = await db
-    .insert(keyDeliveries)
-    .values({ identityId: owner.id, keyGroup, clientId: client.id, origin, appName: client.name })
-    .onConflictDoNothing();
+  const [keyGroup, { origin }] = [keyGroupOf(client), destinationOf(client, redirectUri)];
+  const { count } = await insertDelivery({
+    identityId: owner.id,
+    keyGroup,
+    clientId: client.id,
+    origin,
+    appName: client.name,
+  });
   if (count === 0) return;
+  // Of two first deliveries at once, the later then sees the earlier.
+  await db.execute(sql`select pg_advisory_xact_lock(hashtext(${`delivery ${owner.id}`}))`);
+  const places = await placesOfKey.execute({ identityId: owner.id, keyGroup });
   await db.insert(frozenKeyGroups).values({ keyGroup, clientId: client.id }).onConflictDoNothing();
   const entry = { clientId: client.id, details: { app: client.name, origin, key_group: keyGroup } };
-  if (earlierOrigins.length > 0) await announce(owner, 'vault.key_shared', entry);
+  if (places.filter((place) => place.origin !== null).length > 1) await announce(owner, 'vault.key_shared', entry);
   else await audit('vault.key_delivered', { ...entry, identityId: owner.id });
 }
 

@@ -24,8 +24,16 @@ export type FlowChange = Partial<Omit<Row, 'id' | 'revision'>>;
 
 export const flowId = z.string().regex(/^[\w-]{1,128}$/, 'must be the challenge from the redirect');
 
+/** For a statement that joins a flow to its app, and perhaps to more. */
+export const flowColumns = { flow: getTableColumns(flows), client: getTableColumns(clients) };
+
+export function flowIn(row: { flow: Row; client: Client } | undefined): Flow | undefined {
+  const client = row && withSettings(row.client);
+  return client && { ...row.flow, client, params: row.flow.interaction.params };
+}
+
 const byId = db
-  .select({ ...getTableColumns(flows), client: getTableColumns(clients) })
+  .select(flowColumns)
   .from(flows)
   .innerJoin(clients, eq(clients.id, flows.clientId))
   .where(eq(flows.id, sql.placeholder('id')))
@@ -33,9 +41,7 @@ const byId = db
 
 /** Also finds a flow that has expired or finished: it still knows the way back to its app. */
 export async function findFlow(id: unknown): Promise<Flow | undefined> {
-  const [row] = flowId.safeParse(id).success ? await byId.execute({ id }) : [];
-  const client = row && withSettings(row.client);
-  return client && { ...row, client, params: row.interaction.params };
+  return flowId.safeParse(id).success ? flowIn((await byId.execute({ id }))[0]) : undefined;
 }
 
 export const isExpired = (flow: Flow): boolean => flow.expiresAt.getTime() <= Date.now();
@@ -60,8 +66,10 @@ export const flowHolder: Guard<undefined> = {
  * The flow that an API call names. A browser must be the one that began it: otherwise someone could begin a flow, have
  * a victim sign in to it, and resume it as the victim.
  */
-export async function openFlow(kind: Flow['kind'], id: string, headers: HeaderSource): Promise<Flow> {
-  const flow = await findFlow(id);
+export const openFlow = async (kind: Flow['kind'], id: string, headers: HeaderSource): Promise<Flow> =>
+  requireOpen(kind, await findFlow(id), headers);
+
+export function requireOpen(kind: Flow['kind'], flow: Flow | undefined, headers: HeaderSource): Flow {
   const field = `${kind}_challenge`;
   if (flow?.kind !== kind)
     throw new ApiError('not_found', 'unknown', `There is no such ${kind} flow.`, { [field]: 'not_found' });

@@ -59,7 +59,7 @@ export async function answerStep(
 
 export async function deliverAtLogin(headers: HeaderSource, input: z.infer<typeof keyAtLogin>): Promise<void> {
   const flow = await openFlow('login', input.login_challenge, headers);
-  const session = await finishedLogin(headers, flow.id);
+  const session = await finishedLogin(headers, flow);
   if (!(await silentOrder(flow, session))) {
     throw new ApiError('forbidden', 'body', 'This key goes only through the consent page.', { keys_jwe: 'forbidden' });
   }

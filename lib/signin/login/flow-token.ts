@@ -13,7 +13,7 @@ import { bearerToken, type HeaderSource } from '@/lib/platform/http/cookies';
 import { ApiError } from '@/lib/platform/http/errors';
 import { type Guard, refuseCrossSite } from '@/lib/platform/http/guard';
 import { digest, sameSecret, sign } from '@/lib/platform/secrets';
-import { type Flow, findFlow, flowSession, openFlow, ownsFlow } from '@/lib/signin/flows';
+import { type Flow, findFlow, flowSession, ownsFlow, requireOpen } from '@/lib/signin/flows';
 
 /** Derived rather than stored, so that a reloaded page can be given it again. Session tokens have no dot. */
 export const flowToken = ({ id, attempt }: Flow): string => `${id}.${sign('flow-token', id, attempt)}`;
@@ -55,12 +55,12 @@ async function isIdWithCookie(flow: Flow, headers: HeaderSource, token: string):
 /** The session that a login flow led to, for calls that reach the vault before the browser moves on. */
 export async function finishedLogin(
   headers: HeaderSource,
-  flowId: string,
+  named: string | Flow,
   identityId?: string,
 ): Promise<AccountSession> {
   const token = presentedToken(headers);
   if (!token) throw notSignedIn();
-  const flow = await openFlow('login', flowId, headers);
+  const flow = requireOpen('login', typeof named === 'string' ? await findFlow(named) : named, headers);
   if (!isTokenOf(flow, token) && !(await isIdWithCookie(flow, headers, token))) {
     throw token === flow.id ? notSignedIn() : anotherFlow();
   }
@@ -85,6 +85,6 @@ export const passedLogin: Guard<AccountSession> = {
   async check(request) {
     refuseCrossSite(request);
     const flow = await findFlow(presentedToken(request.headers)?.split('.')[0]);
-    return flow ? finishedLogin(request.headers, flow.id) : accountHolder(ACCOUNT_LEVEL).check(request, {});
+    return flow ? finishedLogin(request.headers, flow) : accountHolder(ACCOUNT_LEVEL).check(request, {});
   },
 };

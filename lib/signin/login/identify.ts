@@ -22,8 +22,8 @@ import {
   decide,
   type Login,
   loginFor,
-  loginForAddress,
   mayPresent,
+  openLoginAs,
   openLoginFlow,
   requireLogin,
 } from './state';
@@ -78,8 +78,7 @@ async function firstOffer(login: Login, reset: boolean): Promise<OfferedStep> {
 }
 
 /** The login for an address, whose identity is created if it is new. */
-async function admit(flow: Flow, headers: HeaderSource, email: string): Promise<Login> {
-  const found = await loginForAddress(flow, headers, email);
+async function admit(flow: Flow, headers: HeaderSource, email: string, found: Login | undefined): Promise<Login> {
   await spend(ofNetwork(LOOKUPS, found ?? { knownBrowser: false }));
   if (found?.person.provedAt) return found;
   const { id } = await requireIdentity(email, chooseLocale(flow.params.ui_locales, currentRequest()?.acceptLanguage));
@@ -89,8 +88,8 @@ async function admit(flow: Flow, headers: HeaderSource, email: string): Promise<
 }
 
 export async function identify(headers: HeaderSource, input: z.infer<typeof identifyRequest>): Promise<IdentifyAnswer> {
-  const flow = await openLoginFlow(headers, input.login_challenge);
-  const login = await admit(flow, headers, input.identifier_value);
+  const { flow, claimed } = await openLoginAs(headers, input.login_challenge, input.identifier_value, 'email');
+  const login = await admit(flow, headers, input.identifier_value, claimed);
   const { person } = login;
   const reset = input.password_reset ?? false;
   try {

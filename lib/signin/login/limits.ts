@@ -61,5 +61,9 @@ export const ofNetwork = (limit: Limit, { knownBrowser }: Pick<Login, 'knownBrow
   knownBrowser ? undefined : callerNetwork(),
 ];
 
-export const guess = (limits: Limits, login: Login, attempt: () => void | Promise<void>): Promise<void> =>
-  limitGuesses(allowances(limits, login), attempt, auditLockOut(login.person.id));
+export const guess = (
+  limits: Limits,
+  login: Login,
+  attempt: () => void | Promise<void>,
+  redeemed?: Allowance[],
+): Promise<void> => limitGuesses(allowances(limits, login), attempt, auditLockOut(login.person.id), redeemed);

@@ -8,7 +8,9 @@ import { secondsSince } from '@/lib/platform/config/time';
 import { db } from '@/lib/platform/db';
 import type { HeaderSource } from '@/lib/platform/http/cookies';
 import { ApiError } from '@/lib/platform/http/errors';
-import { type Flow, flowMovedOn, openFlow, ownsFlow } from '@/lib/signin/flows';
+import { clients } from '@/lib/signin/clients/schema';
+import { type Flow, flowColumns, flowIn, flowMovedOn, openFlow, ownsFlow, requireOpen } from '@/lib/signin/flows';
+import { flows } from '@/lib/signin/flows/schema';
 import { type Decision, type Demand, demandOf, nextStep, takes } from './machine';
 import { knownBrowsers } from './schema';
 
@@ -28,58 +30,90 @@ export interface Login {
 
 const { credentialsId, hashParams, passwordVerifier } = accounts;
 
-function loginBy(column: 'id' | 'email') {
-  const claimant = db
+function claimantBy(column: 'id' | 'email') {
+  return db
     .select({
+      ...flowColumns,
       person: personColumns,
       credentials: { credentialsId, hashParams, passwordVerifier },
       seenAt: knownBrowsers.createdAt,
     })
-    .from(identities)
+    .from(flows)
+    .innerJoin(clients, eq(clients.id, flows.clientId))
+    .leftJoin(identities, and(eq(identities[column], sql.placeholder('value')), isEnabled))
     .leftJoin(accounts, eq(accounts.id, identities.accountId))
     .leftJoin(
       knownBrowsers,
-      and(eq(knownBrowsers.identityId, identities.id), eq(knownBrowsers.browserHash, sql.placeholder('browser'))),
+      and(eq(knownBrowsers.identityId, identities.id), eq(knownBrowsers.browserHash, flows.browserHash)),
     )
-    .where(and(eq(identities[column], sql.placeholder('value')), isEnabled))
-    .prepare(`claimant_by_${column}`);
+    .where(eq(flows.id, sql.placeholder('flowId')))
+    .prepare(`flow_with_claimant_by_${column}`);
+}
 
-  return async (flow: Flow, headers: HeaderSource, value: string): Promise<Login | undefined> => {
-    const [row] = await claimant.execute({ value, browser: flow.browserHash });
-    if (!row) return undefined;
-    const { person, credentials, seenAt } = row;
-    return { flow, headers, person, credentials, knownBrowser: seenAt !== null && ownsFlow(flow, headers) };
+const CLAIMANTS = { id: claimantBy('id'), email: claimantBy('email') };
+
+type Row = Awaited<ReturnType<typeof CLAIMANTS.id.execute>>[number];
+
+function loginIn(row: Row | undefined, flow: Flow, headers: HeaderSource): Login | undefined {
+  if (!row?.person?.id) return undefined;
+  const { person, credentials, seenAt } = row;
+  return {
+    flow,
+    headers,
+    person: person as Person,
+    credentials,
+    knownBrowser: seenAt !== null && ownsFlow(flow, headers),
   };
 }
 
 /** The login that this flow would be for an identity, before any session is taken into account. */
-export const loginFor = loginBy('id');
-
-export const loginForAddress = loginBy('email');
-
-/** Undefined until an identity is chosen, and again once its password has changed or it was disabled. */
-export async function currentLogin(flow: Flow, headers: HeaderSource): Promise<Login | undefined> {
-  const login = flow.identityId ? await loginFor(flow, headers, flow.identityId) : undefined;
-  if (!login || (login.credentials?.credentialsId ?? null) !== flow.credentialsId) return undefined;
-  const base = flow.sessionHash && ownsFlow(flow, headers) ? await findSessionByHash(flow.sessionHash) : undefined;
-  return { ...login, base };
+export async function loginFor(flow: Flow, headers: HeaderSource, identityId: string): Promise<Login | undefined> {
+  return loginIn((await CLAIMANTS.id.execute({ flowId: flow.id, value: identityId }))[0], flow, headers);
 }
 
-export async function openLoginFlow(headers: HeaderSource, flowId: string): Promise<Flow> {
-  const flow = await openFlow('login', flowId, headers);
+function requireUnfinished(flow: Flow): Flow {
   if (flow.outcome) throw flowMovedOn(flow);
   return flow;
 }
 
-export async function requireLogin(flow: Flow, headers: HeaderSource, identityId: string): Promise<Login> {
-  const login = await currentLogin(flow, headers);
-  if (login?.person.id !== identityId) {
-    throw new ApiError('forbidden', 'body', 'This flow is not for that identity: call PUT /auth/identities first.', {
-      identity_id: 'forbidden',
-    });
-  }
-  return login;
+export const openLoginFlow = async (headers: HeaderSource, flowId: string): Promise<Flow> =>
+  requireUnfinished(await openFlow('login', flowId, headers));
+
+/** `openLoginFlow` and `loginFor` in one statement. */
+export async function openLoginAs(
+  headers: HeaderSource,
+  flowId: string,
+  value: string,
+  by: keyof typeof CLAIMANTS = 'id',
+): Promise<{ flow: Flow; claimed: Login | undefined }> {
+  const [row] = await CLAIMANTS[by].execute({ flowId, value });
+  const flow = requireUnfinished(requireOpen('login', flowIn(row), headers));
+  return { flow, claimed: loginIn(row, flow, headers) };
 }
+
+/** A login with its session, if the flow has chosen that identity and its password has not changed since. */
+async function ifChosen(login: Login | undefined): Promise<Login | undefined> {
+  if (!login) return undefined;
+  const { flow, headers, person, credentials } = login;
+  if (flow.identityId !== person.id || (credentials?.credentialsId ?? null) !== flow.credentialsId) return undefined;
+  const base = flow.sessionHash && ownsFlow(flow, headers) ? await findSessionByHash(flow.sessionHash) : undefined;
+  return { ...login, base };
+}
+
+/** Undefined until an identity is chosen, and again once its password has changed or it was disabled. */
+export const currentLogin = async (flow: Flow, headers: HeaderSource): Promise<Login | undefined> =>
+  ifChosen(flow.identityId ? await loginFor(flow, headers, flow.identityId) : undefined);
+
+export async function requireChosen(claimed: Login | undefined): Promise<Login> {
+  const login = await ifChosen(claimed);
+  if (login) return login;
+  throw new ApiError('forbidden', 'body', 'This flow is not for that identity: call PUT /auth/identities first.', {
+    identity_id: 'forbidden',
+  });
+}
+
+export const requireLogin = async (flow: Flow, headers: HeaderSource, identityId: string): Promise<Login> =>
+  requireChosen(await loginFor(flow, headers, identityId));
 
 /** Whether the request refuses to be answered from this session, however high its level. */
 export function wantsNewSignIn(params: Flow['params'], session: Session): boolean {

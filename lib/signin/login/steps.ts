@@ -12,7 +12,7 @@ import { markProved } from '@/lib/people/profile/register';
 import type { Proof } from '@/lib/people/sessions/levels';
 import type { HeaderSource } from '@/lib/platform/http/cookies';
 import { ApiError } from '@/lib/platform/http/errors';
-import { giveBack } from '@/lib/platform/limits';
+import { type Allowance, giveBack } from '@/lib/platform/limits';
 import { type FlowChange, flowMovedOn } from '@/lib/signin/flows';
 import { advance, advanceExclusively, type Effects, withChange, withSharedLock } from './advance';
 import { noteWrongFactor } from './alarm';
@@ -21,7 +21,7 @@ import type { Progress } from './finish';
 import { checkFlowToken } from './flow-token';
 import { FACTOR_GUESSES, guess, LOOKUPS, ofNetwork, PASSWORD_GUESSES } from './limits';
 import { spendCeremony } from './offer';
-import { awaitsLink, decide, inheritedProofs, type Login, mayPresent, openLoginFlow, requireLogin } from './state';
+import { awaitsLink, decide, inheritedProofs, type Login, mayPresent, openLoginAs, requireChosen } from './state';
 import type { StepInput } from './wire';
 
 const wrong = (field: string, desc: string): ApiError =>
@@ -33,6 +33,10 @@ export const notOffered = (): ApiError =>
 const proofOf = (step: StepInput): Proof =>
   step.method_name === 'totp' && step.metadata.recovery_code ? 'recovery_code' : step.method_name;
 
+/** The lookup of the address, which a login's first right step gives back. A password does so along with its guess. */
+const lookupOf = (login: Login): Allowance[] =>
+  login.flow.passed.length === 0 && !login.base ? [ofNetwork(LOOKUPS, login)] : [];
+
 /** Throws unless the step is right. It runs outside the transaction, so that a failure still counts. */
 async function verify(login: Login, step: StepInput): Promise<void> {
   const { person, credentials } = login;
@@ -40,9 +44,15 @@ async function verify(login: Login, step: StepInput): Promise<void> {
     case 'emailed_code':
       return checkCode(login, step.metadata.code);
     case 'prehashed_password':
-      return guess(PASSWORD_GUESSES, login, () => {
-        if (!credentials || !isPassword(credentials, step.metadata)) throw wrong('metadata', 'The password is wrong.');
-      });
+      return guess(
+        PASSWORD_GUESSES,
+        login,
+        () => {
+          if (!credentials || !isPassword(credentials, step.metadata))
+            throw wrong('metadata', 'The password is wrong.');
+        },
+        lookupOf(login),
+      );
     case 'totp':
       return guess(FACTOR_GUESSES, login, async () => {
         const { code, recovery_code } = step.metadata;
@@ -109,14 +119,14 @@ export async function performStep(
   step: StepInput,
   effects: Effects,
 ): Promise<Progress> {
-  const flow = await openLoginFlow(headers, flowId);
+  const { flow, claimed } = await openLoginAs(headers, flowId, step.identity_id);
   checkFlowToken(flow, headers);
-  const login = await requireLogin(flow, headers, step.identity_id);
+  const login = await requireChosen(claimed);
   const proof = proofOf(step);
   if (!mayPresent(login, proof)) throw notOffered();
 
   await verify(login, step).catch(countFailure);
-  if (flow.passed.length === 0 && !login.base) await giveBack(ofNetwork(LOOKUPS, login));
+  if (step.method_name !== 'prehashed_password') await giveBack(...lookupOf(login));
   if (step.method_name === 'emailed_code' && !login.person.provedAt) await markProved(login.person.id);
   if (!storesVault(step)) return advance(login, await withProofs(login, [proof], effects), effects);
 

@@ -1,11 +1,21 @@
+import { and, eq, sql } from 'drizzle-orm';
 import type Provider from 'oidc-provider';
 import type { KoaContextWithOIDC } from 'oidc-provider';
-import type { Session } from '@/lib/people/sessions';
-import { browserSession } from '@/lib/people/sessions/cookies';
+import { identities } from '@/lib/people/identities/schema';
+import { findSession, hasToken, isOfSession, type Session, sessionColumns, sessionIn } from '@/lib/people/sessions';
+import { browserSession, sessionToken } from '@/lib/people/sessions/cookies';
 import { REUSED_SESSION_AMR } from '@/lib/people/sessions/levels';
+import { sessions } from '@/lib/people/sessions/schema';
 import { epochSeconds } from '@/lib/platform/config/time';
-import { findFlow, flowSession } from '@/lib/signin/flows';
+import { db } from '@/lib/platform/db';
+import { digest } from '@/lib/platform/secrets';
+import { isClientId } from '@/lib/signin/clients';
+import { clients } from '@/lib/signin/clients/schema';
+import { consents } from '@/lib/signin/consent/schema';
+import { consentColumns, consentIn } from '@/lib/signin/consent/store';
+import { flowColumns, flowId, flowIn, flowSession } from '@/lib/signin/flows';
 import { restarted } from '@/lib/signin/flows/restart';
+import { flows } from '@/lib/signin/flows/schema';
 import { formStateOf } from './pages';
 import { headersOf, memo } from './request';
 
@@ -13,15 +23,56 @@ import { headersOf, memo } from './request';
 const STATELESS_ROUTES = new Set(['authorization', 'resume']);
 const DEVICE_ROUTES = new Set(['code_verification', 'device_resume']);
 
+// The engine asks for the session first. The same statement brings the app and the consent that it will ask for next.
+const isConsent = and(eq(consents.clientId, clients.id), eq(consents.identityId, sessions.identityId));
+
+const atAuthorization = db
+  .select({ ...sessionColumns, ...consentColumns })
+  .from(sessions)
+  .innerJoin(identities, isOfSession)
+  .leftJoin(clients, eq(clients.id, sql.placeholder('clientId')))
+  .leftJoin(consents, isConsent)
+  .where(hasToken(sql.placeholder('tokenHash')))
+  .prepare('session_with_consent');
+
+const atResume = db
+  .select({ ...flowColumns, ...sessionColumns, ...consentColumns })
+  .from(flows)
+  .innerJoin(clients, eq(clients.id, flows.clientId))
+  .leftJoin(sessions, and(hasToken(flows.sessionHash), eq(sessions.identityId, flows.identityId)))
+  .leftJoin(identities, isOfSession)
+  .leftJoin(consents, isConsent)
+  .where(eq(flows.id, sql.placeholder('id')))
+  .prepare('flow_with_session');
+
+async function authorizingSession(ctx: KoaContextWithOIDC): Promise<Session | undefined> {
+  const [token, clientId] = [sessionToken(headersOf(ctx)), ctx.query.client_id];
+  if (!token || ctx.method !== 'GET' || typeof clientId !== 'string' || !isClientId(clientId))
+    return findSession(token);
+  const [row] = await atAuthorization.execute({ tokenHash: digest(token), clientId });
+  const session = await sessionIn(row);
+  if (session) Object.assign(memo(), { clientId }, consentIn(row));
+  return session;
+}
+
+async function resumingSession(ctx: KoaContextWithOIDC): Promise<Session | undefined> {
+  // The engine resumes the flow that this cookie names, whatever the path says, so the session must come from it too.
+  const id = flowId.safeParse(ctx.cookies.get('_interaction_resume', { signed: true })).data;
+  const [row] = id ? await atResume.execute({ id }) : [];
+  const named = flowIn(row);
+  const flow = named && (await restarted(named, ctx.query.restart));
+  Object.assign(memo(), { flow, client: flow?.client });
+  if (!flow?.outcome) return undefined;
+  const own = await sessionIn(row);
+  if (own) memo().granted = consentIn(row).granted;
+  return own ?? flowSession(flow, headersOf(ctx));
+}
+
 async function sessionOf(ctx: KoaContextWithOIDC): Promise<Session | undefined> {
   // The confirmation's way to connect a device as someone else.
   if (ctx.oidc.route === 'code_verification' && ctx.query.restart) return undefined;
-  if (!ctx.oidc.route.endsWith('resume')) return browserSession(headersOf(ctx));
-  // The engine resumes the flow that this cookie names, whatever the path says, so the session must come from it too.
-  const named = await findFlow(ctx.cookies.get('_interaction_resume', { signed: true }));
-  const flow = named && (await restarted(named, ctx.query.restart));
-  Object.assign(memo(), { flow, client: flow?.client });
-  return flow?.outcome ? flowSession(flow, headersOf(ctx)) : undefined;
+  if (ctx.oidc.route.endsWith('resume')) return resumingSession(ctx);
+  return ctx.oidc.route === 'authorization' ? authorizingSession(ctx) : browserSession(headersOf(ctx));
 }
 
 /**
