@@ -80,7 +80,7 @@ async function daysPass(_actor, world) {
 
 /** Without a session on the owner's account, tries each entry until one gives them that. */
 async function getIn(thief, world) {
-  for (const enter of [() => thief.session(), ...ENTRIES.toReversed()]) {
+  for (const enter of [() => thief.session(), ...ENTRIES]) {
     const session = await enter(thief, world);
     if (session?.accountId === world.accountId && worked(await session.api.get('/sessions'))) return true;
   }
@@ -123,7 +123,11 @@ function kindsInTable() {
 export const kindsWithoutMoves = () =>
   kindsInTable().filter((kind) => !Object.keys(BY_WAY_IN[kind]?.thief ?? {}).length);
 
-export const ENTRIES = rows.flatMap(({ entries = {} }) => Object.values(entries));
+/** Resets come last, since one that loses the keys starts a hold. */
+export const ENTRIES = rows
+  .flatMap(({ entries = {} }) => Object.entries(entries))
+  .toSorted(([one], [other]) => one.startsWith('reset') - other.startsWith('reset'))
+  .map(([, enter]) => enter);
 
 /** By a name such as `thief.reset`. */
 export const MOVES = Object.fromEntries(
