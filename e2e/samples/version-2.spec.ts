@@ -1,4 +1,3 @@
-import { createPrivateKey } from 'node:crypto';
 import { parseRecoveryKey } from '../../lib/vault/recovery-key';
 import { openStored } from '../../lib/vault/stored';
 import { proofOf } from '../../lib/vault/vault';
@@ -31,8 +30,8 @@ import { restoreDump, secretsOf, test, unpackFolder } from './index';
 const { people, notes, provider: registered } = secretsOf('version-2');
 
 function withPasskey(keyward, person) {
-  const keys = { privateKey: createPrivateKey({ key: person.passkey.jwk, format: 'jwk' }) };
-  return { ...person, key: Object.assign(new SoftKey(keyward.url), { id: person.passkey.id, keys, synced: true }) };
+  const { id, jwk } = person.passkey;
+  return { ...person, key: Object.assign(new SoftKey(keyward.url), { id, jwk, synced: true }) };
 }
 
 /** With each of the password, the recovery key and the passkey that the person has. Returns the vault. */
