@@ -217,7 +217,8 @@ export async function checkTheft(keyward, options) {
     provider.server.unref();
     await provider.register(keyward, '--groups-claim', 'groups');
   }
-  const played = new Set();
+  // This one is there to be refused.
+  const played = new Set(['thief.overwriteNextVault']);
   const property = fc.property(story, async (told) => {
     await play({ keyward, app, television, providers, admin: await asAdmin() }, told, played);
   });
