@@ -5,7 +5,7 @@ import { getLocale } from 'next-intl/server';
 import type { ReactNode } from 'react';
 import { settings } from '@/lib/platform/config';
 import { accentStyles } from '@/lib/platform/config/accent';
-import { directionOf } from '@/lib/platform/i18n/locales';
+import { isRightToLeft } from '@/lib/platform/i18n/locales';
 import { Messages } from './ui/messages';
 import './ui/styles/base.css';
 import './ui/styles/controls.css';
@@ -30,7 +30,7 @@ export default async function RootLayout({ children }: { children: ReactNode }):
   const [locale, { accentColour }] = [await getLocale(), settings()];
   const nonce = (await headers()).get('content-security-policy')?.match(/'nonce-([^']+)'/)?.[1];
   return (
-    <html lang={locale} dir={directionOf(locale)}>
+    <html lang={locale} dir={isRightToLeft(locale) ? 'rtl' : undefined}>
       <body>
         {accentColour && <style nonce={nonce}>{accentStyles(accentColour)}</style>}
         <Messages>{children}</Messages>

@@ -8,17 +8,19 @@ import { signInPath } from '@/lib/signin/clients/sign-in-url';
 interface ConfirmItIsYouProps {
   session: Session;
   returnTo: string;
+  /** Where a page has two of these. */
+  label?: string;
   children: ReactNode;
 }
 
 /** Asks for the sign-in that a sensitive form needs before showing it, so that nobody fills it in twice. */
-export async function ConfirmItIsYou({ session, returnTo, children }: ConfirmItIsYouProps): Promise<ReactNode> {
+export async function ConfirmItIsYou({ session, returnTo, label, children }: ConfirmItIsYouProps): Promise<ReactNode> {
   const missing = shortfall(session, SENSITIVE);
   if (!missing) return children;
   const t = await getTranslations('account');
   return (
     <div className="actions">
-      <LinkButton href={signInPath({ returnTo, ...missing })}>{t('confirmItIsYou')}</LinkButton>
+      <LinkButton href={signInPath({ returnTo, ...missing })}>{label ?? t('confirmItIsYou')}</LinkButton>
     </div>
   );
 }

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { readMessageFolder } from './folder';
 import { catalogueOf, english, translator } from './index';
-import { chooseLocale, directionOf, operatorMessages } from './locales';
+import { chooseLocale, isRightToLeft, operatorMessages } from './locales';
 
 function read(files) {
   const folder = mkdtempSync(join(tmpdir(), 'keyward-messages-'));
@@ -75,10 +75,10 @@ test('a region falls back to its language, and that to English as the operator h
   for (const [locale, texts] of read(files).messages) operatorMessages.set(locale, texts);
   expect(['fr-ca', 'fr-BE', 'he-IL'].map((wish) => chooseLocale(wish))).toEqual(['fr-CA', 'fr', 'he']);
   expect(catalogueOf('fr-CA').account).toMatchObject({ signOut: 'Quitter', title: catalogueOf('fr').account.title });
-  expect([catalogueOf('he').account.title, directionOf('he'), directionOf('fr-CA')]).toEqual([
+  expect([catalogueOf('he').account.title, isRightToLeft('he'), isRightToLeft('fr-CA')]).toEqual([
     'My space',
-    'rtl',
-    'ltr',
+    true,
+    false,
   ]);
   expect(translator('he')(BODY, { before: 'a', address: 'b' })).toBe('a ← b');
 });

@@ -41,7 +41,7 @@ function preferences(list: string): string[] {
     .map(({ tag }) => tag);
 }
 
-export function directionOf(locale: Locale): 'ltr' | 'rtl' {
+export function isRightToLeft(locale: Locale): boolean {
   const parsed = new Intl.Locale(locale) as Intl.Locale & { getTextInfo(): { direction?: 'ltr' | 'rtl' } };
-  return parsed.getTextInfo().direction ?? 'ltr';
+  return parsed.getTextInfo().direction === 'rtl';
 }

@@ -1,5 +1,5 @@
 import { shadesOf } from '@/lib/platform/config/accent';
-import { directionOf, type Locale } from '@/lib/platform/i18n/locales';
+import { isRightToLeft, type Locale } from '@/lib/platform/i18n/locales';
 import type { Priority } from './schema';
 
 /** A message as plain text in parts. Nothing in it is markup. */
@@ -32,7 +32,7 @@ export function renderHtml(
 ): string {
   const button = `display:inline-block;padding:10px 18px;border-radius:8px;background:${shadesOf(accent).light.fill};color:#fff`;
   return [
-    `<!doctype html><html lang="${locale}" dir="${directionOf(locale)}"><meta charset="utf-8"><meta name="viewport" content="width=device-width">`,
+    `<!doctype html><html lang="${locale}"${isRightToLeft(locale) ? ' dir="rtl"' : ''}><meta charset="utf-8"><meta name="viewport" content="width=device-width">`,
     `<title>${escapeHtml(subject)}</title>`,
     '<body style="margin:0;padding:24px;background:#f4f5f8;color:#161a23;font:16px/1.5 system-ui,sans-serif">',
     '<div style="max-width:480px;margin:auto;padding:28px 28px 12px;border-radius:12px;background:#fff">',

@@ -29,7 +29,7 @@ export async function ChangeAddress({ session, returnTo }: { session: Session; r
       ) : (
         <>
           <Notice tone="warning">{t('warning')}</Notice>
-          <ConfirmItIsYou session={session} returnTo={returnTo}>
+          <ConfirmItIsYou session={session} returnTo={returnTo} label={t('confirm')}>
             {offers.map(({ identifier_value: address, provider }) => (
               <ul key={provider} className="rows">
                 <Row title={asWritten(address)} detail={t('offered', { provider: isolate(provider) })}>
