@@ -64,6 +64,11 @@ test('Chromium, this browser and Node judge entries alike, and read each other',
   };
   // One key or signature in 256 begins with a zero byte, which some libraries drop.
   const ordinary = Array.from({ length: 1000 }, () => book.createEntry('admin', book.keysOf()));
+  // Half of all 32 bytes are no point of the curve, as a key or as an R.
+  const random = Array.from({ length: 200 }, (_, at) => {
+    const sign = () => book.text(Buffer.concat([book.bytes(book.rubbish(63)), Buffer.of(0)]));
+    return book.createEntry('admin', { ...book.keysOf(), sign, ...(at % 2 && { signing_key: book.rubbish(32) }) });
+  });
   const twisted = {
     ...book.member('twisted', 'reader', book.keysOf()),
     encryption_key: book.text(Buffer.alloc(32).fill(2, 0, 1)),
@@ -85,6 +90,7 @@ test('Chromium, this browser and Node judge entries alike, and read each other',
     const judged = (some) => browser.evaluate((list) => window.judge(list), some);
     const refused = sample.refused_first_entries;
     expect(await judged(refused.map(({ entry }) => entry))).toEqual(refused.map(({ reason }) => reason));
+    expect(await judged(random)).toEqual(random.map(() => 'bad_signature'));
     for (let at = 0; at < ordinary.length; at += 200) {
       expect(await judged(ordinary.slice(at, at + 200))).toEqual(ordinary.slice(at, at + 200).map(book.hashOf));
     }

@@ -548,6 +548,18 @@ describe('a writer who seals rubbish', () => {
     expect(await read(reader.team, hidden)).toBe('hidden');
   });
 
+  test('is named for a seal whose point is of small order, or not canonical', async () => {
+    const { id, writer, reader, forge, logs } = await createTeam();
+    for (const fill of [0, 255]) {
+      const [key, [keys]] = [randomBytes(32), writer.keys];
+      const seals = Array(3).fill(book.text(Buffer.alloc(80, fill)));
+      forge(id, 'writer', keys, (...args) => ({ ...epochBy(keys, key)(...args), seals }));
+      const header = { space: id, head: book.hashOf(logs.get(id).at(-1)), from: 'writer', context: 'note' };
+      const error = await failure(read(reader.team, book.recordOf(key, keys, header, 'x')));
+      expect(error).toMatchObject({ code: 'bad_seal', author: 'writer' });
+    }
+  });
+
   test('cannot give one member another key than the rest', async () => {
     const { id, admin, writer, forge, kinds } = await createTeam();
     const epoch = epochBy(writer.keys[0], randomBytes(32));
