@@ -127,7 +127,7 @@ const replacing = (who, screens) => ({
     async 'Save your new recovery key'(page, person) {
       await page.getByLabel('I have saved my recovery key').check();
       await press(page, 'Continue');
-      person.password = person.nextPassword;
+      Object.assign(person, { password: person.nextPassword, recoveryKey: person.written });
     },
   },
   isEnd: ({ title }) => title === 'Your keys were replaced',

@@ -6,7 +6,7 @@ import { getAccount } from '@/lib/people/accounts';
 import { normaliseEmail } from '@/lib/people/identities/email';
 import { avatarUrl, peersOf } from '@/lib/people/identities/person';
 import { findSessionByHash, type Session } from '@/lib/people/sessions';
-import type { Proof } from '@/lib/people/sessions/levels';
+import { hasNewVault } from '@/lib/people/sessions/levels';
 import { settings } from '@/lib/platform/config';
 import { currentRequest } from '@/lib/platform/http/context';
 import type { HeaderSource } from '@/lib/platform/http/cookies';
@@ -20,7 +20,7 @@ import { describeStep } from '@/lib/signin/login/offer';
 import { awaitsLink, currentLogin, decide, wantsNewSignIn } from '@/lib/signin/login/state';
 import type { OfferedStep } from '@/lib/signin/login/wire';
 import { listUpstreams } from '@/lib/signin/upstream/providers';
-import { FRAGMENTS } from './reducer';
+import { LOST_FRAGMENT } from './reducer';
 
 export interface Who {
   email: string;
@@ -109,8 +109,6 @@ async function stepUnderway(flow: Flow, headers: HeaderSource): Promise<Opening[
   };
 }
 
-const madeKeys = (proofs: Proof[]): boolean => proofs.includes('account_creation') || proofs.includes('reset_password');
-
 /** What a reload finds of a flow that has signed this session in. Undefined if the browser only has to go on. */
 export async function finishedOf(
   { passed, upstreamWord, interaction }: Flow,
@@ -122,7 +120,7 @@ export async function finishedOf(
   // Only the browser knows whether it was showing a recovery key.
   const lacksKey = accountId !== null && (await lacksRecoveryKey(accountId));
   if (!offersPassword && !passkeyLost && !lacksKey) return undefined;
-  const hasNewKeys = lacksKey && madeKeys(proofs);
+  const hasNewKeys = lacksKey && hasNewVault(proofs);
   return {
     destination: interaction.returnTo,
     identityId: person.id,
@@ -146,7 +144,7 @@ async function lacksRecoveryKey(accountId: string): Promise<boolean> {
 export async function afterLostAnswer(flow: Flow): Promise<string | undefined> {
   const session = flow.sessionHash && (await findSessionByHash(flow.sessionHash));
   if (!session) return undefined;
-  return restartUrl(flow, 'again', session.person.email) + FRAGMENTS[madeKeys(flow.passed) ? 'lostWithKeys' : 'lost'];
+  return restartUrl(flow, 'again', session.person.email) + LOST_FRAGMENT;
 }
 
 export async function openingOf(flow: Flow, session: Session | undefined, headers: HeaderSource): Promise<Opening> {

@@ -81,7 +81,7 @@ test('new keys are offered a recovery key: at once, after a reload, and after a 
     passed('ann', 'account_creation', undefined, { vault: 'new' }),
   ];
   const again = [
-    arrived('#lost-with-keys'),
+    arrived('#lost'),
     identified('ann', 'prehashed_password'),
     passed('ann', 'prehashed_password', undefined, { password: 'hers' }),
   ];
@@ -90,7 +90,7 @@ test('new keys are offered a recovery key: at once, after a reload, and after a 
     [[arrived()], { finished: { ...FINISHED, hasNewKeys: true } }],
     [again, { hint: 'ann@example.com' }],
   ]) {
-    expect(play([...events, settled()], opening).scene.name).toBe('offer-recovery-key');
+    expect(play([...events, settled({ vault: 'open' })], opening).scene.name).toBe('offer-recovery-key');
     expect(play([...events, settled({}, RECOVERY_WRAP)], opening).task.name).toBe('leave');
   }
 });
@@ -125,7 +125,7 @@ const flag = fc.boolean();
 
 /** Any event at any time, as answers that are late and buttons pressed twice would bring. A secret names its owner. */
 const anyEvent = fc.oneof(
-  fc.constantFrom('', '#reset', '#lost', '#lost-with-keys').map(arrived),
+  fc.constantFrom('', '#reset', '#lost').map(arrived),
   fc.record({ type: fc.constant('moved'), address: fc.constantFrom(undefined, 'ann@example.com') }),
   fc.constant({ type: 'change-address', typed: '' }),
   fc.tuple(person, method, flag).map(([id, step, reset]) => identified(id, step, { reset })),

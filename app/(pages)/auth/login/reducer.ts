@@ -8,15 +8,8 @@ import type { Vault } from '@/lib/vault/vault';
 import type { Secrets, Settled } from './after-sign-in';
 import type { Choice, Opening, Who } from './opening';
 
-/** Browsers carry a fragment through redirects, so one can tell the login page why it was opened. */
-export const FRAGMENTS = {
-  /** Begins a reset for whoever is signed in. */
-  reset: RESET_FRAGMENT,
-  /** The answer that would have signed this browser in was lost. */
-  lost: '#lost',
-  /** The same, and that step had made keys which have no recovery key yet. */
-  lostWithKeys: '#lost-with-keys',
-} as const;
+/** Says that the answer which would have signed this browser in was lost. Browsers carry a fragment through redirects. */
+export const LOST_FRAGMENT = '#lost';
 
 export type StepScene = { name: 'step'; who: Who; step: OfferedStep; resendIn?: number; justAsked?: boolean };
 
@@ -105,18 +98,18 @@ export function initialState(opening: Opening): LoginState {
 /** A GET must send no mail, so whatever needs no question is begun from here and not while rendering. */
 function arrive({ choices, chosen }: Opening, state: LoginState, fragment: string): LoginState {
   const { scene } = state;
-  const isRepeat = fragment === FRAGMENTS.lost || fragment === FRAGMENTS.lostWithKeys;
-  const next = { ...state, isRepeat, hasNewKeys: fragment === FRAGMENTS.lostWithKeys };
-  const reset = fragment === FRAGMENTS.reset;
+  const reset = fragment === RESET_FRAGMENT;
   const identify = (email: string): LoginState => ({
-    ...next,
+    ...state,
     scene: { name: 'continuing', email },
     task: { name: 'identify', email, reset },
   });
   if (scene.name === 'continuing' && chosen)
-    return reset ? identify(chosen.email) : { ...next, task: { name: 'continue', choice: chosen } };
-  if (scene.name !== 'address' || !scene.typed) return next;
-  return isRepeat || (reset && choices.some(({ email }) => email === scene.typed)) ? identify(scene.typed) : next;
+    return reset ? identify(chosen.email) : { ...state, task: { name: 'continue', choice: chosen } };
+  if (scene.name !== 'address' || !scene.typed) return state;
+  return state.isRepeat || (reset && choices.some(({ email }) => email === scene.typed))
+    ? identify(scene.typed)
+    : state;
 }
 
 const leave = (state: LoginState): LoginState => ({ ...state, task: { name: 'leave', to: state.destination ?? '' } });
@@ -162,7 +155,9 @@ function settle({ wantsKey }: Opening, before: LoginState, result: Settled | und
   const show = (scene: Scene): LoginState => ({ ...state, scene });
 
   const hasRecoveryKey = locked ? locked.wraps.some(({ credential_id }) => credential_id === null) : kept;
-  if ((fresh || state.hasNewKeys || keyIsPending) && !hasRecoveryKey)
+  // The step whose answer was lost may have made the keys.
+  const mayBeNew = fresh || state.hasNewKeys || (state.isRepeat && vault);
+  if ((mayBeNew || keyIsPending) && !hasRecoveryKey)
     return show({ name: 'offer-recovery-key', holder, vault: fresh ?? vault });
   if (keyIsVoid) return show({ name: 'void-key' });
   // The consent page could ask as well, but only this one still has the PRF output to wrap the key with.
@@ -217,6 +212,7 @@ function afterSignIn(opening: Opening, state: LoginState, event: LoginEvent): Lo
 }
 
 export function reduce(opening: Opening, before: LoginState, event: LoginEvent): LoginState {
-  const state = { ...before, task: undefined };
+  const isRepeat = event.type === 'arrived' ? event.fragment === LOST_FRAGMENT : before.isRepeat;
+  const state = { ...before, isRepeat, task: undefined };
   return (state.destination ? afterSignIn : beforeSignIn)(opening, state, event);
 }
