@@ -95,7 +95,7 @@ export const HABITS = {
     typeCode(page, 'Authenticator code', await nextTotp(person.keyward, person)),
   'Use your passkey': (page, { passkeyIsLost }) =>
     press(page, passkeyIsLost ? 'I have lost my passkey' : 'Sign in with your passkey'),
-  'Enter your recovery key': typeRecoveryKey,
+  'Enter your recovery key': (page, person) => typeRecoveryKey(page, person),
   'You are back in': (page) => press(page, 'Continue'),
   'Keep your data': (page, person) =>
     person.recoveryKey ? typeRecoveryKey(page, person) : press(page, 'I do not have it'),
