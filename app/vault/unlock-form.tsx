@@ -22,13 +22,13 @@ import { useTrust } from './use-trust';
 
 const OtherDevice = lazy(() => import('./other-device'));
 
-export interface Holder {
+export interface VaultOwner {
   accountId: string;
   email: string;
 }
 
 interface UnlockProps {
-  holder: Holder;
+  holder: VaultOwner;
   locked: LockedVault;
   opened(vault: OpenVault): unknown;
 }

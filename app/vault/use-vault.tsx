@@ -7,10 +7,10 @@ import { isBareKeyring } from '@/lib/vault/stored';
 import { ForgotLink } from './forgot-link';
 import type { LockedVault, OpenVault } from './store';
 import { fetchLocked, openFromThisBrowser } from './store';
-import { type Holder, UnlockForm } from './unlock-form';
+import { UnlockForm, type VaultOwner } from './unlock-form';
 
 /** `open` gives the vault, asking in `dialog` if it must, or nothing if the person declines. */
-export function useVault(holder: Holder): { open(): Promise<OpenVault | undefined>; dialog: ReactNode } {
+export function useVault(holder: VaultOwner): { open(): Promise<OpenVault | undefined>; dialog: ReactNode } {
   const t = useTranslations();
   const [asking, setAsking] = useState<{ locked: LockedVault; settle(vault?: OpenVault): void }>();
   const open = async (): Promise<OpenVault | undefined> => {

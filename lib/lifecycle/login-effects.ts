@@ -5,14 +5,18 @@ import type { Person } from '@/lib/people/identities/person';
 import { announce } from '@/lib/people/notifications/announce';
 import { isUpstreamAddress } from '@/lib/people/profile/register';
 import { isInPerson } from '@/lib/people/sessions/levels';
-import type { Word } from '@/lib/people/upstreams/schema';
+import type { UpstreamAssertion } from '@/lib/people/upstreams/schema';
 import type { Effects } from '@/lib/signin/login/advance';
-import { linkIsCurrent, updateLink, upstreamOf } from '@/lib/signin/upstream/links';
+import { ownsAddress } from '@/lib/signin/upstream/assertion';
+import { isUpstreamLinkCurrent, updateUpstreamLink, upstreamOf } from '@/lib/signin/upstream/links';
 import { proofFrom, type Upstream } from '@/lib/signin/upstream/providers';
-import { ownsAddress } from '@/lib/signin/upstream/word';
 
 /** Another address that the provider has proved, and may speak for. */
-async function newAddress(person: Person, upstream: Upstream, { email, emailProved }: Word): Promise<string | null> {
+async function newAddress(
+  person: Person,
+  upstream: Upstream,
+  { email, emailProved }: UpstreamAssertion,
+): Promise<string | null> {
   if (!email || !emailProved || email === person.email) return null;
   return ownsAddress(upstream, email) || !(await isUpstreamAddress(email)) ? email : null;
 }
@@ -27,22 +31,22 @@ const movesAddress = (person: Person, upstream: Upstream): boolean =>
 export const LOGIN_EFFECTS: Effects = {
   reset: resetPassword,
 
-  worthOf: async (word) => proofFrom(await upstreamOf(word)),
+  worthOf: async (assertion) => proofFrom(await upstreamOf(assertion)),
 
-  async wouldChange(person, word) {
-    const upstream = await upstreamOf(word);
-    const email = await newAddress(person, upstream, word);
+  async wouldChange(person, assertion) {
+    const upstream = await upstreamOf(assertion);
+    const email = await newAddress(person, upstream, assertion);
     if (email && movesAddress(person, upstream)) return true;
-    return !(await linkIsCurrent(person, upstream, word, email));
+    return !(await isUpstreamLinkCurrent(person, upstream, assertion, email));
   },
 
-  async follow(person, word, flow) {
-    const upstream = await upstreamOf(word);
-    const email = await newAddress(person, upstream, word);
+  async follow(person, assertion, flow) {
+    const upstream = await upstreamOf(assertion);
+    const email = await newAddress(person, upstream, assertion);
     const moves = movesAddress(person, upstream);
     // Someone may have signed up at a newcomer's address while this login was open.
-    const mayLink = word.newLink === true && (!person.provedAt || isInPerson(flow.passed));
-    await updateLink(person, upstream, word, { mayLink, offeredEmail: moves ? null : email });
+    const mayLink = assertion.newLink === true && (!person.provedAt || isInPerson(flow.passed));
+    await updateUpstreamLink(person, upstream, assertion, { mayLink, offeredEmail: moves ? null : email });
     if (email && moves && (await mayFollow(person, email)) && (await moveAddress(person, email, flow.id)))
       await announce(person, 'upstream.address_changed', { details: { address: email, provider: upstream.name } });
   },

@@ -31,7 +31,7 @@ export interface Row extends Newcomer {
 export type Departure = Pick<Row, 'where' | 'position'> & Partial<Pick<Row, 'email' | 'oldId' | 'sub'>>;
 
 /** A row that waits until the whole export has been read. */
-interface Held {
+interface WaitingRow {
   person: Newcomer;
   position: number;
   evidence: Evidence;
@@ -79,11 +79,11 @@ export class Worksheet {
     this.#database.exec(SCHEMA);
   }
 
-  hold(row: Held): void {
+  hold(row: WaitingRow): void {
     this.#statements.run`insert into held values (${JSON.stringify(row)})`;
   }
 
-  *held(): Generator<Held> {
+  *held(): Generator<WaitingRow> {
     for (const { json } of this.#statements.iterate`select json from held order by rowid`)
       yield JSON.parse(String(json));
   }

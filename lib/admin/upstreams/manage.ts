@@ -16,7 +16,7 @@ import { db, transaction } from '@/lib/platform/db';
 import { markException } from '@/lib/platform/db/mark';
 import { seal } from '@/lib/platform/secrets';
 import { deleteSignIns } from '@/lib/signin/upstream/end';
-import { dropLink, listLinks, replaceGroups } from '@/lib/signin/upstream/links';
+import { dropUpstreamLink, listUpstreamLinks, replaceGroups } from '@/lib/signin/upstream/links';
 import { findUpstream, type Upstream } from '@/lib/signin/upstream/providers';
 import { syncAccounts } from '@/lib/sync/key-server/schema';
 import { type NewUpstream, type UpstreamChange, viewUpstream } from './wire';
@@ -181,7 +181,7 @@ export async function removeUpstream(id: string, force: boolean): Promise<number
 }
 
 async function unlink(person: Locked<Owner>, { issuer, name }: { issuer: string; name: string }): Promise<void> {
-  await dropLink(person, issuer);
+  await dropUpstreamLink(person, issuer);
   await announce(person, 'upstream.unlinked', { actor, details: { provider: name } });
 }
 
@@ -207,7 +207,7 @@ export async function relinkUpstream(
 export function unlinkUpstream(reference: string, id: string | undefined): Promise<string[]> {
   return changing(reference, async (member) => {
     const chosen = id === undefined ? undefined : (await getUpstream(id)).issuer;
-    const links = (await listLinks({ id: member.id, accountId: null })).filter(
+    const links = (await listUpstreamLinks({ id: member.id, accountId: null })).filter(
       ({ issuer }) => issuer === (chosen ?? issuer),
     );
     if (links.length === 0) throw new OperatorError(`${member.email} is not linked to ${id ?? 'any provider'}.`);

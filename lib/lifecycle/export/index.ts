@@ -22,7 +22,7 @@ import { type Batches, checkedAtEnd } from '@/lib/platform/http/json-stream';
 import { type Limit, spend } from '@/lib/platform/limits';
 import { appsHoldingKeys } from '@/lib/signin/delivery';
 import { entriesOf } from '@/lib/signin/directory';
-import { listLinks } from '@/lib/signin/upstream/links';
+import { listUpstreamLinks } from '@/lib/signin/upstream/links';
 import { exportChallengeData } from '@/lib/sync/challenge/owner';
 import { listSyncAccounts } from '@/lib/sync/key-server/owner';
 import { listActivity } from './activity';
@@ -79,7 +79,7 @@ async function exportIdentity(identity: Identity): Promise<object> {
     mfa_method: identity.mfaMethod,
     totp_enrolled: (await enrolled(id)).totp > 0,
     webauthn_credentials: await listCredentials({ id, accountId: null }),
-    upstream_links: (await listLinks({ id, accountId: null })).map(({ issuer, subject, createdAt }) => ({
+    upstream_links: (await listUpstreamLinks({ id, accountId: null })).map(({ issuer, subject, createdAt }) => ({
       issuer,
       sub: subject,
       created_at: createdAt,

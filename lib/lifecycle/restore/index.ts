@@ -25,7 +25,7 @@ import { replaceGroups } from '@/lib/signin/upstream/links';
 import { endSyncAccess } from '@/lib/sync/key-server/owner';
 import { retainSyncAccount } from '@/lib/sync/key-server/retention';
 import { syncAccounts } from '@/lib/sync/key-server/schema';
-import { compare, standingOf } from './report';
+import { compare, snapshotOf } from './report';
 
 /** Where a row lives on, as after an unlinking, these columns go back to what they were. All else stays as it is now. */
 const REPLACED: Record<string, string[]> = {
@@ -220,7 +220,7 @@ async function restorePerson(restore: Restore, owner: Locked<Owner>): Promise<vo
   await displaceOthers(restore);
   const [survivor] = isHolder(owner) ? await peersOf(owner) : [];
   const live = survivor && (await rereadPerson(under(locked, survivor)));
-  const before = live && (await standingOf(live));
+  const before = live && (await snapshotOf(live));
   if (live && isHolder(live)) await clearAccount(restore, live);
   for (const id of idsIn(label)) await clearWaysIn(alone(owner, id));
   await putAllBack(restore);
@@ -239,7 +239,7 @@ async function restorePerson(restore: Restore, owner: Locked<Owner>): Promise<vo
     .returning();
   notes.push(...staying.map(({ email }) => `Keeps ${email}, which was linked since.`));
   if (!before) return;
-  const { notes: changes, weakens } = compare(before, await standingOf(restored));
+  const { notes: changes, weakens } = compare(before, await snapshotOf(restored));
   notes.push(...changes);
   if (weakens && !force)
     throw needsForce(['This would weaken the account.', ...notes, 'Repeat with --force.'].join('\n'));

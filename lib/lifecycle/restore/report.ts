@@ -3,12 +3,12 @@
 import { KINDS, type Kind, listWaysIn, rowOf, type WayIn } from '@/lib/lifecycle/ways-in/table';
 import type { Person } from '@/lib/people/identities/person';
 
-export interface Standing {
+export interface Snapshot {
   ways: WayIn[];
   secondStep: boolean;
 }
 
-export const standingOf = async (person: Person): Promise<Standing> => ({
+export const snapshotOf = async (person: Person): Promise<Snapshot> => ({
   ways: await listWaysIn(person, KINDS),
   secondStep: person.factors.required !== 'disabled',
 });
@@ -33,7 +33,7 @@ export interface Comparison {
 }
 
 /** For an account that lives on. */
-export function compare(before: Standing, after: Standing): Comparison {
+export function compare(before: Snapshot, after: Snapshot): Comparison {
   const [removed, added] = [lacking(before.ways, after.ways), lacking(after.ways, before.ways)];
   const turnedOff = before.secondStep && !after.secondStep;
   const notes = [

@@ -15,7 +15,7 @@ import type { Session } from '@/lib/people/sessions';
 import { upstreamLinks, upstreamSignIns, upstreams } from '@/lib/people/upstreams/schema';
 import { db, only } from '@/lib/platform/db';
 import { digest } from '@/lib/platform/secrets';
-import { dropLink } from '@/lib/signin/upstream/links';
+import { dropUpstreamLink } from '@/lib/signin/upstream/links';
 
 export interface Entry {
   /** Tells it from the others of its kind. */
@@ -165,7 +165,7 @@ export const WAYS_IN = {
         .where(enrolledBy(upstreamLinks, owner))
         .orderBy(createdAt);
     },
-    remove: (owner, { identityId, issuer = '' }) => dropLink(under(owner, { id: identityId ?? '' }), issuer),
+    remove: (owner, { identityId, issuer = '' }) => dropUpstreamLink(under(owner, { id: identityId ?? '' }), issuer),
     async carries({ upstreamSignInId }, { identityId, issuer }) {
       if (!upstreamSignInId) return false;
       const [signIn] = await db

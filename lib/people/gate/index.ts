@@ -10,7 +10,14 @@ import { db, inTransaction, transaction } from '@/lib/platform/db';
 import { type GateException, mark, markException } from '@/lib/platform/db/mark';
 import { ApiError } from '@/lib/platform/http/errors';
 import { recheckCaller } from '@/lib/platform/http/guard';
-import { accountIdsOf, isAmong, type Member, memberColumns, type OnBreach, upholdInvariants } from './invariants';
+import {
+  accountIdsOf,
+  type CheckedPerson,
+  isAmong,
+  memberColumns,
+  type OnBreach,
+  upholdInvariants,
+} from './invariants';
 import { inTurn } from './queue';
 
 export interface Terms {
@@ -39,7 +46,7 @@ async function recheck(terms: Terms): Promise<void> {
 }
 
 /** Accounts by id, then identities by id, then key-server accounts: everyone takes them in this order. */
-async function lock(owners: Owner[]): Promise<Member[]> {
+async function lock(owners: Owner[]): Promise<CheckedPerson[]> {
   const ofAccounts = inArray(accounts.id, accountIdsOf(owners));
   await db.execute(sql`select ${mark('exclusive')},
     array(select id from ${accounts} where ${ofAccounts} order by id for no key update)`);

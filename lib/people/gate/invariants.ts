@@ -9,10 +9,10 @@ import { db } from '@/lib/platform/db';
 import { now } from '@/lib/platform/db/columns';
 import { ApiError } from '@/lib/platform/http/errors';
 
-export type Member = Person & { hasBackupCodes: boolean };
+export type CheckedPerson = Person & { hasBackupCodes: boolean };
 
 /** The identities of one account. */
-type Members = [Member, ...Member[]];
+type CheckedPeople = [CheckedPerson, ...CheckedPerson[]];
 
 export const memberColumns = {
   ...personColumns,
@@ -27,11 +27,11 @@ export const accountIdsOf = (owners: Owner[]): string[] => distinct(owners.map((
 export const isAmong = (owners: Owner[]): SQL | undefined =>
   or(inArray(identities.id, distinct(owners.map(({ id }) => id))), inArray(identities.accountId, accountIdsOf(owners)));
 
-const hasFactor = ([{ factors }]: Members): boolean => factors.totp || factors.webauthn;
-const hasBackupCodes = (members: Member[]): boolean => members.some((member) => member.hasBackupCodes);
-const idsOf = (members: Member[]): string[] => members.map(({ id }) => id);
+const hasFactor = ([{ factors }]: CheckedPeople): boolean => factors.totp || factors.webauthn;
+const hasBackupCodes = (members: CheckedPerson[]): boolean => members.some((member) => member.hasBackupCodes);
+const idsOf = (members: CheckedPerson[]): string[] => members.map(({ id }) => id);
 
-async function setMethod(members: Members, which: SQL | undefined, method: MfaMethod): Promise<void> {
+async function setMethod(members: CheckedPeople, which: SQL | undefined, method: MfaMethod): Promise<void> {
   await db
     .update(identities)
     .set({ mfaMethod: method })
@@ -46,11 +46,11 @@ export const mailboxWouldSuffice = (): ApiError =>
   });
 
 interface Invariant {
-  holds(members: Members, before: Member[]): boolean;
+  holds(members: CheckedPeople, before: CheckedPerson[]): boolean;
   /** The answer to a person whose change would break it. Without one, it is mended for them too. */
-  refusal?(members: Members): ApiError;
+  refusal?(members: CheckedPeople): ApiError;
   /** What an operator's change does instead. Without it and without a refusal, the code is at fault. */
-  mend?(members: Members): Promise<void>;
+  mend?(members: CheckedPeople): Promise<void>;
 }
 
 const INVARIANTS = {
@@ -108,12 +108,12 @@ export type InvariantName = keyof typeof INVARIANTS;
 
 const NAMES = Object.keys(INVARIANTS) as InvariantName[];
 
-function broken(members: Member[], before: Member[] = members): InvariantName[] {
+function broken(members: CheckedPerson[], before: CheckedPerson[] = members): InvariantName[] {
   const [first, ...others] = members;
   return first ? NAMES.filter((name) => !(INVARIANTS[name] as Invariant).holds([first, ...others], before)) : [];
 }
 
-const readMembers = (which: SQL | undefined): Promise<Member[]> =>
+const readMembers = (which: SQL | undefined): Promise<CheckedPerson[]> =>
   db.select(memberColumns).from(identities).where(which).orderBy(identities.createdAt);
 
 /** What an account breaks as it stands, for its page to say. */
@@ -128,7 +128,7 @@ async function checkIsGone(accountId: string): Promise<void> {
 /** `refuse` is for a person's change. An operator's does `mend`, and a restore mends `all`, whatever was broken before. */
 export type OnBreach = 'refuse' | 'mend' | 'mend-all';
 
-export async function upholdInvariants(subjects: Owner[], before: Member[], onBreach: OnBreach): Promise<void> {
+export async function upholdInvariants(subjects: Owner[], before: CheckedPerson[], onBreach: OnBreach): Promise<void> {
   const after = await readMembers(isAmong([...subjects, ...before]));
   for (const accountId of accountIdsOf([...before, ...after])) {
     const earlier = before.filter((member) => member.accountId === accountId);
@@ -137,7 +137,7 @@ export async function upholdInvariants(subjects: Owner[], before: Member[], onBr
       await checkIsGone(accountId);
       continue;
     }
-    const members: Members = [first, ...others];
+    const members: CheckedPeople = [first, ...others];
     const excused = onBreach === 'mend-all' ? [] : broken(earlier);
     for (const name of broken(members, onBreach === 'mend-all' ? members : earlier)) {
       if (excused.includes(name)) continue;

@@ -117,7 +117,7 @@ export const upstreamTests = pgTable(
 );
 
 /** A login flow's way to a provider and back. */
-export interface UpstreamVisit {
+export interface PendingRequest {
   upstreamId: string;
   secret: string;
   begunAt: number;
@@ -128,7 +128,7 @@ export interface UpstreamVisit {
 }
 
 /** What a provider said about the person in front of it, once checked. */
-export interface Word {
+export interface UpstreamAssertion {
   upstreamId: string;
   subject: string;
   sid?: string;

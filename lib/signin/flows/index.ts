@@ -102,7 +102,7 @@ export async function voidLogins(which: SQL | undefined): Promise<void> {
   const next = { revision: sql`${flows.revision} + 1`, attempt: sql`${flows.attempt} + 1` };
   await db
     .update(flows)
-    .set({ ...next, identityId: null, passed: [], codeMac: null, upstreamWord: null })
+    .set({ ...next, identityId: null, passed: [], codeMac: null, upstreamAssertion: null })
     .where(and(which, eq(flows.kind, 'login'), isNull(flows.outcome)));
 }
 

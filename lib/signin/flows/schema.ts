@@ -1,7 +1,7 @@
 import { isNotNull } from 'drizzle-orm';
 import { boolean, index, integer, json, pgTable, text, uuid } from 'drizzle-orm/pg-core';
 import type { Proof } from '@/lib/people/sessions/levels';
-import type { UpstreamVisit, Word } from '@/lib/people/upstreams/schema';
+import type { PendingRequest, UpstreamAssertion } from '@/lib/people/upstreams/schema';
 import { bytes, moment } from '@/lib/platform/db/columns';
 import { clients } from '@/lib/signin/clients/schema';
 
@@ -56,9 +56,9 @@ export const flows = pgTable(
     codeTries: integer().notNull().default(0),
     webauthnChallenge: text(),
     /** A visit to another provider that is under way. */
-    upstreamVisit: json().$type<UpstreamVisit>(),
+    upstreamRequest: json('upstream_visit').$type<PendingRequest>(),
     /** What it brought back. It counts in `passed` only once the identity is linked there. */
-    upstreamWord: json().$type<Word>(),
+    upstreamAssertion: json('upstream_word').$type<UpstreamAssertion>(),
     outcome: json().$type<Outcome>(),
     resumed: boolean().notNull().default(false),
     expiresAt: moment().notNull(),
@@ -67,6 +67,6 @@ export const flows = pgTable(
     index().on(table.clientId),
     index().on(table.identityId).where(isNotNull(table.identityId)),
     index().on(table.expiresAt),
-    index('flows_on_upstream').on(table.id).where(isNotNull(table.upstreamWord)),
+    index('flows_on_upstream').on(table.id).where(isNotNull(table.upstreamAssertion)),
   ],
 );

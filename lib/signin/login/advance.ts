@@ -9,7 +9,7 @@ import { endUnlessEnded } from '@/lib/people/gate/sessions';
 import { type Person, rereadPerson } from '@/lib/people/identities/person';
 import type { Locked } from '@/lib/people/locked';
 import type { Proof } from '@/lib/people/sessions/levels';
-import type { Word } from '@/lib/people/upstreams/schema';
+import type { UpstreamAssertion } from '@/lib/people/upstreams/schema';
 import { type Flow, type FlowChange, flowMovedOn, updateFlow } from '@/lib/signin/flows';
 import { finishLogin, type Progress } from './finish';
 import { flowToken } from './flow-token';
@@ -20,11 +20,11 @@ import { decide, type Login } from './state';
 export interface Effects {
   reset(holder: Locked<Holder>, input: PasswordReset | BareVault): Promise<Account>;
   /** What another provider's word proves, once the person is or may be linked there. */
-  worthOf(word: Word): Promise<Proof>;
+  worthOf(assertion: UpstreamAssertion): Promise<Proof>;
   /** Whether the word would change the person's link, groups or address. */
-  wouldChange(person: Person, word: Word): Promise<boolean>;
+  wouldChange(person: Person, assertion: UpstreamAssertion): Promise<boolean>;
   /** Makes those changes. Until a login finishes, the word is only evidence. */
-  follow(person: Locked<Person>, word: Word, flow: Flow): Promise<void>;
+  follow(person: Locked<Person>, assertion: UpstreamAssertion, flow: Flow): Promise<void>;
 }
 
 export const withChange = (login: Login, change: FlowChange): Login => ({
@@ -73,7 +73,7 @@ export function advanceExclusively(
     const decision = decide(login);
     if (decision.next === 'step') return offerNext(login, change, decision);
     const { flow } = login;
-    if (flow.upstreamWord) await effects.follow(await rereadPerson(person), flow.upstreamWord, flow);
+    if (flow.upstreamAssertion) await effects.follow(await rereadPerson(person), flow.upstreamAssertion, flow);
     return finishLogin(person, login, decision.next, change);
   };
   return changeAccount(before.person, work, termsOf(before)).then(endDisplaced);
@@ -87,9 +87,10 @@ export async function advance(before: Login, change: FlowChange, effects?: Effec
   const login = withChange(before, change);
   const decision = decide(login);
   if (decision.next === 'step') return offerNext(login, change, decision);
-  const word = login.flow.upstreamWord;
-  if (word && !effects) throw new Error("A login on another provider's word needs the effects that follow it");
-  const changesAccount = async (): Promise<boolean> => (word && effects?.wouldChange(login.person, word)) ?? false;
+  const assertion = login.flow.upstreamAssertion;
+  if (assertion && !effects) throw new Error("A login on another provider's word needs the effects that follow it");
+  const changesAccount = async (): Promise<boolean> =>
+    (assertion && effects?.wouldChange(login.person, assertion)) ?? false;
   if (effects && (await changesAccount())) return advanceExclusively(login, effects, async () => [login, change]);
   return withSharedLock(login, async (owner) => {
     if (await changesAccount()) throw flowMovedOn(login.flow);

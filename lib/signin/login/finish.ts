@@ -14,7 +14,7 @@ import { browserSession, csrfToken, sessionCookies } from '@/lib/people/sessions
 import { notSignedIn } from '@/lib/people/sessions/guards';
 import type { Proof } from '@/lib/people/sessions/levels';
 import { amrOf, isInPerson, levelOf } from '@/lib/people/sessions/levels';
-import { upstreamSignIns, type Word } from '@/lib/people/upstreams/schema';
+import { type UpstreamAssertion, upstreamSignIns } from '@/lib/people/upstreams/schema';
 import { db, only } from '@/lib/platform/db';
 import { prepared } from '@/lib/platform/db/prepared';
 import { json, withCookies } from '@/lib/platform/http/responses';
@@ -51,7 +51,7 @@ const rememberBrowser = prepared((row: typeof knownBrowsers.$inferInsert) =>
 const UNDATED = new Date(1000);
 
 async function recordUpstreamSignIn(
-  { upstreamId, subject, sid, idToken, validUntil }: Word,
+  { upstreamId, subject, sid, idToken, validUntil }: UpstreamAssertion,
   identityId: string,
   browserHash: Buffer,
 ): Promise<Proved['upstream']> {
@@ -61,12 +61,12 @@ async function recordUpstreamSignIn(
 
 /** A session is as old as the oldest proof that its level rests on, and ends with any other provider's word among them. */
 async function provedIn({ flow, person, base }: Login, inherited: Proof[]): Promise<Proved> {
-  const { passed, upstreamWord: word } = flow;
+  const { passed, upstreamAssertion: assertion } = flow;
   const proofs = [...new Set([...inherited, ...passed])];
-  if (word) {
-    const upstreamTime = word.authTime === undefined ? UNDATED : new Date(word.authTime * 1000);
+  if (assertion) {
+    const upstreamTime = assertion.authTime === undefined ? UNDATED : new Date(assertion.authTime * 1000);
     const authenticatedAt = isInPerson(passed) ? new Date() : upstreamTime;
-    return { proofs, authenticatedAt, upstream: await recordUpstreamSignIn(word, person.id, flow.browserHash) };
+    return { proofs, authenticatedAt, upstream: await recordUpstreamSignIn(assertion, person.id, flow.browserHash) };
   }
   const before = base && inherited.length > 0 ? provedBy(base) : undefined;
   const authenticatedAt = before && levelOf(passed) < levelOf(proofs) ? before.authenticatedAt : new Date();
@@ -99,7 +99,8 @@ async function signIn(
 
 /** A provider's word may have changed their groups just now. */
 async function isAdmitted({ flow, person }: Login): Promise<boolean> {
-  const present = flow.upstreamWord && flow.client.allowGroups.length > 0 ? await findPerson(person.id) : undefined;
+  const present =
+    flow.upstreamAssertion && flow.client.allowGroups.length > 0 ? await findPerson(person.id) : undefined;
   return admits(flow.client, present ?? person);
 }
 

@@ -33,7 +33,7 @@ import type { IdentifyAnswer, identifyRequest, initRequest, OfferedStep } from '
 /** The flow begun anew for an identity: whatever was passed before is forgotten. */
 export function restart(
   login: Login,
-  { reset = false, base, word = null }: { reset?: boolean; base?: Session; word?: Flow['upstreamWord'] },
+  { reset = false, base, assertion = null }: { reset?: boolean; base?: Session; assertion?: Flow['upstreamAssertion'] },
 ): [Login, FlowChange] {
   const change = {
     ...NO_CODE,
@@ -44,8 +44,8 @@ export function restart(
     passed: [],
     sessionHash: base?.tokenHash ?? null,
     webauthnChallenge: null,
-    upstreamVisit: null,
-    upstreamWord: word,
+    upstreamRequest: null,
+    upstreamAssertion: assertion,
   };
   return [withChange({ ...login, base }, change), change];
 }
@@ -67,10 +67,11 @@ async function repeatOffer(flow: Flow, headers: HeaderSource): Promise<OfferedSt
 async function firstOffer(login: Login, reset: boolean): Promise<OfferedStep> {
   const session = ownsFlow(login.flow, login.headers) ? await browserSession(login.headers) : undefined;
   // Someone who must sign in to be linked may find that they need a reset.
-  const word = awaitsLink(login.flow) && login.flow.identityId === login.person.id ? login.flow.upstreamWord : null;
+  const assertion =
+    awaitsLink(login.flow) && login.flow.identityId === login.person.id ? login.flow.upstreamAssertion : null;
   // This call always answers with a step. Where the session leaves none to take, the person signs in afresh.
   for (const base of [session, undefined]) {
-    const [restarted, change] = restart(login, { reset, base, word });
+    const [restarted, change] = restart(login, { reset, base, assertion });
     const decision = decide(restarted);
     if (decision.next === 'step') return begin(restarted, change, decision);
   }

@@ -35,7 +35,7 @@ export async function signInWithPasskey(
   const identityId = await verifyAssertion(credential, await spendCeremony(flow)).catch(countFailure);
   const chosen = await loginFor(flow, headers, identityId);
   if (!chosen?.credentials) throw ceremonyFailed('its account is disabled');
-  // Its removal would void this login only from now on.
+  // Removing a passkey ends the logins that have chosen its identity. This one had not yet, so it checks again.
   if (!(await isRegistered(credential.id))) throw ceremonyFailed('it is not registered here');
   const [login, change] = restart(chosen, {});
   return advance(login, { ...change, passed: ['passkey'] });

@@ -133,7 +133,8 @@ function proofsFor(person: Person, session: Session): Proof[] {
     : [];
 }
 
-export const awaitsLink = ({ upstreamWord, passed }: Flow): boolean => upstreamWord !== null && !hasUpstream(passed);
+export const awaitsLink = ({ upstreamAssertion, passed }: Flow): boolean =>
+  upstreamAssertion !== null && !hasUpstream(passed);
 
 export function inheritedProofs({ flow, person, base }: Login): Proof[] {
   if (!base || awaitsLink(flow) || (flow.reset && person.accountId !== null) || wantsNewSignIn(flow.params, base))
@@ -149,8 +150,8 @@ export function greatestAge({ prompt, max_age }: Flow['params']): number | undef
 }
 
 function demandIn(flow: Flow): Demand {
-  const { params, client, reset, upstreamWord: word } = flow;
-  const undated = word !== null && word.authTime === undefined && greatestAge(params) !== undefined;
+  const { params, client, reset, upstreamAssertion: assertion } = flow;
+  const undated = assertion !== null && assertion.authTime === undefined && greatestAge(params) !== undefined;
   return { ...demandOf(params, client.minAcr, reset), linking: awaitsLink(flow), undated };
 }
 

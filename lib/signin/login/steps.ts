@@ -104,12 +104,12 @@ function withVault(login: Login, account: Account): Login {
 async function withProofs(login: Login, proofs: Proof[], effects: Effects): Promise<FlowChange> {
   const { flow } = login;
   const change = { ...NO_CODE, passed: [...new Set([...flow.passed, ...proofs])] };
-  const word = flow.upstreamWord;
-  if (!word || !awaitsLink(flow) || decide(withChange(login, change)).next !== 'done') return change;
+  const assertion = flow.upstreamAssertion;
+  if (!assertion || !awaitsLink(flow) || decide(withChange(login, change)).next !== 'done') return change;
   return {
     ...change,
-    passed: [...change.passed, await effects.worthOf(word)],
-    upstreamWord: { ...word, newLink: true },
+    passed: [...change.passed, await effects.worthOf(assertion)],
+    upstreamAssertion: { ...assertion, newLink: true },
   };
 }
 

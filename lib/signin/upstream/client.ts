@@ -150,15 +150,19 @@ const withProvider = <T>(upstream: Upstream, work: (connection: Connection) => P
   waitingFor(upstream.id, () => connect(upstream, work));
 
 /** The values that tie one visit's answer to its request. Only `state` is ever seen by the browser's history. */
-export interface Visit {
+export interface AuthorizationRequest {
   state: string;
   secret: string;
 }
 
-const nonceOf = ({ secret }: Visit): string => sign('upstream-nonce', secret);
-const verifierOf = ({ secret }: Visit): string => sign('upstream-verifier', secret);
+const nonceOf = ({ secret }: AuthorizationRequest): string => sign('upstream-nonce', secret);
+const verifierOf = ({ secret }: AuthorizationRequest): string => sign('upstream-verifier', secret);
 
-export function authorizationUrl(upstream: Upstream, visit: Visit, wishes: Record<string, string>): Promise<string> {
+export function authorizationUrl(
+  upstream: Upstream,
+  pending: AuthorizationRequest,
+  wishes: Record<string, string>,
+): Promise<string> {
   return withProvider(upstream, async ({ config }) => {
     const oidc = await library();
     const wantsGroups = upstream.groupsClaim && config.serverMetadata().scopes_supported?.includes('groups');
@@ -166,9 +170,9 @@ export function authorizationUrl(upstream: Upstream, visit: Visit, wishes: Recor
       ...wishes,
       redirect_uri: redirectUriOf(upstream.id),
       scope: `openid email profile${wantsGroups ? ' groups' : ''}`,
-      state: visit.state,
-      nonce: nonceOf(visit),
-      code_challenge: await oidc.calculatePKCECodeChallenge(verifierOf(visit)),
+      state: pending.state,
+      nonce: nonceOf(pending),
+      code_challenge: await oidc.calculatePKCECodeChallenge(verifierOf(pending)),
       code_challenge_method: 'S256',
     }).href;
   });
@@ -217,15 +221,15 @@ function signOutUrlOf(
 }
 
 /** Trades the code in the query `search` for the provider's claims. */
-export function redeem(upstream: Upstream, visit: Visit, search: string): Promise<Answer> {
+export function redeem(upstream: Upstream, pending: AuthorizationRequest, search: string): Promise<Answer> {
   return withProvider(upstream, async (connection) => {
     const { config, latest } = connection;
     const oidc = await library();
     const tokens = await eitherWay(upstream, () =>
       oidc.authorizationCodeGrant(config, new URL(redirectUriOf(upstream.id) + search), {
-        expectedState: visit.state,
-        expectedNonce: nonceOf(visit),
-        pkceCodeVerifier: verifierOf(visit),
+        expectedState: pending.state,
+        expectedNonce: nonceOf(pending),
+        pkceCodeVerifier: verifierOf(pending),
       }),
     );
     const idToken = tokens.claims();

@@ -35,14 +35,14 @@ export async function deleteSignIns(which: SQL | undefined): Promise<number> {
 
 /** Ends what rests on a sign-in at a provider: first the logins under way, so that none of them becomes a session after. */
 export async function endSignIns(upstream: Upstream, logout: Logout): Promise<void> {
-  const inWord = (name: string): SQL => sql`${flows.upstreamWord} ->> ${name}::text`;
+  const inAssertion = (name: string): SQL => sql`${flows.upstreamAssertion} ->> ${name}::text`;
   const validUntil = logout.before.getTime() / 1000 + upstream.maxAgeHours * HOUR;
   await voidLogins(
     and(
-      isNotNull(flows.upstreamWord),
-      eq(inWord('upstreamId'), upstream.id),
-      isNamed(logout, inWord('subject'), inWord('sid')),
-      lt(sql`(${inWord('validUntil')})::float8`, validUntil),
+      isNotNull(flows.upstreamAssertion),
+      eq(inAssertion('upstreamId'), upstream.id),
+      isNamed(logout, inAssertion('subject'), inAssertion('sid')),
+      lt(sql`(${inAssertion('validUntil')})::float8`, validUntil),
     ),
   );
 

@@ -11,21 +11,21 @@ import { announce } from '@/lib/people/notifications/announce';
 import { defaultDisplayName, markProved, requireIdentity } from '@/lib/people/profile/register';
 import {
   type DroppedGroups,
+  type UpstreamAssertion,
   upstreamLinks,
   upstreamSignIns,
   upstreams,
-  type Word,
 } from '@/lib/people/upstreams/schema';
 import { log } from '@/lib/platform/config';
 import { db } from '@/lib/platform/db';
 import { ApiError, isApiError } from '@/lib/platform/http/errors';
 import type { Locale } from '@/lib/platform/i18n/locales';
 import { enforceGroupsOfPerson } from '@/lib/signin/oidc/admission';
+import { ownsAddress } from './assertion';
 import { fitGroups, type Groups } from './claims';
 import { deleteSignIns } from './end';
 import { findUpstream, type Upstream } from './providers';
 import { UpstreamRefusal } from './refusal';
-import { ownsAddress } from './word';
 
 const { issuer, subject, identityId } = upstreamLinks;
 
@@ -36,7 +36,7 @@ async function findPersonWhere(which: SQL | undefined): Promise<Person | undefin
 }
 
 /** The links of an identity and its peers, to providers that are still there. */
-export function listLinks(
+export function listUpstreamLinks(
   owner: Owner,
 ): Promise<{ identityId: string; issuer: string; subject: string; name: string; createdAt: Date }[]> {
   return db
@@ -90,7 +90,7 @@ export async function replaceGroups(
 }
 
 /** With all that came by it: groups, sessions and tokens. */
-export async function dropLink(identity: Locked<Pick<Owner, 'id'>>, at: string): Promise<void> {
+export async function dropUpstreamLink(identity: Locked<Pick<Owner, 'id'>>, at: string): Promise<void> {
   const { id } = identity;
   await replaceGroups(identity, at);
   await db.delete(upstreamLinks).where(linkOf(id, at));
@@ -98,11 +98,11 @@ export async function dropLink(identity: Locked<Pick<Owner, 'id'>>, at: string):
   await deleteSignIns(and(eq(upstreamSignIns.identityId, id), inArray(upstreamSignIns.upstreamId, provider)));
 }
 
-async function link(person: Locked<Person>, upstream: Upstream, word: Word): Promise<boolean> {
-  const row = { issuer: upstream.issuer, subject: word.subject, identityId: person.id, groups: [] };
+async function insertLink(person: Locked<Person>, upstream: Upstream, assertion: UpstreamAssertion): Promise<boolean> {
+  const row = { issuer: upstream.issuer, subject: assertion.subject, identityId: person.id, groups: [] };
   if ((await db.insert(upstreamLinks).values(row).onConflictDoNothing()).count === 0) return false;
-  if (word.name && person.displayName === defaultDisplayName(person.email))
-    await db.update(identities).set({ displayName: word.name }).where(eq(identities.id, person.id));
+  if (assertion.name && person.displayName === defaultDisplayName(person.email))
+    await db.update(identities).set({ displayName: assertion.name }).where(eq(identities.id, person.id));
   const entry = { details: { provider: upstream.name } };
   if (person.provedAt) await announce(person, 'upstream.linked', entry);
   else await audit('upstream.linked', { identityId: person.id, ...entry });
@@ -113,7 +113,7 @@ async function link(person: Locked<Person>, upstream: Upstream, word: Word): Pro
 const linkGone = (): ApiError =>
   new ApiError('conflict', 'unknown', 'This link can no longer be made: sign in again.', { upstream: 'conflict' });
 
-export async function upstreamOf({ upstreamId }: Word): Promise<Upstream> {
+export async function upstreamOf({ upstreamId }: UpstreamAssertion): Promise<Upstream> {
   const upstream = await findUpstream(upstreamId);
   if (!upstream) throw linkGone();
   return upstream;
@@ -122,37 +122,38 @@ export async function upstreamOf({ upstreamId }: Word): Promise<Upstream> {
 async function linkFor(
   person: Owner,
   upstream: Upstream,
-  word: Word,
+  assertion: UpstreamAssertion,
 ): Promise<typeof upstreamLinks.$inferSelect | undefined> {
-  const ofWord = and(linkOf(person.id, upstream.issuer), eq(subject, word.subject));
-  return (await db.select().from(upstreamLinks).where(ofWord))[0];
+  const ofAssertion = and(linkOf(person.id, upstream.issuer), eq(subject, assertion.subject));
+  return (await db.select().from(upstreamLinks).where(ofAssertion))[0];
 }
 
-/** Whether `updateLink` would change nothing. */
-export async function linkIsCurrent(
+/** Whether `updateUpstreamLink` would change nothing. */
+export async function isUpstreamLinkCurrent(
   person: Person,
   upstream: Upstream,
-  word: Word,
+  assertion: UpstreamAssertion,
   offeredEmail: string | null,
 ): Promise<boolean> {
-  const known = await linkFor(person, upstream, word);
-  if (known && word.isPartial) return true;
+  const known = await linkFor(person, upstream, assertion);
+  if (known && assertion.isPartial) return true;
   if (!known || known.offeredEmail !== offeredEmail) return false;
-  const { fitted, groups } = regroup(person.groups, known.groups, word);
+  const { fitted, groups } = regroup(person.groups, known.groups, assertion);
   return isDeepStrictEqual([groups, fitted.droppedGroups ?? null], [person.groups, known.droppedGroups]);
 }
 
 /** Brings a link up to date with the word that a login has finished on, and makes it first if it `mayLink`. */
-export async function updateLink(
+export async function updateUpstreamLink(
   person: Locked<Person>,
   upstream: Upstream,
-  word: Word,
+  assertion: UpstreamAssertion,
   { mayLink, offeredEmail }: { mayLink: boolean; offeredEmail: string | null },
 ): Promise<void> {
-  if (!(await linkFor(person, upstream, word)) && !(mayLink && (await link(person, upstream, word)))) throw linkGone();
-  if (word.isPartial) return;
+  if (!(await linkFor(person, upstream, assertion)) && !(mayLink && (await insertLink(person, upstream, assertion))))
+    throw linkGone();
+  if (assertion.isPartial) return;
   await db.update(upstreamLinks).set({ offeredEmail }).where(linkOf(person.id, upstream.issuer));
-  await replaceGroups(person, upstream.issuer, word);
+  await replaceGroups(person, upstream.issuer, assertion);
 }
 
 async function identityAt(email: string | undefined, locale: Locale): Promise<Person> {
@@ -163,7 +164,7 @@ async function identityAt(email: string | undefined, locale: Locale): Promise<Pe
   });
 }
 
-export interface Identified {
+export interface Match {
   id: string;
   /** Whether the word counts as their proof. If not, their own sign-in comes first. */
   linked: boolean;
@@ -172,28 +173,29 @@ export interface Identified {
 }
 
 /** Any provider may have a user 42. An id counts at the issuer that the import named, or else with its own address. */
-function wasImportedAs(upstream: Upstream, { subject, email, emailProved }: Word): SQL | undefined {
+function wasImportedAs(upstream: Upstream, { subject, email, emailProved }: UpstreamAssertion): SQL | undefined {
   const { importedId, importedIssuer, provedAt } = identities;
   const hasAddress = email && emailProved ? and(isNull(importedIssuer), eq(identities.email, email)) : undefined;
   return and(eq(importedId, subject), isNull(provedAt), or(eq(importedIssuer, upstream.issuer), hasAddress));
 }
 
 /** Whom a word is about. It changes nobody: that waits until the login finishes. */
-export async function identify(upstream: Upstream, word: Word, locale: Locale): Promise<Identified> {
+export async function matchPerson(upstream: Upstream, assertion: UpstreamAssertion, locale: Locale): Promise<Match> {
   const linkedId = db
     .select({ identityId })
     .from(upstreamLinks)
-    .where(and(eq(issuer, upstream.issuer), eq(subject, word.subject)));
+    .where(and(eq(issuer, upstream.issuer), eq(subject, assertion.subject)));
   const known = await findPersonWhere(inArray(identities.id, linkedId));
-  const imported = known ? undefined : await findPersonWhere(wasImportedAs(upstream, word));
-  const person = known ?? imported ?? (await identityAt(word.email, locale));
+  const imported = known ? undefined : await findPersonWhere(wasImportedAs(upstream, assertion));
+  const person = known ?? imported ?? (await identityAt(assertion.email, locale));
   if (person.disabledAt) throw new UpstreamRefusal('disabled');
   if (person.upstream?.only && person.upstream.id !== upstream.id) throw new UpstreamRefusal('wrong_domain');
 
   // Read again, since another tab may have made the link meanwhile.
   const [existing] = await db.select().from(upstreamLinks).where(linkOf(person.id, upstream.issuer));
-  if (existing && existing.subject !== word.subject) throw new UpstreamRefusal('taken');
+  if (existing && existing.subject !== assertion.subject) throw new UpstreamRefusal('taken');
   if (existing) return { id: person.id, linked: true };
-  const isNewcomer = !person.provedAt && word.emailProved && (!person.invitedAt || ownsAddress(upstream, person.email));
+  const isNewcomer =
+    !person.provedAt && assertion.emailProved && (!person.invitedAt || ownsAddress(upstream, person.email));
   return imported || isNewcomer ? { id: person.id, linked: true, newLink: true } : { id: person.id, linked: false };
 }

@@ -14,11 +14,11 @@ import { type Job, sweep } from '@/lib/platform/db/job';
 import { ApiError } from '@/lib/platform/http/errors';
 import { fetchOutside } from '@/lib/platform/http/outgoing';
 import { callerNetwork, type Limit, spend } from '@/lib/platform/limits';
+import { identifier } from './assertion';
 import { CLOCK_TOLERANCE, connect, DEADLINE_SECONDS, describeClock, waitingFor } from './client';
 import { endSignIns } from './end';
 import { findUpstream, type Upstream } from './providers';
 import { UpstreamRefusal } from './refusal';
-import { identifier } from './word';
 
 /** Counted only once a token has failed, so that no number of bad ones keeps out a good one. */
 const BAD_TOKENS: Limit = { name: 'upstream-logout', max: 60, seconds: 15 * MINUTE };

@@ -25,7 +25,7 @@ export const findUpstream = async (id: string): Promise<Upstream | undefined> =>
 
 type Link = typeof upstreamLinks.$inferSelect & { email: string; allGroups: string[] };
 
-export async function findLink({ issuer }: Upstream, subject: string): Promise<Link | undefined> {
+export async function findUpstreamLink({ issuer }: Upstream, subject: string): Promise<Link | undefined> {
   const [link] = await db
     .select({ ...getTableColumns(upstreamLinks), email: identities.email, allGroups: identities.groups })
     .from(upstreamLinks)

@@ -1,7 +1,7 @@
 // `keyward upstream test`: a sign-in at a provider that ends in a report, and touches no person, link or session.
 import { and, eq, gt, type SQL } from 'drizzle-orm';
 import { RECENT } from '@/lib/people/sessions';
-import { upstreamTests, type Word } from '@/lib/people/upstreams/schema';
+import { type UpstreamAssertion, upstreamTests } from '@/lib/people/upstreams/schema';
 import { publicUrl } from '@/lib/platform/config';
 import { MINUTE } from '@/lib/platform/config/time';
 import { db, only } from '@/lib/platform/db';
@@ -9,11 +9,11 @@ import { fromNow, now } from '@/lib/platform/db/columns';
 import { uuid } from '@/lib/platform/http/fields';
 import { digest, randomToken, sameSecret, sign } from '@/lib/platform/secrets';
 import { groupsNamedByApps } from '@/lib/signin/clients/groups';
+import { type AddressRule, addressRule, assertionOf, refusalOf } from './assertion';
 import { fitGroups, type Groups } from './claims';
-import { authorizationUrl, type Claims, redeem, type Visit } from './client';
-import { findLink, findUpstream, type Upstream } from './providers';
+import { type AuthorizationRequest, authorizationUrl, type Claims, redeem } from './client';
+import { findUpstream, findUpstreamLink, type Upstream } from './providers';
 import { type Reason, UpstreamRefusal } from './refusal';
-import { type AddressRule, addressRule, refusalOf, wordOf } from './word';
 
 const LIFETIME = 10 * MINUTE;
 const PAGE = '/auth/upstream/test';
@@ -21,7 +21,7 @@ const STATE_PREFIX = 'test.';
 const MOST_SHOWN = 50_000;
 const DEEPEST_SHOWN = 16;
 
-export interface Findings extends Groups, Pick<Word, 'subject' | 'email' | 'emailProved' | 'name'> {
+export interface Findings extends Groups, Pick<UpstreamAssertion, 'subject' | 'email' | 'emailProved' | 'name'> {
   addressRule?: AddressRule;
   /** The address of the person whom this subject signs in. */
   linkedTo?: string;
@@ -43,7 +43,7 @@ const { id, tokenHash, answered, expiresAt } = upstreamTests;
 
 const isLive = (which: SQL): SQL | undefined => and(which, gt(expiresAt, now));
 
-const visitOf = (testId: string): Visit => ({
+const requestOf = (testId: string): AuthorizationRequest => ({
   state: `${STATE_PREFIX}${testId}.${sign('upstream-test', testId)}`,
   secret: `test ${testId}`,
 });
@@ -72,7 +72,7 @@ export async function openTest(token: string): Promise<{ url: string } | { repor
   const upstream = test && (await findUpstream(test.upstreamId));
   if (!test || !upstream) return undefined;
   // As a sensitive change asks, since some providers send `auth_time` only then.
-  return authorizationUrl(upstream, visitOf(test.id), { max_age: String(RECENT) }).then(
+  return authorizationUrl(upstream, requestOf(test.id), { max_age: String(RECENT) }).then(
     (url) => ({ url }),
     (error: unknown) => ({ report: refused(upstream, error) }),
   );
@@ -98,18 +98,18 @@ function withoutTokens(value: unknown, depth = 0): unknown {
 const show = (claims: Claims): string =>
   JSON.stringify(withoutTokens(claims), undefined, 2).slice(0, MOST_SHOWN).toWellFormed();
 
-async function examine(upstream: Upstream, visit: Visit, search: string): Promise<TestReport> {
-  const answer = await redeem(upstream, visit, search);
-  const word = wordOf(upstream, answer, await groupsNamedByApps());
-  const { subject, email, emailProved, name, authTime } = word;
-  const link = await findLink(upstream, subject);
+async function examine(upstream: Upstream, pending: AuthorizationRequest, search: string): Promise<TestReport> {
+  const answer = await redeem(upstream, pending, search);
+  const assertion = assertionOf(upstream, answer, await groupsNamedByApps());
+  const { subject, email, emailProved, name, authTime } = assertion;
+  const link = await findUpstreamLink(upstream, subject);
   const refusal =
-    refusalOf(upstream, answer, word, link !== undefined) ??
+    refusalOf(upstream, answer, assertion, link !== undefined) ??
     (link || email
       ? undefined
       : new UpstreamRefusal('no_address', `no address is in the claim ${upstream.emailClaim ?? 'email'}`));
   const others = link?.allGroups.filter((group) => !link.groups.includes(group)) ?? [];
-  const { groups, droppedGroups } = fitGroups(word, others);
+  const { groups, droppedGroups } = fitGroups(assertion, others);
   const findings = {
     subject,
     email,
@@ -117,7 +117,7 @@ async function examine(upstream: Upstream, visit: Visit, search: string): Promis
     addressRule: email ? addressRule(upstream, answer, email) : undefined,
     linkedTo: link?.email,
     name,
-    groups: word.groups.filter((group) => groups.includes(group) || others.includes(group)),
+    groups: assertion.groups.filter((group) => groups.includes(group) || others.includes(group)),
     droppedGroups,
     authTime,
     clockDifference: answer.clockDifference,
@@ -132,14 +132,14 @@ async function examine(upstream: Upstream, visit: Visit, search: string): Promis
 export async function finishTest(upstreamId: string, state: string, search: string): Promise<string> {
   const testId = uuid.safeParse(state.split('.')[1]).data;
   const upstream = await findUpstream(upstreamId);
-  if (!testId || !upstream || !sameSecret(state, visitOf(testId).state)) return publicUrl(PAGE);
+  if (!testId || !upstream || !sameSecret(state, requestOf(testId).state)) return publicUrl(PAGE);
   const token = randomToken();
   const { count } = await db
     .update(upstreamTests)
     .set({ answered: true, tokenHash: digest(token) })
     .where(and(isLive(eq(id, testId)), eq(upstreamTests.upstreamId, upstreamId), eq(answered, false)));
   if (count === 0) return publicUrl(PAGE);
-  const report = await examine(upstream, visitOf(testId), search).catch((error: unknown) => refused(upstream, error));
+  const report = await examine(upstream, requestOf(testId), search).catch((error: unknown) => refused(upstream, error));
   await db
     .update(upstreamTests)
     .set({ report, expiresAt: fromNow(LIFETIME) })

@@ -9,12 +9,12 @@ import { seal, unseal } from '@/lib/platform/secrets';
 import { KeyServerError } from './errors';
 import { record } from './events';
 import { lookup, mailAllowances, PASSWORD_CHANGES } from './limits';
-import { isExpired, lockAccountOf, requireVerified } from './lookup';
+import { isExpired, lockSyncAccount, requireVerified } from './lookup';
 import { bundleKeys, makeBundle } from './protocol/bundles';
 import { fromHex, split, xor } from './protocol/kdf';
 import { retainSyncAccount } from './retention';
 import { type SyncAccount, syncAccounts, syncTokens } from './schema';
-import { type HeldToken, issueToken } from './tokens';
+import { issueToken, type PresentedToken } from './tokens';
 import { mailVerificationLink, newVerifyCode } from './verification';
 import { type accountReset, isVerifier, type newAccount } from './wire';
 
@@ -33,7 +33,7 @@ function passwordColumns(
 }
 
 /** Returns the uid. Until its address is verified, the account has nothing to do with whoever owns that address. */
-export async function createAccount(input: z.infer<typeof newAccount>): Promise<string> {
+export async function createSyncAccount(input: z.infer<typeof newAccount>): Promise<string> {
   const { normal: email, spelling } = input.email;
   const exists = new KeyServerError('accountExists', undefined, { email: spelling.toString('hex') });
   const sameAddress = eq(syncAccounts.email, email);
@@ -63,12 +63,12 @@ export async function createAccount(input: z.infer<typeof newAccount>): Promise<
   });
 }
 
-export function keysBundle({ account, bundleKey }: HeldToken): string {
+export function keysBundle({ account, bundleKey }: PresentedToken): string {
   requireVerified(account);
   return makeBundle(bundleKey, unseal('sync-ka', account.ka), unseal('sync-wrap-kb', account.wrapKb));
 }
 
-export async function startPasswordChange({ account, bundleKey }: HeldToken): Promise<string> {
+export async function startPasswordChange({ account, bundleKey }: PresentedToken): Promise<string> {
   await spend([PASSWORD_CHANGES, account.uid]);
   return transaction(async () => {
     const keyFetch = await issueToken('keyFetchToken', account);
@@ -78,14 +78,14 @@ export async function startPasswordChange({ account, bundleKey }: HeldToken): Pr
 }
 
 /** Replaces the password and wrapKb, keeps kA, and ends every token. A wrapKb of zeros asks for a new one. */
-export function resetAccount(held: HeldToken, input: z.infer<typeof accountReset>): Promise<void> {
+export function resetAccount(held: PresentedToken, input: z.infer<typeof accountReset>): Promise<void> {
   const [wrapKb, verifier] = split(xor(input.bundle, held.bundleKey));
   if (!isVerifier(verifier)) {
     throw new KeyServerError('invalidParameter', 'bundle: the verifier must not be 0, 1 or -1 modulo N');
   }
   const forgotten = wrapKb.every((byte) => byte === 0);
   return transaction(async () => {
-    const account = await lockAccountOf(held.account);
+    const account = await lockSyncAccount(held.account);
     await retainSyncAccount(account);
     await db
       .update(syncAccounts)
@@ -99,7 +99,7 @@ export function resetAccount(held: HeldToken, input: z.infer<typeof accountReset
 /** The identity stays: this API has no second factor, and must not be a way around one. */
 export function destroyAccount(seen: SyncAccount): Promise<void> {
   return transaction(async () => {
-    const account = await lockAccountOf(seen);
+    const account = await lockSyncAccount(seen);
     await retainSyncAccount(account);
     await db.delete(syncAccounts).where(eq(syncAccounts.uid, account.uid));
     await record(account, 'sync.account_deleted', 'mail');

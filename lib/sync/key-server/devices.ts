@@ -12,7 +12,7 @@ import { record } from './events';
 import { signedWith } from './hawk';
 import { bundleKeys, makeBundle } from './protocol/bundles';
 import { type SyncAccount, syncAccounts, syncDevices, syncTokens } from './schema';
-import { type HeldToken, issueToken, spendToken } from './tokens';
+import { issueToken, type PresentedToken, spendToken } from './tokens';
 import type { DeviceInput, devicesView } from './wire';
 
 /** Past this many on one account, the one unused for longest is signed out. */
@@ -26,7 +26,7 @@ const unnamed = ({ locale }: SyncAccount): string => translator(locale)('sync.de
 const bySessionToken = signedWith('sessionToken');
 
 /** A signed-in device. Its last use is noted. */
-export const syncDevice: Guard<HeldToken> = {
+export const syncDevice: Guard<PresentedToken> = {
   ...bySessionToken,
   async check(request, params) {
     const held = await bySessionToken.check(request, params);
@@ -38,7 +38,7 @@ export const syncDevice: Guard<HeldToken> = {
   },
 };
 
-export function addDevice(account: SyncAccount, device: DeviceInput = {}): Promise<HeldToken> {
+export function addDevice(account: SyncAccount, device: DeviceInput = {}): Promise<PresentedToken> {
   return transaction(async () => {
     const session = await issueToken('sessionToken', account);
     await db.insert(syncDevices).values({ tokenId: session.id, ...device });
@@ -56,7 +56,7 @@ export function addDevice(account: SyncAccount, device: DeviceInput = {}): Promi
 }
 
 /** Returns the bundle that holds a keyFetchToken and a sessionToken. */
-export function createSession({ account, bundleKey }: HeldToken, device?: DeviceInput): Promise<string> {
+export function createSession({ account, bundleKey }: PresentedToken, device?: DeviceInput): Promise<string> {
   return transaction(async () => {
     const keyFetch = await issueToken('keyFetchToken', account);
     const session = await addDevice(account, device);
@@ -76,7 +76,7 @@ export async function listDevices(account: SyncAccount): Promise<z.infer<typeof 
   };
 }
 
-export function destroySession(session: Pick<HeldToken, 'id' | 'account'>): Promise<void> {
+export function destroySession(session: Pick<PresentedToken, 'id' | 'account'>): Promise<void> {
   return transaction(async () => {
     await spendToken(session);
     await record(session.account, 'sync.device_removed', 'never');

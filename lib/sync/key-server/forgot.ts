@@ -9,9 +9,9 @@ import { queueMail } from '@/lib/platform/mail/queue';
 import { sameSecret, seal, unseal } from '@/lib/platform/secrets';
 import { KeyServerError } from './errors';
 import { lookup, mailAllowances } from './limits';
-import { accountOf, lockAccountOf } from './lookup';
+import { accountOf, lockSyncAccount } from './lookup';
 import { syncResetCodes, syncTokens } from './schema';
-import { type HeldToken, issueToken, spendToken } from './tokens';
+import { issueToken, type PresentedToken, spendToken } from './tokens';
 import type { forgotView } from './wire';
 
 const CODE_LENGTH = 8;
@@ -19,7 +19,7 @@ const TRIES = 3;
 
 const { tokenId, triesLeft } = syncResetCodes;
 
-async function readCode({ id }: HeldToken): Promise<{ code: string; tries: number; ttl: number }> {
+async function readCode({ id }: PresentedToken): Promise<{ code: string; tries: number; ttl: number }> {
   const ttl = sql<number>`greatest(0, ceil(extract(epoch from ${syncTokens.expiresAt} - now())))::int`;
   const [row] = await db
     .select({ code: syncResetCodes.code, tries: triesLeft, ttl })
@@ -30,7 +30,7 @@ async function readCode({ id }: HeldToken): Promise<{ code: string; tries: numbe
   return { ...row, code: unseal('sync-reset-code', row.code).toString() };
 }
 
-async function mailCode(held: HeldToken): Promise<z.infer<typeof forgotView>> {
+async function mailCode(held: PresentedToken): Promise<z.infer<typeof forgotView>> {
   const { code, tries, ttl } = await readCode(held);
   const { uid, email, locale } = held.account;
   const t = translator(locale);
@@ -62,15 +62,15 @@ export async function sendResetCode(email: string): Promise<z.infer<typeof forgo
   });
 }
 
-export async function resendResetCode(held: HeldToken): Promise<z.infer<typeof forgotView>> {
+export async function resendResetCode(held: PresentedToken): Promise<z.infer<typeof forgotView>> {
   await spend(...mailAllowances('forgot', held.account.email));
   return mailCode(held);
 }
 
 /** Returns an accountResetToken, in hex. Guesses take turns on the account's row, so parallel ones gain no tries. */
-export async function checkResetCode(held: HeldToken, guess: string): Promise<string> {
+export async function checkResetCode(held: PresentedToken, guess: string): Promise<string> {
   const outcome = await transaction(async () => {
-    await lockAccountOf(held.account);
+    await lockSyncAccount(held.account);
     await db
       .update(syncResetCodes)
       .set({ triesLeft: sql`${triesLeft} - 1` })

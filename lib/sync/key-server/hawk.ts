@@ -12,7 +12,7 @@ import { KeyServerError } from './errors';
 import { hawkCredentials } from './protocol/hawk';
 import type { TokenType } from './protocol/tokens';
 import { hawkNonces } from './schema';
-import { findToken, type HeldToken, spendToken } from './tokens';
+import { findToken, type PresentedToken, spendToken } from './tokens';
 
 const SKEW_SECONDS = MINUTE;
 /** Longer than a timestamp is good for, with room for nodes whose clocks differ. */
@@ -77,7 +77,7 @@ async function checkNonce({ id, nonce }: Attributes): Promise<void> {
 }
 
 /** A request signed with a token of this type. A single-use token is spent here, whatever comes of the request. */
-export function signedWith(type: TokenType): Guard<HeldToken> {
+export function signedWith(type: TokenType): Guard<PresentedToken> {
   const singleUse = SINGLE_USE.includes(type);
   return {
     credential: 'token',

@@ -32,7 +32,7 @@ export const accountOf = (email: string): Promise<SyncAccount> => accountWhere(e
  * Locks the account until the open transaction ends, and refuses if its password was replaced or its access ended since
  * the caller's credential was read. Whatever hands out access does this first, so none slips past a reset.
  */
-export async function lockAccountOf({
+export async function lockSyncAccount({
   uid,
   credentialsId,
 }: Pick<SyncAccount, 'uid' | 'credentialsId'>): Promise<SyncAccount> {

@@ -6,7 +6,7 @@ import { db } from '@/lib/platform/db';
 import { KeyServerError } from './errors';
 import { isUsable } from './lookup';
 import { type SyncAccount, syncAccounts, syncTokens } from './schema';
-import type { HeldToken } from './tokens';
+import type { PresentedToken } from './tokens';
 import type { statusView } from './wire';
 
 const STREAMS_PER_PROCESS = 2000;
@@ -16,7 +16,7 @@ const RETRY_SECONDS = 30;
 const REPEAT_MS = 15_000;
 
 interface Watcher {
-  session: HeldToken;
+  session: PresentedToken;
   /** Undefined once the session has ended. */
   report(verified: boolean | undefined): void;
 }
@@ -55,7 +55,7 @@ function checkRoom({ uid }: SyncAccount): void {
 }
 
 /** Server-sent events, until the address is verified, the session ends or the client leaves. */
-export function statusStream(session: HeldToken, left: AbortSignal): Response {
+export function statusStream(session: PresentedToken, left: AbortSignal): Response {
   checkRoom(session.account);
   const status = statusOf(session.account);
   let events!: ReadableStreamDefaultController<Uint8Array>;

@@ -5,7 +5,7 @@ import { db, transaction } from '@/lib/platform/db';
 import { fromNow, now } from '@/lib/platform/db/columns';
 import { seal, unseal } from '@/lib/platform/secrets';
 import { KeyServerError } from './errors';
-import { isUsable, lockAccountOf, UNVERIFIED_LIFETIME } from './lookup';
+import { isUsable, lockSyncAccount, UNVERIFIED_LIFETIME } from './lookup';
 import { type TokenKeys, type TokenType, tokenKeys } from './protocol/tokens';
 import { type SyncAccount, syncAccounts, syncTokens } from './schema';
 
@@ -14,7 +14,7 @@ const TOKEN_SECONDS = 15 * MINUTE;
 /** An account has at most one of each of these: a new one replaces the last. */
 const ONE_AT_A_TIME: TokenType[] = ['accountResetToken', 'forgotPasswordToken'];
 
-export interface HeldToken extends TokenKeys {
+export interface PresentedToken extends TokenKeys {
   token: Buffer;
   account: SyncAccount;
 }
@@ -25,9 +25,9 @@ function lifetime(type: TokenType, account: SyncAccount): number {
   return Math.max(TOKEN_SECONDS, waits ? UNVERIFIED_LIFETIME - secondsSince(account.createdAt) : 0);
 }
 
-export function issueToken(type: TokenType, to: Pick<SyncAccount, 'uid' | 'credentialsId'>): Promise<HeldToken> {
+export function issueToken(type: TokenType, to: Pick<SyncAccount, 'uid' | 'credentialsId'>): Promise<PresentedToken> {
   return transaction(async () => {
-    const account = await lockAccountOf(to);
+    const account = await lockSyncAccount(to);
     const { uid } = account;
     if (ONE_AT_A_TIME.includes(type)) {
       await db.delete(syncTokens).where(and(eq(syncTokens.uid, uid), eq(syncTokens.type, type)));
@@ -54,7 +54,7 @@ const byId = db
   )
   .prepare('sync_token_by_id');
 
-export async function findToken(type: TokenType, id: string): Promise<HeldToken> {
+export async function findToken(type: TokenType, id: string): Promise<PresentedToken> {
   const [row] = await byId.execute({ id, type });
   if (!row) throw new KeyServerError('invalidToken');
   const token = unseal('sync-token', row.token);
@@ -62,7 +62,7 @@ export async function findToken(type: TokenType, id: string): Promise<HeldToken>
 }
 
 /** Of two requests that spend one token, only the first gets past this. */
-export async function spendToken({ id }: Pick<HeldToken, 'id'>): Promise<void> {
+export async function spendToken({ id }: Pick<PresentedToken, 'id'>): Promise<void> {
   const { count } = await db.delete(syncTokens).where(eq(syncTokens.id, id));
   if (count === 0) throw new KeyServerError('invalidToken');
 }

@@ -1,6 +1,6 @@
 import type { App } from './app.ts';
 import { KeywardError } from './errors.ts';
-import { followsPin, type Held, recall, watchHeld } from './held.ts';
+import { followsPin, recall, type SignedIn, watchSignedIn } from './signed-in.ts';
 
 /** `me` is undefined when nobody is signed in, or when `error` (`key_reset`) says why their key cannot be used. */
 export type Listener<Me> = (me: Me | undefined, error?: KeywardError) => void;
@@ -13,8 +13,8 @@ export interface Changes<Me> {
 
 interface View<Me, Tokens> {
   /** What tells one sign-in from another, besides the person and their keys. Undefined if this app cannot use it. */
-  identify(held: Held<Tokens>): unknown;
-  make(held: Held<Tokens>): Me;
+  identify(held: SignedIn<Tokens>): unknown;
+  make(held: SignedIn<Tokens>): Me;
   /** Called while anyone listens, when the person comes back to the page. */
   onReturn?(): void;
 }
@@ -60,7 +60,7 @@ export function changesOf<Me, Tokens>(app: App, { identify, make, onReturn }: Vi
       look();
       if (!globalThis.document?.hidden) onReturn?.();
     }
-    const stop = watchHeld(look);
+    const stop = watchSignedIn(look);
     for (const type of RETURNS) globalThis.addEventListener?.(type, returned, true);
     look();
     return () => {

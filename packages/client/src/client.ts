@@ -1,10 +1,10 @@
 import { originOf, parseUrl, type SignInApp, signInAppOf } from './app.ts';
 import type { Listener } from './changes.ts';
 import { KeywardError } from './errors.ts';
-import { pinKeys } from './held.ts';
 import { beginSignIn } from './oidc.ts';
 import { awaitPopup, openPopup, reportAndClose } from './popup.ts';
 import { finishSignIn, flowOf, sessionsOf } from './session.ts';
+import { pinKeys } from './signed-in.ts';
 import { browserStore } from './store.ts';
 import type { Session, SessionOptions, SignInOptions } from './types.ts';
 

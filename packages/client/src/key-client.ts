@@ -2,8 +2,8 @@ import { type App, appOf } from './app.ts';
 import { changesOf, type Listener } from './changes.ts';
 import { dropRequests, newRequest, openDelivery, openRequests } from './delivery.ts';
 import { KeywardError, requireText } from './errors.ts';
-import { dropHeld, pinKeys, readHeld, replaceHeld } from './held.ts';
 import { keysOf } from './keys.ts';
+import { dropSignedIn, pinKeys, readSignedIn, replaceSignedIn } from './signed-in.ts';
 import { browserStore } from './store.ts';
 import type { AppOptions, Keys, ResetOption } from './types.ts';
 
@@ -41,7 +41,7 @@ async function takeDelivery(app: App, sub: string, keysJwe: string): Promise<voi
   for (const request of await openRequests(app)) {
     const keys = await openDelivery(request, keysJwe);
     if (!keys) continue;
-    await replaceHeld(app, sub, keys, undefined);
+    await replaceSignedIn(app, sub, keys, undefined);
     return dropRequests(app, ({ keysJwk }) => keysJwk === request.keysJwk);
   }
 }
@@ -62,7 +62,7 @@ export function keyClientOf(app: App, sharing: KeyClientOptions['sharing']): Key
       requireText('sub', delivery?.sub);
       const { sub, keysJwe, acceptReset } = delivery;
       if (keysJwe) await app.store.locked('keys', () => takeDelivery(app, sub, keysJwe));
-      if ((await readHeld(app))?.sub !== sub) return undefined;
+      if ((await readSignedIn(app))?.sub !== sub) return undefined;
       const keys = await pinKeys(app, acceptReset).then(current);
       return keys?.sub === sub ? keys : undefined;
     },
@@ -71,7 +71,7 @@ export function keyClientOf(app: App, sharing: KeyClientOptions['sharing']): Key
       app.store.locked('keys', async () => {
         // With nobody to sign out, a request is a sign-in that another tab has begun.
         if (!(await app.store.get('held'))) return;
-        await dropHeld(app);
+        await dropSignedIn(app);
         await dropRequests(app, () => true);
       }),
   };

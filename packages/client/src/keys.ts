@@ -8,10 +8,10 @@ import { directoryOf, nameOf, type TokenSource } from './directory.ts';
 import { fingerprintOf, ownEntry } from './entry.ts';
 import { KeywardError, requireText } from './errors.ts';
 import { decryptFile, encryptFile } from './files.ts';
-import { currentKeys } from './held.ts';
 import { readMessage, writeMessage } from './message.ts';
 import { exportPins, importPins } from './pins.ts';
 import { judgeSender } from './sender.ts';
+import { currentKeys } from './signed-in.ts';
 import type { Check, Keys } from './types.ts';
 
 /** How long an app that asked for its session in the background waits for a silent directory, where a pin would do. */

@@ -5,9 +5,9 @@ import { randomBytes, toBase64Url } from './bytes.ts';
 import { type Changes, changesOf } from './changes.ts';
 import { dropRequests, openRequests } from './delivery.ts';
 import { hasCode, KeywardError } from './errors.ts';
-import { dropHeld, pinKeys, readHeld, recall, replaceHeld, saveHeld } from './held.ts';
 import { isBackground, keysOf } from './keys.ts';
 import { type Flow, isRevoked, redeem, refresh, revoke, type Tokens } from './oidc.ts';
+import { dropSignedIn, pinKeys, readSignedIn, recall, replaceSignedIn, saveSignedIn } from './signed-in.ts';
 import type { Session, SessionOptions } from './types.ts';
 
 /** A return to the page asks Keyward at most this often. */
@@ -16,10 +16,10 @@ const RETURN_MS = 10_000;
 /** Changes the stored tokens unless they have moved on from `before`, and gives those that are stored then. */
 function swapTokens(app: SignInApp, sub: string, before: Tokens, after: Tokens | undefined): Promise<Tokens> {
   return app.store.locked('keys', async () => {
-    const held = await readHeld<Tokens>(app);
+    const held = await readSignedIn<Tokens>(app);
     if (held?.sub !== sub) throw new KeywardError('signed_out');
     if (held.tokens.access !== before.access) return held.tokens;
-    await (after ? saveHeld(app, { ...held, tokens: after }) : dropHeld(app));
+    await (after ? saveSignedIn(app, { ...held, tokens: after }) : dropSignedIn(app));
     if (!after) throw new KeywardError('signed_out');
     return after;
   });
@@ -32,7 +32,7 @@ async function usableTokens(app: SignInApp, sub: string, refused?: Tokens): Prom
   if (known?.sub === sub && isUsable(known.tokens)) return known.tokens;
   // Tabs take turns, so that each refresh token is spent once.
   return app.store.locked('refresh', async () => {
-    const held = await readHeld<Tokens>(app);
+    const held = await readSignedIn<Tokens>(app);
     if (held?.sub !== sub) throw new KeywardError('signed_out');
     if (isUsable(held.tokens)) return held.tokens;
     const retryKey = held.tokens.retryKey ?? toBase64Url(randomBytes(32));
@@ -83,8 +83,8 @@ async function fetchAs(app: SignInApp, sub: string, input: RequestInfo | URL, in
 
 async function signOut(app: SignInApp): Promise<void> {
   const held = await app.store.locked('keys', async () => {
-    const last = await readHeld<Tokens>(app);
-    await dropHeld(app);
+    const last = await readSignedIn<Tokens>(app);
+    await dropSignedIn(app);
     await dropRequests(app, () => true);
     return last;
   });
@@ -119,7 +119,7 @@ export function finishSignIn(app: SignInApp, answer: URLSearchParams): Promise<v
     const request = (await openRequests<Flow>(app)).find(isThis);
     if (!request) {
       // An app that signs in whenever nobody is would otherwise go round for ever.
-      if (await readHeld(app)) return;
+      if (await readSignedIn(app)) return;
       throw new KeywardError('cancelled', { detail: 'this device did not begin that sign-in, or has finished it' });
     }
     const { keys, tokens } = await redeem(app, request, answer).catch(async (error: unknown) => {
@@ -130,7 +130,7 @@ export function finishSignIn(app: SignInApp, answer: URLSearchParams): Promise<v
     });
     const ended = await app.store.locked('keys', async () => {
       if (!(await openRequests<Flow>(app)).some(isThis)) return tokens;
-      const before = await replaceHeld(app, tokens.claims.sub, keys, tokens);
+      const before = await replaceSignedIn(app, tokens.claims.sub, keys, tokens);
       // A popup that seemed closed keeps its request until now, in case it was only cut off.
       await dropRequests<Flow>(app, (other) => isThis(other) || other.flow.popup === true);
       return before?.tokens;
@@ -156,7 +156,7 @@ export function sessionsOf(app: SignInApp): Sessions {
     app.scope.split(' ').every((name) => scope.split(' ').includes(name)) && (app.resource ?? resource) === resource;
 
   async function check(): Promise<void> {
-    const held = await readHeld<Tokens>(app);
+    const held = await readSignedIn<Tokens>(app);
     if (!held || !isEnough(held.tokens)) return;
     await assertLive(app, held.sub).catch((error: unknown) => {
       if (!hasCode(error, 'unavailable', 'rate_limited', 'signed_out')) throw error;

@@ -12,7 +12,7 @@ import { Waiting } from '@/app/ui/step';
 import { Ago } from '@/app/ui/time';
 import { Explained, useAction } from '@/app/ui/use-action';
 import { type Approve, answerRequest } from '@/app/vault/approval';
-import type { Holder } from '@/app/vault/unlock-form';
+import type { VaultOwner } from '@/app/vault/unlock-form';
 import { useExplainApproval } from '@/app/vault/use-explain-vault';
 import { useVault } from '@/app/vault/use-vault';
 import type { ApprovalView } from '@/lib/keys/approvals';
@@ -33,7 +33,7 @@ function useRequests(): ApprovalView[] {
 }
 
 /** The unlocked browser's side of "Unlock from another device". */
-export function ApproveDevices({ holder }: { holder: Holder }): ReactNode {
+export function ApproveDevices({ holder }: { holder: VaultOwner }): ReactNode {
   const t = useTranslations('keys.approve');
   const requests = useRequests();
   const vault = useVault(holder);

@@ -15,14 +15,22 @@ import { closeArchive } from '@/app/vault/archives';
 import { PasskeyButton } from '@/app/vault/passkey-button';
 import { addMasterKeys } from '@/app/vault/store';
 import { type Locked, openByOpener, openByTyping } from '@/app/vault/unlock';
-import type { Holder } from '@/app/vault/unlock-form';
+import type { VaultOwner } from '@/app/vault/unlock-form';
 import { useExplainVault } from '@/app/vault/use-explain-vault';
 import { useVault } from '@/app/vault/use-vault';
 import type { ArchiveView } from '@/lib/keys/archives';
 import type { Bytes } from '@/lib/vault/bytes';
 import type { Vault } from '@/lib/vault/vault';
 
-function Archive({ holder, archive, restored }: { holder: Holder; archive: ArchiveView; restored(): void }): ReactNode {
+function Archive({
+  holder,
+  archive,
+  restored,
+}: {
+  holder: VaultOwner;
+  archive: ArchiveView;
+  restored(): void;
+}): ReactNode {
   const t = useTranslations('vault.archives');
   const router = useRouter();
   const explain = useExplainVault(t('wrong'));
@@ -93,7 +101,7 @@ function Archive({ holder, archive, restored }: { holder: Holder; archive: Archi
   );
 }
 
-export function Archives({ holder, archives }: { holder: Holder; archives: ArchiveView[] }): ReactNode {
+export function Archives({ holder, archives }: { holder: VaultOwner; archives: ArchiveView[] }): ReactNode {
   const t = useTranslations('vault.archives');
   const [restored, setRestored] = useState(false);
   return (

@@ -11,12 +11,12 @@ import { Section } from '@/app/ui/section';
 import { useAction } from '@/app/ui/use-action';
 import { dropDraft, standingOf } from '@/app/vault/recovery-draft';
 import { type Offered, offerRecoveryKey, RecoveryKeySheet } from '@/app/vault/recovery-key-sheet';
-import type { Holder } from '@/app/vault/unlock-form';
+import type { VaultOwner } from '@/app/vault/unlock-form';
 import { useExplainVault } from '@/app/vault/use-explain-vault';
 import { useVault } from '@/app/vault/use-vault';
 import type { KeyWrap } from '@/lib/vault/wraps';
 
-export function RecoveryKey({ holder, wraps }: { holder: Holder; wraps: KeyWrap[] }): ReactNode {
+export function RecoveryKey({ holder, wraps }: { holder: VaultOwner; wraps: KeyWrap[] }): ReactNode {
   const t = useTranslations('vault.recoveryKey');
   const router = useRouter();
   const explain = useExplainVault();

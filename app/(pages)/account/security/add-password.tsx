@@ -13,12 +13,12 @@ import { NewPasswordForm } from '@/app/vault/new-password-form';
 import { type Password, sealUnder } from '@/app/vault/password';
 import { useShown } from '@/app/vault/shown';
 import { onLatestEnvelope, openAgain } from '@/app/vault/store';
-import type { Holder } from '@/app/vault/unlock-form';
+import type { VaultOwner } from '@/app/vault/unlock-form';
 import { useVault } from '@/app/vault/use-vault';
 import type { Bytes } from '@/lib/vault/bytes';
 import { CodesDialog } from '../two-step/backup-codes';
 
-export function AddPassword(holder: Holder): ReactNode {
+export function AddPassword(holder: VaultOwner): ReactNode {
   const { accountId, email } = holder;
   const t = useTranslations('keys.addPassword');
   const router = useRouter();

@@ -14,7 +14,7 @@ import { NewPasswordForm } from '@/app/vault/new-password-form';
 import type { Password } from '@/app/vault/password';
 import { changePassword } from '@/app/vault/rewrap';
 import { openFromThisBrowser } from '@/app/vault/store';
-import type { Holder } from '@/app/vault/unlock-form';
+import type { VaultOwner } from '@/app/vault/unlock-form';
 import type { Bytes } from '@/lib/vault/bytes';
 import { isVaultError } from '@/lib/vault/errors';
 
@@ -29,7 +29,7 @@ async function planChange(accountId: string): Promise<Plan> {
   }
 }
 
-export function ChangePassword({ accountId, email }: Holder): ReactNode {
+export function ChangePassword({ accountId, email }: VaultOwner): ReactNode {
   const t = useTranslations('vault.change');
   const router = useRouter();
   const [plan, setPlan] = useState<Plan>();

@@ -7,11 +7,11 @@ import { Button } from '@/app/ui/button';
 import { Notice } from '@/app/ui/notice';
 import { useAction } from '@/app/ui/use-action';
 import { showProof } from '@/app/vault/this-browser';
-import type { Holder } from '@/app/vault/unlock-form';
+import type { VaultOwner } from '@/app/vault/unlock-form';
 import { useExplainVault } from '@/app/vault/use-explain-vault';
 import { useVault } from '@/app/vault/use-vault';
 
-export function UnlockSession({ holder, destination }: { holder: Holder; destination: string }): ReactNode {
+export function UnlockSession({ holder, destination }: { holder: VaultOwner; destination: string }): ReactNode {
   const t = useTranslations('vault.unlock');
   const vault = useVault(holder);
   const unlock = useAction(async () => {

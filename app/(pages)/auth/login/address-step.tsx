@@ -12,10 +12,10 @@ import { type Ceremony, cancelCeremony, offersAutofill, presentPasskey } from '@
 import styles from './login.module.css';
 import { useExplainPasskey } from './shared';
 import { ContinueWith } from './upstream-step';
-import type { Login } from './use-login';
+import type { LoginStore } from './use-login';
 
 /** Lets the browser offer passkeys among the address field's suggestions. A flow has one ceremony at a time. */
-function usePasskeyAutofill(login: Login, paused: boolean, picked: (ceremony: Ceremony) => void): void {
+function usePasskeyAutofill(login: LoginStore, paused: boolean, picked: (ceremony: Ceremony) => void): void {
   const onPicked = useEffectEvent(picked);
   const { api } = login;
   useEffect(() => {
@@ -38,7 +38,7 @@ function usePasskeyAutofill(login: Login, paused: boolean, picked: (ceremony: Ce
   }, [api, paused]);
 }
 
-function PasskeySignIn({ login }: { login: Login }): ReactNode {
+function PasskeySignIn({ login }: { login: LoginStore }): ReactNode {
   const t = useTranslations('login.address');
   const signIn = useAction(
     async (picked?: Ceremony) =>
@@ -61,12 +61,12 @@ function PasskeySignIn({ login }: { login: Login }): ReactNode {
   );
 }
 
-function Choices({ login }: { login: Login }): ReactNode {
+function Choices({ login }: { login: LoginStore }): ReactNode {
   const t = useTranslations('login.address');
   const choose = useAction(login.continueAs);
   return (
     <div className="stack">
-      {login.opening.choices.map((choice) => (
+      {login.initial.choices.map((choice) => (
         <Button key={choice.id} className={styles.choice} busy={choose.busy} onClick={() => choose.run(choice)}>
           <Avatar name={choice.name} src={choice.avatar} />
           <span>
@@ -81,16 +81,16 @@ function Choices({ login }: { login: Login }): ReactNode {
   );
 }
 
-export function AddressStep({ login, typed }: { login: Login; typed: string }): ReactNode {
+export function AddressStep({ login, typed }: { login: LoginStore; typed: string }): ReactNode {
   const t = useTranslations('login');
-  const hasChoices = login.opening.choices.length > 0;
+  const hasChoices = login.initial.choices.length > 0;
   const explain = (error: unknown): string | undefined => {
     const verdict = detailsOf(error).identifier_value;
     if (verdict === 'disabled' || verdict === 'reserved' || verdict === 'forbidden') return t(`address.${verdict}`);
     return verdict && t('address.malformed');
   };
   return (
-    <Step title={t('title')} lead={!hasChoices && t(login.opening.isByInvitation ? 'address.invited' : 'address.lead')}>
+    <Step title={t('title')} lead={!hasChoices && t(login.initial.isByInvitation ? 'address.invited' : 'address.lead')}>
       {hasChoices && <Choices login={login} />}
       <div className="stack">
         {/* Not type="email", with which browsers rewrite or refuse addresses that are not ASCII. */}
@@ -103,7 +103,7 @@ export function AddressStep({ login, typed }: { login: Login; typed: string }): 
           answer={login.identify}
           explain={explain}
         />
-        {login.opening.upstreams.map((upstream) => (
+        {login.initial.upstreams.map((upstream) => (
           <ContinueWith key={upstream.id} login={login} upstream={upstream} />
         ))}
         <WithWebAuthn quietly>

@@ -8,7 +8,7 @@ import type { OpenVault } from '@/app/vault/store';
 import { fetchLocked, type LockedVault, mendWrap, openFromThisBrowser } from '@/app/vault/store';
 import { rememberKey } from '@/app/vault/this-browser';
 import { type Locked, openByOpener, openByPassword } from '@/app/vault/unlock';
-import type { Holder } from '@/app/vault/unlock-form';
+import type { VaultOwner } from '@/app/vault/unlock-form';
 import type { HandedVault } from '@/lib/signin/login/wire';
 import { type HashParameters, isWeakerThanDefault, SCHEME } from '@/lib/vault/parameters';
 import type { Vault } from '@/lib/vault/vault';
@@ -70,7 +70,7 @@ async function deliverAtOnce(
     );
 }
 
-async function holderNow(): Promise<Holder | undefined> {
+async function holderNow(): Promise<VaultOwner | undefined> {
   const claims = await request('GET', '/auth/userinfo').catch((error: unknown) =>
     isUnanswered(error) ? Promise.reject(error) : undefined,
   );
@@ -78,7 +78,7 @@ async function holderNow(): Promise<Holder | undefined> {
 }
 
 export interface Settled {
-  holder: Holder;
+  holder: VaultOwner;
   locked?: LockedVault;
   vault?: Vault;
   /** The app has its key. */

@@ -54,7 +54,7 @@ export function CodeStep({ login, scene }: StepProps): ReactNode {
   return (
     <Step title={t('title')} lead={t('lead')}>
       <Claimant login={login} scene={scene} />
-      <Notice>{login.opening.hasInbox && t.rich('inbox', { inbox })}</Notice>
+      <Notice>{login.initial.hasInbox && t.rich('inbox', { inbox })}</Notice>
       <div className="stack">
         <Question label={t('label')} {...SIX_DIGITS} isWhole={isSixDigits} answer={answer} explain={explain} />
         <OwnPasskey login={login} scene={scene} />

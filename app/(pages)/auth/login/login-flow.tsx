@@ -6,8 +6,8 @@ import { Step } from '@/app/ui/step';
 import { AddressStep, Continuing } from './address-step';
 import { CodeStep } from './code-step';
 import { FactorStep } from './factor-step';
+import type { InitialView } from './initial-view';
 import { OfferPasskey, OfferPassword, OfferRecoveryKey, UnlockOnce, VoidKey } from './offers';
-import type { Opening } from './opening';
 import { CreatePasswordStep, PasswordStep } from './password-steps';
 import { PasskeyStep, RecoveryKeyStep, VaultStep } from './passwordless-steps';
 import { ResetStep } from './reset-step';
@@ -27,9 +27,9 @@ const STEPS = {
   upstream: UpstreamStep,
 };
 
-export function LoginFlow({ opening }: { opening: Opening }): ReactNode {
+export function LoginFlow({ initial }: { initial: InitialView }): ReactNode {
   const t = useTranslations('login');
-  const login = useLogin(opening);
+  const login = useLogin(initial);
   const { scene } = login.state;
   switch (scene.name) {
     case 'address':

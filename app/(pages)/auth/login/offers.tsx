@@ -20,12 +20,12 @@ import { newVault } from '@/lib/vault/vault';
 import type { Secrets } from './after-sign-in';
 import { FirstSecret } from './first-secret';
 import type { Scene } from './reducer';
-import type { Login } from './use-login';
+import type { LoginStore } from './use-login';
 
 /** These screens come after the sign-in itself, so each can be skipped. */
-type Props<Name extends Scene['name']> = { login: Login } & Extract<Scene, { name: Name }>;
+type Props<Name extends Scene['name']> = { login: LoginStore } & Extract<Scene, { name: Name }>;
 
-function NotNow({ login, first }: { login: Login; first?(): void }): ReactNode {
+function NotNow({ login, first }: { login: LoginStore; first?(): void }): ReactNode {
   const t = useTranslations('common');
   const leave = useAction(() => {
     first?.();
@@ -39,9 +39,9 @@ function NotNow({ login, first }: { login: Login; first?(): void }): ReactNode {
 }
 
 /** Whoever took over ten minutes signs in again, and comes back to the same screen. */
-function signInAgain(login: Login, error: unknown): Promise<never> {
+function signInAgain(login: LoginStore, error: unknown): Promise<never> {
   const hasLapsed = detailsOf(error).required_acr || (error instanceof Refusal && error.status === 401);
-  return hasLapsed ? leaveFor(login.opening.againUrl) : Promise.reject(error);
+  return hasLapsed ? leaveFor(login.initial.againUrl) : Promise.reject(error);
 }
 
 export function OfferPassword({ login, identityId, email }: Props<'offer-password'>): ReactNode {
@@ -75,7 +75,7 @@ export function OfferPassword({ login, identityId, email }: Props<'offer-passwor
   );
 }
 
-export function VoidKey({ login }: { login: Login }): ReactNode {
+export function VoidKey({ login }: { login: LoginStore }): ReactNode {
   const t = useTranslations();
   const leave = useAction(login.leave);
   return (

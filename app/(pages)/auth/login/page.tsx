@@ -13,8 +13,8 @@ import { titled } from '../../title';
 import { FlowOver } from '../dead-end';
 import { openFlowPage } from '../flow-page';
 import { NotAdmitted } from '../not-admitted';
+import { afterLostAnswer, finishedOf, initialViewOf } from './initial-view';
 import { LoginFlow } from './login-flow';
-import { afterLostAnswer, finishedOf, openingOf } from './opening';
 import { Unmet } from './unmet';
 
 export const generateMetadata = (): Promise<Metadata> => titled('login.title');
@@ -38,11 +38,11 @@ export default async function LoginPage(props: PageProps): Promise<ReactNode> {
   const turnedAway = isRefusal(flow) && session && !admits(flow.client, session.person);
   if (turnedAway && !query.switch && !flow.identityId) return <NotAdmitted flow={flow} email={session.person.email} />;
 
-  const opening = { ...(await openingOf(flow, session, await headers())), finished };
+  const initial = { ...(await initialViewOf(flow, session, await headers())), finished };
   return (
     <Screen app={badgeOf(flow.client)}>
       <Messages only={['login', 'vault']}>
-        <LoginFlow opening={turnedAway ? { ...opening, chosen: undefined, hint: '' } : opening} />
+        <LoginFlow initial={turnedAway ? { ...initial, chosen: undefined, hint: '' } : initial} />
       </Messages>
     </Screen>
   );

@@ -25,8 +25,8 @@ export function PasswordStep({ login, scene }: StepProps): ReactNode {
   const canReset = useWebAssembly();
   const forgot = useAction(() => login.identify(scene.who.email, { reset: true }));
   useEffect(() => {
-    if (login.opening.wantsKey) loadDelivery().catch(() => {});
-  }, [login.opening.wantsKey]);
+    if (login.initial.wantsKey) loadDelivery().catch(() => {});
+  }, [login.initial.wantsKey]);
   const answer = async (text: string): Promise<void> => {
     const password = { typed: typed(text), params: scene.step.metadata as unknown as HashParameters };
     const hash = await password.typed.hash(password.params);

@@ -35,8 +35,8 @@ const arrived = (fragment = '') => ({ type: 'arrived', fragment });
 const RECOVERY_WRAP = [{ credential_id: null }];
 
 function play(events, more = {}) {
-  const opening = { ...OPENING, ...more };
-  return events.reduce((state, event) => reduce(opening, state, event), initialState(opening));
+  const initial = { ...OPENING, ...more };
+  return events.reduce((state, event) => reduce(initial, state, event), initialState(initial));
 }
 
 test('a password outlasts the second step and a trip Back and Forward, but not a reset', () => {
@@ -85,13 +85,13 @@ test('new keys are offered a recovery key: at once, after a reload, and after a 
     identified('ann', 'prehashed_password'),
     passed('ann', 'prehashed_password', undefined, { password: 'hers' }),
   ];
-  for (const [events, opening] of [
+  for (const [events, initial] of [
     [created],
     [[arrived()], { finished: { ...FINISHED, hasNewKeys: true } }],
     [again, { hint: 'ann@example.com' }],
   ]) {
-    expect(play([...events, settled({ vault: 'open' })], opening).scene.name).toBe('offer-recovery-key');
-    expect(play([...events, settled({}, RECOVERY_WRAP)], opening).task.name).toBe('leave');
+    expect(play([...events, settled({ vault: 'open' })], initial).scene.name).toBe('offer-recovery-key');
+    expect(play([...events, settled({}, RECOVERY_WRAP)], initial).task.name).toBe('leave');
   }
 });
 

@@ -2,11 +2,11 @@
 // `use-login.ts` makes the calls, tells it what came of them, and does the task that it names.
 import { RESET_FRAGMENT } from '@/app/vault/forgot-link';
 import type { LockedVault } from '@/app/vault/store';
-import type { Holder } from '@/app/vault/unlock-form';
+import type { VaultOwner } from '@/app/vault/unlock-form';
 import type { HandedVault, IdentifyAnswer, OfferedStep, StepAnswer } from '@/lib/signin/login/wire';
 import type { Vault } from '@/lib/vault/vault';
 import type { Secrets, Settled } from './after-sign-in';
-import type { Choice, Opening, Who } from './opening';
+import type { Choice, InitialView, Who } from './initial-view';
 
 /** Says that the answer which would have signed this browser in was lost. Browsers carry a fragment through redirects. */
 export const LOST_FRAGMENT = '#lost';
@@ -20,10 +20,10 @@ export type Scene =
   // The rest come after the sign-in.
   | { name: 'waiting' }
   | { name: 'offer-password'; identityId: string; email: string }
-  | { name: 'offer-recovery-key'; holder: Holder; vault?: Vault }
+  | { name: 'offer-recovery-key'; holder: VaultOwner; vault?: Vault }
   | { name: 'offer-passkey' }
   | { name: 'void-key' }
-  | { name: 'unlock'; holder: Holder; locked: LockedVault };
+  | { name: 'unlock'; holder: VaultOwner; locked: LockedVault };
 
 export type Task =
   | { name: 'identify'; email: string; reset: boolean }
@@ -72,7 +72,7 @@ function byCode(step: OfferedStep): OfferedStep {
   return { ...step, method_name: 'emailed_code', other_ways };
 }
 
-function firstScene({ finished, underway, chosen, hint }: Opening): Scene {
+function firstScene({ finished, underway, chosen, hint }: InitialView): Scene {
   if (finished?.offersPassword)
     return { name: 'offer-password', identityId: finished.identityId, email: finished.email };
   if (finished) return { name: 'waiting' };
@@ -81,22 +81,22 @@ function firstScene({ finished, underway, chosen, hint }: Opening): Scene {
   return { name: 'step', who, step: awaitsCode ? byCode(step) : step, resendIn };
 }
 
-export function initialState(opening: Opening): LoginState {
-  const { finished, underway } = opening;
+export function initialState(initial: InitialView): LoginState {
+  const { finished, underway } = initial;
   return {
-    scene: firstScene(opening),
+    scene: firstScene(initial),
     identityId: finished?.identityId ?? underway?.step.identity_id,
     secrets: finished?.passkeyLost ? { passkeyLost: true } : {},
     token: underway?.token,
     destination: finished?.destination,
     hasNewKeys: finished?.hasNewKeys ?? false,
     isRepeat: false,
-    needsConsentPage: opening.wantsKey,
+    needsConsentPage: initial.wantsKey,
   };
 }
 
 /** A GET must send no mail, so whatever needs no question is begun from here and not while rendering. */
-function arrive({ choices, chosen }: Opening, state: LoginState, fragment: string): LoginState {
+function arrive({ choices, chosen }: InitialView, state: LoginState, fragment: string): LoginState {
   const { scene } = state;
   const reset = fragment === RESET_FRAGMENT;
   const identify = (email: string): LoginState => ({
@@ -120,7 +120,7 @@ function signedIn(state: LoginState, answer: Extract<StepAnswer, { next: 'redire
   return concernsVault ? { ...next, task: { name: 'settle', handed: answer.vault } } : leave(next);
 }
 
-function pass(opening: Opening, state: LoginState, event: Extract<LoginEvent, { type: 'passed' }>): LoginState {
+function pass(initial: InitialView, state: LoginState, event: Extract<LoginEvent, { type: 'passed' }>): LoginState {
   const { from, method, answer, found } = event;
   const { who, step } = from;
   const isSamePerson = state.identityId === step.identity_id;
@@ -132,7 +132,7 @@ function pass(opening: Opening, state: LoginState, event: Extract<LoginEvent, { 
     const hasLeft = state.scene.name !== 'step';
     return hasLeft ? next : { ...next, scene: { name: 'step', who, step: answer.authn_step, justAsked: true } };
   }
-  if (method !== 'emailed_code' || who.hasAccount || opening.underway?.fromUpstream) return signedIn(next, answer);
+  if (method !== 'emailed_code' || who.hasAccount || initial.underway?.fromUpstream) return signedIn(next, answer);
   const scene = { name: 'offer-password', identityId: step.identity_id, email: who.email } as const;
   return { ...next, destination: answer.redirect_to, scene };
 }
@@ -147,7 +147,7 @@ function enter(state: LoginState, { who, answer, found = {} }: Extract<LoginEven
 }
 
 /** What is left to offer, in order of what it would cost to miss it. */
-function settle({ wantsKey }: Opening, before: LoginState, result: Settled | undefined): LoginState {
+function settle({ wantsKey }: InitialView, before: LoginState, result: Settled | undefined): LoginState {
   if (!result) return leave(before);
   const { holder, locked, vault, delivered, keyIsPending, keyIsVoid } = result;
   const { vault: fresh, kept, passkey, passkeyLost } = before.secrets;
@@ -165,11 +165,11 @@ function settle({ wantsKey }: Opening, before: LoginState, result: Settled | und
   return passkeyLost ? show({ name: 'offer-passkey' }) : leave(state);
 }
 
-function beforeSignIn(opening: Opening, state: LoginState, event: LoginEvent): LoginState {
+function beforeSignIn(initial: InitialView, state: LoginState, event: LoginEvent): LoginState {
   const { scene } = state;
   switch (event.type) {
     case 'arrived':
-      return arrive(opening, state, event.fragment);
+      return arrive(initial, state, event.fragment);
     case 'change-address':
       return { ...state, scene: { name: 'address', typed: event.typed } };
     case 'moved':
@@ -185,7 +185,7 @@ function beforeSignIn(opening: Opening, state: LoginState, event: LoginEvent): L
       if (scene.name !== 'step' || scene.step.identity_id !== event.identityId) return state;
       return { ...state, scene: { name: 'step', who: scene.who, step: byCode(scene.step) } };
     case 'passed':
-      return pass(opening, state, event);
+      return pass(initial, state, event);
     case 'entered':
       return enter(state, event);
     default:
@@ -194,7 +194,7 @@ function beforeSignIn(opening: Opening, state: LoginState, event: LoginEvent): L
 }
 
 /** There is no step to go back to, and a late answer to one changes nothing. */
-function afterSignIn(opening: Opening, state: LoginState, event: LoginEvent): LoginState {
+function afterSignIn(initial: InitialView, state: LoginState, event: LoginEvent): LoginState {
   switch (event.type) {
     case 'arrived':
       return state.scene.name === 'waiting' ? { ...state, task: { name: 'settle' } } : state;
@@ -203,7 +203,7 @@ function afterSignIn(opening: Opening, state: LoginState, event: LoginEvent): Lo
       return { ...state, hasNewKeys, secrets: { ...state.secrets, ...event.found }, task: { name: 'settle' } };
     }
     case 'settled':
-      return settle(opening, state, event.result);
+      return settle(initial, state, event.result);
     case 'declined':
       return leave(state);
     default:
@@ -211,8 +211,8 @@ function afterSignIn(opening: Opening, state: LoginState, event: LoginEvent): Lo
   }
 }
 
-export function reduce(opening: Opening, before: LoginState, event: LoginEvent): LoginState {
+export function reduce(initial: InitialView, before: LoginState, event: LoginEvent): LoginState {
   const isRepeat = event.type === 'arrived' ? event.fragment === LOST_FRAGMENT : before.isRepeat;
   const state = { ...before, isRepeat, task: undefined };
-  return (state.destination ? afterSignIn : beforeSignIn)(opening, state, event);
+  return (state.destination ? afterSignIn : beforeSignIn)(initial, state, event);
 }

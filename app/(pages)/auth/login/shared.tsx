@@ -9,10 +9,10 @@ import { presentPasskey } from '@/app/vault/passkeys';
 import { useExplainVault } from '@/app/vault/use-explain-vault';
 import styles from './login.module.css';
 import type { StepScene } from './reducer';
-import type { Login } from './use-login';
+import type { LoginStore } from './use-login';
 
 export interface StepProps {
-  login: Login;
+  login: LoginStore;
   scene: StepScene;
 }
 
@@ -20,7 +20,7 @@ export interface StepProps {
 export function Claimant({ login, scene: { who, step } }: StepProps): ReactNode {
   const t = useTranslations('login');
   const at = who.email.lastIndexOf('@');
-  const { underway, upstreams } = login.opening;
+  const { underway, upstreams } = login.initial;
   const linking =
     underway?.linking && underway.who.email === who.email && upstreams.find(({ id }) => id === underway.fromUpstream);
   return (

@@ -5,13 +5,13 @@ import type { Variant } from '@/app/ui/link-button';
 import { Notice } from '@/app/ui/notice';
 import { Step } from '@/app/ui/step';
 import { useAction } from '@/app/ui/use-action';
-import type { Opening } from './opening';
+import type { InitialView } from './initial-view';
 import { Claimant, CodeInstead, OwnPasskey, type StepProps } from './shared';
-import type { Login } from './use-login';
+import type { LoginStore } from './use-login';
 
 interface ContinueProps {
-  login: Login;
-  upstream: Opening['upstreams'][number];
+  login: LoginStore;
+  upstream: InitialView['upstreams'][number];
   variant?: Variant;
   /** Goes without a press. */
   atOnce?: boolean;
@@ -39,7 +39,7 @@ export function UpstreamStep(props: StepProps): ReactNode {
   const { login, scene } = props;
   const t = useTranslations('login');
   const id = String(scene.step.metadata?.id);
-  const upstream = login.opening.upstreams.find((one) => one.id === id) ?? { id, name: id };
+  const upstream = login.initial.upstreams.find((one) => one.id === id) ?? { id, name: id };
   return (
     <Step title={t('title')} lead={t('upstream.lead', { provider: upstream.name })}>
       <Claimant {...props} />

@@ -4,22 +4,22 @@ import type { Ceremony } from '@/app/vault/passkeys';
 import { carried } from '@/app/vault/storage';
 import { type Secrets, settleVault } from './after-sign-in';
 import { stepForward, unwind, watchHistory } from './history';
+import type { Choice, InitialView } from './initial-view';
 import { LoginApi, type Metadata, type StepMethod } from './login-api';
-import type { Choice, Opening } from './opening';
 import { initialState, type LoginEvent, type LoginState, reduce, type StepScene, type Task } from './reducer';
 
 /**
  * The page's side of `reducer.ts`. Each method resolves once the next screen is shown, and never if the browser leaves, so
  * that the button which called it stays busy until then and can say why it failed.
  */
-export class Login {
+export class LoginStore {
   state: LoginState;
   readonly api: LoginApi;
   private render?: () => void;
 
-  constructor(readonly opening: Opening) {
-    this.state = initialState(opening);
-    this.api = new LoginApi(opening.flowId, () => this.state.token);
+  constructor(readonly initial: InitialView) {
+    this.state = initialState(initial);
+    this.api = new LoginApi(initial.flowId, () => this.state.token);
   }
 
   subscribe = (render: () => void): (() => void) => {
@@ -30,7 +30,7 @@ export class Login {
   };
 
   private async dispatch(event: LoginEvent): Promise<void> {
-    this.state = reduce(this.opening, this.state, event);
+    this.state = reduce(this.initial, this.state, event);
     this.render?.();
     if (this.state.task) await this.run(this.state.task);
   }
@@ -101,8 +101,8 @@ export class Login {
   leave = (): Promise<void> => this.dispatch({ type: 'declined' });
 }
 
-export function useLogin(opening: Opening): Login {
-  const [login] = useState(() => new Login(opening));
+export function useLogin(initial: InitialView): LoginStore {
+  const [login] = useState(() => new LoginStore(initial));
   const state = (): LoginState => login.state;
   useSyncExternalStore(login.subscribe, state, state);
   useEffect(() => login.start(), [login]);

@@ -16,7 +16,7 @@ import { dropDraft, standingOf } from '@/app/vault/recovery-draft';
 import { RecoveryKeySheet } from '@/app/vault/recovery-key-sheet';
 import { type Replacement, replacementOf, sendReplacement, underNewPassword } from '@/app/vault/replace';
 import { useShown } from '@/app/vault/shown';
-import type { Holder } from '@/app/vault/unlock-form';
+import type { VaultOwner } from '@/app/vault/unlock-form';
 import { useExplainVault } from '@/app/vault/use-explain-vault';
 import { useTrust } from '@/app/vault/use-trust';
 import { useVault } from '@/app/vault/use-vault';
@@ -27,7 +27,7 @@ import { Replaced } from './replaced';
 import { type Device, leavingAddresses, WaysIn } from './ways-in';
 
 interface ReplaceProps {
-  holder: Holder;
+  holder: VaultOwner;
   hasPassword: boolean;
   /** Without a factor, its mailbox alone could reset it. */
   needsFactor: boolean;

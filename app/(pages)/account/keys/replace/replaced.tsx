@@ -11,13 +11,13 @@ import { useAction } from '@/app/ui/use-action';
 import { WithWebAuthn } from '@/app/vault/abilities';
 import { secretToWrap } from '@/app/vault/passkeys';
 import { addOpener } from '@/app/vault/store';
-import type { Holder } from '@/app/vault/unlock-form';
+import type { VaultOwner } from '@/app/vault/unlock-form';
 import { useExplainVault } from '@/app/vault/use-explain-vault';
 import { useVault } from '@/app/vault/use-vault';
 import { CodesDialog } from '../../two-step/backup-codes';
 
 interface RewrapProps {
-  holder: Holder;
+  holder: VaultOwner;
   /** The passkeys that stayed, and do not unlock the new keys yet. */
   passkeys: string[];
   /** Asks for the first touch without a press. */

@@ -2,8 +2,8 @@ import { z } from 'zod';
 import { LOGIN_EFFECTS } from '@/lib/lifecycle/login-effects';
 import { anyone } from '@/lib/platform/http/guard';
 import { route } from '@/lib/platform/http/route';
+import { finishAuthorization } from '@/lib/signin/upstream/authorization';
 import { upstreamId } from '@/lib/signin/upstream/providers';
-import { finishVisit } from '@/lib/signin/upstream/visit';
 
 export const GET = route(
   {
@@ -13,5 +13,5 @@ export const GET = route(
     query: z.object({ state: z.string().optional(), code: z.string().optional(), error: z.string().optional() }),
     status: 302,
   },
-  ({ request, params }) => finishVisit(request, params.id, LOGIN_EFFECTS),
+  ({ request, params }) => finishAuthorization(request, params.id, LOGIN_EFFECTS),
 );

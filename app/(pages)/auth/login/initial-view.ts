@@ -44,7 +44,7 @@ export interface Finished {
 }
 
 /** All that the login page needs to take up a flow where it stands. */
-export interface Opening {
+export interface InitialView {
   flowId: string;
   hint: string;
   wantsKey: boolean;
@@ -94,7 +94,7 @@ function chosenEmail({ params, clientId }: Flow, session: Session | undefined): 
   return normaliseEmail(params.login_hint ?? '') ?? session.person.email;
 }
 
-async function stepUnderway(flow: Flow, headers: HeaderSource): Promise<Opening['underway']> {
+async function stepUnderway(flow: Flow, headers: HeaderSource): Promise<InitialView['underway']> {
   const login = await currentLogin(flow, headers);
   const decision = login && decide(login);
   if (!login || decision?.next !== 'step') return undefined;
@@ -104,18 +104,18 @@ async function stepUnderway(flow: Flow, headers: HeaderSource): Promise<Opening[
     token: flowToken(flow),
     resendIn: secondsUntilResend(flow),
     awaitsCode: flow.codeSentAt !== null && decision.accepts.indexOf('emailed_code') > 0,
-    fromUpstream: flow.upstreamWord?.upstreamId,
+    fromUpstream: flow.upstreamAssertion?.upstreamId,
     linking: awaitsLink(flow),
   };
 }
 
 /** What a reload finds of a flow that has signed this session in. Undefined if the browser only has to go on. */
 export async function finishedOf(
-  { passed, upstreamWord, interaction }: Flow,
+  { passed, upstreamAssertion, interaction }: Flow,
   { person, proofs }: Session,
 ): Promise<Finished | undefined> {
   const { accountId } = person;
-  const offersPassword = !accountId && passed.includes('emailed_code') && !upstreamWord;
+  const offersPassword = !accountId && passed.includes('emailed_code') && !upstreamAssertion;
   const passkeyLost = passed.includes('keyring_proof') && person.factors.webauthn;
   // Only the browser knows whether it was showing a recovery key.
   const lacksKey = accountId !== null && (await lacksRecoveryKey(accountId));
@@ -147,7 +147,11 @@ export async function afterLostAnswer(flow: Flow): Promise<string | undefined> {
   return restartUrl(flow, 'again', session.person.email) + LOST_FRAGMENT;
 }
 
-export async function openingOf(flow: Flow, session: Session | undefined, headers: HeaderSource): Promise<Opening> {
+export async function initialViewOf(
+  flow: Flow,
+  session: Session | undefined,
+  headers: HeaderSource,
+): Promise<InitialView> {
   const choices = await choicesOf(session);
   const email = chosenEmail(flow, session);
   return {

@@ -1,8 +1,8 @@
 import * as fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
+import { addressRule, assertionOf } from './assertion';
 import { claimAt, fitGroups, readGroups } from './claims';
 import { isSharedIssuer } from './entra';
-import { addressRule, wordOf } from './word';
 
 const TENANT = '0a1b2c3d-0000-4000-8000-000000000001';
 const ENTRA = `https://login.microsoftonline.com/${TENANT}/v2.0`;
@@ -17,8 +17,8 @@ function read({ upstream, idToken, ...rest }) {
     ...upstream,
   };
   const answer = { idToken: { iss: provider.issuer, sub: '42', email, ...idToken }, clockDifference: 0, ...rest };
-  const word = wordOf(provider, answer, new Set());
-  return { ...word, rule: word.email && addressRule(provider, answer, word.email) };
+  const assertion = assertionOf(provider, answer, new Set());
+  return { ...assertion, rule: assertion.email && addressRule(provider, answer, assertion.email) };
 }
 
 describe('an address', () => {
@@ -164,8 +164,8 @@ describe('groups', () => {
 
   test('that Entra withholds are none, and that is noted', () => {
     for (const idToken of [{ _claim_names: { groups: 'src1' } }, { hasgroups: true }]) {
-      const word = read({ upstream: { groupsClaim: 'groups' }, idToken });
-      expect(word).toMatchObject({ groups: [], droppedGroups: { withheld: true } });
+      const assertion = read({ upstream: { groupsClaim: 'groups' }, idToken });
+      expect(assertion).toMatchObject({ groups: [], droppedGroups: { withheld: true } });
     }
   });
 

@@ -1,7 +1,7 @@
 // A login flow's way to another provider and back. It belongs to that flow and its browser, and is used once.
 import { z } from 'zod';
 import { sessionCookies } from '@/lib/people/sessions/cookies';
-import type { UpstreamVisit, Word } from '@/lib/people/upstreams/schema';
+import type { PendingRequest, UpstreamAssertion } from '@/lib/people/upstreams/schema';
 import { log, publicUrl } from '@/lib/platform/config';
 import { epochSeconds, MINUTE } from '@/lib/platform/config/time';
 import { currentRequest } from '@/lib/platform/http/context';
@@ -17,24 +17,32 @@ import { advance, type Effects, withChange } from '@/lib/signin/login/advance';
 import { begin, restart } from '@/lib/signin/login/identify';
 import { currentLogin, decide, greatestAge, loginFor, openLoginFlow } from '@/lib/signin/login/state';
 import { loginFlowId } from '@/lib/signin/login/wire';
+import { assertionOf, refusalOf } from './assertion';
 import { hasSignedOut, sealHint, upstreamCookies } from './browser';
-import { type Answer, authorizationUrl, CLOCK_TOLERANCE, describeClock, GOOGLE, redeem, type Visit } from './client';
-import { identify } from './links';
-import { findLink, findUpstream, noteSignOutUrl, proofFrom, type Upstream, upstreamId } from './providers';
+import {
+  type Answer,
+  type AuthorizationRequest,
+  authorizationUrl,
+  CLOCK_TOLERANCE,
+  describeClock,
+  GOOGLE,
+  redeem,
+} from './client';
+import { matchPerson } from './links';
+import { findUpstream, findUpstreamLink, noteSignOutUrl, proofFrom, type Upstream, upstreamId } from './providers';
 import { type Reason, UpstreamRefusal } from './refusal';
 import { finishTest, isTestState } from './test-link';
-import { refusalOf, wordOf } from './word';
 
 /** Each makes the server call the provider. */
-const VISITS: Limit = { name: 'upstream-visit', max: 600, seconds: MINUTE };
+const REQUESTS: Limit = { name: 'upstream-visit', max: 600, seconds: MINUTE };
 
 /** These are about who is signed in there, so the next visit asks the provider for someone else. */
 const ABOUT_THE_PERSON: Reason[] = ['no_address', 'wrong_domain', 'taken', 'not_linked', 'disabled', 'closed'];
 
-export const visitRequest = loginFlowId.extend({ upstream: upstreamId });
-export const visitAnswer = z.object({ redirect_to: z.url() });
+export const upstreamChoice = loginFlowId.extend({ upstream: upstreamId });
+export const upstreamRedirect = z.object({ redirect_to: z.url() });
 
-const visitOf = (flow: Flow, secret: string): Visit => ({
+const requestOf = (flow: Flow, secret: string): AuthorizationRequest => ({
   state: `${flow.id}.${sign('upstream-state', secret)}`,
   secret,
 });
@@ -50,14 +58,14 @@ function failurePage(error: unknown, upstream: string, flow?: Flow): string {
   return publicUrl('/auth/upstream/failed', { upstream, reason, login_challenge: flow?.id });
 }
 
-type Wish = Pick<UpstreamVisit, 'reset' | 'loginHint' | 'prompt'>;
+type Wish = Pick<PendingRequest, 'reset' | 'loginHint' | 'prompt'>;
 
 /** Returns the provider's URL. */
 async function setOut(flow: Flow, upstream: Upstream, { reset, loginHint, prompt }: Wish): Promise<string> {
-  const visit = { upstreamId: upstream.id, secret: randomToken(), begunAt: epochSeconds(), reset, loginHint, prompt };
-  await updateFlow(flow, { upstreamVisit: visit });
+  const pending = { upstreamId: upstream.id, secret: randomToken(), begunAt: epochSeconds(), reset, loginHint, prompt };
+  await updateFlow(flow, { upstreamRequest: pending });
   const maxAge = greatestAge(flow.params);
-  return authorizationUrl(upstream, visitOf(flow, visit.secret), {
+  return authorizationUrl(upstream, requestOf(flow, pending.secret), {
     ...(loginHint && { login_hint: loginHint }),
     ...(maxAge !== undefined && { max_age: String(maxAge) }),
     ...(prompt && prompt !== 'refused' && { prompt }),
@@ -72,12 +80,15 @@ async function promptFor({ params }: Flow, { issuer }: Upstream, headers: Header
 }
 
 /** Returns where to send the browser: to the provider, or to a page that says why not. */
-export async function beginVisit(headers: HeaderSource, input: z.infer<typeof visitRequest>): Promise<string> {
+export async function beginAuthorization(
+  headers: HeaderSource,
+  input: z.infer<typeof upstreamChoice>,
+): Promise<string> {
   const flow = await openLoginFlow(headers, input.login_challenge);
   if (!ownsFlow(flow, headers)) throw wrongBrowser('login');
   const upstream = await findUpstream(input.upstream);
   if (!upstream) throw new ApiError('not_found', 'body', 'There is no such provider.', { upstream: 'not_found' });
-  await spend([VISITS, callerNetwork()]);
+  await spend([REQUESTS, callerNetwork()]);
 
   const login = await currentLogin(flow, headers);
   const decision = login && decide(login);
@@ -90,26 +101,31 @@ export async function beginVisit(headers: HeaderSource, input: z.infer<typeof vi
 }
 
 /** Whether the provider may have turned the request down for its `prompt`, and not because the person said no. */
-function refusesPrompt(error: unknown, { prompt = 'refused' }: UpstreamVisit): boolean {
+function refusesPrompt(error: unknown, { prompt = 'refused' }: PendingRequest): boolean {
   const said = error instanceof UpstreamRefusal ? error.said.error : undefined;
   if (said === undefined || prompt === 'refused') return false;
   return !['access_denied', 'server_error', 'temporarily_unavailable'].includes(said);
 }
 
 /** What the login may take from an answer. The log says what was missing from it. */
-async function judge(upstream: Upstream, answer: Answer): Promise<Word> {
+async function judge(upstream: Upstream, answer: Answer): Promise<UpstreamAssertion> {
   const { userinfoFailure, clockDifference } = answer;
   const about = { upstream: upstream.id };
   if (Math.abs(clockDifference) > CLOCK_TOLERANCE)
     log().warn({ ...about, reason: describeClock(clockDifference) }, "Another provider's clock differs");
   if (userinfoFailure) log().warn({ ...about, reason: userinfoFailure.message }, "Another provider's userinfo failed");
 
-  const word = wordOf(upstream, answer, upstream.groupsClaim ? await groupsNamedByApps() : new Set());
-  const refusal = refusalOf(upstream, answer, word, (await findLink(upstream, word.subject)) !== undefined);
+  const assertion = assertionOf(upstream, answer, upstream.groupsClaim ? await groupsNamedByApps() : new Set());
+  const refusal = refusalOf(
+    upstream,
+    answer,
+    assertion,
+    (await findUpstreamLink(upstream, assertion.subject)) !== undefined,
+  );
   if (refusal) throw refusal;
   await noteSignOutUrl(upstream, answer.signOutUrl);
   return {
-    ...word,
+    ...assertion,
     idToken: sealHint(answer),
     ...(userinfoFailure?.isOutage && { isPartial: true, emailProved: false }),
   };
@@ -122,48 +138,52 @@ async function comeBack(
   found: Flow | undefined,
   effects: Effects,
 ): Promise<Response> {
-  const visit = found?.upstreamVisit;
+  const pending = found?.upstreamRequest;
   const upstream = await findUpstream(id);
-  if (!found || !visit || !upstream || visit.upstreamId !== id || isExpired(found))
+  if (!found || !pending || !upstream || pending.upstreamId !== id || isExpired(found))
     throw new UpstreamRefusal('expired');
-  const expected = visitOf(found, visit.secret);
+  const expected = requestOf(found, pending.secret);
   if (!sameSecret(new URLSearchParams(search).get('state') ?? '', expected.state)) throw new UpstreamRefusal('expired');
-  const flow = await updateFlow(found, { upstreamVisit: null });
+  const flow = await updateFlow(found, { upstreamRequest: null });
 
   let answer: Answer;
   try {
     answer = await redeem(upstream, expected, search);
   } catch (error) {
-    if (!refusesPrompt(error, visit)) throw error;
+    if (!refusesPrompt(error, pending)) throw error;
     log().info({ upstream: id, reason: (error as Error).message }, 'Another provider refused a prompt');
-    return redirect(await setOut(flow, upstream, { ...visit, prompt: 'refused' }));
+    return redirect(await setOut(flow, upstream, { ...pending, prompt: 'refused' }));
   }
-  const word = await judge(upstream, answer);
-  const notBefore = visit.begunAt - (greatestAge(flow.params) ?? Number.POSITIVE_INFINITY) - CLOCK_TOLERANCE;
-  if (word.authTime !== undefined && word.authTime < notBefore) {
+  const assertion = await judge(upstream, answer);
+  const notBefore = pending.begunAt - (greatestAge(flow.params) ?? Number.POSITIVE_INFINITY) - CLOCK_TOLERANCE;
+  if (assertion.authTime !== undefined && assertion.authTime < notBefore) {
     // Some providers ignore `max_age`. If this one ignores `prompt` too, the login asks for a proof of its own.
-    if (visit.prompt !== 'login' && visit.prompt !== 'refused')
-      return redirect(await setOut(flow, upstream, { ...visit, prompt: 'login' }));
-    word.authTime = undefined;
+    if (pending.prompt !== 'login' && pending.prompt !== 'refused')
+      return redirect(await setOut(flow, upstream, { ...pending, prompt: 'login' }));
+    assertion.authTime = undefined;
   }
-  return withCookies(await signIn(headers, flow, upstream, word, visit, effects), upstreamCookies(id, true));
+  return withCookies(await signIn(headers, flow, upstream, assertion, pending, effects), upstreamCookies(id, true));
 }
 
 async function signIn(
   headers: HeaderSource,
   flow: Flow,
   upstream: Upstream,
-  word: Word,
-  visit: UpstreamVisit,
+  assertion: UpstreamAssertion,
+  pending: PendingRequest,
   effects: Effects,
 ): Promise<Response> {
-  const person = await identify(upstream, word, chooseLocale(flow.params.ui_locales, currentRequest()?.acceptLanguage));
+  const person = await matchPerson(
+    upstream,
+    assertion,
+    chooseLocale(flow.params.ui_locales, currentRequest()?.acceptLanguage),
+  );
   const chosen = await loginFor(flow, headers, person.id);
   if (!chosen) throw new UpstreamRefusal('disabled');
 
   const [restarted, restarting] = restart(chosen, {
-    word: { ...word, newLink: person.newLink },
-    reset: visit.reset && person.id === flow.identityId,
+    assertion: { ...assertion, newLink: person.newLink },
+    reset: pending.reset && person.id === flow.identityId,
   });
   const change = { ...restarting, passed: person.linked ? [proofFrom(upstream)] : [] };
   const login = withChange(restarted, change);
@@ -180,7 +200,7 @@ async function signIn(
 }
 
 /** Takes the provider's answer. Every outcome is a redirect. */
-export async function finishVisit({ headers, url }: Request, id: string, effects: Effects): Promise<Response> {
+export async function finishAuthorization({ headers, url }: Request, id: string, effects: Effects): Promise<Response> {
   const { search, searchParams } = new URL(url);
   const state = searchParams.get('state') ?? '';
   if (isTestState(state)) return redirect(await finishTest(id, state, search));

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { NAME_LENGTH } from '@/lib/people/identities/bounds';
 import { normaliseEmail } from '@/lib/people/identities/email';
-import type { Word } from '@/lib/people/upstreams/schema';
+import type { UpstreamAssertion } from '@/lib/people/upstreams/schema';
 import { epochSeconds, HOUR } from '@/lib/platform/config/time';
 import { line } from '@/lib/platform/http/fields';
 import { claimAt, type Groups, readGroups } from './claims';
@@ -95,7 +95,7 @@ function groupsIn({ groupsClaim }: Upstream, { idToken, userinfo }: Answer, name
 }
 
 /** What a provider's checked answer comes to. `named` are the groups that apps rely on. */
-export function wordOf(upstream: Upstream, answer: Answer, named: Set<string>): Word {
+export function assertionOf(upstream: Upstream, answer: Answer, named: Set<string>): UpstreamAssertion {
   const { idToken, userinfo } = answer;
   const { data } = signIn.safeParse(idToken);
   if (!data) throw new UpstreamRefusal('invalid', 'its sub is not 1 to 255 ASCII characters');
@@ -120,15 +120,15 @@ export function wordOf(upstream: Upstream, answer: Answer, named: Set<string>): 
 export function refusalOf(
   upstream: Upstream,
   answer: Answer,
-  word: Word,
+  assertion: UpstreamAssertion,
   isLinked: boolean,
 ): UpstreamRefusal | undefined {
-  const { email } = word;
+  const { email } = assertion;
   const { groupsClaim } = upstream;
   const { idToken, userinfoFailure } = answer;
   if (email && upstream.domains.length > 0 && !ownsAddress(upstream, email))
     return new UpstreamRefusal('wrong_domain', `it asserted an address at ${domainOf(email)}`);
-  const needsGroups = groupsClaim && claimAt(idToken, groupsClaim) === undefined && !word.droppedGroups?.withheld;
+  const needsGroups = groupsClaim && claimAt(idToken, groupsClaim) === undefined && !assertion.droppedGroups?.withheld;
   if (userinfoFailure?.isOutage && (!isLinked || needsGroups))
     return new UpstreamRefusal('unavailable', `userinfo is down: ${userinfoFailure.message}`);
   if (isLinked) return undefined;

@@ -5,7 +5,7 @@ import { type AppKeys, importAppKeys, type PlainKey } from './app-keys.ts';
 import { KeywardError } from './errors.ts';
 import { askToPersist } from './persist.ts';
 
-export interface Held<Tokens = unknown> {
+export interface SignedIn<Tokens = unknown> {
   sub: string;
   keys: AppKeys;
   tokens: Tokens;
@@ -15,7 +15,7 @@ export interface Held<Tokens = unknown> {
 
 /** What memory holds: the stored record, and the hash of the key that is pinned for its person. */
 interface Reading<Tokens = unknown> {
-  held?: Held<Tokens>;
+  held?: SignedIn<Tokens>;
   pin?: string;
 }
 
@@ -51,14 +51,14 @@ async function write(app: App, name: string, value: unknown): Promise<void> {
 }
 
 /** Calls `watcher` whenever who is signed in may have changed. Gives a function that stops it. */
-export function watchHeld(watcher: () => void): () => void {
+export function watchSignedIn(watcher: () => void): () => void {
   watchers.add(watcher);
   return () => void watchers.delete(watcher);
 }
 
 /** From the store, and not from memory. */
-export async function readHeld<Tokens>(app: App): Promise<Held<Tokens> | undefined> {
-  const held = await app.store.get<Held<Tokens>>('held');
+export async function readSignedIn<Tokens>(app: App): Promise<SignedIn<Tokens> | undefined> {
+  const held = await app.store.get<SignedIn<Tokens>>('held');
   // A copy of a profile, such as Playwright's `storageState`, has empty objects for its keys.
   if (!held?.plain) return held?.keys?.[0].cipher.type === 'secret' ? held : undefined;
   const [plain, last] = [JSON.stringify(held.plain), imported.get(app)];
@@ -67,29 +67,29 @@ export async function readHeld<Tokens>(app: App): Promise<Held<Tokens> | undefin
   return { ...held, keys };
 }
 
-export const saveHeld = (app: App, { keys, plain, ...rest }: Held): Promise<void> =>
+export const saveSignedIn = (app: App, { keys, plain, ...rest }: SignedIn): Promise<void> =>
   write(app, 'held', app.store.isText ? { ...rest, plain } : { ...rest, keys });
 
 async function dropCaches({ store }: App): Promise<void> {
   for (const name of await store.names('cache ')) await store.set(name, undefined);
 }
 
-export async function dropHeld(app: App): Promise<void> {
+export async function dropSignedIn(app: App): Promise<void> {
   await write(app, 'held', undefined);
   imported.delete(app);
   await dropCaches(app);
 }
 
 /** After a sign-in. Gives what was held before. */
-export async function replaceHeld<Tokens>(
+export async function replaceSignedIn<Tokens>(
   app: App,
   sub: string,
   plain: PlainKey[],
   tokens: Tokens,
-): Promise<Held<Tokens> | undefined> {
-  const [before, keys] = [await readHeld<Tokens>(app), await importAppKeys(plain, app.sharing)];
+): Promise<SignedIn<Tokens> | undefined> {
+  const [before, keys] = [await readSignedIn<Tokens>(app), await importAppKeys(plain, app.sharing)];
   if (before?.sub !== sub) await dropCaches(app);
-  await saveHeld(app, { sub, keys, tokens, plain });
+  await saveSignedIn(app, { sub, keys, tokens, plain });
   if (!app.store.isText) askToPersist();
   return before;
 }
@@ -101,7 +101,7 @@ export const followsPin = ({ held, pin }: Reading): boolean =>
   pin === undefined || Boolean(held?.keys.some(({ hash }) => hash === pin));
 
 async function read(app: App): Promise<Reading> {
-  const held = await readHeld(app);
+  const held = await readSignedIn(app);
   return { held, pin: held && (await app.store.get<string>(pinName(held.sub))) };
 }
 
@@ -121,7 +121,7 @@ export function recall<Tokens>(app: App): Promise<Reading<Tokens>> {
 
 /** Reads the store anew, and moves the pin on to the key in use, if that follows from it or the person has agreed. */
 export async function pinKeys(app: App, acceptReset?: boolean): Promise<void> {
-  const isDue = (reading: Reading): reading is Reading & { held: Held } =>
+  const isDue = (reading: Reading): reading is Reading & { held: SignedIn } =>
     reading.held !== undefined &&
     reading.held.keys[0].hash !== reading.pin &&
     (acceptReset === true || followsPin(reading));
