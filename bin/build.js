@@ -84,7 +84,7 @@ function keepNextRuntime() {
   rmSync(standalone, { recursive: true });
 }
 
-/** The copies that `lib/runtime/server/brotli.ts` serves. They take seconds to make, so the last build's are reused. */
+/** The copies that `lib/runtime/server/serve.ts` serves. They take seconds to make, so the last build's are reused. */
 async function compressChunks() {
   const [folder, cache] = [join(root, '.next/static/chunks'), join(root, '.next/cache/brotli')];
   mkdirSync(cache, { recursive: true });

@@ -1,4 +1,4 @@
-import { deviceView, listDevices } from '@/lib/lifecycle/access/devices';
+import { deviceView, listDevices } from '@/lib/lifecycle/access/list';
 import { signOutOthers } from '@/lib/lifecycle/access/sign-out';
 import { ACCOUNT_LEVEL, signedIn } from '@/lib/people/sessions/guards';
 import { json, noContent } from '@/lib/platform/http/responses';

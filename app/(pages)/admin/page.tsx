@@ -3,19 +3,46 @@ import { getFormatter, getTranslations } from 'next-intl/server';
 import type { ReactNode } from 'react';
 import { Heading } from '@/app/ui/heading';
 import { LinkButton } from '@/app/ui/link-button';
-import { Section } from '@/app/ui/section';
+import { Row, Section } from '@/app/ui/section';
 import { countApps } from '@/lib/admin/apps/find';
 import { searchAudit } from '@/lib/admin/audit-log';
 import { countPeople } from '@/lib/admin/people/totals';
 import { settings } from '@/lib/platform/config';
 import { DAY, HOUR, MINUTE } from '@/lib/platform/config/time';
+import { listUpstreams } from '@/lib/signin/upstream/providers';
 import { titled } from '../title';
 import styles from './admin.module.css';
 import { Events } from './audit/events';
 import { Facts } from './facts';
 import { requireAdministrator } from './guard';
 import { SignIns } from './sign-ins';
-import { Upstreams } from './upstreams';
+
+async function Upstreams(): Promise<ReactNode> {
+  const [t, format, upstreams] = await Promise.all([
+    getTranslations('upstream.admin'),
+    getFormatter(),
+    listUpstreams(),
+  ]);
+  if (upstreams.length === 0) return null;
+  return (
+    <Section title={t('title')} lead={t('lead')}>
+      <ul className="rows">
+        {upstreams.map(({ id, name, issuer, domains }) => (
+          <Row
+            key={id}
+            title={name}
+            detail={
+              <>
+                <p>{issuer}</p>
+                {domains.length > 0 && <p>{t('domains', { domains: format.list(domains) })}</p>}
+              </>
+            }
+          />
+        ))}
+      </ul>
+    </Section>
+  );
+}
 
 const UNITS = [
   ['day', DAY],

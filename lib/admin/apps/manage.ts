@@ -1,8 +1,9 @@
 import { randomUUID } from 'node:crypto';
 import { isDeepStrictEqual } from 'node:util';
-import { and, eq } from 'drizzle-orm';
+import { and, eq, inArray, ne, sql } from 'drizzle-orm';
 import { keyDeliveries } from '@/lib/keys/schema';
 import { audit } from '@/lib/people/audit';
+import { auditEvents } from '@/lib/people/audit/schema';
 import { type Actor, ADMIN_SCOPE, isOperator } from '@/lib/people/roles/actor';
 import { db, transaction } from '@/lib/platform/db';
 import { ApiError } from '@/lib/platform/http/errors';
@@ -19,7 +20,6 @@ import { checkNewGroups } from '../group-names';
 import { columnsOf, SETTING_NAMES, settingsOf } from './columns';
 import { followChange } from './consequences';
 import { type App, getApp } from './find';
-import { isOrWasKeyGroup } from './key-groups';
 import {
   type AppChange,
   type AppSettings,
@@ -30,6 +30,22 @@ import {
   groupsOf,
   type NewApp,
 } from './wire';
+
+/** Only the audit log remembers a group that its apps left before it delivered a key. */
+async function wasLeft(name: string): Promise<boolean> {
+  const { kind, clientId, details } = auditEvents;
+  const leaving = and(
+    inArray(kind, ['admin.app_changed', 'admin.app_removed']),
+    ne(clientId, name),
+    sql`${name} in (${details} ->> 'key_group', ${details} ->> 'key_group_before')`,
+  );
+  return (await db.$count(auditEvents, leaving)) > 0;
+}
+
+/** The id of a removed app does not count by itself, so that an app that had no keys can be added again. */
+async function isOrWasKeyGroup(name: string): Promise<boolean> {
+  return (await db.$count(clients, eq(clients.keyGroup, name))) > 0 || (await hasDeliveredKeys(name)) || wasLeft(name);
+}
 
 /** Whoever can change an app can act as it, so one that has the admin scope is out of an administrator's reach too. */
 function checkAuthority(serviceScopes: string[], actor: Actor): void {

@@ -6,16 +6,36 @@ import { changeOwnAccount, type LockedSession } from '@/lib/people/gate';
 import { type Owner, peerIds } from '@/lib/people/identities/person';
 import type { Locked } from '@/lib/people/locked';
 import { endSession, type Session } from '@/lib/people/sessions';
+import { browserSession } from '@/lib/people/sessions/cookies';
 import { ACCOUNT_LEVEL, notYours, shortfall } from '@/lib/people/sessions/guards';
 import { sessions } from '@/lib/people/sessions/schema';
+import { publicUrl } from '@/lib/platform/config';
 import { db } from '@/lib/platform/db';
+import type { HeaderSource } from '@/lib/platform/http/cookies';
 import { ApiError } from '@/lib/platform/http/errors';
+import { findFlow, flowPageUrl, ownsFlow } from '@/lib/signin/flows';
+import { restartUrl, wasPushed } from '@/lib/signin/flows/restart';
 import { grants } from '@/lib/signin/oidc/schema';
 import { revokeGrant } from '@/lib/signin/oidc/tokens';
 import { revokeAppToken } from '@/lib/sync/challenge/app-tokens';
 import { signOutDevice as signOutSyncDevice } from '@/lib/sync/key-server/devices';
 import { endAccess } from './end';
 import { listAccess } from './list';
+
+/** Any site can link here, so only a flow that this browser began signs it out. */
+export async function resetFlow(
+  headers: HeaderSource,
+  flowId: string | undefined,
+): Promise<{ url: string; signedOut: boolean }> {
+  const flow = await findFlow(flowId);
+  if (!flow) return { url: publicUrl('/'), signedOut: false };
+  // Another browser cannot restart a pushed request, and the flow's page says so.
+  if (!ownsFlow(flow, headers))
+    return { url: wasPushed(flow) ? flowPageUrl(flow) : restartUrl(flow), signedOut: false };
+  const session = await browserSession(headers);
+  if (session) await logOut(session);
+  return { url: restartUrl(flow), signedOut: session !== undefined };
+}
 
 async function endOwnSession({ id, person }: LockedSession): Promise<void> {
   await endSession(person, id);

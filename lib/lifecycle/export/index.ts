@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { listArchives, readArchive } from '@/lib/keys/archives';
 import { listKeyWraps, viewKeyWrap } from '@/lib/keys/wraps';
 import { listConnectedApps } from '@/lib/lifecycle/access/apps';
-import { listDevices } from '@/lib/lifecycle/access/devices';
+import { listDevices } from '@/lib/lifecycle/access/list';
 import { getAccount } from '@/lib/people/accounts';
 import { audit } from '@/lib/people/audit';
 import { listCredentials } from '@/lib/people/factors/credentials';

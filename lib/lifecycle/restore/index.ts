@@ -22,8 +22,7 @@ import { eraseCopies, findCopies, putBack, RETENTION, readRows } from '@/lib/pla
 import type { Copy, Label, RetainedRow } from '@/lib/platform/retention/schema';
 import { directoryEntries } from '@/lib/signin/directory/schema';
 import { replaceGroups } from '@/lib/signin/upstream/links';
-import { endSyncAccess } from '@/lib/sync/key-server/owner';
-import { retainSyncAccount } from '@/lib/sync/key-server/retention';
+import { endSyncAccess, retainSyncAccount } from '@/lib/sync/key-server/owner';
 import { syncAccounts } from '@/lib/sync/key-server/schema';
 import { compare, snapshotOf } from './report';
 

@@ -3,8 +3,8 @@ import { and, eq, inArray, isNull, sql } from 'drizzle-orm';
 import { accounts } from '@/lib/people/accounts/schema';
 import { isEnabled, type Owner, type Person } from '@/lib/people/identities/person';
 import { identities } from '@/lib/people/identities/schema';
-import { type Locked, type OpenChange, openChanges, type Steady } from '@/lib/people/locked';
-import { findSessionByHash, type Session } from '@/lib/people/sessions';
+import { type Locked, type OpenChange, openChanges, type Steady, under } from '@/lib/people/locked';
+import { endSession, findSessionByHash, type Session } from '@/lib/people/sessions';
 import { notSignedIn } from '@/lib/people/sessions/guards';
 import { db, inTransaction, transaction } from '@/lib/platform/db';
 import { type GateException, mark, markException } from '@/lib/platform/db/mark';
@@ -19,6 +19,20 @@ import {
   upholdInvariants,
 } from './invariants';
 import { inTurn } from './queue';
+
+/** For a browser that is done with its session, whether or not something else ended it first. */
+export function endUnlessEnded(session: Session, record?: (person: Person) => Promise<void>): Promise<void> {
+  return changeAccounts(
+    session.person,
+    async (locked) => {
+      const person = locked.find(({ id }) => id === session.identityId);
+      if (!person) return;
+      await endSession(under(locked, person), session.id);
+      await record?.(person);
+    },
+    { party: session.id },
+  );
+}
 
 export interface Terms {
   /** Whose turn this takes in the account's queue: a session's, a flow's or a token's id. Administrators share one. */

@@ -3,9 +3,9 @@ import { join } from 'node:path';
 import { parseEnv } from 'node:util';
 import * as fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { SETTING_NAMES } from './names';
 import { environment, parseSettings } from './settings';
 import { smtpProblem, urlProblem } from './url';
+import { SETTING_NAMES } from './warnings';
 
 const page = (name) => readFileSync(join(import.meta.dirname, '../../../docs', name), 'utf8');
 const MAIL = { SMTP_URL: 'smtp://127.0.0.1', KEYWARD_MAIL_FROM: 'id@example.com' };

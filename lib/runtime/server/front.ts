@@ -1,20 +1,120 @@
+import { randomBytes, randomUUID } from 'node:crypto';
 import type { IncomingMessage, RequestListener, ServerResponse } from 'node:http';
-import { publicUrl } from '@/lib/platform/config';
+import { log, publicUrl, settings } from '@/lib/platform/config';
+import { isLoopback } from '@/lib/platform/config/url';
 import { bodyTooLarge, DEFAULT_BODY_LIMIT } from '@/lib/platform/http/body';
-import { currentRequest, requests } from '@/lib/platform/http/context';
+import { currentRequest, type RequestContext, requests } from '@/lib/platform/http/context';
 import { ApiError } from '@/lib/platform/http/errors';
 import { pagesSlot } from '@/lib/platform/http/pages';
 import { toApiError } from '@/lib/platform/http/responses';
 import { engineSlot } from '@/lib/signin/oidc/engine';
 import type { Admission } from './admission';
 import { databaseIsAvailable, isBehindDatabase } from './availability';
-import { describeRequest, pinPublicOrigin } from './context';
-import { setSecurityHeaders } from './headers';
 import type { Watch } from './observe';
-import { answerProgramsInJson } from './programs';
+import { clientAddress, isTrusted } from './peer';
 import { sendError, sendJson, turnAway } from './refusals';
 import { discardUnreadBody } from './response';
 import { takeShortcut } from './shortcuts';
+
+const API_PREFIXES = [
+  '/.well-known',
+  '/access',
+  '/accounts',
+  '/admin/api',
+  '/api',
+  '/auth/userinfo',
+  '/authn-steps',
+  '/backup-archives',
+  '/backup-key-shares',
+  '/csrf',
+  '/identities',
+  '/index.php',
+  '/notifications',
+  '/sessions',
+  '/sync-accounts',
+  '/sync-devices',
+  '/v1',
+  '/webauthn-credentials',
+];
+
+const PAGES_AMONG_THEM = ['/v1/verify_email'];
+
+/** Java's default `Accept` begins with `text/html`, and would get it a page for an unknown path or from a busy node. */
+function answerProgramsInJson({ headers }: IncomingMessage, path: string): void {
+  if (!headers.accept?.includes('text/html') || PAGES_AMONG_THEM.includes(path)) return;
+  if (API_PREFIXES.some((prefix) => `${path}/`.startsWith(`${prefix}/`))) {
+    headers.accept = headers.accept.replaceAll('text/html', 'application/json');
+  }
+}
+
+/** Browsers apply `form-action` to the redirects that follow a form too, and these forms end at the app. */
+const LEADS_TO_APP = /^\/(_\/|auth\/sign-out\b)/;
+
+function contentSecurityPolicy(path: string, nonce: string, dev: boolean): string {
+  return [
+    "default-src 'none'",
+    `script-src 'self' 'nonce-${nonce}' 'wasm-unsafe-eval'${dev ? " 'unsafe-eval'" : ''}`,
+    `style-src 'self' ${dev ? "'unsafe-inline'" : `'nonce-${nonce}'`}`,
+    "img-src 'self' data: blob:",
+    "connect-src 'self'",
+    "worker-src 'self'",
+    "base-uri 'none'",
+    "frame-ancestors 'none'",
+    ...(LEADS_TO_APP.test(path) ? [] : ["form-action 'self'"]),
+  ].join('; ');
+}
+
+function setSecurityHeaders(request: IncomingMessage, response: ServerResponse, dev: boolean): void {
+  const path = request.url ?? '/';
+  const policy = contentSecurityPolicy(path, randomBytes(16).toString('base64'), dev);
+  // Next.js reads the nonce for its scripts from the request.
+  request.headers['content-security-policy'] = policy;
+  response.setHeader('content-security-policy', policy);
+  response.setHeader('x-frame-options', 'DENY');
+  response.setHeader('x-content-type-options', 'nosniff');
+  response.setHeader('referrer-policy', 'no-referrer');
+  if (settings().secure) response.setHeader('strict-transport-security', 'max-age=31536000');
+}
+
+const PROXY_HEADERS = ['x-forwarded-for', 'x-forwarded-host', 'x-forwarded-proto', 'x-real-ip', 'forwarded', 'via'];
+
+let warnedAboutProxy = false;
+
+function warnOfUntrustedProxy(peer: string): void {
+  if (warnedAboutProxy || isTrusted(peer, settings().trustedProxies)) return;
+  warnedAboutProxy = true;
+  log().warn(
+    { peer },
+    'X-Forwarded-For came from a peer outside KEYWARD_TRUSTED_PROXIES and is ignored, so everyone behind it shares one rate limit',
+  );
+}
+
+function describeRequest({ headers, socket, url = '/' }: IncomingMessage, response: ServerResponse): RequestContext {
+  const peer = socket.remoteAddress ?? '';
+  const forwardedFor = headers['x-forwarded-for']?.toString();
+  if (forwardedFor) warnOfUntrustedProxy(peer);
+  // A page elsewhere can point its own name at this machine, so the Host header matters too.
+  const direct = () =>
+    PROXY_HEADERS.every((name) => !(name in headers)) && isLoopback(headers.host?.replace(/:\d+$/, '') ?? '');
+  return {
+    id: randomUUID(),
+    address: clientAddress(peer, forwardedFor, settings().trustedProxies),
+    userAgent: headers['user-agent']?.slice(0, 300) ?? '',
+    acceptLanguage: headers['accept-language']?.slice(0, 200) ?? '',
+    target: url,
+    plainHttp: /^http\b/i.test(`${headers['x-forwarded-proto']}`) || /\bproto="?http\b/i.test(`${headers.forwarded}`),
+    local: settings().local && direct(),
+    whenOver: (callback) => void (response.closed ? callback() : response.once('close', callback)),
+  };
+}
+
+/** The engine and Next.js build URLs from these headers, which must therefore say what the settings say. */
+function pinPublicOrigin({ headers }: IncomingMessage): void {
+  const { url, secure } = settings();
+  headers.host = url.slice(url.indexOf('//') + 2);
+  headers['x-forwarded-host'] = headers.host;
+  headers['x-forwarded-proto'] = secure ? 'https' : 'http';
+}
 
 export type Handler = (request: IncomingMessage, response: ServerResponse) => Promise<void>;
 

@@ -1,7 +1,7 @@
-import { readFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { createServer, type IncomingMessage, type Server } from 'node:http';
 import { createRequire } from 'node:module';
-import { join } from 'node:path';
+import { extname, join } from 'node:path';
 import type Next from 'next';
 import { publicUrl, settings } from '@/lib/platform/config';
 import { packageRoot } from '@/lib/platform/config/package-root';
@@ -14,8 +14,6 @@ import { createProvider } from '@/lib/signin/oidc/provider';
 import { followSigningKeys } from '@/lib/signin/oidc/signing-keys';
 import { Admission } from './admission';
 import { watchDatabase } from './availability';
-import { withBrotli } from './brotli';
-import { drain } from './drain';
 import { createFront, type Handler } from './front';
 import { openInstance } from './instance';
 import { startJobs } from './jobs';
@@ -23,6 +21,42 @@ import { listen } from './listen';
 import { captureConsole } from './log';
 import { createWatch } from './observe';
 import { FrontResponse } from './response';
+
+const PREFIX = '/_next/static/chunks/';
+const TYPES: Record<string, string> = { '.js': 'text/javascript; charset=utf-8', '.css': 'text/css; charset=utf-8' };
+const ACCEPTS_BROTLI = /(^|,)\s*br\s*(,|$)/;
+
+/** Has Next.js send the copies of scripts and styles that the build compressed. It would gzip them on every request. */
+function withBrotli(next: Handler, buildFolder: string): Handler {
+  const folder = join(buildFolder, 'static/chunks');
+  const files = new Set(existsSync(folder) ? readdirSync(folder).map((name) => PREFIX + name) : []);
+  return (request, response) => {
+    const path = request.url ?? '';
+    const type = TYPES[extname(path)];
+    const isWholeRead = request.method === 'GET' && !request.headers.range;
+    if (
+      type &&
+      isWholeRead &&
+      files.has(`${path}.br`) &&
+      ACCEPTS_BROTLI.test(request.headers['accept-encoding'] ?? '')
+    ) {
+      request.url = `${path}.br`;
+      response.setHeader('content-type', type).setHeader('content-encoding', 'br').setHeader('vary', 'accept-encoding');
+    }
+    return next(request, response);
+  };
+}
+
+const DRAIN_MS = 10_000;
+
+/** Takes no new connections, and waits for the requests under way. */
+async function drain(server: Server): Promise<void> {
+  const idle = setInterval(() => server.closeIdleConnections(), 50);
+  const deadline = setTimeout(() => server.closeAllConnections(), DRAIN_MS);
+  await new Promise((resolve) => server.close(resolve));
+  clearInterval(idle);
+  clearTimeout(deadline);
+}
 
 const SERVER_OPTIONS = {
   ServerResponse: FrontResponse as never,

@@ -1,20 +1,71 @@
 // Takes a login to its next step or to its end, under the lock that this needs.
+
+import { and, eq } from 'drizzle-orm';
 import type { BareVault } from '@/lib/keys/passwordless';
-import type { Holder } from '@/lib/people/accounts';
-import { getAccount } from '@/lib/people/accounts';
+import { getAccount, type Holder } from '@/lib/people/accounts';
 import type { Account } from '@/lib/people/accounts/schema';
 import type { PasswordReset } from '@/lib/people/accounts/wire';
-import { changeAccount, keepSteady, type SteadyOwner } from '@/lib/people/gate';
-import { endUnlessEnded } from '@/lib/people/gate/sessions';
+import { strandedAt } from '@/lib/people/factors/host';
+import { ceremonyFailed, requestOptions } from '@/lib/people/factors/webauthn';
+import { changeAccount, endUnlessEnded, keepSteady, type SteadyOwner } from '@/lib/people/gate';
 import { type Person, rereadPerson } from '@/lib/people/identities/person';
 import type { Locked } from '@/lib/people/locked';
 import type { Proof } from '@/lib/people/sessions/levels';
 import type { UpstreamAssertion } from '@/lib/people/upstreams/schema';
+import { log } from '@/lib/platform/config';
+import { db } from '@/lib/platform/db';
+import { randomToken } from '@/lib/platform/secrets';
 import { type Flow, type FlowChange, flowMovedOn, updateFlow } from '@/lib/signin/flows';
+import { flows } from '@/lib/signin/flows/schema';
 import { finishLogin, type Progress } from './finish';
 import { flowToken } from './flow-token';
-import { offerStep, type StepDecision } from './offer';
+import type { Decision, Method } from './machine';
 import { decide, type Login } from './state';
+import type { OfferedStep } from './wire';
+
+export type StepDecision = Extract<Decision, { next: 'step' }>;
+
+/** Begins a WebAuthn ceremony that only this flow can complete, in place of any earlier one. */
+export async function beginCeremony(flow: Flow, person?: Person, alone?: boolean) {
+  const challenge = randomToken();
+  await db.update(flows).set({ webauthnChallenge: challenge }).where(eq(flows.id, flow.id));
+  return { publicKey: await requestOptions(challenge, person, alone) };
+}
+
+/** Takes the flow's WebAuthn challenge away before the assertion is looked at, so that it serves one attempt. */
+export async function spendCeremony({ id, webauthnChallenge }: Flow): Promise<string> {
+  const { count } = await db
+    .update(flows)
+    .set({ webauthnChallenge: null })
+    .where(and(eq(flows.id, id), eq(flows.webauthnChallenge, webauthnChallenge ?? '')));
+  if (!webauthnChallenge || count === 0) throw ceremonyFailed('its challenge was used or never given');
+  return webauthnChallenge;
+}
+
+/** The step without a WebAuthn challenge. It changes nothing, so a page can be rendered from it. */
+export async function describeStep(
+  { person, credentials }: Login,
+  { method, accepts }: StepDecision,
+): Promise<OfferedStep> {
+  const about: Partial<Record<Method, object | null>> = {
+    prehashed_password: credentials?.hashParams,
+    upstream: { id: person.upstream?.id },
+  };
+  return {
+    identity_id: person.id,
+    method_name: method,
+    metadata: about[method] ? { ...about[method] } : null,
+    ...(accepts.length > 1 && { other_ways: accepts.slice(1) }),
+    ...((method === 'webauthn' || method === 'passkey') && { other_host: await strandedAt(person) }),
+  };
+}
+
+export async function offerStep(login: Login, decision: StepDecision): Promise<OfferedStep> {
+  const step = await describeStep(login, decision);
+  log().debug({ step: decision.method, reason: decision.reason }, 'A login asks for a step');
+  if (decision.method !== 'webauthn' && decision.method !== 'passkey') return step;
+  return { ...step, metadata: await beginCeremony(login.flow, login.person, decision.method === 'passkey') };
+}
 
 /** What a login may set off that reaches beyond it, and so comes from above. */
 export interface Effects {

@@ -1,4 +1,6 @@
 import type { z } from 'zod';
+import { countFailure } from '@/lib/people/audit/failures';
+import { type Assertion, ceremonyFailed, isRegistered, verifyAssertion } from '@/lib/people/factors/webauthn';
 import { avatarUrl } from '@/lib/people/identities/person';
 import { requireIdentity } from '@/lib/people/profile/register';
 import type { Session } from '@/lib/people/sessions';
@@ -10,12 +12,11 @@ import { ApiError, isApiError } from '@/lib/platform/http/errors';
 import { chooseLocale } from '@/lib/platform/i18n/locales';
 import { giveBack, spend } from '@/lib/platform/limits';
 import { type Flow, type FlowChange, flowMovedOn, ownsFlow, updateFlow, wrongBrowser } from '@/lib/signin/flows';
-import { advance, withChange } from './advance';
+import { advance, beginCeremony, offerStep, type StepDecision, spendCeremony, withChange } from './advance';
 import { hasLiveCode, NO_CODE, secondsUntilResend, sendCode } from './emailed-code';
 import type { Progress } from './finish';
-import { flowToken } from './flow-token';
+import { checkFlowToken, flowToken } from './flow-token';
 import { LOOKUPS, ofNetwork } from './limits';
-import { offerStep, type StepDecision } from './offer';
 import {
   awaitsLink,
   currentLogin,
@@ -28,7 +29,37 @@ import {
   requireLogin,
 } from './state';
 import { notOffered } from './steps';
-import type { IdentifyAnswer, identifyRequest, initRequest, OfferedStep } from './wire';
+import type { ceremonyRequest, IdentifyAnswer, identifyRequest, initRequest, OfferedStep } from './wire';
+
+/** Options for any passkey or, with an identity whose step takes one, for that identity's credentials. */
+export async function ceremonyOptions(
+  headers: HeaderSource,
+  input: z.infer<typeof ceremonyRequest>,
+): ReturnType<typeof beginCeremony> {
+  const flow = await openLoginFlow(headers, input.login_challenge);
+  if (!input.identity_id) return beginCeremony(flow);
+  checkFlowToken(flow, headers);
+  const login = await requireLogin(flow, headers, input.identity_id);
+  const alone = mayPresent(login, 'passkey');
+  if (!alone && !mayPresent(login, 'webauthn')) throw notOffered();
+  return beginCeremony(flow, login.person, alone);
+}
+
+/** A user-verified passkey names its identity and proves it at once. */
+export async function signInWithPasskey(
+  headers: HeaderSource,
+  flowId: string,
+  credential: Assertion,
+): Promise<Progress> {
+  const flow = await openLoginFlow(headers, flowId);
+  const identityId = await verifyAssertion(credential, await spendCeremony(flow)).catch(countFailure);
+  const chosen = await loginFor(flow, headers, identityId);
+  if (!chosen?.credentials) throw ceremonyFailed('its account is disabled');
+  // Removing a passkey ends the logins that have chosen its identity. This one had not yet, so it checks again.
+  if (!(await isRegistered(credential.id))) throw ceremonyFailed('it is not registered here');
+  const [login, change] = restart(chosen, {});
+  return advance(login, { ...change, passed: ['passkey'] });
+}
 
 /** The flow begun anew for an identity: whatever was passed before is forgotten. */
 export function restart(

@@ -8,21 +8,33 @@ import { spendTotpCode } from '@/lib/people/factors/totp';
 import { verifyAssertion } from '@/lib/people/factors/webauthn';
 import type { Person } from '@/lib/people/identities/person';
 import type { Locked } from '@/lib/people/locked';
+import { announce } from '@/lib/people/notifications/announce';
 import { markProved } from '@/lib/people/profile/register';
 import type { Proof } from '@/lib/people/sessions/levels';
+import { DAY } from '@/lib/platform/config/time';
+import { transaction } from '@/lib/platform/db';
 import type { HeaderSource } from '@/lib/platform/http/cookies';
-import { ApiError } from '@/lib/platform/http/errors';
-import { type Allowance, giveBack } from '@/lib/platform/limits';
+import { ApiError, isApiError } from '@/lib/platform/http/errors';
+import { type Allowance, giveBack, type Limit, spendAndWatch } from '@/lib/platform/limits';
 import { type FlowChange, flowMovedOn } from '@/lib/signin/flows';
-import { advance, advanceExclusively, type Effects, withChange, withSharedLock } from './advance';
-import { noteWrongFactor } from './alarm';
+import { advance, advanceExclusively, type Effects, spendCeremony, withChange, withSharedLock } from './advance';
 import { checkCode, NO_CODE } from './emailed-code';
 import type { Progress } from './finish';
 import { checkFlowToken } from './flow-token';
 import { FACTOR_GUESSES, guess, LOOKUPS, ofNetwork, PASSWORD_GUESSES } from './limits';
-import { spendCeremony } from './offer';
 import { awaitsLink, decide, inheritedProofs, type Login, mayPresent, openLoginAs, requireChosen } from './state';
 import type { StepInput } from './wire';
+
+/** Fewer than lock the step, so that a thief who stays under that limit is noticed too. */
+const QUIET_FAILURES: Limit = { name: 'factor-alarm', max: 5, seconds: DAY };
+
+/** Whoever fails at the second factor has passed the first. The owner is told so, once a day at most. */
+async function noteWrongFactor({ flow, person }: Login): Promise<void> {
+  const isTime = await spendAndWatch([[QUIET_FAILURES, person.accountId ?? person.id]]).catch((error: unknown) => {
+    if (!isApiError(error)) throw error;
+  });
+  if (isTime) await transaction(() => announce(person, flow.reset ? 'user.mailbox_known' : 'user.password_known'));
+}
 
 const wrong = (field: string, desc: string): ApiError =>
   new ApiError('forbidden', 'body', desc, { [field]: 'invalid' });

@@ -1,6 +1,6 @@
 import type { KoaContextWithOIDC } from 'oidc-provider';
 import { audit } from '@/lib/people/audit';
-import { endUnlessEnded } from '@/lib/people/gate/sessions';
+import { endUnlessEnded } from '@/lib/people/gate';
 import { clearedSessionCookies } from '@/lib/people/sessions/cookies';
 import { findClient } from '@/lib/signin/clients';
 import {

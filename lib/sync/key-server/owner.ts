@@ -5,7 +5,16 @@ import { type Owner, peerIds } from '@/lib/people/identities/person';
 import { type Identity, identities } from '@/lib/people/identities/schema';
 import type { Locked } from '@/lib/people/locked';
 import { db } from '@/lib/platform/db';
-import { syncAccounts, syncDevices, syncTokens } from './schema';
+import { retain } from '@/lib/platform/retention/copies';
+import { type SyncAccount, syncAccounts, syncDevices, syncTokens } from './schema';
+
+/** A mailbox is enough to replace kB or destroy the account, so it is retained first. An unverified one has no keys yet. */
+export async function retainSyncAccount({ uid, email, identityId }: SyncAccount): Promise<void> {
+  if (!identityId) return;
+  await retain({ reason: 'key_server', addresses: [email], identities: [{ id: identityId, email }], account: null }, [
+    [syncAccounts, eq(syncAccounts.uid, uid)],
+  ]);
+}
 
 // Each function here covers an identity and, with an `accountId`, every identity on that account.
 

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { resetFlow } from '@/lib/lifecycle/access/leave';
+import { resetFlow } from '@/lib/lifecycle/access/sign-out';
 import { clearedSessionCookies } from '@/lib/people/sessions/cookies';
 import { anyone } from '@/lib/platform/http/guard';
 import { redirect, withCookies } from '@/lib/platform/http/responses';

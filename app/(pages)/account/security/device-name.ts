@@ -1,5 +1,5 @@
 import { getTranslations } from 'next-intl/server';
-import type { DeviceView } from '@/lib/lifecycle/access/devices';
+import type { DeviceView } from '@/lib/lifecycle/access/list';
 
 export async function deviceNamer(): Promise<(device: Pick<DeviceView, 'browser' | 'system'>) => string | null> {
   const t = await getTranslations('account.devices');

@@ -1,21 +1,43 @@
 import type { Metadata } from 'next';
 import { headers } from 'next/headers';
 import { redirect } from 'next/navigation';
+import { getTranslations } from 'next-intl/server';
 import type { ReactNode } from 'react';
+import { LinkButton } from '@/app/ui/link-button';
 import { Messages } from '@/app/ui/messages';
 import { Screen } from '@/app/ui/screen';
+import { isolate } from '@/lib/platform/i18n/isolate';
 import { badgeOf } from '@/lib/signin/clients';
 import { admits } from '@/lib/signin/clients/access';
-import { isRefusal } from '@/lib/signin/flows';
+import { type Flow, isRefusal } from '@/lib/signin/flows';
+import { restartUrl } from '@/lib/signin/flows/restart';
 import { type PageProps, queryOf } from '../../query';
 import { currentSession } from '../../session';
 import { titled } from '../../title';
-import { FlowOver } from '../dead-end';
+import { DeadEnd, FlowOver } from '../dead-end';
 import { openFlowPage } from '../flow-page';
 import { NotAdmitted } from '../not-admitted';
 import { afterLostAnswer, finishedOf, initialViewOf } from './initial-view';
 import { LoginFlow } from './login-flow';
-import { Unmet } from './unmet';
+
+/** The app demands a second factor that the person has yet to enrol. */
+async function Unmet({ flow }: { flow: Flow }): Promise<ReactNode> {
+  const t = await getTranslations('login');
+  const [app, { minAcr }] = [isolate(flow.client.name), flow.client];
+  return (
+    <DeadEnd
+      title={t('unmet.title')}
+      lead={t(minAcr === 4 ? 'unmet.needsKey' : 'unmet.needsFactor', { app })}
+      flow={flow}
+      answersApp
+    >
+      <LinkButton variant="primary" href="/account/two-step" target="_blank">
+        {t('unmet.enrol')}
+      </LinkButton>
+      <LinkButton href={restartUrl(flow)}>{t('unmet.retry')}</LinkButton>
+    </DeadEnd>
+  );
+}
 
 export const generateMetadata = (): Promise<Metadata> => titled('login.title');
 

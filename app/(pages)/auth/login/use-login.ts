@@ -3,10 +3,41 @@ import { leaveFor, reload } from '@/app/ui/api';
 import type { Ceremony } from '@/app/vault/passkeys';
 import { carried } from '@/app/vault/storage';
 import { type Secrets, settleVault } from './after-sign-in';
-import { stepForward, unwind, watchHistory } from './history';
 import type { Choice, InitialView } from './initial-view';
 import { LoginApi, type Metadata, type StepMethod } from './login-api';
 import { initialState, type LoginEvent, type LoginState, reduce, type StepScene, type Task } from './reducer';
+
+const depth = (): number => history.state?.loginDepth ?? 0;
+
+/** Whose first step a history entry stands for, unless it is the one that asks for the address. */
+const addressHere = (): string | undefined => history.state?.loginAddress;
+
+let leaving = false;
+
+/** Gives the browser's Back button a screen to come back from. */
+function stepForward(address: string): void {
+  history.pushState({ loginDepth: depth() + 1, loginAddress: address }, '');
+}
+
+/** Goes back to the page's first entry, so that Back from the app leads to what came before the sign-in. */
+async function unwind(): Promise<void> {
+  if (depth() === 0) return;
+  leaving = true;
+  const arrived = new Promise((resolve) => {
+    addEventListener('popstate', resolve, { once: true });
+    // A browser may have dropped the entry.
+    setTimeout(resolve, 500);
+  });
+  history.go(-depth());
+  await arrived;
+}
+
+/** Tells of Back and Forward, until the function that it returns is called. */
+function watchHistory(moved: (address: string | undefined) => void): () => void {
+  const listener = (): unknown => leaving || moved(addressHere());
+  addEventListener('popstate', listener);
+  return () => removeEventListener('popstate', listener);
+}
 
 /**
  * The page's side of `reducer.ts`. Each method resolves once the next screen is shown, and never if the browser leaves, so

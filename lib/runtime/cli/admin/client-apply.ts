@@ -3,7 +3,7 @@ import { groupsOf } from '@/lib/admin/apps/wire';
 import { isApiError } from '@/lib/platform/http/errors';
 import { type Command, command } from '../command';
 import { readApps } from './client-files';
-import { aboutEmptyGroups } from './client-groups';
+import { aboutEmptyGroups } from './clients';
 import { columns } from './text';
 
 const INTENTIONS = { added: 'would add', changed: 'would change', unchanged: 'unchanged' };

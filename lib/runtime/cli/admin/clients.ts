@@ -2,6 +2,7 @@ import { claimLine, parseClaimLine } from '@/lib/admin/apps/claim-lines';
 import { getApp, listApps } from '@/lib/admin/apps/find';
 import { addApp, editApp, removeApp, rotateSecret } from '@/lib/admin/apps/manage';
 import { appChange, appsQuery, type Credentials, type EditedAppView, groupsOf, newApp } from '@/lib/admin/apps/wire';
+import { listGroups } from '@/lib/admin/people/totals';
 import { OPERATOR } from '@/lib/people/roles/actor';
 import { settings } from '@/lib/platform/config';
 import { ApiError, isApiError } from '@/lib/platform/http/errors';
@@ -10,8 +11,19 @@ import { appParam } from '@/lib/signin/clients';
 import type { ClaimRule } from '@/lib/signin/clients/schema';
 import { type Command, command, type Flags, type Report, type Values } from '../command';
 import { readKeys, readSecret } from './client-files';
-import { aboutEmptyGroups } from './client-groups';
 import { fields, table } from './text';
+
+/** A group may get its members later, so this is no refusal. But a misspelt one shuts out those who were meant. */
+export async function aboutEmptyGroups(allowed: string[] = []): Promise<string[]> {
+  if (allowed.length === 0) return [];
+  const known = (await listGroups()).map(({ name }) => name);
+  return [...new Set(allowed)]
+    .filter((group) => !known.includes(group))
+    .map((group) => {
+      const likely = known.find((name) => name.toLowerCase() === group.toLowerCase());
+      return `Nobody is in the group "${group}". ${likely ? `Did you mean "${likely}"?` : 'See: keyward group list'}`;
+    });
+}
 
 const url = (help: string) => ({ type: 'string', value: 'url', help }) as const;
 const toggle = (help: string) => ({ type: 'boolean', help }) as const;

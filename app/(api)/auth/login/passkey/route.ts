@@ -1,7 +1,7 @@
 import { route } from '@/lib/platform/http/route';
 import { flowHolder } from '@/lib/signin/flows';
 import { answerStep } from '@/lib/signin/handover';
-import { signInWithPasskey } from '@/lib/signin/login/passkey';
+import { signInWithPasskey } from '@/lib/signin/login/identify';
 import { passkeyRequest, stepAnswer } from '@/lib/signin/login/wire';
 
 export const POST = route(

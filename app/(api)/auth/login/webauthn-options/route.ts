@@ -1,7 +1,7 @@
 import { json } from '@/lib/platform/http/responses';
 import { route } from '@/lib/platform/http/route';
 import { flowHolder } from '@/lib/signin/flows';
-import { ceremonyOptions } from '@/lib/signin/login/passkey';
+import { ceremonyOptions } from '@/lib/signin/login/identify';
 import { ceremonyRequest, publicKeyOptions } from '@/lib/signin/login/wire';
 
 export const POST = route(

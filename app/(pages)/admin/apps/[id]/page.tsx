@@ -6,21 +6,59 @@ import { ConfirmChange } from '@/app/ui/change-button';
 import { Heading } from '@/app/ui/heading';
 import { LinkButton } from '@/app/ui/link-button';
 import { Notice } from '@/app/ui/notice';
-import { Section } from '@/app/ui/section';
+import { Row, Section } from '@/app/ui/section';
+import { Ago } from '@/app/ui/time';
 import { settingsOf } from '@/lib/admin/apps/columns';
 import { getApp } from '@/lib/admin/apps/find';
 import { groupsOf } from '@/lib/admin/apps/wire';
+import { searchAudit } from '@/lib/admin/audit-log';
 import { listGroups } from '@/lib/admin/people/totals';
 import { ADMIN_SCOPE } from '@/lib/people/roles/actor';
 import { settings } from '@/lib/platform/config';
 import { isolate } from '@/lib/platform/i18n/isolate';
 import { badgeOf, clientId, keyGroupOf } from '@/lib/signin/clients';
+import { listProblems } from '@/lib/signin/clients/problems';
 import { titled } from '../../../title';
+import { Events } from '../../audit/events';
 import { EmptyGroups } from '../../group-picker';
 import { requireAdministrator } from '../../guard';
 import { type IdProps, loadOrNotFound } from '../../or-not-found';
 import { EditApp } from './edit-app';
-import { Problems, Refusals } from './problems';
+
+async function Problems({ clientId }: { clientId: string }): Promise<ReactNode> {
+  const [t, problems] = await Promise.all([getTranslations('admin.problems'), listProblems(clientId)]);
+  if (problems.length === 0) return null;
+  return (
+    <Section title={t('title')} lead={t('lead')}>
+      <ul className="rows">
+        {problems.map(({ cause, value, seen_at }) => (
+          <Row
+            key={`${cause} ${value}`}
+            title={t(`causes.${cause}`)}
+            detail={
+              <>
+                <code translate="no">{value}</code> · <Ago date={seen_at} />
+              </>
+            }
+          />
+        ))}
+      </ul>
+    </Section>
+  );
+}
+
+async function Refusals({ clientId }: { clientId: string }): Promise<ReactNode> {
+  const t = await getTranslations('admin');
+  const search = { app: clientId, kind: 'user.refused' };
+  const { events, next } = await searchAudit({ ...search, limit: 5 });
+  if (events.length === 0) return null;
+  const all = next && <LinkButton href={`/admin/audit?${new URLSearchParams(search)}`}>{t('overview.all')}</LinkButton>;
+  return (
+    <Section title={t('app.refused.title')} lead={t('app.refused.lead')} aside={all}>
+      <Events events={events} />
+    </Section>
+  );
+}
 
 export const generateMetadata = (): Promise<Metadata> => titled('admin.apps.title');
 

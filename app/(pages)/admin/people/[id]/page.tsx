@@ -1,13 +1,15 @@
 import type { Metadata } from 'next';
 import { getFormatter, getTranslations } from 'next-intl/server';
 import type { ReactNode } from 'react';
+import { ConfirmChange } from '@/app/ui/change-button';
 import { Heading } from '@/app/ui/heading';
 import { LinkButton } from '@/app/ui/link-button';
 import { Notice } from '@/app/ui/notice';
-import { Section } from '@/app/ui/section';
+import { Row, Section } from '@/app/ui/section';
 import { Ago } from '@/app/ui/time';
 import { describePerson } from '@/lib/admin/people/find';
 import { listGroups } from '@/lib/admin/people/totals';
+import type { PersonDetails } from '@/lib/admin/people/wire';
 import { isolate } from '@/lib/platform/i18n/isolate';
 import { Dropped } from '../../../auth/upstream/dropped';
 import { titled } from '../../../title';
@@ -18,7 +20,30 @@ import { type IdProps, loadOrNotFound } from '../../or-not-found';
 import { Badges } from '../badges';
 import { Controls } from './controls';
 import { Groups } from './groups';
-import { Vaults } from './vaults';
+
+async function Vaults({ person }: { person: PersonDetails }): Promise<ReactNode> {
+  if (person.retained_vaults.length === 0) return null;
+  const [t, format] = await Promise.all([getTranslations('admin.vaults'), getFormatter()]);
+  const day = (date: string): string => format.dateTime(new Date(date), { dateStyle: 'medium' });
+  return (
+    <Section title={t('title')} lead={t('lead')}>
+      <ul className="rows">
+        {person.retained_vaults.map(({ id, reason, created_at, erase_at }) => (
+          <Row key={id} title={t('from', { date: day(created_at) })} detail={t(reason, { until: day(erase_at) })}>
+            <ConfirmChange
+              label={t('action')}
+              title={t('question')}
+              call={['POST', `/admin/api/people/${person.id}/vaults/${id}/restore`]}
+              harmless
+            >
+              <p>{t('detail', { email: person.email })}</p>
+            </ConfirmChange>
+          </Row>
+        ))}
+      </ul>
+    </Section>
+  );
+}
 
 export const generateMetadata = (): Promise<Metadata> => titled('admin.people.title');
 
