@@ -5,10 +5,10 @@ import { expect, test } from 'vitest';
 const ROOT = join(import.meta.dirname, '..');
 
 /** From the top. Each imports only from those after it. */
-const FOLDERS = ['(api)', '(pages)', 'vault', 'ui'];
+const FOLDERS = ['(api)', '(pages)', 'vault-ui', 'ui'];
 
 /** A refused call gives the keyring's proof from this browser's share, whose code it loads only then. */
-const LOADED_LATER = 'app/ui/api.ts → app/vault/this-browser.ts';
+const LOADED_LATER = 'app/ui/api.ts → app/vault-ui/this-browser.ts';
 
 const sourceOf = (file) => readFileSync(join(ROOT, file), 'utf8');
 

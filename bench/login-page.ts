@@ -1,6 +1,6 @@
 import type { Browser, Page } from '@playwright/test';
 import argon2 from 'argon2';
-import { DEFAULT_COSTS } from '@/lib/vault/parameters';
+import { DEFAULT_COSTS } from '@/lib/vault-formats/parameters';
 import { PASSWORD } from './client/password';
 import { median } from './measure/statistics';
 import type { Cluster } from './servers/database';

@@ -5,7 +5,17 @@ import { expect, test } from 'vitest';
 const LIB = import.meta.dirname;
 
 /** From the top. Each imports only from those after it. */
-const FOLDERS = ['runtime', 'admin', 'lifecycle', 'sync', 'signin', 'keys', 'people', 'platform', 'vault'];
+const FOLDERS = [
+  'runtime',
+  'admin',
+  'lifecycle',
+  'sync',
+  'signin',
+  'vault-storage',
+  'people',
+  'platform',
+  'vault-formats',
+];
 
 const isFolder = (path) => existsSync(join(LIB, path, 'index.ts'));
 

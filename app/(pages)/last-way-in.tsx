@@ -1,9 +1,9 @@
 import { getTranslations } from 'next-intl/server';
 import type { ReactNode } from 'react';
 import { Notice } from '@/app/ui/notice';
-import { isLastWayIn } from '@/lib/keys/shares';
-import { listKeyWraps } from '@/lib/keys/wraps';
 import type { Session } from '@/lib/people/sessions';
+import { isLastWayIn } from '@/lib/vault-storage/shares';
+import { listKeyWraps } from '@/lib/vault-storage/wraps';
 
 /** The warning before a sign-out, where `isLastWayIn`. */
 async function LastWayIn(): Promise<ReactNode> {

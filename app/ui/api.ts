@@ -24,7 +24,7 @@ export function reload(): Promise<never> {
 export function asSession<M extends Method, P extends Path<M>>(...call: CallTo<M, P>): Promise<Answer<M, P>> {
   return inSession<M, P>(...call).catch(async (error: unknown) => {
     const { proof, account = '' } = detailsOf(error);
-    const browser = proof === 'required' && account && (await import('@/app/vault/this-browser'));
+    const browser = proof === 'required' && account && (await import('@/app/vault-ui/this-browser'));
     const key = browser && (await browser.recallKey(account));
     if (!browser || !key) throw error;
     await browser.showProof(key);

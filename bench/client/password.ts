@@ -1,8 +1,8 @@
-import { argon2 } from '@/lib/vault/argon2';
-import { sealEnvelope } from '@/lib/vault/envelope';
-import type { PasswordHash } from '@/lib/vault/parameters';
-import { derivePasswordKeys, newParameters } from '@/lib/vault/password';
-import { newVault, sealKeyring } from '@/lib/vault/vault';
+import { argon2 } from '@/lib/vault-formats/argon2';
+import { sealEnvelope } from '@/lib/vault-formats/envelope';
+import type { PasswordHash } from '@/lib/vault-formats/parameters';
+import { derivePasswordKeys, newParameters } from '@/lib/vault-formats/password';
+import { newVault, sealKeyring } from '@/lib/vault-formats/vault';
 
 export const PASSWORD = 'otter lamp gravel tuesday';
 

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { sealEnvelope } from '../../lib/vault/envelope';
-import { newVault } from '../../lib/vault/vault';
+import { sealEnvelope } from '../../lib/vault-formats/envelope';
+import { newVault } from '../../lib/vault-formats/vault';
 import {
   Agent,
   authorizationPath,

@@ -1,6 +1,6 @@
 import { generate } from 'otplib';
-import { sealEnvelope } from '../../lib/vault/envelope';
-import { sealKeyring } from '../../lib/vault/vault';
+import { sealEnvelope } from '../../lib/vault-formats/envelope';
+import { sealKeyring } from '../../lib/vault-formats/vault';
 import {
   enrolKey,
   expect,

@@ -1,4 +1,4 @@
-import { proofOf } from '../../lib/vault/vault';
+import { proofOf } from '../../lib/vault-formats/vault';
 import {
   expect,
   identify,

@@ -1,8 +1,8 @@
 import { createHash, randomBytes } from 'node:crypto';
 import { base64url, CompactEncrypt, compactDecrypt, exportJWK, generateKeyPair } from 'jose';
-import { encryptAppKeys } from '../../lib/vault/keys-jwe';
-import { deriveSharingKeys } from '../../lib/vault/sharing';
-import { sealKeyring } from '../../lib/vault/vault';
+import { encryptAppKeys } from '../../lib/vault-formats/keys-jwe';
+import { deriveSharingKeys } from '../../lib/vault-formats/sharing';
+import { sealKeyring } from '../../lib/vault-formats/vault';
 import { authorizationPath, consent, ok, tokenRequest } from './login';
 
 /** An app's request for its key: where to send the person, and how to read the answer. */

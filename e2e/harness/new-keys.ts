@@ -1,8 +1,8 @@
 import { randomBytes } from 'node:crypto';
-import { sealEnvelope } from '../../lib/vault/envelope';
-import { formatRecoveryKey, newRecoveryKey } from '../../lib/vault/recovery-key';
-import { newVault, proofOf, sealKeyring, withNewKeys } from '../../lib/vault/vault';
-import { firstPasskeyChallenge, wrapVaultKey } from '../../lib/vault/wraps';
+import { sealEnvelope } from '../../lib/vault-formats/envelope';
+import { formatRecoveryKey, newRecoveryKey } from '../../lib/vault-formats/recovery-key';
+import { newVault, proofOf, sealKeyring, withNewKeys } from '../../lib/vault-formats/vault';
+import { firstPasskeyChallenge, wrapVaultKey } from '../../lib/vault-formats/wraps';
 import { authorizationPath, FIRST_PARTY, identified, newEmail, ok, sessionOf } from './login';
 import { SoftKey } from './soft-key';
 import { LOW_COSTS, passwordKeys } from './vault-client';

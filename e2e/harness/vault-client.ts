@@ -1,10 +1,10 @@
 import argon2 from 'argon2';
-import { openEnvelope, parseEnvelope, sealEnvelope, unwrapByPassword } from '../../lib/vault/envelope';
-import { isWeaklyProtected } from '../../lib/vault/parameters';
-import { derivePasswordKeys, newParameters } from '../../lib/vault/password';
-import { formatRecoveryKey, newRecoveryKey } from '../../lib/vault/recovery-key';
-import { newVault, sealKeyring } from '../../lib/vault/vault';
-import { wrapVaultKey } from '../../lib/vault/wraps';
+import { openEnvelope, parseEnvelope, sealEnvelope, unwrapByPassword } from '../../lib/vault-formats/envelope';
+import { isWeaklyProtected } from '../../lib/vault-formats/parameters';
+import { derivePasswordKeys, newParameters } from '../../lib/vault-formats/password';
+import { formatRecoveryKey, newRecoveryKey } from '../../lib/vault-formats/recovery-key';
+import { newVault, sealKeyring } from '../../lib/vault-formats/vault';
+import { wrapVaultKey } from '../../lib/vault-formats/wraps';
 import { PASSWORD } from './journeys';
 import { identify, newEmail, ok, signIn, signUp } from './login';
 

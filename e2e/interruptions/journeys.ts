@@ -1,8 +1,8 @@
 // The main journeys. Each names the `screens` of its straight path, and checks how it ended.
-import { deriveAppKey } from '../../lib/vault/app-key';
-import { parseRecoveryKey } from '../../lib/vault/recovery-key';
-import { openKeyring } from '../../lib/vault/vault';
-import { unwrapVaultKey, wrapVaultKey } from '../../lib/vault/wraps';
+import { deriveAppKey } from '../../lib/vault-formats/app-key';
+import { parseRecoveryKey } from '../../lib/vault-formats/recovery-key';
+import { openKeyring } from '../../lib/vault-formats/vault';
+import { unwrapVaultKey, wrapVaultKey } from '../../lib/vault-formats/wraps';
 import {
   adoptSession,
   authorizationPath,

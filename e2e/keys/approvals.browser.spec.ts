@@ -1,4 +1,4 @@
-import { commitmentTo, newParty } from '../../lib/vault/approval';
+import { commitmentTo, newParty } from '../../lib/vault-formats/approval';
 import { checkLooks, expect, ok, press, test } from '../harness';
 import { ACCEPTED, twoBrowsers } from './two-browsers';
 

@@ -1,4 +1,4 @@
-import { encryptAppKeys } from '../../lib/vault/keys-jwe';
+import { encryptAppKeys } from '../../lib/vault-formats/keys-jwe';
 import {
   authorizationPath,
   backupOf,

@@ -1,6 +1,6 @@
-import { parseRecoveryKey } from '../../lib/vault/recovery-key';
-import { openStored } from '../../lib/vault/stored';
-import { unwrapVaultKey } from '../../lib/vault/wraps';
+import { parseRecoveryKey } from '../../lib/vault-formats/recovery-key';
+import { openStored } from '../../lib/vault-formats/stored';
+import { unwrapVaultKey } from '../../lib/vault-formats/wraps';
 import {
   adoptSession,
   enterAddress,

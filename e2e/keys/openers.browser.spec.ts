@@ -1,6 +1,6 @@
-import { DEFAULT_COSTS } from '../../lib/vault/parameters';
-import { parseRecoveryKey } from '../../lib/vault/recovery-key';
-import { unwrapVaultKey, wrapVaultKey } from '../../lib/vault/wraps';
+import { DEFAULT_COSTS } from '../../lib/vault-formats/parameters';
+import { parseRecoveryKey } from '../../lib/vault-formats/recovery-key';
+import { unwrapVaultKey, wrapVaultKey } from '../../lib/vault-formats/wraps';
 import {
   adoptSession,
   checkLooks,

@@ -1,6 +1,6 @@
-import { sealEnvelope } from '../../lib/vault/envelope';
-import { shareHash, splitKey } from '../../lib/vault/shares';
-import { proofOf, sealKeyring } from '../../lib/vault/vault';
+import { sealEnvelope } from '../../lib/vault-formats/envelope';
+import { shareHash, splitKey } from '../../lib/vault-formats/shares';
+import { proofOf, sealKeyring } from '../../lib/vault-formats/vault';
 import {
   Agent,
   authorizationPath,

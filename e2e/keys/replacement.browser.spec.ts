@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { parseRecoveryKey } from '../../lib/vault/recovery-key';
-import { openStored } from '../../lib/vault/stored';
-import { unwrapVaultKey } from '../../lib/vault/wraps';
+import { parseRecoveryKey } from '../../lib/vault-formats/recovery-key';
+import { openStored } from '../../lib/vault-formats/stored';
+import { unwrapVaultKey } from '../../lib/vault-formats/wraps';
 import {
   adoptSession,
   backupOf,

@@ -1,4 +1,4 @@
-import { openStored } from '../../lib/vault/stored';
+import { openStored } from '../../lib/vault-formats/stored';
 import {
   appTokens,
   backupOf,

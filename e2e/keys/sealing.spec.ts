@@ -1,10 +1,10 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gunzipSync } from 'node:zlib';
-import { deriveAppKey } from '../../lib/vault/app-key';
-import { openEnvelope, parseEnvelope } from '../../lib/vault/envelope';
-import { parseRecoveryKey } from '../../lib/vault/recovery-key';
-import { unwrapVaultKey } from '../../lib/vault/wraps';
+import { deriveAppKey } from '../../lib/vault-formats/app-key';
+import { openEnvelope, parseEnvelope } from '../../lib/vault-formats/envelope';
+import { parseRecoveryKey } from '../../lib/vault-formats/recovery-key';
+import { unwrapVaultKey } from '../../lib/vault-formats/wraps';
 import { backupOf, dumpDatabase, expect, keyRequest, leaks, ok, openWith, signIn, signUpWithVault } from '../harness';
 import { newSecret } from '../harness/external-database';
 import { restoreDump, secretsOf, test, unpackFolder } from '../samples';

@@ -1,7 +1,7 @@
 import { signInPath } from '../../lib/signin/clients/sign-in-url';
-import { deriveAppKey } from '../../lib/vault/app-key';
-import { DEFAULT_COSTS } from '../../lib/vault/parameters';
-import { parseRecoveryKey } from '../../lib/vault/recovery-key';
+import { deriveAppKey } from '../../lib/vault-formats/app-key';
+import { DEFAULT_COSTS } from '../../lib/vault-formats/parameters';
+import { parseRecoveryKey } from '../../lib/vault-formats/recovery-key';
 import {
   acceptWeakPassword,
   adoptSession,

@@ -1,5 +1,5 @@
 import { CompactEncrypt, decodeProtectedHeader } from 'jose';
-import { deriveAppKey } from '../../lib/vault/app-key';
+import { deriveAppKey } from '../../lib/vault-formats/app-key';
 import {
   adoptSession,
   checkLooks,

@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
-import { deriveSharingKeys } from '../../lib/vault/sharing';
-import { newVault, sealKeyring } from '../../lib/vault/vault';
+import { deriveSharingKeys } from '../../lib/vault-formats/sharing';
+import { newVault, sealKeyring } from '../../lib/vault-formats/vault';
 import {
   appTokens,
   backupOf,

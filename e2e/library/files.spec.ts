@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { buffer } from 'node:stream/consumers';
 import { CompactEncrypt } from 'jose';
-import { deriveAppKey } from '../../lib/vault/app-key';
+import { deriveAppKey } from '../../lib/vault-formats/app-key';
 import { expect, signUpWithVault } from '../harness';
 import { codeBlocks } from '../harness/docs';
 import { codeOf, replaceKeys, test } from './fixtures';

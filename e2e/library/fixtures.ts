@@ -1,7 +1,7 @@
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { parseEnvelope, resealEnvelope } from '../../lib/vault/envelope';
-import { newVault, sealKeyring } from '../../lib/vault/vault';
+import { parseEnvelope, resealEnvelope } from '../../lib/vault-formats/envelope';
+import { newVault, sealKeyring } from '../../lib/vault-formats/vault';
 import { signIn } from '../../packages/client/src/node.ts';
 import { createClient } from '../../packages/client/src/portable.ts';
 import { allowKeys, backupOf, test as base, ok, perServer, scratchFolder } from '../harness';

@@ -4,7 +4,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import * as fc from 'fast-check';
 import { CompactEncrypt } from 'jose';
-import { deriveSharingKeys } from '../../lib/vault/sharing';
+import { deriveSharingKeys } from '../../lib/vault-formats/sharing';
 import { appOf } from '../../packages/client/src/app.ts';
 import { parseEntry } from '../../packages/client/src/entry.ts';
 import { KeywardError } from '../../packages/client/src/errors.ts';

@@ -1,6 +1,6 @@
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { deriveAppKey } from '../../lib/vault/app-key';
+import { deriveAppKey } from '../../lib/vault-formats/app-key';
 import { createClient, createKeyClient } from '../../packages/client/src/index.ts';
 import { signIn } from '../../packages/client/src/node.ts';
 import { allowKeys, expect, freePort, ok, signUpWithVault, withToken } from '../harness';

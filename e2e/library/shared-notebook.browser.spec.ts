@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { readFileSync } from 'node:fs';
-import { deriveAppKey } from '../../lib/vault/app-key';
+import { deriveAppKey } from '../../lib/vault-formats/app-key';
 import { openLink } from '../../packages/client/src/spaces.ts';
 import * as book from '../../packages/client/test/spaces/by-the-book.ts';
 import { checkLooks, expect, leaks, ok, press, recordRequests, signUpInBrowser, signUpWithVault } from '../harness';

@@ -1,8 +1,8 @@
 import { hkdfSync, randomUUID } from 'node:crypto';
 import { CompactEncrypt, CompactSign, compactDecrypt } from 'jose';
-import { deriveAppKey } from '../../lib/vault/app-key';
-import { deriveSharingKeys } from '../../lib/vault/sharing';
-import { newVault } from '../../lib/vault/vault';
+import { deriveAppKey } from '../../lib/vault-formats/app-key';
+import { deriveSharingKeys } from '../../lib/vault-formats/sharing';
+import { newVault } from '../../lib/vault-formats/vault';
 import { expect, newEmail, ok, signUpWithVault, times } from '../harness';
 import { codeOf, later, leaveLookups, replaceKeys, test } from './fixtures';
 

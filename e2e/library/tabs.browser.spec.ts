@@ -1,5 +1,5 @@
 import { mergeTests } from '@playwright/test';
-import { deriveSharingKeys } from '../../lib/vault/sharing';
+import { deriveSharingKeys } from '../../lib/vault-formats/sharing';
 import { adoptSession, allowKeys, expect, ok, press, saveRecoveryKey, signUpWithVault } from '../harness';
 import { test as withProviders } from '../upstream/provider';
 import { replaceKeys, test as withLibrary } from './fixtures';

@@ -1,7 +1,7 @@
-import { parseRecoveryKey } from '../../lib/vault/recovery-key';
-import { openStored } from '../../lib/vault/stored';
-import { proofOf } from '../../lib/vault/vault';
-import { unwrapVaultKey } from '../../lib/vault/wraps';
+import { parseRecoveryKey } from '../../lib/vault-formats/recovery-key';
+import { openStored } from '../../lib/vault-formats/stored';
+import { proofOf } from '../../lib/vault-formats/vault';
+import { unwrapVaultKey } from '../../lib/vault-formats/wraps';
 import {
   backupOf,
   enrolKey,

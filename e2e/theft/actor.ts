@@ -1,8 +1,8 @@
 import { generate } from 'otplib';
-import { sealEnvelope } from '../../lib/vault/envelope';
-import { openStored } from '../../lib/vault/stored';
-import { newVault, openKeyring, proofOf, sealKeyring } from '../../lib/vault/vault';
-import { unwrapVaultKey } from '../../lib/vault/wraps';
+import { sealEnvelope } from '../../lib/vault-formats/envelope';
+import { openStored } from '../../lib/vault-formats/stored';
+import { newVault, openKeyring, proofOf, sealKeyring } from '../../lib/vault-formats/vault';
+import { unwrapVaultKey } from '../../lib/vault-formats/wraps';
 import {
   Agent,
   authorizationPath,

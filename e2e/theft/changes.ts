@@ -2,9 +2,9 @@
 import { randomBytes } from 'node:crypto';
 import { generate } from 'otplib';
 import { xor } from '../../lib/sync/key-server/protocol/kdf';
-import { newRecoveryKey } from '../../lib/vault/recovery-key';
-import { proofOf, sealKeyring } from '../../lib/vault/vault';
-import { wrapVaultKey } from '../../lib/vault/wraps';
+import { newRecoveryKey } from '../../lib/vault-formats/recovery-key';
+import { proofOf, sealKeyring } from '../../lib/vault-formats/vault';
+import { wrapVaultKey } from '../../lib/vault-formats/wraps';
 import {
   Agent,
   anyKeysJwe,

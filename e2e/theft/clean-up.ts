@@ -1,8 +1,8 @@
 // The steps of "After a theft" in docs/threat-model.md, in their order.
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { openStored } from '../../lib/vault/stored';
-import { unwrapVaultKey } from '../../lib/vault/wraps';
+import { openStored } from '../../lib/vault-formats/stored';
+import { unwrapVaultKey } from '../../lib/vault-formats/wraps';
 import { expect, ok, openWith } from '../harness';
 import { firstOf } from './actor';
 import { readVault, replaceKeys, turnOnTotp } from './moves';

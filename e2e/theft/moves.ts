@@ -1,11 +1,11 @@
 // What the owner and the thief can do. Each move goes through the real routes, and does nothing where they refuse it.
 
 import { generate } from 'otplib';
-import { commitmentTo, newParty } from '../../lib/vault/approval';
-import { newRecoveryKey } from '../../lib/vault/recovery-key';
-import { isBareKeyring } from '../../lib/vault/stored';
-import { newVault, sealKeyring } from '../../lib/vault/vault';
-import { wrapVaultKey } from '../../lib/vault/wraps';
+import { commitmentTo, newParty } from '../../lib/vault-formats/approval';
+import { newRecoveryKey } from '../../lib/vault-formats/recovery-key';
+import { isBareKeyring } from '../../lib/vault-formats/stored';
+import { newVault, sealKeyring } from '../../lib/vault-formats/vault';
+import { wrapVaultKey } from '../../lib/vault-formats/wraps';
 import {
   authorizationPath,
   consent,

@@ -1,4 +1,4 @@
-import { newVault, sealKeyring } from '../../lib/vault/vault';
+import { newVault, sealKeyring } from '../../lib/vault-formats/vault';
 import {
   Agent,
   backupOf,

@@ -1,6 +1,6 @@
 // The people to whom the requests of changes.ts are made.
 import { generate } from 'otplib';
-import { sealKeyring } from '../../lib/vault/vault';
+import { sealKeyring } from '../../lib/vault-formats/vault';
 import {
   appTokens,
   backupOf,

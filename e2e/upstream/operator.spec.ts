@@ -4,7 +4,7 @@ import { createServer } from 'node:http';
 import { connect } from 'node:net';
 import { join } from 'node:path';
 import tls from 'node:tls';
-import { proofOf } from '../../lib/vault/vault';
+import { proofOf } from '../../lib/vault-formats/vault';
 import { Agent, backupOf, expect, newEmail, ok, signUp } from '../harness';
 import { startTlsProxy } from '../harness/tls-proxy';
 import { Provider, resumeAt, test, userOf, withVault } from './provider';

@@ -1,5 +1,5 @@
 import { generateKeyPair } from 'jose';
-import { proofOf } from '../../lib/vault/vault';
+import { proofOf } from '../../lib/vault-formats/vault';
 import {
   Agent,
   appTokens,

@@ -1,7 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { eq, gt, inArray } from 'drizzle-orm';
-import { sealOldVaults } from '@/lib/keys/sealing';
 import { audit } from '@/lib/people/audit';
 import { settings } from '@/lib/platform/config';
 import { OperatorError } from '@/lib/platform/config/operator-error';
@@ -18,6 +17,7 @@ import {
   unwrapKey,
   wrapKey,
 } from '@/lib/platform/secrets/sealing-keys';
+import { sealOldVaults } from '@/lib/vault-storage/sealing';
 
 const BATCH = 200;
 /** A new key waits this long before it seals. By then every node has loaded it, or has stopped serving. */

@@ -1,7 +1,7 @@
-import { approvalRequest, approvalView, listApprovals, requestApproval } from '@/lib/keys/approvals';
 import { ACCOUNT_LEVEL, accountHolder } from '@/lib/people/sessions/guards';
 import { created, json } from '@/lib/platform/http/responses';
 import { route } from '@/lib/platform/http/route';
+import { approvalRequest, approvalView, listApprovals, requestApproval } from '@/lib/vault-storage/approvals';
 
 const guard = accountHolder(ACCOUNT_LEVEL);
 

@@ -1,8 +1,8 @@
 import { z } from 'zod';
-import { archiveView, listArchives } from '@/lib/keys/archives';
 import { ACCOUNT_LEVEL, accountHolder } from '@/lib/people/sessions/guards';
 import { json } from '@/lib/platform/http/responses';
 import { route } from '@/lib/platform/http/route';
+import { archiveView, listArchives } from '@/lib/vault-storage/archives';
 
 export const GET = route(
   {

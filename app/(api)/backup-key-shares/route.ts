@@ -1,8 +1,8 @@
-import { keyShare, newKeyShare, storeKeyShare } from '@/lib/keys/shares';
 import { ACCOUNT_LEVEL, accountHolder } from '@/lib/people/sessions/guards';
 import { created } from '@/lib/platform/http/responses';
 import { route } from '@/lib/platform/http/route';
 import { browserHashes } from '@/lib/signin/flows/browser';
+import { keyShare, newKeyShare, storeKeyShare } from '@/lib/vault-storage/shares';
 
 export const POST = route(
   {

@@ -1,13 +1,13 @@
 import { getFormatter, getTranslations } from 'next-intl/server';
 import type { ReactNode } from 'react';
 import { ChangeButton } from '@/app/ui/change-button';
-import { lacksSecondWay } from '@/lib/keys/wraps';
 import { obstacleToChange, offeredAddresses } from '@/lib/lifecycle/address/change';
 import { unguardedPeers } from '@/lib/people/factors/method';
 import { brokenInvariants } from '@/lib/people/gate/invariants';
 import { asWritten } from '@/lib/people/identities/as-written';
 import type { Session } from '@/lib/people/sessions';
 import { isolate } from '@/lib/platform/i18n/isolate';
+import { lacksSecondWay } from '@/lib/vault-storage/wraps';
 import { passkeyWarning } from '../last-way-in';
 import { OnOtherPages } from './on-other-pages';
 

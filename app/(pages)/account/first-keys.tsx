@@ -8,13 +8,13 @@ import { Button } from '@/app/ui/button';
 import { CancelButton, Dialog } from '@/app/ui/dialog';
 import { Section } from '@/app/ui/section';
 import { Explained } from '@/app/ui/use-action';
-import { type Draft, draftVault } from '@/app/vault/bare-vault';
-import { dropDraft, standingOf } from '@/app/vault/recovery-draft';
-import { SaveDraft } from '@/app/vault/save-draft';
-import { sessionKey } from '@/app/vault/shown';
-import { reopen } from '@/app/vault/store';
-import { rememberKey } from '@/app/vault/this-browser';
-import { isVaultError } from '@/lib/vault/errors';
+import { type Draft, draftVault } from '@/app/vault-ui/bare-vault';
+import { dropDraft, standingOf } from '@/app/vault-ui/recovery-draft';
+import { SaveDraft } from '@/app/vault-ui/save-draft';
+import { sessionKey } from '@/app/vault-ui/shown';
+import { reopen } from '@/app/vault-ui/store';
+import { rememberKey } from '@/app/vault-ui/this-browser';
+import { isVaultError } from '@/lib/vault-formats/errors';
 
 /** For someone whom another provider signed in, and whose apps have not asked for a key. */
 export function FirstKeys({ identityId, email }: { identityId: string; email: string }): ReactNode {

@@ -2,11 +2,11 @@ import { getTranslations } from 'next-intl/server';
 import type { ReactNode } from 'react';
 import { LinkButton } from '@/app/ui/link-button';
 import { Row, Section } from '@/app/ui/section';
-import { listArchives } from '@/lib/keys/archives';
-import { listKeyWraps } from '@/lib/keys/wraps';
 import { getAccount } from '@/lib/people/accounts';
 import type { Session } from '@/lib/people/sessions';
 import { signInPath } from '@/lib/signin/clients/sign-in-url';
+import { listArchives } from '@/lib/vault-storage/archives';
+import { listKeyWraps } from '@/lib/vault-storage/wraps';
 import { type Gap, gapsOf, type VaultGap } from './gaps';
 
 const CURES: Record<Gap, string> = {

@@ -1,4 +1,4 @@
-import { sealKeyring } from '../../../lib/vault/vault';
+import { sealKeyring } from '../../../lib/vault-formats/vault';
 import {
   Agent,
   authorizationPath,

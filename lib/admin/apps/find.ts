@@ -1,5 +1,4 @@
 import { and, countDistinct, eq, notInArray, type SQL, sql } from 'drizzle-orm';
-import { keyDeliveries } from '@/lib/keys/schema';
 import { db } from '@/lib/platform/db';
 import { ApiError } from '@/lib/platform/http/errors';
 import { hasKeys, isPublic } from '@/lib/signin/clients';
@@ -7,6 +6,7 @@ import { BY_NAME, isAppNamed } from '@/lib/signin/clients/access';
 import { BUILT_IN_IDS } from '@/lib/signin/clients/built-in';
 import { type Client, clientLogos, clients } from '@/lib/signin/clients/schema';
 import { everDelivered } from '@/lib/signin/delivery';
+import { keyDeliveries } from '@/lib/vault-storage/schema';
 import { settingsOf } from './columns';
 import type { AppsQuery, AppView } from './wire';
 

@@ -1,7 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { isDeepStrictEqual } from 'node:util';
 import { and, eq, inArray, ne, sql } from 'drizzle-orm';
-import { keyDeliveries } from '@/lib/keys/schema';
 import { audit } from '@/lib/people/audit';
 import { auditEvents } from '@/lib/people/audit/schema';
 import { type Actor, ADMIN_SCOPE, isOperator } from '@/lib/people/roles/actor';
@@ -16,6 +15,7 @@ import { hasDeliveredKeys } from '@/lib/signin/delivery';
 import { frozenKeyGroups } from '@/lib/signin/delivery/schema';
 import { tellRemovedApp } from '@/lib/signin/oidc/backchannel';
 import { revokeServiceTokens } from '@/lib/signin/oidc/service-tokens';
+import { keyDeliveries } from '@/lib/vault-storage/schema';
 import { checkNewGroups } from '../group-names';
 import { columnsOf, SETTING_NAMES, settingsOf } from './columns';
 import { followChange } from './consequences';

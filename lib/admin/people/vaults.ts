@@ -1,6 +1,4 @@
 import { and, desc, eq, gt } from 'drizzle-orm';
-import { reopenArchives } from '@/lib/keys/archives';
-import { archives } from '@/lib/keys/schema';
 import { isHolder } from '@/lib/people/accounts';
 import { changeAccount } from '@/lib/people/gate';
 import type { Owner } from '@/lib/people/identities/person';
@@ -9,6 +7,8 @@ import type { Actor } from '@/lib/people/roles/actor';
 import { db } from '@/lib/platform/db';
 import { now } from '@/lib/platform/db/columns';
 import { ApiError } from '@/lib/platform/http/errors';
+import { reopenArchives } from '@/lib/vault-storage/archives';
+import { archives } from '@/lib/vault-storage/schema';
 import type { RetainedVaultView } from './wire';
 
 const { id, listed, createdAt, deletedAt, eraseAt } = archives;

@@ -1,6 +1,5 @@
 import { randomUUID } from 'node:crypto';
 import { and, eq, inArray, ne, notInArray, or, sql } from 'drizzle-orm';
-import { trustedBrowsers } from '@/lib/keys/schema';
 import { accounts } from '@/lib/people/accounts/schema';
 import { type Owner, peerIds } from '@/lib/people/identities/person';
 import type { Locked } from '@/lib/people/locked';
@@ -12,6 +11,7 @@ import { endGrants, isPromisedTo, tellApps } from '@/lib/signin/oidc/backchannel
 import { grants } from '@/lib/signin/oidc/schema';
 import { appTokens } from '@/lib/sync/challenge/schema';
 import { endSyncAccess } from '@/lib/sync/key-server/owner';
+import { trustedBrowsers } from '@/lib/vault-storage/schema';
 import { isDeviceGrant } from './list';
 
 /** The browser that asks keeps its session, its apps' tokens and its standing as a known browser. */

@@ -1,6 +1,5 @@
 import { and, desc, eq, gt, inArray, isNull, max, ne, sql } from 'drizzle-orm';
 import { z } from 'zod';
-import { listTrustedBrowsers } from '@/lib/keys/trusted-browsers';
 import { type Owner, peerIds } from '@/lib/people/identities/person';
 import type { Session } from '@/lib/people/sessions';
 import { describeAgent } from '@/lib/people/sessions/agent';
@@ -11,6 +10,7 @@ import { clients } from '@/lib/signin/clients/schema';
 import { grants, tokens } from '@/lib/signin/oidc/schema';
 import { listAppTokens } from '@/lib/sync/challenge/app-tokens';
 import { listSyncAccounts } from '@/lib/sync/key-server/owner';
+import { listTrustedBrowsers } from '@/lib/vault-storage/trusted-browsers';
 
 export const deviceView = z.object({
   id: z.uuid(),

@@ -1,5 +1,4 @@
 import { eq, inArray } from 'drizzle-orm';
-import { trustedBrowsers } from '@/lib/keys/schema';
 import { isHolder } from '@/lib/people/accounts';
 import { audit, auditFirstFew } from '@/lib/people/audit';
 import { changeOwnAccount, type LockedSession } from '@/lib/people/gate';
@@ -19,6 +18,7 @@ import { grants } from '@/lib/signin/oidc/schema';
 import { revokeGrant } from '@/lib/signin/oidc/tokens';
 import { revokeAppToken } from '@/lib/sync/challenge/app-tokens';
 import { signOutDevice as signOutSyncDevice } from '@/lib/sync/key-server/devices';
+import { trustedBrowsers } from '@/lib/vault-storage/schema';
 import { endAccess } from './end';
 import { listAccess } from './list';
 

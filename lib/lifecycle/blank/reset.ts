@@ -1,5 +1,4 @@
 import { and, eq, gt, inArray, sql } from 'drizzle-orm';
-import { dropKeyShares } from '@/lib/keys/shares';
 import { disconnectApp, listConnectedApps } from '@/lib/lifecycle/access/apps';
 import { setVaultAside } from '@/lib/lifecycle/password';
 import type { Holder } from '@/lib/people/accounts';
@@ -23,6 +22,7 @@ import { retainChallenge } from '@/lib/sync/challenge/retention';
 import { accountResetCodes, challenges } from '@/lib/sync/challenge/schema';
 import { closeSessionsOf } from '@/lib/sync/challenge/sessions';
 import type { ResetView } from '@/lib/sync/challenge/wire';
+import { dropKeyShares } from '@/lib/vault-storage/shares';
 
 async function blankIdentity(identity: Locked<Identity>): Promise<void> {
   const { id, email } = identity;

@@ -1,6 +1,5 @@
 import { desc, eq, inArray, type SQL, sql } from 'drizzle-orm';
 import type { PgColumn } from 'drizzle-orm/pg-core';
-import { archives, keyDeliveries } from '@/lib/keys/schema';
 import { KINDS, rowOf } from '@/lib/lifecycle/ways-in/table';
 import { getAccount } from '@/lib/people/accounts';
 import { type Account, accounts } from '@/lib/people/accounts/schema';
@@ -18,6 +17,7 @@ import { demoParts } from '@/lib/signin/demo/retained';
 import { directoryEntries } from '@/lib/signin/directory/schema';
 import { challenges, retainedChallenges } from '@/lib/sync/challenge/schema';
 import { syncAccounts } from '@/lib/sync/key-server/schema';
+import { archives, keyDeliveries } from '@/lib/vault-storage/schema';
 
 /** Enough of their history to see what a thief did. */
 const MOST_EVENTS = 200;

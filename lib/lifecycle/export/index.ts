@@ -1,6 +1,4 @@
 import { z } from 'zod';
-import { listArchives, readArchive } from '@/lib/keys/archives';
-import { listKeyWraps, viewKeyWrap } from '@/lib/keys/wraps';
 import { listConnectedApps } from '@/lib/lifecycle/access/apps';
 import { listDevices } from '@/lib/lifecycle/access/list';
 import { getAccount } from '@/lib/people/accounts';
@@ -25,6 +23,8 @@ import { entriesOf } from '@/lib/signin/directory';
 import { listUpstreamLinks } from '@/lib/signin/upstream/links';
 import { exportChallengeData } from '@/lib/sync/challenge/owner';
 import { listSyncAccounts } from '@/lib/sync/key-server/owner';
+import { listArchives, readArchive } from '@/lib/vault-storage/archives';
+import { listKeyWraps, viewKeyWrap } from '@/lib/vault-storage/wraps';
 import { listActivity } from './activity';
 
 const EXPORTS: Limit = { name: 'export', max: 20, seconds: HOUR };

@@ -1,10 +1,5 @@
 import { eq } from 'drizzle-orm';
 import { z } from 'zod';
-import { archiveVault } from '@/lib/keys/archives';
-import { installVault } from '@/lib/keys/envelope';
-import { approvals } from '@/lib/keys/schema';
-import { dropKeyShares } from '@/lib/keys/shares';
-import { resetKeyWraps, wrapData } from '@/lib/keys/wraps';
 import { endAccess } from '@/lib/lifecycle/access/end';
 import { withOldPassword } from '@/lib/lifecycle/password';
 import { checkProof, hasProof, versionConflict } from '@/lib/people/accounts';
@@ -22,6 +17,11 @@ import { ApiError } from '@/lib/platform/http/errors';
 import { type Limit, spend } from '@/lib/platform/limits';
 import { replacePublished } from '@/lib/signin/directory';
 import { directoryEntry } from '@/lib/signin/directory/wire';
+import { archiveVault } from '@/lib/vault-storage/archives';
+import { installVault } from '@/lib/vault-storage/envelope';
+import { approvals } from '@/lib/vault-storage/schema';
+import { dropKeyShares } from '@/lib/vault-storage/shares';
+import { resetKeyWraps, wrapData } from '@/lib/vault-storage/wraps';
 import { keepWaysIn } from './strike';
 
 /** Each leaves a retained vault behind. */

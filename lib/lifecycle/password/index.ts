@@ -1,8 +1,4 @@
 import type { z } from 'zod';
-import { archiveVault, outdateDailyCopy } from '@/lib/keys/archives';
-import { installVault, writeEnvelope } from '@/lib/keys/envelope';
-import type { BareVault } from '@/lib/keys/passwordless';
-import { resetKeyWraps } from '@/lib/keys/wraps';
 import { endAccess } from '@/lib/lifecycle/access/end';
 import {
   checkProof,
@@ -26,8 +22,12 @@ import type { AccountSession } from '@/lib/people/sessions/guards';
 import { MINUTE } from '@/lib/platform/config/time';
 import { ApiError } from '@/lib/platform/http/errors';
 import { type Limit, limitGuesses } from '@/lib/platform/limits';
-import type { PasswordHash } from '@/lib/vault/parameters';
-import { isWeakerThanDefault } from '@/lib/vault/parameters';
+import type { PasswordHash } from '@/lib/vault-formats/parameters';
+import { isWeakerThanDefault } from '@/lib/vault-formats/parameters';
+import { archiveVault, outdateDailyCopy } from '@/lib/vault-storage/archives';
+import { installVault, writeEnvelope } from '@/lib/vault-storage/envelope';
+import type { BareVault } from '@/lib/vault-storage/passwordless';
+import { resetKeyWraps } from '@/lib/vault-storage/wraps';
 
 const OLD_PASSWORD_GUESSES: Limit = { name: 'old-password', max: 10, seconds: 15 * MINUTE };
 

@@ -1,7 +1,4 @@
 import { and, eq, getTableName, gt, inArray, isNull, lt, notInArray, or, sql } from 'drizzle-orm';
-import { archiveVault, reopenArchives } from '@/lib/keys/archives';
-import { archives } from '@/lib/keys/schema';
-import { resetKeyWraps } from '@/lib/keys/wraps';
 import { endAccess } from '@/lib/lifecycle/access/end';
 import { erasePerson } from '@/lib/lifecycle/deletion/erase';
 import { labelOfAccount, retainPerson, SET_ASIDE } from '@/lib/lifecycle/deletion/retain';
@@ -24,6 +21,9 @@ import { directoryEntries } from '@/lib/signin/directory/schema';
 import { replaceGroups } from '@/lib/signin/upstream/links';
 import { endSyncAccess, retainSyncAccount } from '@/lib/sync/key-server/owner';
 import { syncAccounts } from '@/lib/sync/key-server/schema';
+import { archiveVault, reopenArchives } from '@/lib/vault-storage/archives';
+import { archives } from '@/lib/vault-storage/schema';
+import { resetKeyWraps } from '@/lib/vault-storage/wraps';
 import { compare, snapshotOf } from './report';
 
 /** Where a row lives on, as after an unlinking, these columns go back to what they were. All else stays as it is now. */

@@ -2,8 +2,6 @@
 // this table, so a new kind is a new row here.
 import { and, eq, inArray, isNull, max, sql } from 'drizzle-orm';
 import type { PgColumn, PgTable } from 'drizzle-orm/pg-core';
-import { retainDailyCopy } from '@/lib/keys/archives';
-import { keyWraps } from '@/lib/keys/schema';
 import { getAccount } from '@/lib/people/accounts';
 import { auditEvents } from '@/lib/people/audit/schema';
 import { backupCodes, totpFactors, webauthnCredentials } from '@/lib/people/factors/schema';
@@ -16,6 +14,8 @@ import { upstreamLinks, upstreamSignIns, upstreams } from '@/lib/people/upstream
 import { db, only } from '@/lib/platform/db';
 import { digest } from '@/lib/platform/secrets';
 import { dropUpstreamLink } from '@/lib/signin/upstream/links';
+import { retainDailyCopy } from '@/lib/vault-storage/archives';
+import { keyWraps } from '@/lib/vault-storage/schema';
 
 export interface Entry {
   /** Tells it from the others of its kind. */

@@ -3,7 +3,7 @@ import { type Locked, under } from '@/lib/people/locked';
 import { db } from '@/lib/platform/db';
 import { ApiError } from '@/lib/platform/http/errors';
 import { digest, sameSecret } from '@/lib/platform/secrets';
-import type { HashParameters } from '@/lib/vault/parameters';
+import type { HashParameters } from '@/lib/vault-formats/parameters';
 import { type Account, accounts } from './schema';
 import type { KeyringInput } from './wire';
 

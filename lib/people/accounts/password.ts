@@ -7,7 +7,7 @@ import { type Locked, under } from '@/lib/people/locked';
 import { notify } from '@/lib/people/notifications/announce';
 import { db, only } from '@/lib/platform/db';
 import { ApiError } from '@/lib/platform/http/errors';
-import type { PasswordHash } from '@/lib/vault/parameters';
+import type { PasswordHash } from '@/lib/vault-formats/parameters';
 import { keyringColumns } from './index';
 import { type Account, accounts, type VaultColumns } from './schema';
 import { makeVerifier, matchesVerifier } from './verifier';

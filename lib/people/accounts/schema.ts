@@ -2,7 +2,7 @@ import { type Column, type SQL, sql } from 'drizzle-orm';
 import { boolean, index, integer, pgTable, text, uuid } from 'drizzle-orm/pg-core';
 import { bytes, createdAt, randomId, sealed } from '@/lib/platform/db/columns';
 import { isUnsealed, sealedJson } from '@/lib/platform/secrets/column';
-import type { HashParameters } from '@/lib/vault/parameters';
+import type { HashParameters } from '@/lib/vault-formats/parameters';
 
 export const awaitsSealing = ({ hashParams, envelope }: Record<'hashParams' | 'envelope', Column>): SQL =>
   sql`(${isUnsealed(hashParams)} or ${isUnsealed(envelope)})`;

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { base64Bytes } from '@/lib/platform/http/fields';
-import { COST_CEILING } from '@/lib/vault/parameters';
+import { COST_CEILING } from '@/lib/vault-formats/parameters';
 import { hashParamsOf } from './index';
 import type { Account } from './schema';
 

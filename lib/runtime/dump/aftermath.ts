@@ -1,6 +1,5 @@
 import { and, gt, isNotNull } from 'drizzle-orm';
 import type { PgTable } from 'drizzle-orm/pg-core';
-import { approvals } from '@/lib/keys/schema';
 import type { Means } from '@/lib/lifecycle/access/end';
 import { linkCodes } from '@/lib/lifecycle/linking/schema';
 import { eventText } from '@/lib/people/audit/events';
@@ -20,6 +19,7 @@ import { knownBrowsers } from '@/lib/signin/login/schema';
 import { deviceCodes, engineRecords, grants, serviceTokens } from '@/lib/signin/oidc/schema';
 import { accountResetCodes, appTokens } from '@/lib/sync/challenge/schema';
 import { srpExchanges, syncResetCodes, syncTokens } from '@/lib/sync/key-server/schema';
+import { approvals } from '@/lib/vault-storage/schema';
 
 /** The tables to empty for each of `MEANS`, and those of what belongs to no person. */
 const TABLES: Record<Means | 'services', PgTable[]> = {

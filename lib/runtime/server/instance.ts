@@ -1,4 +1,3 @@
-import { sealOldVaults } from '@/lib/keys/sealing';
 import { logSlot, settings, settingsSlot } from '@/lib/platform/config';
 import { generatedSecret } from '@/lib/platform/config/data-folder';
 import { withEnvFile } from '@/lib/platform/config/env-file';
@@ -10,6 +9,7 @@ import { readMessageFolder } from '@/lib/platform/i18n/folder';
 import { operatorMessages } from '@/lib/platform/i18n/locales';
 import { openSealingKeys } from '@/lib/platform/secrets/sealing-keys';
 import { seedBuiltInClients } from '@/lib/signin/clients/built-in';
+import { sealOldVaults } from '@/lib/vault-storage/sealing';
 import { createLogger } from './log';
 
 /** Returns the faults in the operator's messages. */

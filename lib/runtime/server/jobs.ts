@@ -1,5 +1,4 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { keyJobs } from '@/lib/keys/jobs';
 import { linkingJobs } from '@/lib/lifecycle/linking/jobs';
 import { auditJobs } from '@/lib/people/audit/jobs';
 import { identityJobs } from '@/lib/people/identities/jobs';
@@ -20,6 +19,7 @@ import { signingKeyJobs } from '@/lib/signin/oidc/signing-keys';
 import { upstreamJobs } from '@/lib/signin/upstream/logout';
 import { challengeJobs } from '@/lib/sync/challenge/jobs';
 import { keyServerJobs } from '@/lib/sync/key-server/jobs';
+import { keyJobs } from '@/lib/vault-storage/jobs';
 import { databaseIsAvailable } from './availability';
 
 const JOBS: Job[] = [

@@ -1,5 +1,4 @@
 import { and, type Column, eq, exists, inArray, isNull, or, type SQL, sql } from 'drizzle-orm';
-import { keyDeliveries } from '@/lib/keys/schema';
 import { audit } from '@/lib/people/audit';
 import { type Owner, peerIds } from '@/lib/people/identities/person';
 import { announce } from '@/lib/people/notifications/announce';
@@ -8,6 +7,7 @@ import { db, only } from '@/lib/platform/db';
 import { prepared } from '@/lib/platform/db/prepared';
 import { isPublic, isWebUri, keyGroupOf } from '@/lib/signin/clients';
 import { type Client, clients } from '@/lib/signin/clients/schema';
+import { keyDeliveries } from '@/lib/vault-storage/schema';
 import { frozenKeyGroups } from './schema';
 
 /** Where a key would go, and what its owner should know first. */

@@ -1,7 +1,7 @@
 import { json, pgTable, primaryKey, text, uuid } from 'drizzle-orm/pg-core';
 import { identities } from '@/lib/people/identities/schema';
 import { bytes } from '@/lib/platform/db/columns';
-import type { SharingKeys } from '@/lib/vault/sharing';
+import type { SharingKeys } from '@/lib/vault-formats/sharing';
 
 /** The public keys with which the users of a key group's apps encrypt to an identity, and check its signature. */
 export const directoryEntries = pgTable(

@@ -1,7 +1,6 @@
 // What spares a returning person their round trips: the vault comes with the login's last answer, and a key that needs
 // no press is delivered from the login page.
 import type { z } from 'zod';
-import { listKeyWraps } from '@/lib/keys/wraps';
 import { getAccount } from '@/lib/people/accounts';
 import { findSession, type Session } from '@/lib/people/sessions';
 import { ACCOUNT_LEVEL, hasAccount, shortfall } from '@/lib/people/sessions/guards';
@@ -14,6 +13,7 @@ import { addConsent, type Flow, findFlow, openFlow } from '@/lib/signin/flows';
 import { type Progress, progressResponse } from '@/lib/signin/login/finish';
 import { finishedLogin } from '@/lib/signin/login/flow-token';
 import { loginFlowId } from '@/lib/signin/login/wire';
+import { listKeyWraps } from '@/lib/vault-storage/wraps';
 
 export const keyAtLogin = loginFlowId.extend(deliveredKey.required({ keys_jwe: true }).shape);
 

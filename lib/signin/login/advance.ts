@@ -1,7 +1,6 @@
 // Takes a login to its next step or to its end, under the lock that this needs.
 
 import { and, eq } from 'drizzle-orm';
-import type { BareVault } from '@/lib/keys/passwordless';
 import { getAccount, type Holder } from '@/lib/people/accounts';
 import type { Account } from '@/lib/people/accounts/schema';
 import type { PasswordReset } from '@/lib/people/accounts/wire';
@@ -17,6 +16,7 @@ import { db } from '@/lib/platform/db';
 import { randomToken } from '@/lib/platform/secrets';
 import { type Flow, type FlowChange, flowMovedOn, updateFlow } from '@/lib/signin/flows';
 import { flows } from '@/lib/signin/flows/schema';
+import type { BareVault } from '@/lib/vault-storage/passwordless';
 import { finishLogin, type Progress } from './finish';
 import { flowToken } from './flow-token';
 import type { Decision, Method } from './machine';

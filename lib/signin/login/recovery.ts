@@ -1,8 +1,8 @@
 import { z } from 'zod';
-import { keyWrapView, listKeyWraps } from '@/lib/keys/wraps';
 import { getAccount } from '@/lib/people/accounts';
 import type { HeaderSource } from '@/lib/platform/http/cookies';
 import { appsHoldingKeys } from '@/lib/signin/delivery';
+import { keyWrapView, listKeyWraps } from '@/lib/vault-storage/wraps';
 import { checkFlowToken } from './flow-token';
 import { mayPresent, openLoginFlow, requireLogin } from './state';
 import { notOffered } from './steps';

@@ -1,4 +1,3 @@
-import { createBareAccount, proofsOfCreation } from '@/lib/keys/passwordless';
 import { checkProof, getAccount, isHolder } from '@/lib/people/accounts';
 import { createAccount, isPassword, underPassword } from '@/lib/people/accounts/password';
 import type { Account } from '@/lib/people/accounts/schema';
@@ -17,6 +16,7 @@ import type { HeaderSource } from '@/lib/platform/http/cookies';
 import { ApiError, isApiError } from '@/lib/platform/http/errors';
 import { type Allowance, giveBack, type Limit, spendAndWatch } from '@/lib/platform/limits';
 import { type FlowChange, flowMovedOn } from '@/lib/signin/flows';
+import { createBareAccount, proofsOfCreation } from '@/lib/vault-storage/passwordless';
 import { advance, advanceExclusively, type Effects, spendCeremony, withChange, withSharedLock } from './advance';
 import { checkCode, NO_CODE } from './emailed-code';
 import type { Progress } from './finish';

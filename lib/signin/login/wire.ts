@@ -1,11 +1,11 @@
 import { z } from 'zod';
-import { bareVault } from '@/lib/keys/passwordless';
-import { keyWrapView } from '@/lib/keys/wraps';
 import { envelopeView, keyringProof, newAccount, passwordHash, passwordReset } from '@/lib/people/accounts/wire';
 import { assertion } from '@/lib/people/factors/webauthn';
 import { emailAddress } from '@/lib/people/identities/email';
 import { typedCode, uuid } from '@/lib/platform/http/fields';
 import { type Flow, flowId } from '@/lib/signin/flows';
+import { bareVault } from '@/lib/vault-storage/passwordless';
+import { keyWrapView } from '@/lib/vault-storage/wraps';
 
 export const loginFlowId = z.object({ login_challenge: flowId });
 

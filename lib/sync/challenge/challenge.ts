@@ -1,6 +1,5 @@
 import { eq } from 'drizzle-orm';
 import type { z } from 'zod';
-import { checkGrowth } from '@/lib/keys/growth';
 import { makeVerifier, matchesVerifier } from '@/lib/people/accounts/verifier';
 import { type Locked, under } from '@/lib/people/locked';
 import { announce } from '@/lib/people/notifications/announce';
@@ -10,6 +9,7 @@ import { db } from '@/lib/platform/db';
 import { now } from '@/lib/platform/db/columns';
 import { ApiError } from '@/lib/platform/http/errors';
 import { type Limit, spend } from '@/lib/platform/limits';
+import { checkGrowth } from '@/lib/vault-storage/growth';
 import { revokeAppToken } from './app-tokens';
 import { ChallengeError } from './errors';
 import { openKeychains, sealKeychains } from './keychains';

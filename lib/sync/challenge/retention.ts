@@ -1,5 +1,4 @@
 import { and, desc, eq, gt, sql } from 'drizzle-orm';
-import { refusePastRate } from '@/lib/keys/growth';
 import type { Holder } from '@/lib/people/accounts';
 import { changeAccount } from '@/lib/people/gate';
 import { type Locked, under } from '@/lib/people/locked';
@@ -8,6 +7,7 @@ import { db } from '@/lib/platform/db';
 import { fromNow, now } from '@/lib/platform/db/columns';
 import { ApiError } from '@/lib/platform/http/errors';
 import { RETENTION } from '@/lib/platform/retention/copies';
+import { refusePastRate } from '@/lib/vault-storage/growth';
 import { openKeychains } from './keychains';
 import { type Challenge, challenges, retainedChallenges } from './schema';
 import { closeSessionsOf, findChallenge } from './sessions';

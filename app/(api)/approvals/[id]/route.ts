@@ -1,8 +1,8 @@
-import { approvalView, endApproval, getApproval } from '@/lib/keys/approvals';
 import { ACCOUNT_LEVEL, accountHolder } from '@/lib/people/sessions/guards';
 import { idParam } from '@/lib/platform/http/fields';
 import { json, noContent } from '@/lib/platform/http/responses';
 import { route } from '@/lib/platform/http/route';
+import { approvalView, endApproval, getApproval } from '@/lib/vault-storage/approvals';
 
 const party = { guard: accountHolder(ACCOUNT_LEVEL), params: idParam };
 

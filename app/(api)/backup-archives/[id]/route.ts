@@ -1,9 +1,9 @@
 import { z } from 'zod';
-import { closeArchive } from '@/lib/keys/archives';
 import { accountHolder, VAULT_WRITE } from '@/lib/people/sessions/guards';
 import { idParam } from '@/lib/platform/http/fields';
 import { noContent } from '@/lib/platform/http/responses';
 import { route } from '@/lib/platform/http/route';
+import { closeArchive } from '@/lib/vault-storage/archives';
 
 export const DELETE = route(
   {

@@ -1,8 +1,8 @@
 import { z } from 'zod';
-import { getKeyShare, keyShare, shareHash } from '@/lib/keys/shares';
 import { ACCOUNT_LEVEL, accountHolder } from '@/lib/people/sessions/guards';
 import { json } from '@/lib/platform/http/responses';
 import { route } from '@/lib/platform/http/route';
+import { getKeyShare, keyShare, shareHash } from '@/lib/vault-storage/shares';
 
 export const GET = route(
   {

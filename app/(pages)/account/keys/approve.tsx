@@ -11,12 +11,12 @@ import { Row, Section } from '@/app/ui/section';
 import { Waiting } from '@/app/ui/step';
 import { Ago } from '@/app/ui/time';
 import { Explained, useAction } from '@/app/ui/use-action';
-import { type Approve, answerRequest } from '@/app/vault/approval';
-import type { VaultOwner } from '@/app/vault/unlock-form';
-import { useExplainApproval } from '@/app/vault/use-explain-vault';
-import { useVault } from '@/app/vault/use-vault';
-import type { ApprovalView } from '@/lib/keys/approvals';
+import { type Approve, answerRequest } from '@/app/vault-ui/approval';
+import type { VaultOwner } from '@/app/vault-ui/unlock-form';
+import { useExplainApproval } from '@/app/vault-ui/use-explain-vault';
+import { useVault } from '@/app/vault-ui/use-vault';
 import { withoutSeparators } from '@/lib/platform/i18n/separators';
+import type { ApprovalView } from '@/lib/vault-storage/approvals';
 import { Facts } from '../facts';
 
 const POLL_MS = 3000;

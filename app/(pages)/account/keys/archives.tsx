@@ -11,16 +11,16 @@ import { Question } from '@/app/ui/question';
 import { Row, Section } from '@/app/ui/section';
 import { Ago } from '@/app/ui/time';
 import { useAction } from '@/app/ui/use-action';
-import { closeArchive } from '@/app/vault/archives';
-import { PasskeyButton } from '@/app/vault/passkey-button';
-import { addMasterKeys } from '@/app/vault/store';
-import { type Locked, openByOpener, openByTyping } from '@/app/vault/unlock';
-import type { VaultOwner } from '@/app/vault/unlock-form';
-import { useExplainVault } from '@/app/vault/use-explain-vault';
-import { useVault } from '@/app/vault/use-vault';
-import type { ArchiveView } from '@/lib/keys/archives';
-import type { Bytes } from '@/lib/vault/bytes';
-import type { Vault } from '@/lib/vault/vault';
+import { closeArchive } from '@/app/vault-ui/archives';
+import { PasskeyButton } from '@/app/vault-ui/passkey-button';
+import { addMasterKeys } from '@/app/vault-ui/store';
+import { type Locked, openByOpener, openByTyping } from '@/app/vault-ui/unlock';
+import type { VaultOwner } from '@/app/vault-ui/unlock-form';
+import { useExplainVault } from '@/app/vault-ui/use-explain-vault';
+import { useVault } from '@/app/vault-ui/use-vault';
+import type { Bytes } from '@/lib/vault-formats/bytes';
+import type { Vault } from '@/lib/vault-formats/vault';
+import type { ArchiveView } from '@/lib/vault-storage/archives';
 
 function Archive({
   holder,

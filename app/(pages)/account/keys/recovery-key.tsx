@@ -9,12 +9,12 @@ import { CancelButton, ConfirmButton, Dialog } from '@/app/ui/dialog';
 import { Notice } from '@/app/ui/notice';
 import { Section } from '@/app/ui/section';
 import { useAction } from '@/app/ui/use-action';
-import { dropDraft, standingOf } from '@/app/vault/recovery-draft';
-import { type Offered, offerRecoveryKey, RecoveryKeySheet } from '@/app/vault/recovery-key-sheet';
-import type { VaultOwner } from '@/app/vault/unlock-form';
-import { useExplainVault } from '@/app/vault/use-explain-vault';
-import { useVault } from '@/app/vault/use-vault';
-import type { KeyWrap } from '@/lib/vault/wraps';
+import { dropDraft, standingOf } from '@/app/vault-ui/recovery-draft';
+import { type Offered, offerRecoveryKey, RecoveryKeySheet } from '@/app/vault-ui/recovery-key-sheet';
+import type { VaultOwner } from '@/app/vault-ui/unlock-form';
+import { useExplainVault } from '@/app/vault-ui/use-explain-vault';
+import { useVault } from '@/app/vault-ui/use-vault';
+import type { KeyWrap } from '@/lib/vault-formats/wraps';
 
 export function RecoveryKey({ holder, wraps }: { holder: VaultOwner; wraps: KeyWrap[] }): ReactNode {
   const t = useTranslations('vault.recoveryKey');

@@ -9,13 +9,13 @@ import { CancelButton, Dialog } from '@/app/ui/dialog';
 import { Notice } from '@/app/ui/notice';
 import { Section } from '@/app/ui/section';
 import { useResumable } from '@/app/ui/use-resumable';
-import { NewPasswordForm } from '@/app/vault/new-password-form';
-import { type Password, sealUnder } from '@/app/vault/password';
-import { useShown } from '@/app/vault/shown';
-import { onLatestEnvelope, openAgain } from '@/app/vault/store';
-import type { VaultOwner } from '@/app/vault/unlock-form';
-import { useVault } from '@/app/vault/use-vault';
-import type { Bytes } from '@/lib/vault/bytes';
+import { NewPasswordForm } from '@/app/vault-ui/new-password-form';
+import { type Password, sealUnder } from '@/app/vault-ui/password';
+import { useShown } from '@/app/vault-ui/shown';
+import { onLatestEnvelope, openAgain } from '@/app/vault-ui/store';
+import type { VaultOwner } from '@/app/vault-ui/unlock-form';
+import { useVault } from '@/app/vault-ui/use-vault';
+import type { Bytes } from '@/lib/vault-formats/bytes';
 import { CodesDialog } from '../two-step/backup-codes';
 
 export function AddPassword(holder: VaultOwner): ReactNode {

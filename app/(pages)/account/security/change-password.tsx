@@ -9,14 +9,14 @@ import { CancelButton, Dialog } from '@/app/ui/dialog';
 import { Notice } from '@/app/ui/notice';
 import { Section } from '@/app/ui/section';
 import { useResumable } from '@/app/ui/use-resumable';
-import { ForgotLink } from '@/app/vault/forgot-link';
-import { NewPasswordForm } from '@/app/vault/new-password-form';
-import type { Password } from '@/app/vault/password';
-import { changePassword } from '@/app/vault/rewrap';
-import { openFromThisBrowser } from '@/app/vault/store';
-import type { VaultOwner } from '@/app/vault/unlock-form';
-import type { Bytes } from '@/lib/vault/bytes';
-import { isVaultError } from '@/lib/vault/errors';
+import { ForgotLink } from '@/app/vault-ui/forgot-link';
+import { NewPasswordForm } from '@/app/vault-ui/new-password-form';
+import type { Password } from '@/app/vault-ui/password';
+import { changePassword } from '@/app/vault-ui/rewrap';
+import { openFromThisBrowser } from '@/app/vault-ui/store';
+import type { VaultOwner } from '@/app/vault-ui/unlock-form';
+import type { Bytes } from '@/lib/vault-formats/bytes';
+import { isVaultError } from '@/lib/vault-formats/errors';
 
 type Plan = { key?: Bytes; keepEnvelope?: boolean };
 

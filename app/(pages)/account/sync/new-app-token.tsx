@@ -11,7 +11,7 @@ import { TextField } from '@/app/ui/field';
 import { Question } from '@/app/ui/question';
 import type { PathOf } from '@/app/ui/routes';
 import { useResumable } from '@/app/ui/use-resumable';
-import { useShown } from '@/app/vault/shown';
+import { useShown } from '@/app/vault-ui/shown';
 import { isolate } from '@/lib/platform/i18n/isolate';
 import { signInPath } from '@/lib/signin/clients/sign-in-url';
 import type { NewAppTokenView } from '@/lib/sync/challenge/app-tokens';

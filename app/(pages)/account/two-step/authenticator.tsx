@@ -10,7 +10,7 @@ import { Notice } from '@/app/ui/notice';
 import { Question, SIX_DIGITS } from '@/app/ui/question';
 import { Row, Section } from '@/app/ui/section';
 import { useResumable } from '@/app/ui/use-resumable';
-import { useShown } from '@/app/vault/shown';
+import { useShown } from '@/app/vault-ui/shown';
 import type { TotpOffer } from '@/lib/people/factors/totp-enrolment';
 import { CodesDialog } from './backup-codes';
 import { type Factors, setMethod } from './factors';

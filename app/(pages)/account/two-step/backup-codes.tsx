@@ -10,7 +10,7 @@ import { Keepsake } from '@/app/ui/keepsake';
 import { Notice } from '@/app/ui/notice';
 import { Section } from '@/app/ui/section';
 import { useAction } from '@/app/ui/use-action';
-import { useShown } from '@/app/vault/shown';
+import { useShown } from '@/app/vault-ui/shown';
 import type { Factors } from './factors';
 import styles from './two-step.module.css';
 

@@ -8,7 +8,7 @@ import { ConfirmButton } from '@/app/ui/dialog';
 import { Badge, Notice } from '@/app/ui/notice';
 import { Section } from '@/app/ui/section';
 import { useAction } from '@/app/ui/use-action';
-import { useWebAuthn } from '@/app/vault/abilities';
+import { useWebAuthn } from '@/app/vault-ui/abilities';
 import type { MfaMethod } from '@/lib/people/identities/schema';
 import { type Factors, setMethod } from './factors';
 

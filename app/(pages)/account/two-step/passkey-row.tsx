@@ -10,8 +10,8 @@ import { Row } from '@/app/ui/section';
 import { Ago } from '@/app/ui/time';
 import { useAction } from '@/app/ui/use-action';
 import { useResume } from '@/app/ui/use-resumable';
-import { WithWebAuthn } from '@/app/vault/abilities';
-import { useExplainVault } from '@/app/vault/use-explain-vault';
+import { WithWebAuthn } from '@/app/vault-ui/abilities';
+import { useExplainVault } from '@/app/vault-ui/use-explain-vault';
 import { isolate } from '@/lib/platform/i18n/isolate';
 import type { Passkey } from './factors';
 

@@ -6,10 +6,10 @@ import { leaveFor, stepUp } from '@/app/ui/api';
 import { Button } from '@/app/ui/button';
 import { Notice } from '@/app/ui/notice';
 import { useAction } from '@/app/ui/use-action';
-import { showProof } from '@/app/vault/this-browser';
-import type { VaultOwner } from '@/app/vault/unlock-form';
-import { useExplainVault } from '@/app/vault/use-explain-vault';
-import { useVault } from '@/app/vault/use-vault';
+import { showProof } from '@/app/vault-ui/this-browser';
+import type { VaultOwner } from '@/app/vault-ui/unlock-form';
+import { useExplainVault } from '@/app/vault-ui/use-explain-vault';
+import { useVault } from '@/app/vault-ui/use-vault';
 
 export function UnlockSession({ holder, destination }: { holder: VaultOwner; destination: string }): ReactNode {
   const t = useTranslations('vault.unlock');

@@ -1,18 +1,18 @@
 import { isUnanswered, request } from '@/app/ui/api';
-import { hasOnlyOlderKeys } from '@/app/vault/newest-key';
-import type { PasskeyOpener } from '@/app/vault/passkeys';
-import type { Password } from '@/app/vault/password';
-import { dropDraft, showsFirstKeys, standingOf } from '@/app/vault/recovery-draft';
-import { changePassword } from '@/app/vault/rewrap';
-import type { OpenVault } from '@/app/vault/store';
-import { fetchLocked, type LockedVault, mendWrap, openFromThisBrowser } from '@/app/vault/store';
-import { rememberKey } from '@/app/vault/this-browser';
-import { type Locked, openByOpener, openByPassword } from '@/app/vault/unlock';
-import type { VaultOwner } from '@/app/vault/unlock-form';
+import { hasOnlyOlderKeys } from '@/app/vault-ui/newest-key';
+import type { PasskeyOpener } from '@/app/vault-ui/passkeys';
+import type { Password } from '@/app/vault-ui/password';
+import { dropDraft, showsFirstKeys, standingOf } from '@/app/vault-ui/recovery-draft';
+import { changePassword } from '@/app/vault-ui/rewrap';
+import type { OpenVault } from '@/app/vault-ui/store';
+import { fetchLocked, type LockedVault, mendWrap, openFromThisBrowser } from '@/app/vault-ui/store';
+import { rememberKey } from '@/app/vault-ui/this-browser';
+import { type Locked, openByOpener, openByPassword } from '@/app/vault-ui/unlock';
+import type { VaultOwner } from '@/app/vault-ui/unlock-form';
 import type { HandedVault } from '@/lib/signin/login/wire';
-import { type HashParameters, isWeakerThanDefault, SCHEME } from '@/lib/vault/parameters';
-import type { Vault } from '@/lib/vault/vault';
-import type { Opener } from '@/lib/vault/wraps';
+import { type HashParameters, isWeakerThanDefault, SCHEME } from '@/lib/vault-formats/parameters';
+import type { Vault } from '@/lib/vault-formats/vault';
+import type { Opener } from '@/lib/vault-formats/wraps';
 import type { LoginApi } from './login-api';
 
 /** What the steps of a login came across that opens the vault. It lives in the page's memory alone. */
@@ -50,7 +50,7 @@ async function raiseCosts(accountId: string, { key }: Vault, { password }: Secre
 }
 
 /** Loaded while the person types, where an app wants its key. */
-export const loadDelivery = () => import('@/app/vault/deliver');
+export const loadDelivery = () => import('@/app/vault-ui/deliver');
 
 /** Whatever stands in its way, the consent page deals with. */
 async function deliverAtOnce(

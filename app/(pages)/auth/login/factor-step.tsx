@@ -6,10 +6,10 @@ import { Notice } from '@/app/ui/notice';
 import { isSixDigits, Question, SIX_DIGITS } from '@/app/ui/question';
 import { Step } from '@/app/ui/step';
 import { Explained, useAction } from '@/app/ui/use-action';
-import { WithWebAuthn } from '@/app/vault/abilities';
-import { presentPasskey } from '@/app/vault/passkeys';
+import { WithWebAuthn } from '@/app/vault-ui/abilities';
+import { presentPasskey } from '@/app/vault-ui/passkeys';
 import { withoutSeparators } from '@/lib/platform/i18n/separators';
-import { looksLikeRecoveryKey } from '@/lib/vault/recovery-key';
+import { looksLikeRecoveryKey } from '@/lib/vault-formats/recovery-key';
 import { Claimant, type StepProps, useExplainPasskey } from './shared';
 
 type Way = 'totp' | 'webauthn' | 'recovery_code';

@@ -4,15 +4,15 @@ import { Button } from '@/app/ui/button';
 import { Notice } from '@/app/ui/notice';
 import { Step } from '@/app/ui/step';
 import { useAction } from '@/app/ui/use-action';
-import { WithWebAuthn } from '@/app/vault/abilities';
-import { type Draft, draftWithPasskey, findPasskeyDraft } from '@/app/vault/bare-vault';
-import { NewPasswordForm } from '@/app/vault/new-password-form';
-import type { Password } from '@/app/vault/password';
-import { abandonDraft, standingOf } from '@/app/vault/recovery-draft';
-import { SaveDraft } from '@/app/vault/save-draft';
-import { useExplainVault } from '@/app/vault/use-explain-vault';
-import type { Bytes } from '@/lib/vault/bytes';
-import { isVaultError } from '@/lib/vault/errors';
+import { WithWebAuthn } from '@/app/vault-ui/abilities';
+import { type Draft, draftWithPasskey, findPasskeyDraft } from '@/app/vault-ui/bare-vault';
+import { NewPasswordForm } from '@/app/vault-ui/new-password-form';
+import type { Password } from '@/app/vault-ui/password';
+import { abandonDraft, standingOf } from '@/app/vault-ui/recovery-draft';
+import { SaveDraft } from '@/app/vault-ui/save-draft';
+import { useExplainVault } from '@/app/vault-ui/use-explain-vault';
+import type { Bytes } from '@/lib/vault-formats/bytes';
+import { isVaultError } from '@/lib/vault-formats/errors';
 
 interface FirstSecretProps {
   title: string;

@@ -1,7 +1,6 @@
 import { asWritten } from '@/lib/people/identities/as-written';
 import { isolate } from '@/lib/platform/i18n/isolate';
 import 'server-only';
-import { listKeyWraps } from '@/lib/keys/wraps';
 import { getAccount } from '@/lib/people/accounts';
 import { normaliseEmail } from '@/lib/people/identities/email';
 import { avatarUrl, peersOf } from '@/lib/people/identities/person';
@@ -20,6 +19,7 @@ import { demandOf } from '@/lib/signin/login/machine';
 import { awaitsLink, currentLogin, decide, wantsNewSignIn } from '@/lib/signin/login/state';
 import type { OfferedStep } from '@/lib/signin/login/wire';
 import { listUpstreams } from '@/lib/signin/upstream/providers';
+import { listKeyWraps } from '@/lib/vault-storage/wraps';
 import { LOST_FRAGMENT } from './reducer';
 
 export interface Who {

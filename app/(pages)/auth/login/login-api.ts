@@ -1,11 +1,11 @@
 import { leaveFor } from '@/app/ui/api';
 import { detailsOf, noteCsrfToken, request, requestWith } from '@/app/ui/request';
 import type { Body } from '@/app/ui/routes';
-import type { KeyFields } from '@/app/vault/deliver';
-import type { Assertion, RequestOptions } from '@/app/vault/passkeys';
+import type { KeyFields } from '@/app/vault-ui/deliver';
+import type { Assertion, RequestOptions } from '@/app/vault-ui/passkeys';
 import type { RecoveryView } from '@/lib/signin/login/recovery';
 import type { IdentifyAnswer, StepAnswer } from '@/lib/signin/login/wire';
-import { type Bytes, utf8 } from '@/lib/vault/bytes';
+import { type Bytes, utf8 } from '@/lib/vault-formats/bytes';
 import { catchUp } from '../flow-calls';
 
 type Step = Body<'POST', '/auth/login/authn-step'>['authn_step'];

@@ -5,12 +5,12 @@ import { Notice } from '@/app/ui/notice';
 import { Question, RECOVERY_KEY } from '@/app/ui/question';
 import { Step } from '@/app/ui/step';
 import { useAction } from '@/app/ui/use-action';
-import { type Draft, draftVault } from '@/app/vault/bare-vault';
-import { SaveDraft } from '@/app/vault/save-draft';
-import { useExplainVault } from '@/app/vault/use-explain-vault';
-import { parseRecoveryKey } from '@/lib/vault/recovery-key';
-import { openKeyring, proofOf } from '@/lib/vault/vault';
-import { unwrapVaultKey } from '@/lib/vault/wraps';
+import { type Draft, draftVault } from '@/app/vault-ui/bare-vault';
+import { SaveDraft } from '@/app/vault-ui/save-draft';
+import { useExplainVault } from '@/app/vault-ui/use-explain-vault';
+import { parseRecoveryKey } from '@/lib/vault-formats/recovery-key';
+import { openKeyring, proofOf } from '@/lib/vault-formats/vault';
+import { unwrapVaultKey } from '@/lib/vault-formats/wraps';
 import { ConfirmLoss } from './reset-step';
 import { Claimant, CodeInstead, OwnPasskey, type StepProps } from './shared';
 

@@ -1,10 +1,10 @@
 // What the login page shows, and every move from one screen to the next. The server decides the steps. This is pure:
 // `use-login.ts` makes the calls, tells it what came of them, and does the task that it names.
-import { RESET_FRAGMENT } from '@/app/vault/forgot-link';
-import type { LockedVault } from '@/app/vault/store';
-import type { VaultOwner } from '@/app/vault/unlock-form';
+import { RESET_FRAGMENT } from '@/app/vault-ui/forgot-link';
+import type { LockedVault } from '@/app/vault-ui/store';
+import type { VaultOwner } from '@/app/vault-ui/unlock-form';
 import type { HandedVault, IdentifyAnswer, OfferedStep, StepAnswer } from '@/lib/signin/login/wire';
-import type { Vault } from '@/lib/vault/vault';
+import type { Vault } from '@/lib/vault-formats/vault';
 import type { Secrets, Settled } from './after-sign-in';
 import type { Choice, InitialView, Who } from './initial-view';
 

@@ -1,7 +1,7 @@
 import { useEffect, useState, useSyncExternalStore } from 'react';
 import { leaveFor, reload } from '@/app/ui/api';
-import type { Ceremony } from '@/app/vault/passkeys';
-import { carried } from '@/app/vault/storage';
+import type { Ceremony } from '@/app/vault-ui/passkeys';
+import { carried } from '@/app/vault-ui/storage';
 import { type Secrets, settleVault } from './after-sign-in';
 import type { Choice, InitialView } from './initial-view';
 import { LoginApi, type Metadata, type StepMethod } from './login-api';

@@ -1,10 +1,10 @@
-import { replaceEnvelope } from '@/lib/keys/envelope';
 import { getAccount } from '@/lib/people/accounts';
 import { ENVELOPE_BODY_LIMIT, envelopeUpdate, envelopeView } from '@/lib/people/accounts/wire';
 import { ACCOUNT_LEVEL, accountOwner, VAULT_WRITE } from '@/lib/people/sessions/guards';
 import { idParam } from '@/lib/platform/http/fields';
 import { json, noContent } from '@/lib/platform/http/responses';
 import { route } from '@/lib/platform/http/route';
+import { replaceEnvelope } from '@/lib/vault-storage/envelope';
 
 const owner = { guard: accountOwner(ACCOUNT_LEVEL), params: idParam };
 

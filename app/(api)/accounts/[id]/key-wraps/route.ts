@@ -1,9 +1,9 @@
 import { z } from 'zod';
-import { keyWrapView, listKeyWraps, newKeyWrap, putKeyWrap } from '@/lib/keys/wraps';
 import { ACCOUNT_LEVEL, accountOwner, SENSITIVE } from '@/lib/people/sessions/guards';
 import { idParam } from '@/lib/platform/http/fields';
 import { json, noContent } from '@/lib/platform/http/responses';
 import { route } from '@/lib/platform/http/route';
+import { keyWrapView, listKeyWraps, newKeyWrap, putKeyWrap } from '@/lib/vault-storage/wraps';
 
 export const GET = route(
   {

@@ -1,4 +1,3 @@
-import { addPassword } from '@/lib/keys/passwordless';
 import { changePassword } from '@/lib/lifecycle/password';
 import { ENVELOPE_BODY_LIMIT, firstPassword, passwordChange } from '@/lib/people/accounts/wire';
 import { backupCodesView } from '@/lib/people/factors/backup-codes';
@@ -6,6 +5,7 @@ import { ACCOUNT_LEVEL, accountOwner, SENSITIVE } from '@/lib/people/sessions/gu
 import { idParam } from '@/lib/platform/http/fields';
 import { json, noContent } from '@/lib/platform/http/responses';
 import { route } from '@/lib/platform/http/route';
+import { addPassword } from '@/lib/vault-storage/passwordless';
 
 export const PUT = route(
   {

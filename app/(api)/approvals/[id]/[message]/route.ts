@@ -1,7 +1,7 @@
-import { approvalMessage, messageParams, relayMessage } from '@/lib/keys/approvals';
 import { ACCOUNT_LEVEL, accountHolder } from '@/lib/people/sessions/guards';
 import { noContent } from '@/lib/platform/http/responses';
 import { route } from '@/lib/platform/http/route';
+import { approvalMessage, messageParams, relayMessage } from '@/lib/vault-storage/approvals';
 
 export const PUT = route(
   {

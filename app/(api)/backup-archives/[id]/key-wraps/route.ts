@@ -1,10 +1,10 @@
 import { z } from 'zod';
-import { readArchive } from '@/lib/keys/archives';
-import { keyWrapView, viewKeyWrap } from '@/lib/keys/wraps';
 import { ACCOUNT_LEVEL, accountHolder } from '@/lib/people/sessions/guards';
 import { idParam } from '@/lib/platform/http/fields';
 import { json } from '@/lib/platform/http/responses';
 import { route } from '@/lib/platform/http/route';
+import { readArchive } from '@/lib/vault-storage/archives';
+import { keyWrapView, viewKeyWrap } from '@/lib/vault-storage/wraps';
 
 export const GET = route(
   {

@@ -1,5 +1,4 @@
 import { z } from 'zod';
-import { bareVault, createBareAccount, proofsOfCreation } from '@/lib/keys/passwordless';
 import { ENVELOPE_BODY_LIMIT } from '@/lib/people/accounts/wire';
 import { changeOwnAccount } from '@/lib/people/gate';
 import { raiseSession } from '@/lib/people/sessions';
@@ -8,6 +7,7 @@ import { ANY_LEVEL, demand, identityOwner, RECENTLY } from '@/lib/people/session
 import { idParam } from '@/lib/platform/http/fields';
 import { created, withCookies } from '@/lib/platform/http/responses';
 import { route } from '@/lib/platform/http/route';
+import { bareVault, createBareAccount, proofsOfCreation } from '@/lib/vault-storage/passwordless';
 
 export const POST = route(
   {

@@ -8,12 +8,12 @@ import { Notice } from '@/app/ui/notice';
 import { Section } from '@/app/ui/section';
 import { Step } from '@/app/ui/step';
 import { useAction } from '@/app/ui/use-action';
-import { WithWebAuthn } from '@/app/vault/abilities';
-import { secretToWrap } from '@/app/vault/passkeys';
-import { addOpener } from '@/app/vault/store';
-import type { VaultOwner } from '@/app/vault/unlock-form';
-import { useExplainVault } from '@/app/vault/use-explain-vault';
-import { useVault } from '@/app/vault/use-vault';
+import { WithWebAuthn } from '@/app/vault-ui/abilities';
+import { secretToWrap } from '@/app/vault-ui/passkeys';
+import { addOpener } from '@/app/vault-ui/store';
+import type { VaultOwner } from '@/app/vault-ui/unlock-form';
+import { useExplainVault } from '@/app/vault-ui/use-explain-vault';
+import { useVault } from '@/app/vault-ui/use-vault';
 import { CodesDialog } from '../../two-step/backup-codes';
 
 interface RewrapProps {

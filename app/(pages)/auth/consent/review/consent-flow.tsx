@@ -8,17 +8,17 @@ import { LinkButton } from '@/app/ui/link-button';
 import { Notice } from '@/app/ui/notice';
 import { Step, strong, Waiting } from '@/app/ui/step';
 import { useAction } from '@/app/ui/use-action';
-import { deliverKey } from '@/app/vault/deliver';
-import { RESET_FRAGMENT } from '@/app/vault/forgot-link';
-import { hasOnlyOlderKeys } from '@/app/vault/newest-key';
-import { takeCarried } from '@/app/vault/storage';
-import type { AtHand, LockedVault, OpenVault } from '@/app/vault/store';
-import { fetchLocked, openFromThisBrowser } from '@/app/vault/store';
-import { UnlockForm } from '@/app/vault/unlock-form';
-import { useExplainVault } from '@/app/vault/use-explain-vault';
+import { deliverKey } from '@/app/vault-ui/deliver';
+import { RESET_FRAGMENT } from '@/app/vault-ui/forgot-link';
+import { hasOnlyOlderKeys } from '@/app/vault-ui/newest-key';
+import { takeCarried } from '@/app/vault-ui/storage';
+import type { AtHand, LockedVault, OpenVault } from '@/app/vault-ui/store';
+import { fetchLocked, openFromThisBrowser } from '@/app/vault-ui/store';
+import { UnlockForm } from '@/app/vault-ui/unlock-form';
+import { useExplainVault } from '@/app/vault-ui/use-explain-vault';
 import type { KeyOrder } from '@/lib/signin/consent/plan';
-import { isVaultError } from '@/lib/vault/errors';
-import { isBareKeyring } from '@/lib/vault/stored';
+import { isVaultError } from '@/lib/vault-formats/errors';
+import { isBareKeyring } from '@/lib/vault-formats/stored';
 import { catchUp } from '../../flow-calls';
 
 interface ConsentRequest {

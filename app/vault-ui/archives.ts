@@ -1,5 +1,5 @@
 import { asSession, detailsOf } from '@/app/ui/api';
-import { parseEnvelope } from '@/lib/vault/envelope';
+import { parseEnvelope } from '@/lib/vault-formats/envelope';
 
 export interface SetAside {
   id: string;

@@ -1,8 +1,8 @@
 import { askToPersist } from '@keyward/client/persist';
 import { detailsOf, inSession, Refusal } from '@/app/ui/request';
-import type { Bytes } from '@/lib/vault/bytes';
-import { joinShares, shareHash, splitKey } from '@/lib/vault/shares';
-import { proofOf, type Vault } from '@/lib/vault/vault';
+import type { Bytes } from '@/lib/vault-formats/bytes';
+import { joinShares, shareHash, splitKey } from '@/lib/vault-formats/shares';
+import { proofOf, type Vault } from '@/lib/vault-formats/vault';
 import { noteNewestKey } from './newest-key';
 import { readLocal, writeLocal } from './storage';
 

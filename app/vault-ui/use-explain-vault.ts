@@ -1,6 +1,6 @@
 import { useTranslations } from 'next-intl';
 import { detailsOf } from '@/app/ui/api';
-import { VaultError } from '@/lib/vault/errors';
+import { VaultError } from '@/lib/vault-formats/errors';
 
 const CEREMONY_ERRORS = {
   NotAllowedError: 'passkey_cancelled',

@@ -1,8 +1,8 @@
 // The recovery key that this browser has shown, and that is not confirmed yet. There is one at a time, so that a page which
 // cannot show it again knows to say that it is void.
-import type { Bytes } from '@/lib/vault/bytes';
-import { formatRecoveryKey, newRecoveryKey } from '@/lib/vault/recovery-key';
-import type { KeyWrap } from '@/lib/vault/wraps';
+import type { Bytes } from '@/lib/vault-formats/bytes';
+import { formatRecoveryKey, newRecoveryKey } from '@/lib/vault-formats/recovery-key';
+import type { KeyWrap } from '@/lib/vault-formats/wraps';
 import { findOrMake, findShown, readSlot, type Shown, type Slot, writeSlot } from './shown';
 
 const SLOT = 'recovery-key';

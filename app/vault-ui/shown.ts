@@ -3,8 +3,8 @@
 // the vault key, or one that the server gives to this sign-in alone.
 import { useEffect, useRef, useState } from 'react';
 import { request } from '@/app/ui/request';
-import { type Bytes, utf8 } from '@/lib/vault/bytes';
-import { hkdf, openBox, sealBox } from '@/lib/vault/primitives';
+import { type Bytes, utf8 } from '@/lib/vault-formats/bytes';
+import { hkdf, openBox, sealBox } from '@/lib/vault-formats/primitives';
 
 const PURPOSE = 'shown';
 const KEPT_MS = 60 * 60 * 1000;

@@ -5,7 +5,7 @@ import type { ReactNode } from 'react';
 import { Button } from '@/app/ui/button';
 import { Notice } from '@/app/ui/notice';
 import { useAction } from '@/app/ui/use-action';
-import type { KeyWrap } from '@/lib/vault/wraps';
+import type { KeyWrap } from '@/lib/vault-formats/wraps';
 import { WithWebAuthn } from './abilities';
 import { openWithPasskey, type PasskeyOpener } from './passkeys';
 import { useExplainVault } from './use-explain-vault';

@@ -1,10 +1,10 @@
 // New keys that no password protects. The server gets them only once their recovery key is confirmed.
 
-import type { BareVault } from '@/lib/keys/passwordless';
-import { type Bytes, concat, toBase64Url, utf8, uuidBytes } from '@/lib/vault/bytes';
-import { formatRecoveryKey, newRecoveryKey, parseRecoveryKey } from '@/lib/vault/recovery-key';
-import { newVault, openKeyring, sealKeyring, type Vault } from '@/lib/vault/vault';
-import { firstPasskeyChallenge, unwrapVaultKey, wrapVaultKey } from '@/lib/vault/wraps';
+import { type Bytes, concat, toBase64Url, utf8, uuidBytes } from '@/lib/vault-formats/bytes';
+import { formatRecoveryKey, newRecoveryKey, parseRecoveryKey } from '@/lib/vault-formats/recovery-key';
+import { newVault, openKeyring, sealKeyring, type Vault } from '@/lib/vault-formats/vault';
+import { firstPasskeyChallenge, unwrapVaultKey, wrapVaultKey } from '@/lib/vault-formats/wraps';
+import type { BareVault } from '@/lib/vault-storage/passwordless';
 import { createPasskey, forgetPasskey, secretToWrap } from './passkeys';
 import { draftOnce, findDraft, noteWrap } from './recovery-draft';
 import type { Shown } from './shown';

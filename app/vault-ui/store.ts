@@ -1,9 +1,9 @@
 import { asSession, detailsOf, isUnanswered } from '@/app/ui/api';
-import type { Bytes } from '@/lib/vault/bytes';
-import { isVaultError, VaultError } from '@/lib/vault/errors';
-import { checkStored, openStored, resealStored } from '@/lib/vault/stored';
-import { canBeDelivered, type Vault, withKeysOf } from '@/lib/vault/vault';
-import { type KeyWrap, type Opener, unwrapVaultKey, wrapVaultKey } from '@/lib/vault/wraps';
+import type { Bytes } from '@/lib/vault-formats/bytes';
+import { isVaultError, VaultError } from '@/lib/vault-formats/errors';
+import { checkStored, openStored, resealStored } from '@/lib/vault-formats/stored';
+import { canBeDelivered, type Vault, withKeysOf } from '@/lib/vault-formats/vault';
+import { type KeyWrap, type Opener, unwrapVaultKey, wrapVaultKey } from '@/lib/vault-formats/wraps';
 import { fetchSetAside } from './archives';
 import type { PasskeyOpener } from './passkeys';
 import { noteWrap } from './recovery-draft';

@@ -1,6 +1,5 @@
 // Both sides of "Unlock from another device", over the server's relay. Each call runs one exchange, and no more.
 import { asSession } from '@/app/ui/api';
-import type { ApprovalView, MessageName } from '@/lib/keys/approvals';
 import {
   approvalCode,
   approverSecret,
@@ -9,9 +8,10 @@ import {
   requesterSecret,
   unwrapFromApprover,
   wrapForRequester,
-} from '@/lib/vault/approval';
-import type { Bytes } from '@/lib/vault/bytes';
-import { isVaultError, VaultError } from '@/lib/vault/errors';
+} from '@/lib/vault-formats/approval';
+import type { Bytes } from '@/lib/vault-formats/bytes';
+import { isVaultError, VaultError } from '@/lib/vault-formats/errors';
+import type { ApprovalView, MessageName } from '@/lib/vault-storage/approvals';
 import { type OpenVault, reopen } from './store';
 
 const POLL_MS = 1000;

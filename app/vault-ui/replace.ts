@@ -1,11 +1,11 @@
 import { asSession, isUnanswered, Refusal } from '@/app/ui/api';
 import type { KeyReplacement } from '@/lib/lifecycle/new-keys/replace';
 import type { DirectoryEntry } from '@/lib/signin/directory/wire';
-import { newParameters } from '@/lib/vault/password';
-import { parseRecoveryKey } from '@/lib/vault/recovery-key';
-import { deriveSharingKeys } from '@/lib/vault/sharing';
-import type { Vault } from '@/lib/vault/vault';
-import { proofOf, withNewKeys } from '@/lib/vault/vault';
+import { newParameters } from '@/lib/vault-formats/password';
+import { parseRecoveryKey } from '@/lib/vault-formats/recovery-key';
+import { deriveSharingKeys } from '@/lib/vault-formats/sharing';
+import type { Vault } from '@/lib/vault-formats/vault';
+import { proofOf, withNewKeys } from '@/lib/vault-formats/vault';
 import { bareBody, type Draft } from './bare-vault';
 import { type Password, sealUnder } from './password';
 import { draftRecoveryKey, noteWrap } from './recovery-draft';

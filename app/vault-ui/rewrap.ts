@@ -1,9 +1,9 @@
 import { asSession, detailsOf, isUnanswered, request } from '@/app/ui/api';
-import type { Bytes } from '@/lib/vault/bytes';
-import { VaultError } from '@/lib/vault/errors';
-import type { HashParameters } from '@/lib/vault/parameters';
-import { newParameters } from '@/lib/vault/password';
-import { newVault, type Vault } from '@/lib/vault/vault';
+import type { Bytes } from '@/lib/vault-formats/bytes';
+import { VaultError } from '@/lib/vault-formats/errors';
+import type { HashParameters } from '@/lib/vault-formats/parameters';
+import { newParameters } from '@/lib/vault-formats/password';
+import { newVault, type Vault } from '@/lib/vault-formats/vault';
 import { closeArchive, type SetAside } from './archives';
 import { type Password, sealUnder } from './password';
 import { onLatestEnvelope, openAgain } from './store';

@@ -4,7 +4,7 @@ import { useTranslations } from 'next-intl';
 import { type ReactNode, useEffect } from 'react';
 import { useHydrated } from '@/app/ui/button';
 import { Notice } from '@/app/ui/notice';
-import { hasWebAssembly, prepareWorker } from '@/lib/vault/worker';
+import { hasWebAssembly, prepareWorker } from '@/lib/vault-formats/worker';
 
 /** Both are true until the page can tell, since most browsers have them. */
 export const useWebAssembly = (): boolean => !useHydrated() || hasWebAssembly();

@@ -1,4 +1,4 @@
-// The server only relays: lib/vault/approval.ts has the exchange, which does not trust it.
+// The server only relays: lib/vault-formats/approval.ts has the exchange, which does not trust it.
 
 import { and, desc, eq, gt, isNotNull, isNull, ne, or, type SQL } from 'drizzle-orm';
 import { z } from 'zod';

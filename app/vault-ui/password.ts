@@ -1,9 +1,9 @@
-import { sealEnvelope } from '@/lib/vault/envelope';
-import { VaultError } from '@/lib/vault/errors';
-import { type HashParameters, isWeaklyProtected, type PasswordHash } from '@/lib/vault/parameters';
-import { derivePasswordKeys, newParameters, type PasswordKeys } from '@/lib/vault/password';
-import { sealKeyring, type Vault } from '@/lib/vault/vault';
-import { stretchInWorker } from '@/lib/vault/worker';
+import { sealEnvelope } from '@/lib/vault-formats/envelope';
+import { VaultError } from '@/lib/vault-formats/errors';
+import { type HashParameters, isWeaklyProtected, type PasswordHash } from '@/lib/vault-formats/parameters';
+import { derivePasswordKeys, newParameters, type PasswordKeys } from '@/lib/vault-formats/password';
+import { sealKeyring, type Vault } from '@/lib/vault-formats/vault';
+import { stretchInWorker } from '@/lib/vault-formats/worker';
 
 /** A typed password. It is stretched once for each set of parameters, however often it is asked. */
 export interface Password {

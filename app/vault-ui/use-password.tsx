@@ -4,7 +4,7 @@ import { useTranslations } from 'next-intl';
 import { type ReactNode, useEffect, useRef, useState } from 'react';
 import { Button } from '@/app/ui/button';
 import { CancelButton, Dialog } from '@/app/ui/dialog';
-import type { HashParameters } from '@/lib/vault/parameters';
+import type { HashParameters } from '@/lib/vault-formats/parameters';
 import { type Password, typedPassword } from './password';
 
 const isAsStrong = (params: HashParameters, as: HashParameters): boolean =>

@@ -5,9 +5,9 @@ import type {
   RegistrationResponseJSON,
 } from '@simplewebauthn/browser';
 import type { Body } from '@/app/ui/routes';
-import { fromBase64, randomBytes, toBase64Url } from '@/lib/vault/bytes';
-import { isVaultError, VaultError } from '@/lib/vault/errors';
-import { type Opener, PRF_INPUT } from '@/lib/vault/wraps';
+import { fromBase64, randomBytes, toBase64Url } from '@/lib/vault-formats/bytes';
+import { isVaultError, VaultError } from '@/lib/vault-formats/errors';
+import { type Opener, PRF_INPUT } from '@/lib/vault-formats/wraps';
 
 export type RequestOptions = PublicKeyCredentialRequestOptionsJSON;
 export type CreationOptions = PublicKeyCredentialCreationOptionsJSON;

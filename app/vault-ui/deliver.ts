@@ -1,11 +1,11 @@
 import { asSession, detailsOf, Refusal } from '@/app/ui/api';
 import type { Body } from '@/app/ui/routes';
 import type { KeyOrder } from '@/lib/signin/consent/plan';
-import { VaultError } from '@/lib/vault/errors';
-import { encryptAppKeys } from '@/lib/vault/keys-jwe';
-import { deriveSharingKeys } from '@/lib/vault/sharing';
-import { openStored } from '@/lib/vault/stored';
-import { canBeDelivered, proofOf, sealKeyring, type Vault } from '@/lib/vault/vault';
+import { VaultError } from '@/lib/vault-formats/errors';
+import { encryptAppKeys } from '@/lib/vault-formats/keys-jwe';
+import { deriveSharingKeys } from '@/lib/vault-formats/sharing';
+import { openStored } from '@/lib/vault-formats/stored';
+import { canBeDelivered, proofOf, sealKeyring, type Vault } from '@/lib/vault-formats/vault';
 import { noteNewestKey } from './newest-key';
 import type { OpenVault } from './store';
 import { onLatestEnvelope } from './store';

@@ -1,9 +1,9 @@
-import { openEnvelope, parseEnvelope, unwrapByPassword } from '@/lib/vault/envelope';
-import { isVaultError, VaultError } from '@/lib/vault/errors';
-import { looksLikeRecoveryKey, parseRecoveryKey } from '@/lib/vault/recovery-key';
-import { isBareKeyring, openStored } from '@/lib/vault/stored';
-import type { Vault } from '@/lib/vault/vault';
-import { type KeyWrap, type Opener, unwrapVaultKey } from '@/lib/vault/wraps';
+import { openEnvelope, parseEnvelope, unwrapByPassword } from '@/lib/vault-formats/envelope';
+import { isVaultError, VaultError } from '@/lib/vault-formats/errors';
+import { looksLikeRecoveryKey, parseRecoveryKey } from '@/lib/vault-formats/recovery-key';
+import { isBareKeyring, openStored } from '@/lib/vault-formats/stored';
+import type { Vault } from '@/lib/vault-formats/vault';
+import { type KeyWrap, type Opener, unwrapVaultKey } from '@/lib/vault-formats/wraps';
 import type { SetAside } from './archives';
 import { type Password, typedPassword } from './password';
 

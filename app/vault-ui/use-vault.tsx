@@ -3,7 +3,7 @@
 import { useTranslations } from 'next-intl';
 import { type ReactNode, useState } from 'react';
 import { CancelButton, Dialog } from '@/app/ui/dialog';
-import { isBareKeyring } from '@/lib/vault/stored';
+import { isBareKeyring } from '@/lib/vault-formats/stored';
 import { ForgotLink } from './forgot-link';
 import type { LockedVault, OpenVault } from './store';
 import { fetchLocked, openFromThisBrowser } from './store';

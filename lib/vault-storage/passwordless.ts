@@ -16,7 +16,7 @@ import type { AccountSession } from '@/lib/people/sessions/guards';
 import { hasUpstream, type Proof } from '@/lib/people/sessions/levels';
 import { db } from '@/lib/platform/db';
 import { ApiError } from '@/lib/platform/http/errors';
-import { firstPasskeyChallenge } from '@/lib/vault/wraps';
+import { firstPasskeyChallenge } from '@/lib/vault-formats/wraps';
 import { outdateDailyCopy } from './archives';
 import { writeEnvelope } from './envelope';
 import { keyWraps } from './schema';

@@ -1,6 +1,6 @@
 // A server could serve the vault from before a theft, so that apps encrypt under keys that the thief has.
-import { keyIdOf } from '@/lib/vault/app-key';
-import type { Vault } from '@/lib/vault/vault';
+import { keyIdOf } from '@/lib/vault-formats/app-key';
+import type { Vault } from '@/lib/vault-formats/vault';
 import { readLocal, writeLocal } from './storage';
 
 /** This browser has seen a key for the account that the vault lacks, and the vault has none that is newer. */
