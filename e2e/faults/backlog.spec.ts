@@ -91,7 +91,7 @@ test('with every slot offered a stalled reader or a large upload, a bystander si
   });
   report({ megabytes, photo: photo.length, busy });
   expect(busy.behind).toBeLessThanOrEqual(5);
-  expect(Math.max(...Object.values(megabytes), busy.megabytes)).toBeLessThan(MOST_MEGABYTES);
+  expect.soft(Math.max(...Object.values(megabytes), busy.megabytes)).toBeLessThan(MOST_MEGABYTES);
 
   await test.step('a stalled list is cut off, and a stalled upload refused', async () => {
     const [reader, upload] = [await stalls.lists(crowd[0]), stalls.photos(crowd[0])];

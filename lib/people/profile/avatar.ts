@@ -29,26 +29,36 @@ async function readUpload(request: Request, sender: string): Promise<Buffer> {
   });
 }
 
-async function fileIn(bytes: Buffer, { headers }: Request): Promise<Buffer> {
-  // A response would copy the bytes, but not a stream of them.
-  const body = new ReadableStream({
-    start(controller) {
-      controller.enqueue(bytes);
-      controller.close();
-    },
-  });
-  const form = await new Response(body, { headers }).formData().catch(() => {
+/** `Response.formData` would copy the file several times. */
+async function fileIn(form: Buffer, request: Request): Promise<Buffer> {
+  const { Busboy } = await import('@fastify/busboy');
+  const parts = await new Promise<Buffer[]>((resolve, reject) => {
+    let found: Buffer[] | undefined;
+    new Busboy({ headers: { 'content-type': request.headers.get('content-type') ?? '' } })
+      .on('file', (name, stream) => {
+        const kept: Buffer[] = [];
+        if (name === 'avatar') found ??= kept;
+        stream.on('data', (part) => kept.push(part)).on('error', reject);
+      })
+      .on('error', reject)
+      .on('finish', () => resolve(found ?? []))
+      .end(form);
+  }).catch(() => {
     throw new ApiError('bad_request', 'body', 'The body is not a valid form.', { body: 'malformed' });
   });
-  const file = form.get('avatar');
-  if (file === null || typeof file === 'string' || file.size === 0) {
+  const file = Buffer.concat(parts);
+  if (file.length === 0)
     throw new ApiError('bad_request', 'body', 'avatar: a file is required', { avatar: 'required' });
-  }
-  if (file.size > AVATAR_BYTES) throw tooLarge();
-  return Buffer.from(await file.arrayBuffer());
+  if (file.length > AVATAR_BYTES) throw tooLarge();
+  return file;
 }
 
-/** One image at a time: reading its form copies it, and a progressive or interlaced one is held whole while it is decoded. */
+/** V8 would let some hundred megabytes of these pile up first. A small buffer may share its memory with others. */
+function release({ buffer, length }: Buffer): void {
+  if (length > 1024 * 1024) (buffer as ArrayBuffer).transfer(0);
+}
+
+/** One image at a time: a progressive or interlaced one is held whole while it is decoded. */
 const decoder = shared(
   'avatar-decoder',
   () => new Turns({ capacity: 1, atOnceEach: 1, waiting: 256, waitingEach: 64 }),
@@ -57,7 +67,11 @@ const decoder = shared(
 export async function receiveAvatar(identityId: string, request: Request): Promise<Buffer> {
   await spend([UPLOADS, identityId]);
   const form = await readUpload(request, identityId);
-  return decoder.run(identityId, async () => makeAvatar(await fileIn(form, request)));
+  const file = await fileIn(form, request);
+  release(form);
+  const avatar = await decoder.run(identityId, () => makeAvatar(file));
+  release(file);
+  return avatar;
 }
 
 export function storeAvatar(identityId: string, image: Buffer): Promise<void> {

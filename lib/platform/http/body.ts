@@ -36,20 +36,24 @@ export async function readBytes(request: Request, limit: number, sender?: string
   const reader = request.body?.getReader();
   const chunks: Uint8Array[] = [];
   let [size, hasTurn] = [0, false];
+  /** Chunks that are copied as they come die young, and so are collected soon. */
+  let whole: Buffer<ArrayBuffer> | undefined;
   while (reader) {
     const context = !hasTurn && Math.max(declared, size) > DEFAULT_BODY_LIMIT && currentRequest();
     if (context) {
       hasTurn = await largeBodies.takeForRequest(sender ?? context.address, declared || limit);
       if (!hasTurn) throw cutShort();
+      if (declared) whole = Buffer.alloc(declared);
     }
     const read = hasTurn ? unlessStalled(reader.read()) : reader.read();
     const { done, value } = await read.catch(() => Promise.reject(cutShort()));
     if (done) break;
+    if (size + value.byteLength > limit) throw bodyTooLarge(limit);
+    if (whole) whole.set(value, size);
+    else chunks.push(value);
     size += value.byteLength;
-    if (size > limit) throw bodyTooLarge(limit);
-    chunks.push(value);
   }
-  return Buffer.concat(chunks);
+  return whole?.subarray(0, size) ?? Buffer.concat(chunks);
 }
 
 export const mediaType = (request: Request): string =>
