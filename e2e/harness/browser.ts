@@ -13,10 +13,10 @@ export async function adoptSession(page, { agent }) {
 const AXE = readFileSync(new URL(import.meta.resolve('axe-core/axe.min.js')), 'utf8');
 
 const LOOKS = [
-  { colorScheme: 'light', width: 360, forPictures: true },
+  { colorScheme: 'light', width: 320, forPictures: true },
   { colorScheme: 'dark', width: 1280, forPictures: true },
   // Colours do not depend on the width, nor the layout on the colours, so these two cover all four.
-  { colorScheme: 'dark', width: 360 },
+  { colorScheme: 'dark', width: 320 },
   { colorScheme: 'light', width: 1280 },
 ];
 

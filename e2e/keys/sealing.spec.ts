@@ -39,7 +39,8 @@ test('neither the database nor its backup holds a vault or hash parameters unsea
 
   // The first release names this column in every query of an account, and parses an archive as JSON.
   await expect(keyward.sql`select password_params from accounts`).rejects.toMatchObject({ code: '42703' });
-  const [{ data }] = await keyward.sql`select data from backup_archives where account_id = ${user.accountId}`;
+  const [{ data }] =
+    await keyward.sql`select data from backup_archives where account_id = ${user.accountId} and data is not null`;
   expect(() => JSON.parse(data)).toThrow(SyntaxError);
 });
 
