@@ -32,7 +32,7 @@ const imports = readdirSync(LIB, { recursive: true })
   )
   .filter(({ to }) => !/^\.\.\/(messages\/|package\.json)/.test(to))
   // The pages derive the keys for sharing by the code that apps use.
-  .filter(({ from, to }) => !(from === 'vault/sharing' && to === '../packages/client/src/app-keys'))
+  .filter(({ from, to }) => !(from === 'vault-formats/sharing' && to === '../packages/client/src/app-keys'))
   // Foreign keys point wherever the data does.
   .filter(({ from, to }) => !(from.endsWith('/schema') && to.endsWith('/schema')));
 
