@@ -7,25 +7,27 @@ import { adoptSession, expect, press, ROOT, signUp } from '../harness';
 import { test } from '../harness/admin';
 import { codeBlocks, exampleIn, outputOf, runExample, startModule } from '../harness/docs';
 
-/** Runs a page's shell examples, and returns what they printed, with the last app's settings as an environment. */
-async function runCommandsIn(page, keyward) {
-  const script = ['keyward() { "$NODE" "$ROOT/dist/cli.js" "$@"; }', ...codeBlocks(page, 'sh')].join('\n');
+/** Runs the pages' shell examples, and returns what they printed, with the last app's settings as an environment. */
+async function runCommandsIn(pages, keyward) {
+  const commands = pages.flatMap((page) => codeBlocks(page, 'sh'));
+  const script = ['keyward() { "$NODE" "$ROOT/dist/cli.js" "$@"; }', ...commands].join('\n');
   const env = { ...keyward.env, PATH: process.env.PATH, NODE: process.execPath, ROOT, KEYWARD_LAUNCHED: '1' };
   const { stdout } = await promisify(execFile)('sh', ['-ec', script], { cwd: keyward.folder, env });
   const settings = [...stdout.matchAll(/^(\w+): +(\S+)$/gm)].map(([, name, value]) => [name.toUpperCase(), value]);
   return { stdout, env: Object.fromEntries(settings) };
 }
 
-test('the examples of the administration page run', async ({ keyward }) => {
-  writeFileSync(join(keyward.folder, 'apps.json'), codeBlocks('administration.md', 'json')[0]);
-  const { stdout, env } = await runCommandsIn('administration.md', keyward);
+test("the examples of the administrators' pages run", async ({ keyward }) => {
+  writeFileSync(join(keyward.folder, 'apps.json'), codeBlocks('apps.md', 'json')[0]);
+  const pages = ['administration.md', 'apps.md', 'people.md', 'audit-log.md', 'admin-api.md'];
+  const { stdout, env } = await runCommandsIn(pages, keyward);
   expect(stdout).toMatch(/^would add: Grafana \(grafana\)$.*^added: Grafana/ms);
   expect(stdout).toMatch(/admin\.person_invited +ada@example\.com/);
-  expect(await runExample('administration.md', env)).toMatch(/^201 .*status: 'invited'/s);
+  expect(await runExample('admin-api.md', env)).toMatch(/^201 .*status: 'invited'/s);
 });
 
 test('the device example of the protocol page runs', async ({ keyward, page }) => {
-  const { env } = await runCommandsIn('protocol.md', keyward);
+  const { env } = await runCommandsIn(['protocol.md'], keyward);
   const device = startModule(exampleIn('protocol.md'), env);
   const [prompt] = await once(device.stdout, 'data');
   const output = outputOf(device);
