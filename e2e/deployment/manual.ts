@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { ROOT } from '../harness/keyward';
 
-const sections = ['getting-started', 'operations', 'recipes'].flatMap((page) =>
+const sections = ['getting-started', 'several-nodes', 'database', 'recipes'].flatMap((page) =>
   readFileSync(join(ROOT, `docs/${page}.md`), 'utf8').split('\n## '),
 );
 

@@ -30,7 +30,7 @@ describe('the documentation', () => {
   });
 
   test('has an example that works once it has a secret, and not before', () => {
-    const example = parseEnv(page('operations.md').match(/```ini\n(KEYWARD_URL.*?)```/s)[1]);
+    const example = parseEnv(page('several-nodes.md').match(/```ini\n(KEYWARD_URL.*?)```/s)[1]);
     expect(Object.keys(environment.shape)).toEqual(expect.arrayContaining(Object.keys(example)));
     expect(() => parseSettings(example)).toThrow(/KEYWARD_SECRET is required/);
     expect(parseSettings({ ...example, KEYWARD_SECRET: 's'.repeat(32) })).toMatchObject({ secure: true, local: false });
