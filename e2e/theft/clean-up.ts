@@ -1,4 +1,4 @@
-// The steps of "After a theft" in docs/threat-model.md, in their order.
+// The steps of docs/after-a-theft.md, in their order.
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { openStored } from '../../lib/vault-formats/stored';
