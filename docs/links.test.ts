@@ -1,4 +1,4 @@
-import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { existsSync, globSync, readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
 
@@ -28,4 +28,11 @@ test.each(['README.md', ...PAGES])('each link of %s leads somewhere', (page) => 
 
 test('the README leads to every page', () => {
   expect(linksOf('README.md').map(({ file }) => file)).toEqual(expect.arrayContaining(PAGES));
+});
+
+test('each file that the architecture page names exists', () => {
+  const files = globSync('{app,lib,e2e}/**/*.{ts,tsx}', { cwd: ROOT });
+  const named = [...proseOf('docs/architecture.md').matchAll(/`([^`\s<]+\.tsx?)`/g)].map(([, name]) => name);
+  expect(named).toContain('cookie-signer.ts');
+  expect(named.filter((name) => !files.some((file) => `/${file}`.endsWith(`/${name}`)))).toEqual([]);
 });

@@ -9,6 +9,7 @@ import {
   basic,
   bearer,
   expect,
+  identified,
   newPasswordHash,
   ok,
   signUp,
@@ -44,7 +45,11 @@ test('a live token gets the engine’s answers, whatever its scope', async ({ ke
     const { access_token: token } = await appTokens(user, app, scope);
     expect(ok(await userinfo(keyward, token)).email).toBe(scope.includes('email') ? user.email : undefined);
     for (const form of [{ token }, { token, token_type_hint: 'access_token' }])
-      expect(ok(await introspect(keyward, app, form))).toMatchObject({ active: true, sub: user.id });
+      expect(ok(await introspect(keyward, app, form))).toMatchObject({
+        active: true,
+        sub: user.id,
+        sid: user.sessionId,
+      });
   }
   const { access_token } = await appTokens(user, app, 'offline_access');
   expect((await userinfo(keyward, access_token)).status).toBe(403);
@@ -159,4 +164,24 @@ test('the two sign-in calls answer as they do through Next.js', async ({ keyward
 
   const authn_step = { identity_id: user.id, method_name: 'prehashed_password', metadata: newPasswordHash() };
   expect(await call('POST', '/auth/login/authn-step', { login_challenge, authn_step })).toBe(403);
+});
+
+test('the last step of a sign-in gives the same answer and cookies as through Next.js', async ({ keyward }) => {
+  const user = await signUp(keyward);
+  const authn_step = { identity_id: user.id, method_name: 'prehashed_password', metadata: user.password };
+  async function finish(path) {
+    const login = await identified(keyward, user.email);
+    const answer = await login.post(path, { authn_step, with_vault: true });
+    return {
+      fields: Object.keys(ok(answer)),
+      vault: answer.body.vault,
+      headers: [...answer.headers]
+        .filter(([name]) => !OF_NEXT.includes(name))
+        .map(([name, value]) => [name, name === 'set-cookie' ? value.replace(/=[^;]*/, '') : value]),
+    };
+  }
+  const short = await finish('/auth/login/authn-step');
+  expect(short.vault.account_id).toBe(user.accountId);
+  expect(short.headers).toContainEqual(['set-cookie', expect.stringMatching(/^accesstoken;.*HttpOnly/)]);
+  expect(short).toEqual(await finish('/auth/login/authn-step?long'));
 });
