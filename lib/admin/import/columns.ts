@@ -5,12 +5,12 @@ import {
   type Field,
   type Fields,
   isSign,
-  MEANINGS,
   type Meaning,
+  meaningOf,
   plainName,
   STAND_INS,
 } from './fields';
-import { answerIn, quoted, statusIn, textOf } from './values';
+import { answerIn, isDate, quoted, statusIn, textOf } from './values';
 
 /** The position of each column that is read, with its meaning. */
 export type Layout = [Field, number][];
@@ -32,6 +32,13 @@ const LEAVING: Field[] = [
   'state',
 ];
 
+/** A column that is named like a question may hold the day on which it became true. */
+const WHEN_DATED: Partial<Record<Field, Field>> = {
+  disabled: 'disabledAt',
+  deleted: 'deletedAt',
+  verified: 'verifiedAt',
+};
+
 /** Exports that may leave out who is banned, by a column that only they have. */
 const SILENT_EXPORTS = {
   verifiedemailaddresses: "Clerk's CSV",
@@ -41,7 +48,7 @@ const SILENT_EXPORTS = {
 
 function readMap(text: string): [column: string, { typed: string; meaning?: Meaning }] {
   const [, name = '', typed = ''] = /^([^=]*)=(.*)$/s.exec(text) ?? [];
-  const field = MEANINGS.get(plainName(name))?.field;
+  const field = meaningOf(plainName(name))?.field;
   if (!plainName(typed) || !(field || plainName(name) === 'ignore')) {
     const fields =
       'email, id, name, groups, locale, verified, enabled, disabled, left-on, deleted, status, mfa or ignore';
@@ -73,7 +80,7 @@ export class Columns {
     const found = plain
       .flatMap((name, position) => {
         // A member of a member, as in "identity.active", is about something else unless the operator says otherwise.
-        const known = kind === 'json' && /.\./.test(names[position] ?? '') ? undefined : MEANINGS.get(name);
+        const known = kind === 'json' && /.\./.test(names[position] ?? '') ? undefined : meaningOf(name);
         const meaning = this.#mapped.has(name) ? this.#mapped.get(name)?.meaning : known;
         return meaning ? { ...meaning, position } : [];
       })
@@ -97,8 +104,10 @@ export class Columns {
     return (values) => {
       for (const [position, name] of unread) this.#watch(name, values[position]);
       const fields: Record<string, unknown> = {};
-      for (const [field, position] of layout) {
-        fields[field] = isSign(field) ? [...((fields[field] ?? []) as unknown[]), values[position]] : values[position];
+      for (const [named, position] of layout) {
+        const value = values[position];
+        const field = (named in WHEN_DATED && isDate(value) && WHEN_DATED[named]) || named;
+        fields[field] = isSign(field) ? [...((fields[field] ?? []) as unknown[]), value] : value;
       }
       for (const text of (fields as Fields).state?.map(textOf) ?? []) {
         if (text && !statusIn(text) && this.#unknownStates.size < 10) this.#unknownStates.add(text);
@@ -110,7 +119,7 @@ export class Columns {
   #watch(name: string, value: unknown): void {
     const text = typeof value === 'object' ? '' : textOf(value);
     if (!text || (this.#answers.size >= MOST_NAMES && !this.#answers.has(name))) return;
-    const isAnswer = answerIn(text) !== undefined || ['enabled', 'disabled'].includes(statusIn(text) ?? '');
+    const isAnswer = answerIn(text) !== undefined || statusIn(text) !== undefined;
     this.#answers.set(name, (this.#answers.get(name) ?? 0) + (isAnswer ? 1 : -1));
   }
 

@@ -5,7 +5,8 @@
 const DETAILS = {
   address: `email emailaddress primaryemailaddress primaryemail mail mailaddress useremail workemail emailid email1value
     courriel adresseemail adressemail adresseelectronique adressecourriel adressedemessagerie emailadresse mailadresse
-    correoelectronico correo direcciondecorreoelectronico direcciondecorreo`,
+    correoelectronico correo direcciondecorreoelectronico direcciondecorreo correoe
+    adressedecourriel mel`,
   proxyAddresses: 'proxyaddresses adressesproxy adressesdeproxy proxyadressen direccionesproxy direccionesdeproxy',
   principalName: `userprincipalname upn nomdutilisateurprincipal nomprincipaldelutilisateur benutzerprinzipalname
     nombreprincipaldeusuario nombreprincipaldelusuario`,
@@ -16,10 +17,12 @@ const DETAILS = {
   lastName: 'lastname familyname surname last nomdefamille nom nachname familienname apellidos apellido',
   groups:
     'groupsobj groups group groupnames groupname usergroups teams team groupes groupe gruppen gruppe grupos grupo',
-  locale: 'locale language preferredlanguage langue sprache idioma',
-  verifiedAt: 'emailconfirmedat emailverifiedat',
+  locale: 'locale language preferredlanguage langue sprache idioma lang',
+  verifiedAt: `emailconfirmedat emailverifiedat emailconfirmedon emailverifiedon emailconfirmationdate emailverificationdate`,
   /** Of the address or of something else, such as a telephone number. */
-  confirmedAt: 'confirmedat verifiedat confirmele verifiele bestatigtam verifiziertam confirmadoel verificadoel',
+  confirmedAt: `confirmedat verifiedat confirmedon verifiedon confirmele verifiele bestatigtam verifiziertam confirmadoel
+    verificadoel`,
+  phoneConfirmedAt: 'phoneconfirmedat',
   confirmationSentAt: 'confirmationsentat',
   unverifiedAddresses: 'unverifiedemailaddresses',
   secondFactor: `totp totpsecret mfa mfaenabled 2fa 2faenabled twofactorenabled 2svenrolled multifactor mfafactors mfainfo`,
@@ -32,28 +35,28 @@ const SIGNS = {
   verified: `emailverified isemailverified emailconfirmed verified isverified confirmed verifie emailverifie courrielverifie
     adresseverifiee confirme emailconfirme verifiziert emailverifiziert bestatigt emailbestatigt verificado
     correoverificado emailverificado confirmado correoconfirmado`,
-  enabled: `enabled isenabled accountenabled userenabled active isactive accountactive activated employed actif actifve
-    compteactif compteactive enposte aktiv aktiviert kontoaktiv kontoaktiviert activo activa activoa activado habilitado
-    cuentaactiva cuentahabilitada`,
-  disabled: `disabled isdisabled accountdisabled userdisabled inactive isinactive deactivated isdeactivated archived isarchived
-    blocked isblocked blocksignin signinblocked blockcredential locked islocked accountlocked nsaccountlock
-    banned isbanned suspended issuspended terminated isterminated left hasleft leaver departed offboarded
-    desactive desactivee comptedesactive inactif bloque suspendu banni archive verrouille parti sorti
-    deaktiviert kontodeaktiviert inaktiv gesperrt blockiert archiviert ausgetreten ausgeschieden
-    desactivado deshabilitado inactivo bloqueado suspendido archivado baja debaja`,
+  enabled: `enabled active activated employed signinallowed actif actifve enposte aktiv aktiviert activo activoa activado
+    habilitado`,
+  disabled: `disabled inactive deactivated archived blocked blocksignin signinblocked blockcredential locked lockedout
+    nsaccountlock msdsuseraccountdisabled banned suspended terminated left leaver departed offboarded
+    desactive inactif bloque suspendu banni archive verrouille parti sorti bloquerlesinformationsdidentification
+    deaktiviert inaktiv gesperrt blockiert archiviert ausgetreten ausgeschieden anmeldeinformationenblockieren
+    desactivado deshabilitado inactivo bloqueado suspendido archivado baja debaja bloquearcredencial`,
   disabledAt: `disabledat deactivatedat suspendedat bannedat blockedat archivedat lockedat pwdaccountlockedtime
-    desactivele deaktiviertam gesperrtam desactivadoel`,
+    disabledon deactivatedon suspendedon deactivationdate desactivele datededesactivation deaktiviertam gesperrtam
+    desactivadoel fechadedesactivacion`,
   bannedUntil: 'banneduntil suspendeduntil blockeduntil',
   leftOn: `lefton leftat leavingdate leavedate terminationdate terminatedat terminatedon exitdate enddate contractenddate
-    lastworkingday employeeleavedatetime accountexpires accountexpirationdate
-    datededepart datedesortie datedefin findecontrat datedefindecontrat austritt austrittsdatum vertragsende enddatum
+    lastworkingday employeeleavedatetime accountexpires accountexpirationdate dateleft departuredate dateofleaving
+    employmentenddate datededepart datedesortie datedefin findecontrat datedefindecontrat partile sortile
+    austritt austrittsdatum austrittam ausgetretenam ausgeschiedenam vertragsende enddatum
     fechadebaja fechabaja fechadesalida fechadefin findecontrato`,
   accountControl: 'useraccountcontrol',
   status: 'status accountstatus userstatus statut',
   /** Unlike a `status`, it may be about something else, so a word that is not known is only reported. */
   state: `state accountstate signinstatus employmentstatus employeestatus etat etatducompte statutducompte zustand
     kontostatus estado estatus estadodelacuenta situacion`,
-  deleted: 'deleted isdeleted removed supprime geloscht geloescht eliminado borrado',
+  deleted: 'deleted removed supprime geloscht geloescht eliminado borrado',
   deletedAt: `deletedat deletedon deleteddatetime deletiontime softdeletiontimestamp supprimele datedesuppression geloschtam
     loschdatum eliminadoel fechadeeliminacion`,
   service:
@@ -78,11 +81,23 @@ export interface Meaning {
   rank: number;
 }
 
-export const MEANINGS = new Map<string, Meaning>(
+const MEANINGS = new Map<string, Meaning>(
   Object.entries({ ...DETAILS, ...SIGNS }).flatMap(([field, list]) =>
     list.split(/\s+/).map((name, rank) => [name, { field: field as Field, rank }] as const),
   ),
 );
+
+/** Whom a sign is about, as in "Is active", "Konto gesperrt" or "Cuenta bloqueada". */
+const SUBJECT = /^(ist?|has|est)?(account|user|compte|utilisateur|konto|benutzer|cuenta|usuario)?(ist?|est)?/;
+
+/** A word as it is listed, and the masculine of a French or Spanish one. */
+export const formsOf = (word: string): string[] => [word, word.replace(/(?<=[eiu])e$/, ''), word.replace(/a$/, 'o')];
+
+/** For a plain name. A sign that goes unread lets in someone who has left, so those are known in more forms. */
+export function meaningOf(name: string): Meaning | undefined {
+  const signs = [name, name.replace(SUBJECT, '')].flatMap(formsOf).map((form) => MEANINGS.get(form));
+  return MEANINGS.get(name) ?? signs.find((meaning) => meaning && isSign(meaning.field));
+}
 
 /** These hold the address only in a table that has no better column. */
 export const STAND_INS = ['address', 'adresse', 'direccion', 'username', 'login', 'benutzername', 'usuario'];

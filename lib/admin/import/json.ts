@@ -9,7 +9,7 @@ type Members = Record<string, unknown>;
 
 /** The members under which a realm, or the answer of an API, lists people or apps. */
 const LISTS = new Map<string, 'user' | 'client'>([
-  ...['users', 'federatedusers', 'people', 'data', 'results', 'value'].map((name) => [name, 'user'] as const),
+  ...['users', 'federatedusers', 'people', 'data', 'result', 'results', 'value'].map((name) => [name, 'user'] as const),
   ['clients', 'client'],
 ]);
 
@@ -25,12 +25,14 @@ const LONGEST_STRETCH = 16 * 1024 * 1024;
 /** How the answer of an API says that it has further pages, and how many people are on all of them. */
 const NEXT_PAGE = /^(pagination|meta|links)?(next|nextpage|nextpagetoken|nextcursor|odatanextlink|hasmore)$/;
 const TOTAL = /^(pagination|meta|details)?(count|total|totalcount|totalresults?|odatacount)$/;
+const PAGE = /^(pagination|meta)?(page|current|currentpage)$/;
+const PAGES = /^(pagination|meta)?(totalpages|lastpage|pagecount)$/;
 
-/** With the members of its members, as `profile.email`. Keycloak wraps the value of each attribute in a list. */
-function membersOf(object: Members): [string, unknown][] {
+/** With the members of its members, as `human.email.isVerified`. Keycloak wraps the value of each attribute in a list. */
+function membersOf(object: Members, levels = 3): [string, unknown][] {
   const members = Object.entries(object);
   const inner = members.flatMap(([outer, value]) =>
-    Object.entries(isObject(value) ? value : {}).map(([name, one]): [string, unknown] => [
+    (isObject(value) && levels > 0 ? membersOf(value, levels - 1) : []).map(([name, one]): [string, unknown] => [
       `${outer}.${name}`,
       Array.isArray(one) && one.length === 1 ? one[0] : one,
     ]),
@@ -100,7 +102,9 @@ class Picker {
       this.isExport = true;
       if (!this.realms.includes(realm)) this.realms.push(realm);
     } else if (members.some(([key, member]) => listed(key) && Array.isArray(member))) {
-      this.page = { hasNext: named(NEXT_PAGE).some(Boolean), total: Math.max(0, ...named(TOTAL).map(Number)) };
+      const most = (pattern: RegExp): number => Math.max(0, ...named(pattern).map(Number).filter(Boolean));
+      const hasNext = named(NEXT_PAGE).some(Boolean) || most(PAGES) > Math.max(most(PAGE), 1);
+      this.page = { hasNext, total: most(TOTAL) };
     } else this.#add('user', value, line);
   }
 
@@ -159,8 +163,10 @@ export async function* readJson(path: string, text: AsyncIterable<string>, colum
     );
   }
   const { hasNext, total = 0 } = picker.page;
-  if (total ? total > picker.counts.user : hasNext) {
-    const share = total ? `${picker.counts.user} of ${total} people` : 'a page that is not the last';
+  const { user: found } = picker.counts;
+  // Some APIs count only the people on the page.
+  if (total > found || hasNext) {
+    const share = total > found ? `${found} of ${total} people` : 'a page that is not the last';
     yield {
       kind: 'warning',
       where: 'the file',

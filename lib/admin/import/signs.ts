@@ -90,7 +90,9 @@ export const evidenceIn = (fields: Fields): Evidence => ({
 
 /** What this row shows that the export records, and so what every row needs. */
 export function evidenceExpectedBy(fields: Fields): Evidence {
-  const ofAddress = 'verifiedAt' in fields || (fields.verified ?? []).some((value) => textOf(value));
+  // An export that tells when a telephone number was confirmed would tell the same of an address.
+  const isTimed = 'verifiedAt' in fields || 'phoneConfirmedAt' in fields;
+  const ofAddress = isTimed || (fields.verified ?? []).some((value) => textOf(value));
   const ofAnything = 'confirmedAt' in fields || isSet(fields.confirmationSentAt);
   return { confirmed: ofAddress ? 2 : Number(ofAnything), enabled: says(fields.enabled, true) };
 }

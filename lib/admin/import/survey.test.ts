@@ -171,6 +171,8 @@ test.each([
   ['verified,email verified', 'no,yes', /marked unverified/],
   ['Correo verificado', 'no', /marked unverified/],
   ['confirmation_sent_at', '2026-01-01', /marked unverified/],
+  ['confirmed_at,phone_confirmed_at', '2026-01-01,2026-01-01', /marked unverified/],
+  ['is_deleted', '2026-01-01', /were deleted/],
   ['objectClass', 'top;group', /no person/],
   ['userAccountControl', '4096', /no person/],
   ['userAccountControl', 'NORMAL', /not a number/],
@@ -197,6 +199,25 @@ test.each([
   ['Statut', 'Désactivée', { disabled: true }],
   ['Estado', 'Baja', { disabled: true }],
   ['state', 'USER_STATE_INACTIVE', { disabled: true }],
+  ...['Activée', 'Sign-in allowed', 'Cuenta habilitada', 'Benutzer ist aktiv', 'isEnabled', 'accountActive'].map(
+    (name) => [name, 'no', { disabled: true }],
+  ),
+  ...['Konto gesperrt', 'Cuenta bloqueada', 'Compte désactivé', 'Suspendue', 'LockedOut', 'hasLeft', 'is_banned'].map(
+    (name) => [name, 'yes', { disabled: true }],
+  ),
+  ...['Date left', 'Departure date', 'Ausgeschieden am', 'Left', 'Suspended', 'Sortie'].map((name) => [
+    name,
+    '01.02.2020',
+    { disabled: true },
+  ]),
+  ...['Terminated - voluntary', 'Suspended by HR', 'Active / suspended', 'Nicht aktiv', 'Bloqueada'].map((state) => [
+    'Employment status',
+    state,
+    { disabled: true },
+  ]),
+  ['Actif,Activo', 'O,S', {}],
+  ['emailVerified', '2026-01-01T10:00:00Z', {}],
+  ['state', 'Baja California', {}],
   ['state', 'Ohio', {}],
   ['userAccountControl', '"66,050"', { disabled: true }],
   ['userAccountControl', '0x10200', {}],
@@ -352,6 +373,13 @@ test('an unread yes or no gets a warning of its own, and --map reads it', async 
       ['email=p.mail', 'disabled=attributes.gone'],
       'attributes.gone',
     ],
+    [
+      '{"result":[{"human":{"email":{"email":"a@example.com"}},"meta":{"flags":{"banned":true}}}]}',
+      ['email=human.email.email', 'disabled=meta.flags.banned'],
+      'meta.flags.banned',
+    ],
+    ['email,Présent\na@example.com,N\n,O\n,O\n', ['enabled=Présent'], 'Présent'],
+    ['[{"email":"a@example.com","phase":"suspended"}]', ['status=phase'], 'phase'],
   ];
   for (const [content, map, column] of files) {
     const { warnings } = await read(content, { map: map.slice(0, -1) });
@@ -369,6 +397,8 @@ test('an unread yes or no gets a warning of its own, and --map reads it', async 
 test.each([
   ['primary_email_address,verified_email_addresses\na@example.com,\n', "Clerk's CSV does not say who is banned"],
   ['{"users":[{"email":"a@example.com"}],"nextPageToken":"x"}', 'a page that is not the last'],
+  ['{"users":[{"email":"a@example.com"}],"count":1,"next":"x"}', 'a page that is not the last'],
+  ['{"users":[{"email":"a@example.com"}],"page":1,"total_pages":2}', 'a page that is not the last'],
   ['{"data":[{"email":"a@example.com"}],"total_count":7}', 'only 1 of 7 people'],
   ['email,state\na@example.com,On leave\n', 'states such as "On leave" are not taken'],
 ])('what %j does not tell is reported', async (content, warning) => {

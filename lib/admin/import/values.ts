@@ -1,5 +1,5 @@
 import { tooDeepAt } from '@/lib/platform/config/text-file';
-import { plainName } from './fields';
+import { formsOf, plainName } from './fields';
 
 /** Why one person or app is left out. It is no `Error`: a file can have a million, and none needs a stack. */
 export class Unfit {
@@ -23,7 +23,7 @@ export function textOf(value: unknown): string {
 }
 
 const YES =
-  /^(true|t|yes|y|1|1[.,]0|on|x|[✓✔☑✅]\uFE0F?|vrai|oui|wahr|ja|j|verdadero|s[ií]|enabled|active|actif|aktiv|activ[oa]|verified)$/iu;
+  /^(true|t|yes|y|1|1[.,]0|on|x|[✓✔☑✅]\uFE0F?|vrai|oui|o|wahr|ja|j|verdadero|s[ií]?|enabled|active|actif|aktiv|activ[oa]|verified)$/iu;
 const NO =
   /^(false|f|no|n|0|0[.,]0|off|[☐❌]|faux|non|falsch|nein|falso|none|disabled|inactive|inactif|inaktiv|inactiv[oa]|unverified)$/iu;
 
@@ -43,7 +43,8 @@ const STATUSES = {
     actif invite enattente aktiv aktiviert eingeladen activo activa habilitado invitado alta`,
   disabled: `inactive disabled deactivated suspended blocked banned locked lockedout archived terminated left former
     offboarded resigned retired expired inactif desactive suspendu bloque archive parti sorti inaktiv deaktiviert gesperrt
-    archiviert ausgetreten ausgeschieden inactivo inactiva desactivado deshabilitado suspendido bloqueado archivado baja`,
+    archiviert ausgetreten ausgeschieden inactivo inactiva desactivado deshabilitado suspendido bloqueado archivado baja
+    notactive nonactif nichtaktiv noactivo`,
   deleted: 'deleted removed deprovisioned supprime geloscht eliminado borrado',
   unverified: 'unverified unconfirmed nonverifie unbestatigt sinverificar noverificado',
 };
@@ -54,11 +55,20 @@ const STATUS_WORDS = new Map(
   Object.entries(STATUSES).flatMap(([status, words]) => words.split(/\s+/).map((word) => [word, status as Status])),
 );
 
-/** Zitadel writes USER_STATE_ before its words, and French adds an e for a woman. */
+/** Zitadel writes USER_STATE_ before its words. */
+const statusOfWord = (text: string): Status | undefined =>
+  formsOf(plainName(text).replace(/^userstate/, ''))
+    .map((form) => STATUS_WORDS.get(form))
+    .find(Boolean);
+
+/** What parts a word from its reason or its date. A space alone does not: Baja California is a state too. */
+const BEFORE_REMARK = /\s[-–—]\s|[:,;/]|\s(?=\d)|\s(?:by|on|since|par|le|depuis|von|am|seit|por|el|desde)\s/i;
+
+/** A remark, as in "Terminated - voluntary", may follow only a word that keeps someone out. */
 export function statusIn(text: string): Status | undefined {
-  if (text.length > 40) return undefined;
-  const word = plainName(text).replace(/^userstate/, '');
-  return STATUS_WORDS.get(word) ?? STATUS_WORDS.get(word.replace(/(?<=[eiu])e$/, ''));
+  if (text.length > 100) return undefined;
+  const parts = text.split(BEFORE_REMARK).map(statusOfWord);
+  return statusOfWord(text) ?? parts.find((status) => status === 'disabled' || status === 'deleted');
 }
 
 /** Active Directory's "never" is the largest 64-bit number, which a spreadsheet or JSON rounds. */
@@ -105,6 +115,8 @@ function momentsOf(text: string): number[] {
   const some = Number(/(?<![\d.,])\d{4}(?!\d)/.exec(text)?.[0]);
   return some ? [Date.UTC(some, 0), Date.UTC(some + 1, 0)] : [];
 }
+
+export const isDate = (value: unknown): boolean => /^(\d{4}-\d\d-\d\d|\d\d?[./-]\d\d?[./-]\d{4})/.test(textOf(value));
 
 /** Undefined unless every reading of the date agrees. */
 export function isFuture(value: unknown): boolean | undefined {
