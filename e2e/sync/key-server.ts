@@ -31,7 +31,7 @@ export const verificationMail = (keyward, email) => keyward.mailbox.next(email, 
 export const linkIn = (mail) => mail.text.match(/http\S+/)[0];
 
 export async function resetCodeFor(keyward, email) {
-  return (await keyward.mailbox.next(email, /sync reset code/)).headers.get('x-recovery-code');
+  return (await keyward.mailbox.next(email, /^Your \D+ sync reset code$/)).headers.get('x-recovery-code');
 }
 
 /** Checks the whole error body, and returns it. */

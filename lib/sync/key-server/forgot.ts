@@ -38,7 +38,7 @@ async function mailCode(held: PresentedToken): Promise<z.infer<typeof forgotView
     {
       to: email,
       locale,
-      subject: t('sync.mail.forgot.subject', { code, name: settings().name }),
+      subject: t('sync.mail.forgot.subject', { name: settings().name }),
       paragraphs: [t('sync.mail.forgot.body'), t('sync.mail.forgot.warning')],
       code,
       footnote: t('sync.mail.forgot.footnote'),
