@@ -69,6 +69,35 @@ test('a code works for one session and one address, five tries and ten minutes',
   expect(await addressesOf(user)).toEqual([user.email]);
 });
 
+test('the last two codes to an address work, each for its own ten minutes, and share five tries', async ({
+  keyward,
+}) => {
+  const user = await signUp(keyward);
+  const [first, second, third] = [newEmail(), newEmail(), newEmail()];
+  const [oldest, earlier] = [await linkCode(user, first), await linkCode(user, first), await linkCode(user, first)];
+  expect(verdict(await prove(user, first, oldest))).toEqual([403, { code: 'invalid' }]);
+  ok(await prove(user, first, earlier), 201);
+
+  const late = await linkCode(user, second);
+  await keyward.sql`update link_codes set expires_at = now() + interval '1 minute' where email = ${second}`;
+  const fresh = await linkCode(user, second);
+  await keyward.sql`
+    update link_codes set mac = regexp_replace(mac, '\\S+$', (split_part(mac, ' ', 3)::numeric - 61)::text)
+    where email = ${second}`;
+  expect(verdict(await prove(user, second, late))).toEqual([403, { code: 'expired' }]);
+  ok(await prove(user, second, fresh), 201);
+
+  const spent = [];
+  for (const tries of [3, 2]) {
+    spent.push(await linkCode(user, third));
+    await times(tries, () => prove(user, third, 'wrong'));
+  }
+  expect(verdict(await prove(user, third, spent[1]))).toEqual([403, { code: 'expired' }]);
+  const anew = await linkCode(user, third);
+  for (const code of spent) expect(verdict(await prove(user, third, code))).toEqual([403, { code: 'invalid' }]);
+  ok(await prove(user, third, anew), 201);
+});
+
 test('several accounts together get no more guesses at a mailbox than a sign-in does', async ({ keyward }) => {
   const email = newEmail();
   const statuses = [];

@@ -1,5 +1,5 @@
 // A code by which a session proves another mailbox, to link it or to change to it. Only that session can use it.
-import { and, eq, gt, lt, sql } from 'drizzle-orm';
+import { and, eq, gt, lt, or, sql } from 'drizzle-orm';
 import { z } from 'zod';
 import { auditLockOut } from '@/lib/people/audit';
 import { emailAddress } from '@/lib/people/identities/email';
@@ -7,7 +7,7 @@ import { localeOf } from '@/lib/people/identities/locale';
 import { identities } from '@/lib/people/identities/schema';
 import type { Session } from '@/lib/people/sessions';
 import { settings } from '@/lib/platform/config';
-import { HOUR } from '@/lib/platform/config/time';
+import { epochSeconds, HOUR } from '@/lib/platform/config/time';
 import { db, transaction } from '@/lib/platform/db';
 import { fromNow, now } from '@/lib/platform/db/columns';
 import { ApiError } from '@/lib/platform/http/errors';
@@ -39,7 +39,20 @@ function allowancesFor({ perNetwork, perOwner }: typeof CODE_MAILS, mailbox: str
   return [[perNetwork, callerNetwork()], ...perOwner.map((limit): Allowance => [limit, mailbox])];
 }
 
-/** Mails a code unless `check` throws, and voids the session's last one. A refusal counts, since it tells of an address. */
+const isLiveFor = (session: Session, purpose: Purpose) =>
+  and(
+    eq(linkCodes.sessionId, session.id),
+    eq(linkCodes.purpose, purpose),
+    gt(linkCodes.expiresAt, now),
+    lt(linkCodes.tries, CODE_TRIES),
+  );
+
+const macPart = (place: 1 | 2) => sql`split_part(${linkCodes.mac}, ' ', ${place}::int)`;
+
+/**
+ * Mails a code unless `check` throws. As at a sign-in, the one before it to the same address still works, and the two
+ * share their tries. A refusal counts, since it tells of an address.
+ */
 export async function sendAddressCode(
   session: Session,
   purpose: Purpose,
@@ -54,13 +67,20 @@ export async function sendAddressCode(
   const code = newCode();
   const mac = macOf(session, purpose, email, code);
   const pending = { email, purpose, mac, tries: 0, expiresAt: fromNow(CODE_SECONDS) };
+  const isRepeat = and(isLiveFor(session, purpose), eq(linkCodes.email, email));
+  const earlier = sql`${macPart(1)} || ' ' || extract(epoch from ${linkCodes.expiresAt})`;
+  const set = {
+    ...pending,
+    mac: sql`${mac}::text || case when ${isRepeat} then ' ' || ${earlier} else '' end`,
+    tries: sql`case when ${isRepeat} then ${linkCodes.tries} else 0 end`,
+  };
   const locale = localeOf(person);
   const t = translator(locale);
   await transaction(async () => {
     await db
       .insert(linkCodes)
       .values({ sessionId: session.id, ...pending })
-      .onConflictDoUpdate({ target: linkCodes.sessionId, set: pending });
+      .onConflictDoUpdate({ target: linkCodes.sessionId, set });
     await queueMail(
       {
         to: email,
@@ -74,14 +94,6 @@ export async function sendAddressCode(
     );
   });
 }
-
-const isLiveFor = (session: Session, purpose: Purpose) =>
-  and(
-    eq(linkCodes.sessionId, session.id),
-    eq(linkCodes.purpose, purpose),
-    gt(linkCodes.expiresAt, now),
-    lt(linkCodes.tries, CODE_TRIES),
-  );
 
 /** The address for which this session has a code that still works. */
 export async function pendingAddress(session: Session, purpose: Purpose): Promise<string | undefined> {
@@ -101,23 +113,27 @@ export async function checkAddressCode(session: Session, purpose: Purpose, email
     .where(and(isLiveFor(session, purpose), eq(linkCodes.email, email)))
     .returning();
   if (!pending) throw noLiveCode();
+  const [latest = '', earlier = '', earlierUntil] = pending.mac.split(' ');
+  const isCodeOf = (mac: string): boolean => sameSecret(mac, macOf(session, purpose, email, code));
   const identityId = await identityAt(email);
   await limitGuesses(
     allowancesFor(CODE_GUESSES, identityId ?? email),
     () => {
-      if (!sameSecret(pending.mac, macOf(session, purpose, email, code))) {
+      if (!isCodeOf(latest) && !isCodeOf(earlier)) {
         throw new ApiError('forbidden', 'body', 'The code is wrong.', { code: 'invalid' });
       }
     },
     auditLockOut(identityId),
   );
+  if (!isCodeOf(latest) && Number(earlierUntil) <= epochSeconds()) throw noLiveCode();
   await giveBack([CODE_MAILS.perNetwork, callerNetwork()]);
 }
 
 /** Call it in the change that the code allows. */
 export async function spendAddressCode(session: Session, purpose: Purpose, email: string, code: string): Promise<void> {
+  const mac = macOf(session, purpose, email, code);
   const { count } = await db
     .delete(linkCodes)
-    .where(and(eq(linkCodes.sessionId, session.id), eq(linkCodes.mac, macOf(session, purpose, email, code))));
+    .where(and(eq(linkCodes.sessionId, session.id), or(eq(macPart(1), mac), eq(macPart(2), mac))));
   if (count === 0) throw noLiveCode();
 }
