@@ -6,7 +6,8 @@ import { useEffect } from 'react';
 export function ForgetIdToken(): null {
   useEffect(() => {
     if (!location.hash.startsWith('#id_token=')) return;
-    // Next.js starts to follow `replaceState` in an effect after this one. Unaware, it would put the token back.
+    // Next.js starts to follow `replaceState` in an effect after this one. Called sooner, Next.js would put the token
+    // back.
     queueMicrotask(() => history.replaceState(null, '', location.pathname + location.search));
   }, []);
   return null;

@@ -48,7 +48,7 @@ export function noteCsrfToken(token: string): void {
 /** A request with this browser's session, and with its CSRF token if it is a write. */
 export async function inSession<M extends Method, P extends Path<M>>(...call: CallTo<M, P>): Promise<Answer<M, P>> {
   if (call[0] === 'GET') return request<M, P>(...call);
-  // It serves once: another tab may sign in anew at any time.
+  // The known token is used only once, since another tab may sign in anew at any time.
   const known = knownCsrfToken;
   knownCsrfToken = undefined;
   const token = known ?? (await request('GET', '/csrf')).csrf_token;

@@ -21,7 +21,7 @@ const read = (id: string): Promise<ApprovalView> => asSession('GET', `/approvals
 const send = (id: string, name: MessageName, data: string): Promise<void> =>
   asSession('PUT', `/approvals/${id}/${name as string}`, { data });
 
-/** It expires by itself if this fails. */
+/** A failure is ignored, since the request expires by itself. */
 const end = (id: string): Promise<void> => asSession('DELETE', `/approvals/${id}`).catch(() => undefined);
 
 async function receive(id: string, field: 'approver_key' | 'requester_key', signal: AbortSignal): Promise<string> {

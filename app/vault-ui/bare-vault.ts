@@ -18,7 +18,7 @@ export interface Draft {
   body: BareVault;
 }
 
-/** The recovery key opens the body, so the vault need not be kept beside them. */
+/** The recovery key opens the body, so a draft need not keep the open vault too. */
 type Kept = Pick<Draft, 'recoveryKey' | 'body'>;
 
 export async function bareBody(vault: Vault, recoveryKey: string): Promise<BareVault> {

@@ -44,7 +44,7 @@ interface NewPasswordProps {
   submit: string;
   /** Also asks for the password in use. */
   replacing?: boolean;
-  /** Refuses that one as the new one. */
+  /** Refuses a new password that equals the one in use. */
   mustDiffer?: boolean;
   choose(password: Password, current: Password): Promise<unknown>;
   children?: ReactNode;

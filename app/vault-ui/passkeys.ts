@@ -46,7 +46,7 @@ function split<Credential>(response: AuthenticationResponseJSON | RegistrationRe
   const { prf } = clientExtensionResults as AuthenticationExtensionsClientOutputs;
   const output = prf?.results?.first as ArrayBuffer | undefined;
   const secret = output && new Uint8Array(output);
-  // What a key gives as it is made, it may never give again.
+  // Only an assertion's flags count: the PRF output that a passkey gives at its creation may never come again.
   const flags =
     'signature' in response.response ? fromBase64(response.response.authenticatorData)[FLAGS_AT] : undefined;
   const verified = ((flags ?? 0) & USER_VERIFIED) !== 0;

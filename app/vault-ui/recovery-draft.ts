@@ -18,7 +18,7 @@ function amend(label: DraftLabel, change: (slot: Slot) => Slot | undefined): voi
 
 export const dropDraft = (label: DraftLabel): void => amend(label, () => undefined);
 
-/** It is not shown again, and the next key says that it is void. */
+/** The draft is not shown again, and the sheet of the next key says that this one is void. */
 export const abandonDraft = (label: DraftLabel): void => amend(label, (slot) => ({ ...slot, box: undefined }));
 
 /** Call it before a wrap of the key is sent. A later page can then tell whether that arrived, though its answer did not. */

@@ -65,7 +65,7 @@ export async function underNewPassword(who: Replacer, current: Password, next: P
   const params = newParameters();
   const password = {
     old_prehashed_password: await current.hash(before),
-    // As the client that set it expects.
+    // The scheme stays, since the client that set the password expects it.
     prehashed_password: await next.hash({ ...params, scheme: before.scheme }),
     backup_data: (await sealUnder(next, replacement.vault, params)).backup_data,
   };
@@ -85,7 +85,8 @@ export async function sendReplacement(
     await rememberKey(accountId, { ...vault, version: body.backup_version }, { trusted });
     return answer.recovery_codes;
   } catch (error) {
-    // This try, an earlier one or another tab's may have arrived. The recovery key tells, unless the session's new token was lost too.
+    // This try, an earlier one or another tab's may have been stored. The new recovery key then opens the vault, which
+    // can be checked unless the session's new token was lost too.
     const stored = await openByRecoveryKey(accountId, recoveryKey).catch((later: unknown) => {
       throw isUnanswered(error) && later instanceof Refusal && later.status === 401 ? later : error;
     });

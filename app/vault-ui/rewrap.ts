@@ -38,7 +38,7 @@ export function fillEmptyEnvelope(accountId: string, password: Password, vault =
 export async function restoreSetAside(accountId: string, password: Password, { id, data }: SetAside): Promise<Vault> {
   const older = await openByPassword(data, password);
   const vault = await fillEmptyEnvelope(accountId, password, older);
-  // Unless another device was first, with a vault of its own.
+  // The archive stays open if another device filled the envelope first, with a vault of its own.
   if (vault === older) await closeArchive(id, 'recovery');
   return vault;
 }
@@ -73,7 +73,7 @@ export async function changePassword(
       }),
     );
   } catch (error) {
-    // The salt tells whether it arrived.
+    // After a lost answer, the stored salt shows whether the change was made.
     if (!isUnanswered(error) || (await fetchParameters(accountId)).salt_base64 !== login.salt_base64) throw error;
   }
 }

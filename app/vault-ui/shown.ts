@@ -15,7 +15,7 @@ export interface Slot {
   label: string;
   until: number;
   box?: string;
-  /** It took the place of another secret, which could not be shown again. */
+  /** This secret took the place of another, which could not be shown again. */
   displaced?: boolean;
   /** For a recovery key: each wrap of it that may have reached the server. */
   wraps?: string[];

@@ -1,4 +1,4 @@
-// What a login sets off beyond itself. Links, groups and addresses follow another provider's word only from here.
+// What a login sets off beyond itself. Links, groups and addresses follow another provider's assertion only from here.
 import { mayFollow, moveAddress } from '@/lib/lifecycle/address/move';
 import { resetPassword } from '@/lib/lifecycle/password';
 import type { Person } from '@/lib/people/identities/person';

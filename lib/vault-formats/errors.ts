@@ -13,7 +13,7 @@ export type VaultErrorCode =
   | 'interfered'
   /** The vault has more master keys than a delivery can carry, or malformed ones. */
   | 'undeliverable'
-  /** So it would, with an archive's keys. */
+  /** Restoring an archive's keys would make the vault undeliverable. */
   | 'no_room'
   | 'mistyped_recovery_key'
   /** A second factor's backup code was given as a recovery key. */

@@ -25,7 +25,7 @@ export function newVault(): Vault {
 /** A delivery's 32 KiB have room for a few more, and only a thief makes so many. */
 export const MOST_MASTER_KEYS = 200;
 
-/** Its `created` begins a `kid`, and must leave room for a newer key's. */
+/** A master key's `created` begins a `kid`, and must leave room for a newer key's. */
 const isDeliverable = ({ key, created }: MasterKey): boolean =>
   /^[\w+/-]{43}=?$/.test(key) && Number.isInteger(created) && Math.abs(created) < 9e9;
 

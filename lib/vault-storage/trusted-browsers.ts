@@ -13,7 +13,7 @@ import { trustedBrowsers } from './schema';
 const UNUSED_LIFETIME = 180 * DAY;
 /** Past this many on one account, the least recently used go. */
 const MOST_KEPT = 20;
-/** Each is mailed. */
+/** Each addition is mailed to the owner. */
 const ADDITIONS: Limit = { name: 'trusted-browser', max: 50, seconds: DAY };
 
 type TrustedBrowser = typeof trustedBrowsers.$inferSelect;
@@ -33,7 +33,7 @@ export function listTrustedBrowsers(account: string): Promise<TrustedBrowser[]> 
 
 const usedIn = ({ id: sessionId, userAgent, address }: Session) => ({ sessionId, userAgent, address, lastUsedAt: now });
 
-/** It replaces what this browser had. */
+/** Replaces any trusted share that this browser had. */
 export async function trustBrowser(
   session: LockedSession<AccountSession>,
   browser: Buffer | undefined,

@@ -42,7 +42,7 @@ export async function DeadEnd({
 }: DeadEndProps): Promise<ReactNode> {
   const t = await getTranslations();
   const back = answersApp ? flow?.interaction.returnTo : client && homeOf(client, flow);
-  // An answer to a device leads to none of its pages.
+  // A device has no page to go back to, so the button says "Cancel".
   const label =
     answersApp && !flow?.params.redirect_uri
       ? t('common.cancel')

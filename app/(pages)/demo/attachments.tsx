@@ -158,7 +158,7 @@ export function Attachments({
             hidden
             onChange={({ target }) => {
               attach.run([...(target.files ?? [])]);
-              // Or choosing the same file again, after a failure, would change nothing.
+              // Without this reset, choosing the same file again after a failure would fire no event.
               target.value = '';
             }}
           />

@@ -17,7 +17,7 @@ export interface Applied {
   action: 'added' | 'changed' | 'unchanged';
   /** A secret has no values here. */
   changes: Record<string, { from?: unknown; to?: unknown }>;
-  /** One that was made just now. */
+  /** A secret that this run has made. */
   client_secret?: string;
 }
 

@@ -17,7 +17,7 @@ const RESERVED = new Set(
     // OpenID Connect Core, section 5.1.
     'given_name family_name middle_name nickname profile website gender birthdate zoneinfo locale',
     'phone_number phone_number_verified address updated_at',
-    // These would make it read as another kind of token, or as an error.
+    // These names would make the ID token or userinfo read as another kind of token, or as an error.
     'events cnf scope act may_act authorization_details verified_claims sub_id active token_type typ error error_description',
     // Libraries drop these when they copy an object.
     'constructor prototype',

@@ -2,7 +2,7 @@ import { z } from 'zod';
 
 type Fault = [pattern: RegExp, cause: string];
 
-/** Keeps the first cause that applies. */
+/** A string that matches none of the faults. A refusal names the first that matches. */
 function without(...faults: Fault[]): z.ZodString {
   return z
     .string()

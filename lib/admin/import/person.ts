@@ -77,7 +77,7 @@ function nameOf(fields: Fields, metadata: Record<string, unknown>): string {
   const [first = '', whole = '', last = ''] = [fields.firstName, fields.name, fields.lastName].map((part) =>
     typeof part === 'object' ? '' : textOf(part),
   );
-  // Beside "Surname" alone, "Name" is the other half.
+  // In a file with "Surname" and no first name, "Name" is the first name.
   const isWhole = whole && ((first && last) || whole.includes(first || last));
   const name = isWhole ? whole : [first, whole, last].filter(Boolean).join(' ');
   return name || textOf(metadata.full_name ?? metadata.name);
@@ -116,7 +116,7 @@ function languagesByName(): Map<string, Locale> {
       (name = '') => [plainName(name), locale] as const,
     ),
   );
-  // The first has the last word, so that a language without a region comes before the same with one.
+  // Reversed so that the first entry of a name wins: a language without a region, before the same with one.
   return new Map(known.reverse());
 }
 

@@ -7,7 +7,7 @@ export type Known = Pick<
   Identity,
   'id' | 'email' | 'importedId' | 'importedIssuer' | 'displayName' | 'groups' | 'locale' | 'signupLocale'
 > & {
-  /** Not so for an address that someone has only typed into the login page. */
+  /** False for an address that someone has only typed into the login page. */
   isMember: boolean;
   hasSignedIn: boolean;
   isDisabled: boolean;
@@ -28,7 +28,7 @@ export interface Standing {
 export interface Change {
   action: 'added' | 'updated' | 'unchanged';
   row: Row;
-  /** For someone who is added, the identity that has to make room. */
+  /** The identity as it was. For an added person, the one that has to give up the address. */
   before?: Known;
   after: Known;
   isMailed: boolean;

@@ -33,7 +33,7 @@ const wasMailed = sql<boolean>`'admin.person_invited' in (
 
 let retained = { asOf: '', names: new Set<string>() };
 
-/** Their labels are sealed, so they are all opened again only when one has come or gone. */
+/** The labels of retained copies are sealed, so they are opened again only when a copy has come or gone. */
 async function retainedNames(): Promise<Set<string>> {
   const asOf = JSON.stringify(
     await db.select({ count: count(), newest: max(retainedCopies.createdAt) }).from(retainedCopies),

@@ -100,7 +100,8 @@ async function planAndWrite(rows: Row[], options: Options, attempt = 1): Promise
 export async function storeBatch(rows: Row[], options: Options): Promise<Plan[]> {
   const plans = await planAndWrite(rows, options);
   if (options.dryRun) return plans;
-  // This ends their access, and takes locks in an order of its own. If it is cut off, the next run does it.
+  // Disabling ends a person's access and takes its own locks, so it follows the batch. If it is cut off, the next run
+  // does it.
   for (const { action, before, after } of plans.filter(isChange)) {
     if (action === 'updated' && after.isDisabled && !before?.isDisabled) {
       await changePerson(after.id, { disabled: true }, OPERATOR);

@@ -93,7 +93,7 @@ export async function candidatesFor(reference: string): Promise<CopyView[]> {
   const parted = copies.filter(
     (copy) => isOwn(copy) && copy.label.reason === 'unlinked' && copy.label.account?.id !== member.accountId,
   );
-  // Whoever had the address before this identity may have been deleted by it.
+  // Other people's copies are listed too: this identity may have deleted the address's earlier holder.
   const earlier = copies.filter((copy) => !isOwn(copy));
   return [...(parted.length > 0 ? parted.map(viewCopy) : [viewChange(change, member)]), ...earlier.map(viewCopy)];
 }
@@ -106,7 +106,7 @@ export interface Restored {
 
 interface RestoreOptions {
   force: boolean;
-  /** Only find the notes. */
+  /** Changes nothing, and only reports what the restore would change. */
   dryRun: boolean;
   /** What the operator typed. If that is a former address of someone in the copy, it is put back too. */
   reference: string;

@@ -15,7 +15,7 @@ export interface Checkup {
   problem?: string;
   /** The problem is the issuer itself, which no edit can change. */
   isIssuerWrong?: boolean;
-  /** What will go wrong if it gets worse. */
+  /** A fault that will stop sign-ins if it gets worse. */
   warning?: string;
 }
 

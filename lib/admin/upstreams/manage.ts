@@ -167,7 +167,8 @@ export async function removeUpstream(id: string, force: boolean): Promise<number
     for (const owner of await linkedTo(upstream.issuer, ne(upstreamLinks.groups, [])))
       await changeAccount(owner, (person) => replaceGroups(person, upstream.issuer));
   };
-  // Before, so that a command that is cut short can be repeated, and after, for whoever signed in meanwhile.
+  // Groups are dropped before the removal, so that a command that is cut short can be repeated. They are dropped again
+  // after it, for whoever signed in meanwhile.
   await dropGroups();
   await transaction(async () => {
     await markException('provider');
@@ -185,7 +186,7 @@ async function unlink(person: Locked<Owner>, { issuer, name }: { issuer: string;
   await announce(person, 'upstream.unlinked', { actor, details: { provider: name } });
 }
 
-/** For a provider whose subjects have all changed. An address links nobody who has signed in before, then as ever. */
+/** For a provider whose subjects have all changed. People link again by their own sign-in, never by address alone. */
 export async function relinkUpstream(
   id: string,
   force: boolean,

@@ -18,7 +18,7 @@ const issuer = z
   .max(500)
   .refine(isIssuer, 'must be an https URL, or an http one on loopback, without a query')
   .refine((text) => !DISCOVERY.test(text), 'must be the issuer, without /.well-known/openid-configuration')
-  // One spelling for a host alone, since it names the links.
+  // Links are stored by issuer, so an issuer without a path gets one spelling.
   .overwrite((text) => (URL.parse(text)?.pathname === '/' ? new URL(text).origin : text));
 
 const domain = z.string().transform((typed, context) => {

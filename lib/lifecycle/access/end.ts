@@ -25,15 +25,15 @@ export interface Spared {
  * that could make another of it, so a request that races this one leaves nothing behind.
  */
 const MEANS = {
-  /** Those that are under way. The gate has waited out any that was about to finish. */
+  /** Sign-ins that are under way. The gate has waited out any that was about to finish. */
   signIns: ({ accountId }) =>
     accountId && db.update(accounts).set({ credentialsId: randomUUID() }).where(eq(accounts.id, accountId)),
-  /** Also consent pages, and sign-ups of an identity that has no account. */
+  /** Open flows, including consent pages and sign-ups of an identity that has no account. */
   flows: (owner, { browserHashes = [] }) =>
     db
       .delete(flows)
       .where(and(inArray(flows.identityId, peerIds(owner)), notInArray(flows.browserHash, browserHashes))),
-  /** With their access tokens, key shares and pending enrolments. */
+  /** A session takes along its access tokens, key shares and pending enrolments. */
   sessions: (owner, { sessionId }) =>
     db
       .delete(sessions)
@@ -45,12 +45,14 @@ const MEANS = {
       : undefined;
     return endGrants(and(inArray(grants.identityId, peerIds(owner)), isElsewhere));
   },
-  /** The spared session's too. Its apps are told even if they have no token left, since they may have a key. */
+  /**
+   * The grants of the spared session too. Its apps are told even if they have no token left, since they may have a key.
+   */
   async ownGrants(owner) {
     await endGrants(inArray(grants.identityId, peerIds(owner)));
     await tellApps(isPromisedTo(owner));
   },
-  /** They sign nobody in, but open the vault for whoever does. */
+  /** A trusted browser signs nobody in, but opens the vault for whoever signs in there. */
   trustedBrowsers: ({ accountId }, { browserHashes = [] }) =>
     accountId &&
     db
@@ -58,7 +60,7 @@ const MEANS = {
       .where(and(eq(trustedBrowsers.accountId, accountId), notInArray(trustedBrowsers.browserHash, browserHashes))),
   appTokens: ({ accountId }) => accountId && db.delete(appTokens).where(eq(appTokens.accountId, accountId)),
   syncDevices: endSyncAccess,
-  /** They sign nobody in, but get guesses of their own. */
+  /** A known browser signs nobody in, but has an allowance of guesses to itself. */
   knownBrowsers: (owner, { browserHashes = [] }) =>
     db
       .delete(knownBrowsers)

@@ -45,7 +45,7 @@ export async function obstacleToChange(person: Person): Promise<keyof typeof OBS
 const hindered = (obstacle: keyof typeof OBSTACLES): ApiError =>
   new ApiError('forbidden', 'path', OBSTACLES[obstacle], { id: obstacle });
 
-/** What holds for the operator too. */
+/** The checks that bind the operator as well as the person. */
 async function checkChange(person: Person, email: string): Promise<void> {
   if (email === person.email)
     throw new ApiError('conflict', 'body', 'This is the present address.', { identifier_value: 'unchanged' });

@@ -15,7 +15,7 @@ import { voidLogins } from '@/lib/signin/flows';
 import { flows } from '@/lib/signin/flows/schema';
 import { moveSyncAccount } from '@/lib/sync/key-server/owner';
 
-/** Each is kept from everyone else, so one person may reserve only so many. */
+/** A former address is reserved against everyone else, so one person may have only so many. */
 export const MOST_FORMER_ADDRESSES = 10;
 
 /** An address that was only ever typed into the sign-in page is nobody's. */
@@ -84,7 +84,7 @@ export async function putAddressBack(identity: Locked<Identity>, former: FormerA
   });
 }
 
-/** Whether another provider's word may move the identity there, as far as the identity's own past goes. */
+/** Whether the identity's former addresses allow another provider's assertion to move it to `email`. */
 export async function mayFollow(identity: Identity, email: string): Promise<boolean> {
   const earlier = await listFormerAddresses(identity.id);
   const wasUndone = earlier.some((former) => former.email === email && former.disowned);

@@ -68,7 +68,7 @@ export interface Asker {
   holder: Holder;
   /** The app token that a session of the challenge API rests on. */
   token?: { id: string };
-  /** Its way through the gate. */
+  /** Runs `work` inside the gate, as this kind of session enters it. */
   change<T>(work: (holder: Locked<Holder>) => Promise<T>): Promise<T>;
 }
 

@@ -47,7 +47,7 @@ export async function detachIdentity(person: Locked<Person>, target: Identity): 
   const leaving = alone(person, target.id);
   await refuseIfHeld(leaving);
   await setAdministrator(under(person, target), false, { name: person.email });
-  // They stand in for the account's other factors too, and go only with the last.
+  // Backup codes stand in for the account's other factors too, so they move to an address that stays.
   await db.update(backupCodes).set({ identityId: person.id }).where(eq(backupCodes.identityId, target.id));
   await removeAllFactors(leaving);
   const present = (await listWaysIn(leaving, ['address'])).filter(({ former }) => !former);

@@ -24,7 +24,7 @@ import { dropKeyShares } from '@/lib/vault-storage/shares';
 import { resetKeyWraps, wrapData } from '@/lib/vault-storage/wraps';
 import { keepWaysIn } from './strike';
 
-/** Each leaves a retained vault behind. */
+/** Each replacement leaves a retained vault behind. */
 const REPLACEMENTS: Limit = { name: 'key-replacement', max: 10, seconds: DAY };
 
 export const keyReplacement = keyringProof.extend({

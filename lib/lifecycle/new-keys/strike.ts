@@ -94,7 +94,7 @@ export async function keepWaysIn(session: LockedSession, kept: string[]): Promis
     ways.findLast((way) => way.identityId === id && way.former && !going.includes(way))?.former;
   const leaving = struck.filter((peer) => !fallbackOf(peer));
 
-  // First, so that a restore brings back all that is struck along with the address.
+  // The copy is made before anything is removed, so that a restore brings back all that is struck with the address.
   for (const { email } of leaving) await retainPerson(person, 'unlinked', { address: email, livesOn: true });
   for (const way of going) if (way.kind !== 'address') await removeAndTell(person, way);
   await removeWaysIn(

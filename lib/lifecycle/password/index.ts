@@ -31,7 +31,7 @@ import { resetKeyWraps } from '@/lib/vault-storage/wraps';
 
 const OLD_PASSWORD_GUESSES: Limit = { name: 'old-password', max: 10, seconds: 15 * MINUTE };
 
-/** The client's word alone must not soften the mail that warns the owner of a thief. */
+/** The server checks the kind itself: a client's claim must not soften the mail that warns the owner of a thief. */
 function kindOfChange(before: Account, change: z.infer<typeof passwordChange>): EventKind {
   const hash = change.new_prehashed_password;
   if (before.envelope === '' && change.backup_data !== '' && isPassword(before, hash)) return 'vault.created';

@@ -166,7 +166,7 @@ async function settleLink({ locked, notes }: Restore, { values }: RetainedRow, i
 
 async function putAllBack(restore: Restore): Promise<void> {
   const { copy, notes } = restore;
-  // An entry of a later vault would keep out the one that goes with this vault.
+  // A directory entry of a later vault would conflict with the entry of the restored vault.
   await db.delete(directoryEntries).where(inArray(directoryEntries.identityId, idsIn(copy.label)));
   const present = await db
     .select()

@@ -56,7 +56,10 @@ async function linkedAt(owner: Owner, email: string): Promise<Date | null> {
   return only(await found).at;
 }
 
-/** The first keeps the identity's key, so that a list which was read before a change of address does not name the change. */
+/**
+ * The oldest address has the identity's id as its key, so that a list which was read before a change of address does
+ * not name the new address.
+ */
 async function addressesOf(owner: Owner, { id, email, provedAt, createdAt }: Identity): Promise<Entry[]> {
   const earlier = (await listFormerAddresses(id)).filter(({ disowned }) => !disowned);
   const names = [...earlier.map((former) => former.email), email];
@@ -112,7 +115,7 @@ export const WAYS_IN = {
         .orderBy(createdAt);
     },
     async remove(owner, { key }) {
-      // Its wrap goes with it.
+      // Deleting a passkey deletes its wrap, so the vault is retained first.
       const [wrap] = await db.select().from(keyWraps).where(eq(keyWraps.credentialId, key));
       if (wrap) await retainDailyCopy(under(owner, await getAccount(wrap.accountId)));
       await db.delete(webauthnCredentials).where(eq(webauthnCredentials.id, key));
@@ -151,7 +154,7 @@ export const WAYS_IN = {
     tables: [upstreamLinks],
     isFactor: false,
     inKeep: true,
-    // Also to a provider that was removed: adding it again would open the link again.
+    // Links to a removed provider are listed too: adding that provider again would make them work again.
     list(owner) {
       const { identityId, issuer, createdAt } = upstreamLinks;
       const [key, name] = [

@@ -63,7 +63,7 @@ export const passwordChange = z.object({
   backup_data: envelopeText,
   backup_version: envelopeVersion,
   keyring: keyring.optional(),
-  /** Only words the owner's mail, and only if the costs did rise to the default. */
+  /** Affects only the wording of the owner's mail, and only if the costs did rise to the default. */
   costs_only: z.boolean().optional(),
 });
 

@@ -18,7 +18,10 @@ export const totpFactors = pgTable('totp_factors', {
 export const totpEnrolments = pgTable('totp_enrolments', {
   sessionId: sessionId().primaryKey(),
   id: uuid().notNull(),
-  /** Of the token that was shown it. A session keeps its id when it gets a new token, and a thief may have the old. */
+  /**
+   * The hash of the token that was shown the secret. A session keeps its id when it gets a new token, and a thief may
+   * have the old one.
+   */
   tokenHash: bytes(),
   secret: sealed().notNull(),
   expiresAt: moment().notNull(),

@@ -134,7 +134,7 @@ function termsOf(session: Session): [Required<Pick<Terms, 'party' | 'gone' | 're
   const { id, tokenHash, identityId, person } = session;
   let present: Session | undefined;
   const recheck = async (caller: unknown): Promise<void> => {
-    // Most guards have just read it.
+    // Most guards have just read the session under the lock, which saves a query.
     const guarded = caller as Partial<Session> | undefined;
     present = guarded?.tokenHash?.equals(tokenHash) ? (guarded as Session) : await findSessionByHash(tokenHash);
     const hasMoved = person.accountId !== null && present?.person.accountId !== person.accountId;

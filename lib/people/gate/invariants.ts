@@ -47,9 +47,9 @@ export const mailboxWouldSuffice = (): ApiError =>
 
 interface Invariant {
   holds(members: CheckedPeople, before: CheckedPerson[]): boolean;
-  /** The answer to a person whose change would break it. Without one, it is mended for them too. */
+  /** The answer to a person whose change would break the invariant. Without one, their change is mended too. */
   refusal?(members: CheckedPeople): ApiError;
-  /** What an operator's change does instead. Without it and without a refusal, the code is at fault. */
+  /** Repairs a breach that an operator's change made. A breach with neither a repair nor a refusal is a bug. */
   mend?(members: CheckedPeople): Promise<void>;
 }
 

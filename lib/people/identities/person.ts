@@ -48,7 +48,7 @@ export const personColumns = {
       order by upstream_links.created_at desc limit 1))`,
 };
 
-/** Its passkey is all that keeps out someone who reads its mail. */
+/** Whether only a passkey keeps someone who reads the person's mail out of the account. */
 export const livesOnPasskey = ({ accountId, hasPassword, upstream }: Person): boolean =>
   accountId !== null && !hasPassword && upstream === null;
 

@@ -35,7 +35,9 @@ export const identities = pgTable(
     /** The provider whose `sub` that id is, if the operator said so. */
     importedIssuer: text(),
     disabledAt: moment(),
-    /** A reset lost its keys. Until then it stays on its account, which cannot be deleted. */
+    /**
+     * Set by a reset that lost the keys. Until this time the identity stays on its account, which cannot be deleted.
+     */
     heldUntil: moment(),
     createdAt: createdAt(),
   },
@@ -69,7 +71,7 @@ export const formerAddresses = pgTable(
       .references(() => identities.id, { onDelete: 'cascade' }),
     /** Higher for an address that the identity left later. */
     position: integer().notNull(),
-    /** Its owner or the operator said that it was never theirs, so only the operator puts it back. */
+    /** The owner or the operator said that this address was never theirs, so only the operator puts it back. */
     disowned: boolean().notNull().default(false),
     createdAt: createdAt(),
     expiresAt: moment().notNull(),

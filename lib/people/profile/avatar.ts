@@ -53,7 +53,10 @@ async function fileIn(form: Buffer, request: Request): Promise<Buffer> {
   return file;
 }
 
-/** V8 would let some hundred megabytes of these pile up first. A small buffer may share its memory with others. */
+/**
+ * Frees an upload now: V8 would first let some hundred megabytes pile up. A small buffer may share its memory, and is
+ * left alone.
+ */
 function release({ buffer, length }: Buffer): void {
   if (length > 1024 * 1024) (buffer as ArrayBuffer).transfer(0);
 }

@@ -43,7 +43,7 @@ export async function makeAvatar(file: Buffer): Promise<Buffer> {
   };
 
   const { default: sharp } = await import('sharp');
-  // Its cache would keep uploads and their pixels, which are never asked for again.
+  // sharp's cache would keep uploads and their pixels, which are never asked for again.
   sharp.cache(false);
   // Cameras write files that draw warnings and look fine. The pixel limit is ours, so that it can name the size.
   const image = sharp(file, { autoOrient: true, failOn: 'error', limitInputPixels: false });

@@ -14,7 +14,7 @@ export interface Need {
   /** Whose second factor must have been presented, if they have switched one on. */
   factorOf?: 'identity' | 'account';
   recent?: boolean;
-  /** Another provider's word is not enough: such a session must have shown the keyring's proof. */
+  /** A session that rests on another provider alone must also have shown the keyring's proof. */
   unlocked?: boolean;
 }
 

@@ -69,7 +69,7 @@ export interface IssuedSession {
 export interface Proved {
   proofs: Proof[];
   authenticatedAt: Date;
-  /** The sign-in at another provider that the proofs include. It decides when the session ends. */
+  /** The sign-in at another provider that the proofs include. The session ends when that sign-in does. */
   upstream?: { id: string; expiresAt: Date };
 }
 

@@ -107,7 +107,7 @@ export const upstreamTests = pgTable(
   {
     id: randomId(),
     upstreamId: upstreamId(),
-    /** Of the link's token until the provider has answered, and from then on of the report's. */
+    /** The hash of the link's token until the provider has answered, and from then on that of the report's token. */
     tokenHash: bytes().notNull().unique(),
     answered: boolean().notNull().default(false),
     report: json(),
@@ -136,7 +136,7 @@ export interface UpstreamAssertion {
   idToken?: string;
   /** In seconds since the epoch, where it says. */
   authTime?: number;
-  /** Until when a session may rest on this, likewise. */
+  /** Until when a session may rest on this assertion, in seconds since the epoch. */
   validUntil: number;
   email?: string;
   emailProved: boolean;

@@ -72,7 +72,7 @@ const currentSecret = z
   )
   .pipe(secret);
 
-/** Of the embedded database's 300, less a few for the CLI. */
+/** The embedded database allows 300 connections, of which a few are left for the CLI. */
 const EMBEDDED_CONNECTIONS = 280;
 
 export const environment = z.object({

@@ -87,7 +87,7 @@ export async function* decodeText(
 
   function decode(chunk: Buffer, stream: boolean): string {
     const decoder = (fatal: boolean): TextDecoder => new TextDecoder(encodingOf(chunk, codePage), { fatal });
-    // One finds a fault, and the other its place.
+    // The strict decoder finds that there is a fault, and the lenient one finds where.
     decoders ??= { strict: decoder(true), lenient: decoder(false) };
     const decoded = held + decoders.lenient.decode(chunk, { stream });
     // The next piece may begin with the rest of this line break.

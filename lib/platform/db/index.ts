@@ -30,7 +30,7 @@ function noteFailure(error: unknown): void {
 const client = {
   options: typeOverrides,
   unsafe(query: string, parameters: postgres.ParameterOrJSON<never>[]) {
-    // The pool's own option overrules this one.
+    // The pool's own `prepare` option overrules this one.
     const pending = driver().unsafe(query, parameters, { prepare: true });
     pending.catch(noteFailure);
     return pending;

@@ -35,7 +35,7 @@ export function openPool(server: Server): void {
   const pool = postgres(server.url, {
     max: settings().databasePool,
     ...optionsFor(server.pooled),
-    // Given them all, each new connection would wait in turn for a host that is gone.
+    // The driver gets one host. Given all, each new connection would wait in turn for a host that is gone.
     ...onlyAt(server.address),
     // The driver's type for a socket does not admit the overloads of Node's.
     socket: openLine as never,

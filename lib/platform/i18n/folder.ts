@@ -8,7 +8,7 @@ import { english, flatten } from './index';
 import { BUILT_IN_LOCALES, type Locale, languageOf } from './locales';
 
 const LONGEST_MESSAGE = 4000;
-/** Of one file. A wrong one can have as many faults as lines. */
+/** The most faults that are named for one file. A wrong file can have one on every line. */
 const FAULTS_SHOWN = 20;
 
 /** A language may leave these in English. */

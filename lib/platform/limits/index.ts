@@ -44,7 +44,10 @@ const wanted = sql`json_to_recordset(${sql.placeholder('counters')}::text::json)
 
 const hasRoom = sql`(${isOver} or (${used} < wanted.max and ${used} + ${givenBack} < wanted.cap))`;
 
-/** It touches none if one is full already: a network that is locked out must not take up a person's allowance, even briefly. */
+/**
+ * Touches no counter if one is full already: a network that is locked out must not take up a person's allowance, even
+ * briefly.
+ */
 const count = db
   .insert(limitCounters)
   .select(
@@ -142,7 +145,7 @@ async function countAll(allowances: Allowance[], guesses: 0 | 1): Promise<{ used
     const [{ wait = 0, decided = 0, total = 0 } = {}] = await standing.execute({ key });
     if (wait > 0 && (decided >= max || total >= cap)) throw tooMany(wait);
   }
-  // Others had the room a moment ago, and may have given it back since.
+  // Other requests filled the counter a moment ago, and may have given their uses back since.
   if (guesses) return { crowded: true };
   throw tooMany(1);
 }

@@ -19,7 +19,7 @@ import { sendBySmtp } from './smtp';
 
 type QueuedMail = typeof mailQueue.$inferSelect;
 
-/** Of each priority. */
+/** How many messages of each priority are sent at once. */
 const AT_ONCE = 8;
 /** The next messages wait this long for a slow one, and then go beside it. */
 const PATIENCE_MS = 1000;

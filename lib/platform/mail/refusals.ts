@@ -32,7 +32,7 @@ export function blameFor(
   return ABOUT_US.test(words) || words.includes(addressIn(from).toLowerCase()) ? 'settings' : 'message';
 }
 
-/** It put off the connection or the sender, and so would have put off any message. */
+/** Whether the relay put off the connection or the sender, and so would have put off any message. */
 export function isRelayBusy(error: unknown): boolean {
   const { command, responseCode = 0 } = error as { command?: string; responseCode?: number };
   return responseCode === 421 || (responseCode >= 400 && responseCode < 500 && !(command && command in FINAL));

@@ -3,7 +3,7 @@ import { createCipheriv, createDecipheriv, createSecretKey, hkdfSync, type KeyOb
 const IV_BYTES = 12;
 const TAG_BYTES = 16;
 
-/** Not as bytes, which Node takes longer to recognise at each use than to encrypt with. */
+/** Returns a key object: given bytes, Node takes longer to recognise them at each use than to encrypt. */
 export function deriveKey(source: Buffer | string, label: string): KeyObject {
   return createSecretKey(Buffer.from(hkdfSync('sha256', source, '', `keyward/v1/${label}`, 32)));
 }

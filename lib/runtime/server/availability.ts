@@ -63,7 +63,7 @@ export function watchDatabase(load: () => Promise<void>): () => void {
     await requireWritable();
     if (!thorough) return;
     await requireDiskSpace();
-    // A provider may withhold the right to, which is no reason not to serve.
+    // A hosted database may not allow ending other connections, which is no reason not to serve.
     await endAbandonedTransactions().catch((err: unknown) => log().debug({ err }, 'No transaction could be ended'));
   };
   const patience = (): Promise<never> =>
@@ -90,7 +90,7 @@ export function watchDatabase(load: () => Promise<void>): () => void {
   };
   const onTrouble = (): void => {
     lastTrouble = performance.now();
-    // Not from here, where it would join the transaction that failed.
+    // The check waits for the next tick. Started here, it would join the transaction that failed.
     if (!busy && !outage) ticks = TICKS_PER_CHECK;
   };
 

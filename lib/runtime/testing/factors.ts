@@ -64,7 +64,8 @@ const codeAt = (secret: string, step: number): Promise<string> =>
 async function addTotp({ folder }: Server, { sub, call }: Account): Promise<string> {
   const path = `/identities/${sub}/totp/enroll`;
   const { id, secret } = await call<{ id: string; secret: string }>('GET', path);
-  // The code before the present one is still accepted, and leaves that for the first sign-in. Not in its last seconds.
+  // Enrols with the previous code, which is still accepted, so that the present one is left for the first sign-in. The
+  // five seconds avoid a code that is about to lapse.
   const step = Math.floor((Date.now() + 5000) / PERIOD_MS) - 1;
   folder.claim(`step ${step} ${secret}`);
   const codes = await call<BackupCodes>('POST', path, { id, code: await codeAt(secret, step) });

@@ -107,7 +107,7 @@ export async function answerScreens(page: Page, origin: string, screens: Screen[
       if (!handle || !(await isShown(handle))) return undefined;
       found.push(handle);
     }
-    // Only now is it known whose page they are of.
+    // The page may have changed during the search, so it is checked last.
     return isThere() ? found : undefined;
   }
 

@@ -32,7 +32,7 @@ function destinationOf(client: Client, redirectUri: string): Pick<Delivery, 'ori
   const { origin, protocol, hostname } = new URL(redirectUri);
   if (!isWebUri(redirectUri)) return { origin: protocol, anyProgram: true };
   const anyProgram = isPublic(client) && isOwnMachine(hostname);
-  // Such an app chooses a new port each time.
+  // The port is left out, since a desktop app chooses a new one each time.
   return { origin: anyProgram ? `${protocol}//${hostname}` : origin, anyProgram };
 }
 

@@ -36,7 +36,7 @@ export async function publish(
   { keys, proof }: z.infer<typeof publication>,
 ): Promise<void> {
   if (account.keyringProof) checkProof(account, { proof });
-  // A reset keeps the proof and the keyring's keys, so those must include the published one.
+  // A reset that keeps the proof keeps only the keyring's keys, so the keyring must cover the key that is published.
   if (!account.keyringProof || account.keyringOutdated) {
     throw new ApiError('conflict', 'body', 'Write the backup with its keyring first.', { keyring: 'required' });
   }

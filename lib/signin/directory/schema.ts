@@ -12,7 +12,9 @@ export const directoryEntries = pgTable(
       .references(() => identities.id, { onDelete: 'cascade' }),
     keyGroup: text().notNull(),
     keys: json().$type<SharingKeys>().notNull(),
-    /** The account's, when the keys were published. The entry stands only while the account still has it. */
+    /**
+     * The account's proof when the keys were published. The entry stands only while the account still has that proof.
+     */
     keyringProof: bytes().notNull(),
   },
   (table) => [primaryKey({ columns: [table.identityId, table.keyGroup] })],

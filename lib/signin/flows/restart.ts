@@ -2,7 +2,10 @@ import { findPerson } from '@/lib/people/identities/person';
 import { publicUrl } from '@/lib/platform/config';
 import { type Flow, findFlow, isExpired } from './index';
 
-/** As it was; as it was, with the address filled in; as someone else; or as the same person, who must prove it anew. */
+/**
+ * The ways to restart. `same` changes nothing, `again` fills in the address, `switch` asks for someone else, and
+ * `prove` has the same person sign in anew.
+ */
 const WAYS = { same: {}, again: {}, switch: { prompt: 'select_account' }, prove: { prompt: 'login' } };
 type Way = keyof typeof WAYS;
 

@@ -57,7 +57,7 @@ export const flows = pgTable(
     webauthnChallenge: text(),
     /** A visit to another provider that is under way. */
     upstreamRequest: json('upstream_visit').$type<PendingRequest>(),
-    /** What it brought back. It counts in `passed` only once the identity is linked there. */
+    /** What the provider asserted. It counts in `passed` only once the identity is linked there. */
     upstreamAssertion: json('upstream_word').$type<UpstreamAssertion>(),
     outcome: json().$type<Outcome>(),
     resumed: boolean().notNull().default(false),

@@ -67,14 +67,14 @@ export async function offerStep(login: Login, decision: StepDecision): Promise<O
   return { ...step, metadata: await beginCeremony(login.flow, login.person, decision.method === 'passkey') };
 }
 
-/** What a login may set off that reaches beyond it, and so comes from above. */
+/** What a login may set off in higher layers. The caller passes it in, since this layer cannot import them. */
 export interface Effects {
   reset(holder: Locked<Holder>, input: PasswordReset | BareVault): Promise<Account>;
-  /** What another provider's word proves, once the person is or may be linked there. */
+  /** What another provider's assertion proves, once the person is or may be linked there. */
   worthOf(assertion: UpstreamAssertion): Promise<Proof>;
-  /** Whether the word would change the person's link, groups or address. */
+  /** Whether the assertion would change the person's link, groups or address. */
   wouldChange(person: Person, assertion: UpstreamAssertion): Promise<boolean>;
-  /** Makes those changes. Until a login finishes, the word is only evidence. */
+  /** Makes those changes. Until a login finishes, the assertion is only evidence. */
   follow(person: Locked<Person>, assertion: UpstreamAssertion, flow: Flow): Promise<void>;
 }
 
@@ -83,7 +83,10 @@ export const withChange = (login: Login, change: FlowChange): Login => ({
   flow: { ...login.flow, ...change },
 });
 
-/** A change that came first may have voided what this login has shown, and could not end a session that was yet to come. */
+/**
+ * Refuses a login whose account's credentials changed while it waited. That change could not end a session that did not
+ * exist yet.
+ */
 function checkUnchanged({ flow }: Login, credentialsId: string | null): void {
   if (credentialsId !== flow.credentialsId) throw flowMovedOn(flow);
 }
@@ -132,7 +135,7 @@ export function advanceExclusively(
 
 /**
  * Stores a change to the flow, and either finishes the login or offers its next step. One that has another provider's
- * word needs `effects`.
+ * assertion needs `effects`.
  */
 export async function advance(before: Login, change: FlowChange, effects?: Effects): Promise<Progress> {
   const login = withChange(before, change);

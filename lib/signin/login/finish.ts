@@ -59,7 +59,7 @@ async function recordUpstreamSignIn(
   return only(await db.insert(upstreamSignIns).values(row).returning());
 }
 
-/** A session is as old as the oldest proof that its level rests on, and ends with any other provider's word among them. */
+/** A session is as old as the oldest proof that its level rests on, and ends with any provider's sign-in among them. */
 async function provedIn({ flow, person, base }: Login, inherited: Proof[]): Promise<Proved> {
   const { passed, upstreamAssertion: assertion } = flow;
   const proofs = [...new Set([...inherited, ...passed])];
@@ -97,7 +97,7 @@ async function signIn(
   return { issued, displaced: samePerson ? undefined : previous };
 }
 
-/** A provider's word may have changed their groups just now. */
+/** Reads the person again after a provider's assertion, which may have just changed their groups. */
 async function isAdmitted({ flow, person }: Login): Promise<boolean> {
   const present =
     flow.upstreamAssertion && flow.client.allowGroups.length > 0 ? await findPerson(person.id) : undefined;
@@ -116,7 +116,7 @@ export async function finishLogin(
 ): Promise<Progress> {
   const { flow, person, base } = login;
   const reused = flow.passed.length === 0 ? base : undefined;
-  // It may have ended while this login waited for the lock.
+  // The reused session may have ended while this login waited for the lock.
   if (reused && !(await findSessionByHash(reused.tokenHash))) throw notSignedIn();
   if (reused && reused.identityId !== person.id) await moveSession(reused, owner);
   // Whoever the app will refuse has signed in to Keyward alone. The engine notes a refusal for their groups.

@@ -55,7 +55,8 @@ export async function signInWithPasskey(
   const identityId = await verifyAssertion(credential, await spendCeremony(flow)).catch(countFailure);
   const chosen = await loginFor(flow, headers, identityId);
   if (!chosen?.credentials) throw ceremonyFailed('its account is disabled');
-  // Removing a passkey ends the logins that have chosen its identity. This one had not yet, so it checks again.
+  // Removing a passkey ends only the logins that have chosen its identity. This login had not yet, so the passkey is
+  // checked again.
   if (!(await isRegistered(credential.id))) throw ceremonyFailed('it is not registered here');
   const [login, change] = restart(chosen, {});
   return advance(login, { ...change, passed: ['passkey'] });

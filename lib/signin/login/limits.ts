@@ -22,7 +22,7 @@ export const PASSWORD_GUESSES: Limits = {
   perOwner: [{ name: 'password', max: 10, seconds: 15 * MINUTE }],
 };
 
-// Six digits fall to patience, so these two have a daily bound as well.
+// A patient attacker could guess six digits, so these two limits have a daily bound as well.
 export const CODE_GUESSES: Limits = {
   perNetwork: WRONG_GUESSES,
   perOwner: [

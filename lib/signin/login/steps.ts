@@ -86,7 +86,7 @@ async function verify(login: Login, step: StepInput): Promise<void> {
     case 'account_creation':
     case 'vault_creation':
     case 'reset_password':
-      // These store a vault. The steps before them were the proof.
+      // These steps store a vault, and have nothing to check: the steps before them were the proof.
       return;
   }
 }
@@ -112,7 +112,10 @@ function withVault(login: Login, account: Account): Login {
   return { ...login, ...ended, person, credentials: account };
 }
 
-/** The flow with these proofs passed. Once they make the person's own sign-in whole, a word that awaited it counts too. */
+/**
+ * The flow with these proofs passed. Once they complete the person's own sign-in, a provider's assertion that waited
+ * for it counts too.
+ */
 async function withProofs(login: Login, proofs: Proof[], effects: Effects): Promise<FlowChange> {
   const { flow } = login;
   const change = { ...NO_CODE, passed: [...new Set([...flow.passed, ...proofs])] };

@@ -117,7 +117,7 @@ async function answer(
   for (const { identity_id: sub, email, keys } of await sharers(asker.keyGroup, admitted)) {
     views.set(sub, { sub, ...keys }).set(email, { sub, email, ...keys });
   }
-  // An address that was found gives its `sub` away. A `sub` does not give away its address.
+  // Finding an address reveals its `sub`, so both count as found. Finding a `sub` reveals no address.
   const found = admitted.flatMap((name): Name[] => {
     const view = views.get(name.value);
     return view ? [name, { by: 'sub', value: view.sub }] : [];

@@ -26,7 +26,8 @@ export const enforceGroupsOfApp = (clientId: string): Promise<void> =>
 /** Call it in the transaction that has changed a person's groups. */
 export async function enforceGroupsOfPerson(person: Owner): Promise<void> {
   const ofPerson = eq(grants.identityId, person.id);
-  // These wait out a grant that is being stored, and a change to one of their apps that still sees the old groups.
+  // These locks wait out a grant that is being stored, and a change to one of the person's apps that still sees the old
+  // groups.
   await db.select({ id: identities.id }).from(identities).where(eq(identities.id, person.id)).for('update');
   const theirApps = db.select({ id: grants.clientId }).from(grants).where(ofPerson);
   await db.select({ id: clients.id }).from(clients).where(isOneOf(clients.id, theirApps)).for('key share');

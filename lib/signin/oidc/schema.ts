@@ -149,6 +149,6 @@ export const signingKeys = pgTable('signing_keys', {
   createdAt: createdAt(),
   /** Higher for a later key, whatever the clock said. The keys that 1.1 made share 0, and go by `signsFrom`. */
   position: integer().notNull().default(0),
-  /** Its moment has come once, so a clock that goes back does not make it wait again. */
+  /** Set once `signsFrom` has passed, so that a clock that goes back does not make the key wait again. */
   started: boolean().notNull().default(false),
 });

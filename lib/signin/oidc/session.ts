@@ -69,7 +69,7 @@ async function resumingSession(ctx: KoaContextWithOIDC): Promise<Session | undef
 }
 
 async function sessionOf(ctx: KoaContextWithOIDC): Promise<Session | undefined> {
-  // The confirmation's way to connect a device as someone else.
+  // With `restart`, the person asked to connect the device as someone else, so the browser's session is ignored.
   if (ctx.oidc.route === 'code_verification' && ctx.query.restart) return undefined;
   if (ctx.oidc.route.endsWith('resume')) return resumingSession(ctx);
   return ctx.oidc.route === 'authorization' ? authorizingSession(ctx) : browserSession(headersOf(ctx));

@@ -72,7 +72,7 @@ export function addressRule(upstream: Upstream, answer: Answer, email: string): 
   const { idToken, userinfo = {} } = answer;
   const said = [idToken, userinfo].flatMap((claims) => {
     const about = addressIn(claims, 'email');
-    // A no that names no address counts, and such a yes does not.
+    // An `email_verified` that comes without an address counts if it is false, and not if it is true.
     const speaks = about === email || (about === undefined && !upstream.emailClaim && !isYes(claims.email_verified));
     return speaks && claims.email_verified !== undefined ? [claims.email_verified] : [];
   });

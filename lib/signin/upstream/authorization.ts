@@ -33,7 +33,7 @@ import { findUpstream, findUpstreamLink, noteSignOutUrl, proofFrom, type Upstrea
 import { type Reason, UpstreamRefusal } from './refusal';
 import { finishTest, isTestState } from './test-link';
 
-/** Each makes the server call the provider. */
+/** Each request makes the server call the provider. */
 const REQUESTS: Limit = { name: 'upstream-visit', max: 600, seconds: MINUTE };
 
 /** These are about who is signed in there, so the next visit asks the provider for someone else. */

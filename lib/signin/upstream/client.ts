@@ -181,7 +181,7 @@ export function authorizationUrl(
 /** What a provider sent for one sign-in, with signature, audience and nonce checked. */
 export interface Answer {
   idToken: Claims;
-  /** The same as it came, for signing out there. */
+  /** The ID token as it came, for signing out at the provider. */
   rawIdToken?: string;
   /** Asked for only if the ID token lacks something. */
   userinfo?: Claims;
@@ -201,7 +201,7 @@ async function askUserinfo({ config, latest }: Connection, token: string, subjec
     const { status = 503 } = latest;
     const message = describe(error, latest);
     const isUnreadable = /^OAUTH_(PARSE_ERROR|RESPONSE_IS_NOT_JSON)$/.test(String((error as Failure).code));
-    // It answered, but about someone else, or under a wrong signature.
+    // Userinfo answered, but about someone else, or under a wrong signature.
     if (status === 200 && !isUnreadable) throw new UpstreamRefusal('invalid', `userinfo: ${message}`);
     return { userinfoFailure: { isOutage: status < 400 || status >= 500 || [408, 429].includes(status), message } };
   }
@@ -215,7 +215,7 @@ function signOutUrlOf(
     const { href } = buildEndSessionUrl(config);
     return href.length <= 2000 ? href : null;
   } catch {
-    // It has none, or one that is not https.
+    // The provider has no sign-out endpoint, or one that is not https.
     return null;
   }
 }

@@ -142,7 +142,7 @@ export async function isUpstreamLinkCurrent(
   return isDeepStrictEqual([groups, fitted.droppedGroups ?? null], [person.groups, known.droppedGroups]);
 }
 
-/** Brings a link up to date with the word that a login has finished on, and makes it first if it `mayLink`. */
+/** Brings a link up to date with the assertion that a login has finished on, and makes it first if it `mayLink`. */
 export async function updateUpstreamLink(
   person: Locked<Person>,
   upstream: Upstream,
@@ -166,9 +166,9 @@ async function identityAt(email: string | undefined, locale: Locale): Promise<Pe
 
 export interface Match {
   id: string;
-  /** Whether the word counts as their proof. If not, their own sign-in comes first. */
+  /** Whether the assertion counts as the person's proof. If not, their own sign-in comes first. */
   linked: boolean;
-  /** It counts though there is no link yet: they are new here. */
+  /** The assertion counts though there is no link yet, because the person is new here. */
   newLink?: true;
 }
 
@@ -179,7 +179,7 @@ function wasImportedAs(upstream: Upstream, { subject, email, emailProved }: Upst
   return and(eq(importedId, subject), isNull(provedAt), or(eq(importedIssuer, upstream.issuer), hasAddress));
 }
 
-/** Whom a word is about. It changes nobody: that waits until the login finishes. */
+/** Finds the person whom an assertion is about. Changes to them wait until the login finishes. */
 export async function matchPerson(upstream: Upstream, assertion: UpstreamAssertion, locale: Locale): Promise<Match> {
   const linkedId = db
     .select({ identityId })

@@ -71,7 +71,7 @@ export async function openTest(token: string): Promise<{ url: string } | { repor
   if (test?.answered) return test.report ? { report: test.report as TestReport } : undefined;
   const upstream = test && (await findUpstream(test.upstreamId));
   if (!test || !upstream) return undefined;
-  // As a sensitive change asks, since some providers send `auth_time` only then.
+  // Sends `max_age` as a sensitive change does, since some providers send `auth_time` only then.
   return authorizationUrl(upstream, requestOf(test.id), { max_age: String(RECENT) }).then(
     (url) => ({ url }),
     (error: unknown) => ({ report: refused(upstream, error) }),

@@ -19,7 +19,7 @@ type Reason = (typeof retainedChallenges.$inferSelect)['reason'];
 /** Keeps a copy out of the API's reach, so that a leaked app token cannot destroy keys. Returns whether it made one. */
 export async function retainChallenge(challenge: Locked<Challenge>, reason: Reason): Promise<boolean> {
   const { accountId, salts, verifier, keychains } = challenge;
-  // The day's one copy is not spent on a challenge that protects nothing yet.
+  // A challenge without keychains protects nothing yet, and must not use up the day's one copy.
   if (reason === 'change' && Object.keys(openKeychains(keychains)).length === 0) return false;
   // The challenge that follows a reset or a restore needs a daily copy of its own.
   if (reason !== 'change') await db.update(retainedChallenges).set({ day: null }).where(keptFor(accountId));
@@ -31,7 +31,10 @@ export async function retainChallenge(challenge: Locked<Challenge>, reason: Reas
   return count > 0;
 }
 
-/** Before a keychain is overwritten. Returns whether that made a copy: the day's has it already, unless it is newer. */
+/**
+ * Call it before a keychain is overwritten. Returns whether it made a copy: none is needed if the day's copy has that
+ * keychain.
+ */
 export async function retainKeychain(challenge: Locked<Challenge>, id: string): Promise<boolean> {
   const ofToday = and(keptFor(challenge.accountId), eq(retainedChallenges.day, today));
   const [copy] = await db.select().from(retainedChallenges).where(ofToday);

@@ -9,7 +9,10 @@ const MAILS_FROM_NETWORK: Limit = { name: 'sync-mail-network', max: 120, cap: 30
 const MAILS: Limit = { name: 'sync-mail', max: 10, seconds: HOUR };
 const MAILS_DAILY: Limit = { name: 'sync-mail-daily', max: 30, seconds: DAY };
 
-/** Each is mailed and retained. A forgotten password has the limits of its mail instead, so a thief cannot block that. */
+/**
+ * Each change is mailed and retained. A forgotten password has the limits of its mail instead, so that a thief cannot
+ * block a reset.
+ */
 export const PASSWORD_CHANGES: Limit = { name: 'sync-password-change', max: 20, seconds: DAY };
 
 const GUESSES_FROM_NETWORK: Limit = { name: 'sync-guess-network', max: 60, seconds: 15 * MINUTE };

@@ -32,7 +32,7 @@ export async function pollWatchers(): Promise<void> {
   const polled = [...watchers];
   if (polled.length === 0) return;
   if (isStopping()) {
-    // Their clients come back through another node, and this one need not wait for them.
+    // The streams end now: their clients reconnect through another node, and this one need not wait for them.
     for (const watcher of polled) watcher.report(undefined);
     return;
   }

@@ -14,7 +14,7 @@ async function switchTo(id: string, email: string): Promise<never> {
     // The sign-in asks only for the step that the other address adds.
     detailsOf(error).required_acr ? leaveFor(signInPath({ returnTo, email })) : stepUp(error),
   );
-  // Not `leaveFor`: with the fragment that a sign-in leaves, the same address would load nothing.
+  // `leaveFor` would load nothing: a sign-in leaves a fragment, and the URL differs only in that.
   return reload();
 }
 

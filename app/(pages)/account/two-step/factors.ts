@@ -12,9 +12,9 @@ export interface Factors {
   method: MfaMethod;
   /** Which kinds the account has enrolled, at any of its addresses. */
   usable: { totp: boolean; webauthn: boolean };
-  /** It has no password, and so the second step stays on. */
+  /** The account has no password, so its second step stays on. */
   livesOnPasskey: boolean;
-  /** One at most, unless they were set up when each address had its own. */
+  /** An account has one, or several if they were set up when each address had its own. */
   authenticators: { identityId: string; email: string }[];
   passkeys: Passkey[];
   codesLeft: number;

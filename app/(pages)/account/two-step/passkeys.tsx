@@ -30,7 +30,7 @@ export function Passkeys({ identityId, accountId, email, passkeys }: Factors): R
   const [codes, setCodes] = useShown<string[]>('backup-codes.passkey');
 
   const path = `/identities/${identityId}/webauthn-credentials/create` as const;
-  // Asking now brings any step-up before the name is typed.
+  // This call triggers any step-up before the person types a name.
   const begin = useResumable('passkey', () => asSession('GET', path).then(() => setNaming(true)));
 
   const letUnlock = async (id: string): Promise<void> => {
@@ -42,7 +42,7 @@ export function Passkeys({ identityId, accountId, email, passkeys }: Factors): R
     const { publicKey } = await api('GET', path);
     const { credential } = await createPasskey(publicKey as unknown as CreationOptions);
     const { id, recovery_codes } = await api('POST', path, { name, credential });
-    // It signs in either way. Its row says whether it also unlocks, and offers another try.
+    // The passkey signs in even if this fails. Its row says whether it also unlocks, and offers another try.
     await letUnlock(id).catch(() => {});
     setNaming(false);
     await setCodes(recovery_codes);

@@ -12,9 +12,9 @@ const ENDPOINTS = ['authorization', 'token', 'userinfo', 'jwks', 'end_session'] 
 interface ConnectionProps {
   issuer: string;
   clientId: string;
-  /** Known only just after it was made. */
+  /** The secret is known only just after it was made. */
   secret?: string | null;
-  /** Stands in for the secret otherwise. */
+  /** Shown in place of a secret that is not known. */
   instead?: ReactNode;
   scope: string;
 }

@@ -29,7 +29,7 @@ function usePasskeyAutofill(login: LoginStore, paused: boolean, picked: (ceremon
       state = 'over';
       onPicked(ceremony);
     };
-    // The button is still there, and explains its failures.
+    // A failure here can be silent: the passkey button remains, and explains its own failures.
     offer().catch(() => {});
     return () => {
       if (state === 'waiting') void cancelCeremony();

@@ -41,7 +41,7 @@ async function open(accountId: string, locked: Locked, secrets: Secrets): Promis
   return (await (opener && openByOpener(locked, opener).catch(() => undefined))) ?? openFromThisBrowser(accountId);
 }
 
-/** It is not needed to sign in, so a failure only puts it off until the next time. */
+/** Signing in does not depend on higher costs, so a failure only puts them off until the next sign-in. */
 async function raiseCosts(accountId: string, { key }: Vault, { password }: Secrets): Promise<void> {
   if (password?.params.scheme !== SCHEME || !isWeakerThanDefault(password.params)) return;
   await changePassword(accountId, password.typed, password.typed, { key, costsOnly: true }).catch((error: unknown) =>
@@ -52,7 +52,7 @@ async function raiseCosts(accountId: string, { key }: Vault, { password }: Secre
 /** Loaded while the person types, where an app wants its key. */
 export const loadDelivery = () => import('@/app/vault-ui/deliver');
 
-/** Whatever stands in its way, the consent page deals with. */
+/** If the key cannot be delivered from here, the consent page takes over. */
 async function deliverAtOnce(
   api: LoginApi,
   { account_id: accountId, key_order: order }: HandedVault,
@@ -85,12 +85,12 @@ export interface Settled {
   delivered: boolean;
   /** This browser was showing a recovery key for the account, which is not confirmed yet. */
   keyIsPending: boolean;
-  /** It showed one for first keys, and the account has other keys. */
+  /** This browser showed a recovery key for first keys, but the account now has other keys. */
   keyIsVoid: boolean;
 }
 
 async function isKeyVoid(locked: LockedVault | undefined): Promise<boolean> {
-  // An account without a recovery key is offered one, on a sheet that says the same.
+  // An account without a recovery key is offered a new one, and that sheet already says that the shown key is void.
   if (!showsFirstKeys() || !locked?.wraps.some(({ credential_id }) => credential_id === null)) return false;
   const claims = await request('GET', '/auth/userinfo').catch(() => undefined);
   if (standingOf(`first-keys ${claims?.sub}`, locked.wraps) !== 'pending') return false;

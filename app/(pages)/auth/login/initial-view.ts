@@ -163,7 +163,7 @@ export async function initialViewOf(
     againUrl: restartUrl(flow, 'prove'),
     choices,
     upstreams: (await listUpstreams()).map(({ id, name }) => ({ id, name: isolate(name) })),
-    // Only the first time: after a refusal the page reloads, and must not ask the same again.
+    // Preselected only at the first attempt: after a refusal the page reloads, and must not repeat the request.
     chosen: flow.attempt === 0 ? choices.find((choice) => choice.email === asWritten(email ?? '')) : undefined,
     underway: flow.outcome ? undefined : await stepUnderway(flow, headers),
   };

@@ -35,7 +35,7 @@ export type Task =
 
 export interface LoginState {
   scene: Scene;
-  /** Whom the secrets are about. */
+  /** The identity that `secrets` belong to. */
   identityId?: string;
   secrets: Secrets;
   token?: string;

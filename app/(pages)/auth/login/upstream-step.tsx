@@ -13,7 +13,7 @@ interface ContinueProps {
   login: LoginStore;
   upstream: InitialView['upstreams'][number];
   variant?: Variant;
-  /** Goes without a press. */
+  /** Leaves for the provider without a press. */
   atOnce?: boolean;
 }
 

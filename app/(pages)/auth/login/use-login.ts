@@ -88,7 +88,7 @@ export class LoginStore {
 
   /** Returns the function that ends it. */
   start(): () => void {
-    // No button is there to try again.
+    // No button started this, so none could offer a retry. A failure counts as declining.
     this.dispatch({ type: 'arrived', fragment: location.hash }).catch(this.leave);
     return watchHistory((address) => this.dispatch({ type: 'moved', address }));
   }

@@ -22,7 +22,7 @@ function useOpened(
 ): Authored<string> | 'failed' | undefined {
   const [opened, setOpened] = useState<Authored<string> | 'failed'>();
   const { members } = space;
-  // Whether its signer can still write changes with the members.
+  // The effect depends on `members`, since they decide whether the record's signer can still write.
   useEffect(() => {
     if (record !== null) space.decrypt(record, context).then(setOpened, () => setOpened('failed'));
   }, [space, record, context, members]);

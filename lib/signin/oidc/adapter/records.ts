@@ -56,7 +56,7 @@ async function findRestarted(id: string): Promise<AdapterPayload | undefined> {
 export const pushedRequestAdapter: Partial<Adapter> = {
   find: async (id) => (await findRestarted(id)) ?? pushedRequests.find(id),
 
-  // It is spent only when its login and consent flows have ended, so the row must outlast both.
+  // A pushed request is spent only when its login and consent flows have ended, so its row must outlast both.
   async upsert(id, payload, expiresIn = 0) {
     const { client } = memo();
     if (client && isPublic(client)) await limitNewFlows(payload);

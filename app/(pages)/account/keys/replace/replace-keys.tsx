@@ -29,7 +29,7 @@ import { type Device, leavingAddresses, WaysIn } from './ways-in';
 interface ReplaceProps {
   holder: VaultOwner;
   hasPassword: boolean;
-  /** Without a factor, its mailbox alone could reset it. */
+  /** The account must keep a factor, or its mailbox alone could reset it. */
   needsFactor: boolean;
   ways: WayInView[];
   devices: Device[];
@@ -112,7 +112,7 @@ export function ReplaceKeys(props: ReplaceProps): ReactNode {
     setJustDone(true);
     router.refresh();
   };
-  // The replacement arrived, and the page that sent it never heard.
+  // An earlier page may have stored the replacement, and lost the answer.
   const catchUp = useEffectEvent(() => standingOf(`replacement ${accountId}`, wraps) === 'stored' && finish({}));
   useEffect(() => {
     catchUp();

@@ -15,7 +15,7 @@ interface EditAppProps {
   issuer: string;
   app: AppView;
   settings: AppSettings;
-  /** Only the CLI can change it. */
+  /** Only the CLI can change this app. */
   locked: boolean;
   frozen: boolean;
   groups: string[];

@@ -27,7 +27,7 @@ async function addOnce(app: NewApp): Promise<Credentials> {
     const path = `/admin/api/apps/${client_id}` as const;
     const { public: _public, ...settings } = app;
     const { authentication } = await api('PATCH', path, settings);
-    // The secret that was made for it went with the lost answer.
+    // The app's first secret was in the answer that was lost.
     const needsSecret = authentication === 'secret' && !app.client_secret;
     return needsSecret ? api('POST', `${path}/secret`) : { client_id, client_secret: app.client_secret ?? null };
   });

@@ -61,7 +61,7 @@ async function Permissions({ client, scopes, person, delivery }: PermissionsProp
     tos: read(client.tosUri, t('readTerms')),
     privacy_policy: read(client.policyUri, t('readPolicy')),
   };
-  // Recognising the person goes without saying, once the app learns who they are.
+  // `openid` is not listed beside `email`, which already tells the app who the person is.
   const shown = SCOPES.filter((scope) => scopes.includes(scope) && (scope !== 'openid' || !scopes.includes('email')));
   const titleOf = (scope: Scope): string =>
     scope === 'app_key' && sharedWith.length > 0
@@ -87,7 +87,7 @@ async function Permissions({ client, scopes, person, delivery }: PermissionsProp
 
 export const generateMetadata = (): Promise<Metadata> => titled('login.consent.pageTitle');
 
-/** So that a key which needs no press needs no further request either. */
+/** The page comes with the vault, so that a key which needs no press needs no further request either. */
 async function vaultAtHand(session: AccountSession): Promise<AtHand> {
   const [account, shares] = await Promise.all([
     getAccount(session.person.accountId),

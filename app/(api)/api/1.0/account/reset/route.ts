@@ -18,7 +18,7 @@ const reset = (where: 'query' | 'body'): RouteHandler =>
           requireOpened(session, challenge);
           return work(holder);
         });
-      // A form or a query has no other way than an empty value to say that there is none.
+      // An empty code counts as none, since a form or a query cannot send null.
       const view = await askOrReset({ ...session, change }, input.code?.trim() || undefined);
       if (view.status === 'ok') await startOver();
       return resetResponse(view);
