@@ -208,6 +208,8 @@ test('restoring the keys that "Reset my account" set aside says that it worked',
   await enterPassword(page, PASSWORD, 'Unlock');
   await expect(page.getByText('Your older keys are back.')).toBeVisible();
   await expect(page.getByRole('heading', { name: 'Older keys' })).toBeHidden();
+  const { text: advice } = await user.agent.get('/account/security/theft');
+  expect(advice, 'for keys that a thief has replaced').toMatch(/replaced your keys, ask an administrator[^<"]*<\/p>/);
 });
 
 test('backup codes outlast a reload, and a download after the session has ended asks for a sign-in first', async ({

@@ -16,8 +16,16 @@ const schemasOf = async (database) =>
 
 test('a URL and a database as a provider hands them out work', async ({ keyward: host, startKeyward }) => {
   const database = await externalDatabase(host);
-  const defaults = ["DateStyle = 'SQL, DMY'", "TimeZone = 'Asia/Kolkata'", 'bytea_output = escape'];
+  const defaults = ["DateStyle = 'SQL, DMY'", "TimeZone = 'Asia/Kolkata'", 'bytea_output = escape', 'jit = on'];
   for (const setting of defaults) await host.sql.unsafe(`alter database ${nameOf(database)} set ${setting}`);
+  await runCli(['client', 'add', '--name', 'Any', '--redirect-uri', 'https://any.example/'], database);
+  await inDatabase(
+    database,
+    `create table swept (jit text);
+    create function note() returns trigger language plpgsql as
+      $$ begin insert into swept values (current_setting('jit')); return null; end $$;
+    create trigger note after delete on link_codes execute function note()`,
+  );
   const hosts = database.DATABASE_URL.replace('@', `@127.0.0.1:${await freePort()},`);
   const query = 'pgbouncer=true&connection_limit=1&schema=public&supa=base-pooler.x&target_session_attrs=read-write';
   const keyward = await startKeyward({ ...database, DATABASE_URL: `${hosts}?${query}&statement_timeout=60000` });
@@ -26,6 +34,9 @@ test('a URL and a database as a provider hands them out work', async ({ keyward:
   const [{ created_at }] = ok(await api.get(`/identities/${id}/notifications`));
   expect(Math.abs(new Date(created_at) - Date.now())).toBeLessThan(600_000);
   expect(keyward.output).toContain('does not know connection_limit, supa in DATABASE_URL');
+
+  await test.step('a clean-up compiles nothing, though a pooler passes on no setting', () =>
+    expect.poll(() => inDatabase(database, 'select jit from swept')).toEqual([{ jit: 'off' }]));
 
   await test.step('a schema named after the role, made later, does not hide the tables', async () => {
     await inDatabase(database, `create schema ${nameOf(database)}`);
