@@ -157,8 +157,13 @@ test('an owner marks only what they were shown, and confirms a deletion in their
   await enterPassword(page, PASSWORD);
   await expect(page.getByText('your last action was not carried out')).toBeVisible();
 
-  await page.goto('/account/data');
+  // A password manager must meet the name that it saved at the sign-in.
+  await page.goto('/.well-known/change-password');
   const dialog = page.getByRole('dialog');
+  await expect(dialog.getByLabel('Current password')).toBeVisible();
+  await expect(dialog.locator('[name=username]')).toHaveValue(`${local}@bücher.example.test`);
+
+  await page.goto('/account/data');
   const confirm = async () => {
     await dialog.getByLabel(`${local}@bücher.example.test`).fill(` ${local.toUpperCase()}@BÜCHER.example.test`);
     await page.keyboard.press('Enter');

@@ -3,6 +3,7 @@ import type { ReactNode } from 'react';
 import { LinkButton } from '@/app/ui/link-button';
 import { Messages } from '@/app/ui/messages';
 import { Section } from '@/app/ui/section';
+import { asWritten } from '@/lib/people/identities/as-written';
 import { hasUpstream } from '@/lib/people/sessions/levels';
 import { signInPath } from '@/lib/signin/clients/sign-in-url';
 import { requireSession } from '../session';
@@ -14,7 +15,7 @@ export async function NeedsPassword({ returnTo }: { returnTo: string }): Promise
   if (hasUpstream(proofs)) {
     return (
       <Messages only={['keys', 'vault']}>
-        <FirstKeys identityId={person.id} email={person.email} />
+        <FirstKeys identityId={person.id} email={asWritten(person.email)} />
       </Messages>
     );
   }

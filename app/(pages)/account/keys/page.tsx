@@ -5,6 +5,7 @@ import { Heading } from '@/app/ui/heading';
 import { LinkButton } from '@/app/ui/link-button';
 import { Messages } from '@/app/ui/messages';
 import { Section } from '@/app/ui/section';
+import { asWritten } from '@/lib/people/identities/as-written';
 import { ACCOUNT_LEVEL } from '@/lib/people/sessions/guards';
 import { isolate } from '@/lib/platform/i18n/isolate';
 import { appsHoldingKeys } from '@/lib/signin/delivery';
@@ -40,7 +41,7 @@ export default async function KeysPage(): Promise<ReactNode> {
   ]);
   const passkeys = wraps.filter(({ credential_id }) => credential_id !== null).length;
   const keys = await getTranslations('keys.replace');
-  const holder = { accountId, email };
+  const holder = { accountId, email: asWritten(email) };
   return (
     <Messages only={['keys', 'vault']}>
       {heading}

@@ -10,6 +10,7 @@ import { Badge } from '@/app/ui/notice';
 import { Row, Section } from '@/app/ui/section';
 import { Ago } from '@/app/ui/time';
 import { type AccessView, listAccess } from '@/lib/lifecycle/access/list';
+import { asWritten } from '@/lib/people/identities/as-written';
 import type { Session } from '@/lib/people/sessions';
 import { ACCOUNT_LEVEL } from '@/lib/people/sessions/guards';
 import { browserHashes } from '@/lib/signin/flows/browser';
@@ -85,9 +86,9 @@ export default async function SecurityPage(): Promise<ReactNode> {
       {person.accountId ? (
         <Messages only={['factors', 'keys', 'vault']}>
           {person.hasPassword ? (
-            <ChangePassword accountId={person.accountId} email={person.email} />
+            <ChangePassword accountId={person.accountId} email={asWritten(person.email)} />
           ) : (
-            <AddPassword accountId={person.accountId} email={person.email} />
+            <AddPassword accountId={person.accountId} email={asWritten(person.email)} />
           )}
         </Messages>
       ) : (

@@ -7,6 +7,7 @@ import { Messages } from '@/app/ui/messages';
 import { Badge } from '@/app/ui/notice';
 import { Row, Section } from '@/app/ui/section';
 import { Ago } from '@/app/ui/time';
+import { asWritten } from '@/lib/people/identities/as-written';
 import type { Owner } from '@/lib/people/identities/person';
 import { ACCOUNT_LEVEL, type AccountSession, hasAccount, SENSITIVE, shortfall } from '@/lib/people/sessions/guards';
 import { settings } from '@/lib/platform/config';
@@ -79,7 +80,7 @@ async function SyncDevices({ owner }: { owner: Owner }): Promise<ReactNode> {
               detail={
                 <Facts>
                   {t.rich('lastUsed', { when: () => <Ago date={last_used_at} /> })}
-                  {accounts.length > 1 && email}
+                  {accounts.length > 1 && asWritten(email)}
                 </Facts>
               }
             >

@@ -4,6 +4,7 @@ import { getTranslations } from 'next-intl/server';
 import type { ReactNode } from 'react';
 import { Heading } from '@/app/ui/heading';
 import { Messages } from '@/app/ui/messages';
+import { asWritten } from '@/lib/people/identities/as-written';
 import { ACCOUNT_LEVEL } from '@/lib/people/sessions/guards';
 import { type PageProps, queryOf } from '../../query';
 import { requireSession } from '../../session';
@@ -24,7 +25,10 @@ export default async function UnlockPage(props: PageProps): Promise<ReactNode> {
   return (
     <Messages only={['vault']}>
       <Heading title={t('vault.unlock.title')}>{t('keys.unlockLead')}</Heading>
-      <UnlockSession holder={{ accountId: person.accountId, email: person.email }} destination={destination} />
+      <UnlockSession
+        holder={{ accountId: person.accountId, email: asWritten(person.email) }}
+        destination={destination}
+      />
     </Messages>
   );
 }

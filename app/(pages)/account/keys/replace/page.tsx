@@ -6,6 +6,7 @@ import { Messages } from '@/app/ui/messages';
 import { listAccess } from '@/lib/lifecycle/access/list';
 import { viewWaysIn } from '@/lib/lifecycle/new-keys/strike';
 import { credentialDescriptors } from '@/lib/people/factors/webauthn';
+import { asWritten } from '@/lib/people/identities/as-written';
 import { livesOnPasskey } from '@/lib/people/identities/person';
 import { ACCOUNT_LEVEL, hasAccount, SENSITIVE } from '@/lib/people/sessions/guards';
 import { listKeyWraps } from '@/lib/vault-storage/wraps';
@@ -43,7 +44,7 @@ export default async function ReplaceKeysPage(props: PageProps): Promise<ReactNo
   return (
     <Messages only={['keys', 'vault', 'factors']}>
       <ReplaceKeys
-        holder={{ accountId, email }}
+        holder={{ accountId, email: asWritten(email) }}
         needsFactor={livesOnPasskey(session.person) && session.person.factors.required !== 'disabled'}
         passkeys={passkeys.map(({ id }) => id)}
         signedInAt={session.authenticatedAt.toISOString()}
