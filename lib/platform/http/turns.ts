@@ -32,6 +32,10 @@ export class Turns {
 
   constructor(readonly bounds: Bounds) {}
 
+  get isIdle(): boolean {
+    return this.#running.size === 0;
+  }
+
   /** Throws 429 if this party has too many jobs waiting, and 503 if all parties together have. */
   take(party: string, weight = 1): Turn {
     const { promise: ready, resolve: begin } = Promise.withResolvers<void>();
