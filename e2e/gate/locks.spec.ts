@@ -1,8 +1,7 @@
 import postgres from 'postgres';
 import { backupOf, expect, keyReplacement, ok, signIn, signUp, signUpWithVault, test, times } from '../harness';
-
-const waiting = async ({ sql }) =>
-  (await sql`select from pg_stat_activity where application_name = 'keyward' and wait_event_type = 'Lock'`).length;
+import { Device } from '../sync/key-server';
+import { waiting } from './waiting';
 
 /** Holds an account's lock until `work` is done. */
 const whileLocked = (keyward, { accountId }, work) =>
@@ -33,6 +32,17 @@ for (const whose of ['another session', 'a copy of the same token']) {
   });
 }
 
+test('a write that waits while the second step comes on must then have passed it', async ({ keyward }) => {
+  const user = await signUp(keyward);
+  let [write] = [];
+  await whileLocked(keyward, user, async () => {
+    write = user.api.patch(`/identities/${user.id}`, { pubkey: 'dGhpZWY' });
+    await expect.poll(() => waiting(keyward)).toBe(1);
+    await keyward.sql`update identities set mfa_method = 'totp' where id = ${user.id}`;
+  });
+  expect(ok(await write, 403).details.required_acr).toBe('3');
+});
+
 test("one person's waiting writes hold two connections, and a bystander is served meanwhile", async ({ keyward }) => {
   const [user, bystander] = [await signUp(keyward), await signUp(keyward)];
   let [writes] = [];
@@ -43,6 +53,20 @@ test("one person's waiting writes hold two connections, and a bystander is serve
     expect(await waiting(keyward)).toBe(2);
   });
   expect((await writes).map(({ status }) => status).sort()).toEqual([204, ...Array(11).fill(409)]);
+});
+
+test('the waiting calls of a key-server account hold two connections too', async ({ keyward }) => {
+  const [device, bystander] = [await Device.create(keyward), await signUp(keyward)];
+  const tokens = await times(12, () => device.authToken());
+  let [calls] = [];
+  await keyward.sql.begin(async (sql) => {
+    await sql`select from sync_accounts where uid = ${device.uid} for no key update`;
+    calls = Promise.all(tokens.map((token) => device.call(token, 'POST', '/session/create')));
+    await expect.poll(() => waiting(keyward)).toBeGreaterThanOrEqual(2);
+    await signIn(keyward, bystander);
+    expect(await waiting(keyward)).toBe(2);
+  });
+  for (const answer of await calls) ok(answer);
 });
 
 test("the tests' triggers refuse a write of Keyward's that has no mark, a cascade too", async ({ keyward }) => {

@@ -28,21 +28,22 @@ export const identityChange = z
  * Applies every field or none. A value that a form merely sends back asks nothing more of the session. Others encrypt to the public
  * keys, so a mailbox alone cannot replace them.
  */
-export async function updateIdentity(session: Session, change: z.infer<typeof identityChange>): Promise<void> {
-  const { person } = session;
-  const ifNew = <T>(given: T | undefined, stored: T): T | undefined => (given === stored ? undefined : given);
-  const method = ifNew(change.mfa_method, person.mfaMethod);
-  const pubkey = ifNew(change.pubkey, person.pubkey);
-  const nonIdentifiedPubkey = ifNew(change.non_identified_pubkey, person.nonIdentifiedPubkey);
-  const changesKeys = pubkey !== undefined || nonIdentifiedPubkey !== undefined;
-  if (method) demand(session, SENSITIVE);
-  const isAboutKeys = Object.keys(change).length > 0 && Object.keys(change).every((field) => field.endsWith('pubkey'));
-  if (changesKeys || isAboutKeys) demand(session, IDENTITY_LEVEL);
+export function updateIdentity(caller: Session, change: z.infer<typeof identityChange>): Promise<void> {
+  return changeOwnAccount(caller, async (session) => {
+    const { person } = session;
+    const ifNew = <T>(given: T | undefined, stored: T): T | undefined => (given === stored ? undefined : given);
+    const method = ifNew(change.mfa_method, person.mfaMethod);
+    const pubkey = ifNew(change.pubkey, person.pubkey);
+    const nonIdentifiedPubkey = ifNew(change.non_identified_pubkey, person.nonIdentifiedPubkey);
+    const changesKeys = pubkey !== undefined || nonIdentifiedPubkey !== undefined;
+    if (method) demand(session, SENSITIVE);
+    const isAboutKeys =
+      Object.keys(change).length > 0 && Object.keys(change).every((field) => field.endsWith('pubkey'));
+    if (changesKeys || isAboutKeys) demand(session, IDENTITY_LEVEL);
 
-  const { display_name: displayName, notifications, locale } = change;
-  const columns = { displayName, notifications, locale, pubkey, nonIdentifiedPubkey };
-  await changeOwnAccount(session, async (locked) => {
-    if (method) await chooseMethod(locked.person, method, 'identity');
+    const { display_name: displayName, notifications, locale } = change;
+    const columns = { displayName, notifications, locale, pubkey, nonIdentifiedPubkey };
+    if (method) await chooseMethod(person, method, 'identity');
     if (Object.values(columns).some((value) => value !== undefined)) {
       await db.update(identities).set(columns).where(eq(identities.id, person.id));
     }

@@ -9,7 +9,7 @@ import { seal, unseal } from '@/lib/platform/secrets';
 import { KeyServerError } from './errors';
 import { record } from './events';
 import { lookup, mailAllowances, PASSWORD_CHANGES } from './limits';
-import { isExpired, lockSyncAccount, requireVerified } from './lookup';
+import { isExpired, requireVerified, withSyncAccount } from './lookup';
 import { retainSyncAccount } from './owner';
 import { bundleKeys, makeBundle } from './protocol/bundles';
 import { fromHex, split, xor } from './protocol/kdf';
@@ -70,7 +70,7 @@ export function keysBundle({ account, bundleKey }: PresentedToken): string {
 
 export async function startPasswordChange({ account, bundleKey }: PresentedToken): Promise<string> {
   await spend([PASSWORD_CHANGES, account.uid]);
-  return transaction(async () => {
+  return withSyncAccount(account, async () => {
     const keyFetch = await issueToken('keyFetchToken', account);
     const reset = await issueToken('accountResetToken', account);
     return makeBundle(bundleKeys(bundleKey, 'password/change'), keyFetch.token, reset.token);
@@ -84,8 +84,7 @@ export function resetAccount(held: PresentedToken, input: z.infer<typeof account
     throw new KeyServerError('invalidParameter', 'bundle: the verifier must not be 0, 1 or -1 modulo N');
   }
   const forgotten = wrapKb.every((byte) => byte === 0);
-  return transaction(async () => {
-    const account = await lockSyncAccount(held.account);
+  return withSyncAccount(held.account, async (account) => {
     await retainSyncAccount(account);
     await db
       .update(syncAccounts)
@@ -98,8 +97,7 @@ export function resetAccount(held: PresentedToken, input: z.infer<typeof account
 
 /** The identity stays: this API has no second factor, and must not be a way around one. */
 export function destroyAccount(seen: SyncAccount): Promise<void> {
-  return transaction(async () => {
-    const account = await lockSyncAccount(seen);
+  return withSyncAccount(seen, async (account) => {
     await retainSyncAccount(account);
     await db.delete(syncAccounts).where(eq(syncAccounts.uid, account.uid));
     await record(account, 'sync.account_deleted', 'mail');

@@ -10,6 +10,7 @@ import type { Guard } from '@/lib/platform/http/guard';
 import { translator } from '@/lib/platform/i18n';
 import { record } from './events';
 import { signedWith } from './hawk';
+import { withSyncAccount } from './lookup';
 import { bundleKeys, makeBundle } from './protocol/bundles';
 import { type SyncAccount, syncAccounts, syncDevices, syncTokens } from './schema';
 import { issueToken, type PresentedToken, spendToken } from './tokens';
@@ -39,7 +40,7 @@ export const syncDevice: Guard<PresentedToken> = {
 };
 
 export function addDevice(account: SyncAccount, device: DeviceInput = {}): Promise<PresentedToken> {
-  return transaction(async () => {
+  return withSyncAccount(account, async () => {
     const session = await issueToken('sessionToken', account);
     await db.insert(syncDevices).values({ tokenId: session.id, ...device });
     const surplus = db
@@ -57,7 +58,7 @@ export function addDevice(account: SyncAccount, device: DeviceInput = {}): Promi
 
 /** Returns the bundle that holds a keyFetchToken and a sessionToken. */
 export function createSession({ account, bundleKey }: PresentedToken, device?: DeviceInput): Promise<string> {
-  return transaction(async () => {
+  return withSyncAccount(account, async () => {
     const keyFetch = await issueToken('keyFetchToken', account);
     const session = await addDevice(account, device);
     return makeBundle(bundleKeys(bundleKey, 'session/create'), keyFetch.token, session.token);

@@ -2,14 +2,14 @@ import { randomInt } from 'node:crypto';
 import { and, eq, gt, sql } from 'drizzle-orm';
 import type { z } from 'zod';
 import { settings } from '@/lib/platform/config';
-import { db, transaction } from '@/lib/platform/db';
+import { db } from '@/lib/platform/db';
 import { translator } from '@/lib/platform/i18n';
 import { spend } from '@/lib/platform/limits';
 import { queueMail } from '@/lib/platform/mail/queue';
 import { sameSecret, seal, unseal } from '@/lib/platform/secrets';
 import { KeyServerError } from './errors';
 import { lookup, mailAllowances } from './limits';
-import { accountOf, lockSyncAccount } from './lookup';
+import { accountOf, withSyncAccount } from './lookup';
 import { syncResetCodes, syncTokens } from './schema';
 import { issueToken, type PresentedToken, spendToken } from './tokens';
 import type { forgotView } from './wire';
@@ -54,7 +54,7 @@ export async function sendResetCode(email: string): Promise<z.infer<typeof forgo
   await spend(lookup());
   const account = await accountOf(email);
   await spend(...mailAllowances('forgot', email));
-  return transaction(async () => {
+  return withSyncAccount(account, async () => {
     const held = await issueToken('forgotPasswordToken', account);
     const code = String(randomInt(10 ** CODE_LENGTH)).padStart(CODE_LENGTH, '0');
     await db.insert(syncResetCodes).values({ tokenId: held.id, code: seal('sync-reset-code', code), triesLeft: TRIES });
@@ -69,8 +69,7 @@ export async function resendResetCode(held: PresentedToken): Promise<z.infer<typ
 
 /** Returns an accountResetToken, in hex. Guesses take turns on the account's row, so parallel ones gain no tries. */
 export async function checkResetCode(held: PresentedToken, guess: string): Promise<string> {
-  const outcome = await transaction(async () => {
-    await lockSyncAccount(held.account);
+  const outcome = await withSyncAccount(held.account, async () => {
     await db
       .update(syncResetCodes)
       .set({ triesLeft: sql`${triesLeft} - 1` })

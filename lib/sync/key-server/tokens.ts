@@ -1,11 +1,11 @@
 import { randomBytes } from 'node:crypto';
 import { and, eq, gt, isNull, or, sql } from 'drizzle-orm';
 import { MINUTE, secondsSince } from '@/lib/platform/config/time';
-import { db, transaction } from '@/lib/platform/db';
+import { db } from '@/lib/platform/db';
 import { fromNow, now } from '@/lib/platform/db/columns';
 import { seal, unseal } from '@/lib/platform/secrets';
 import { KeyServerError } from './errors';
-import { isUsable, lockSyncAccount, UNVERIFIED_LIFETIME } from './lookup';
+import { isUsable, UNVERIFIED_LIFETIME, withSyncAccount } from './lookup';
 import { type TokenKeys, type TokenType, tokenKeys } from './protocol/tokens';
 import { type SyncAccount, syncAccounts, syncTokens } from './schema';
 
@@ -26,8 +26,7 @@ function lifetime(type: TokenType, account: SyncAccount): number {
 }
 
 export function issueToken(type: TokenType, to: Pick<SyncAccount, 'uid' | 'credentialsId'>): Promise<PresentedToken> {
-  return transaction(async () => {
-    const account = await lockSyncAccount(to);
+  return withSyncAccount(to, async (account) => {
     const { uid } = account;
     if (ONE_AT_A_TIME.includes(type)) {
       await db.delete(syncTokens).where(and(eq(syncTokens.uid, uid), eq(syncTokens.type, type)));
