@@ -67,6 +67,21 @@ test('past the rate a large vault is refused, nothing is evicted, and the clean-
   ok(await owner.api.put(`/accounts/${user.accountId}/keys`, (await keyReplacement(owner)).body));
 });
 
+test('the vaults that unlinking retains count towards the rate', async ({ keyward }) => {
+  const user = await signUp(keyward);
+  const write = async (data) =>
+    user.api.put(`/accounts/${user.accountId}/backup`, { data, version: (await backupOf(user)).version + 1 });
+  const key = `copied-kibibytes:${user.accountId}`;
+  await keyward.sql`insert into limit_counters (key, used, resets_at) values (${key}, 14.5 * 1024, now() + interval '1 day')`;
+  for (const _ of [1, 2]) {
+    ok(await write(large()), 204);
+    const second = await link(user);
+    ok(await user.api.delete(`/accounts/${user.accountId}/identities/${second.id}`), 204);
+  }
+  ok(await write(large()), 429);
+  ok(await write('of ordinary size'), 204);
+});
+
 test('new wraps do not store the vault again, and each copy still comes back whole', async ({ keyward, admin }) => {
   const backup = large();
   const user = await signUp(keyward, { backup });
@@ -101,6 +116,9 @@ test("what a stolen session uses up does not block its owner's clean-up, and an 
   for (let count = 0; count < 10; count++) ok(await changePassword(thief, 'junk', newPasswordHash()), 403);
   ok(await changePassword(thief, 'junk'), 429);
   const { body, password } = await keyReplacement(owner);
+  // Each write of the thief's makes the owner's try a conflict, which is no wrong guess.
+  for (let count = 0; count < 10; count++)
+    ok(await owner.api.put(`/accounts/${owner.accountId}/keys`, { ...body, backup_version: 99 }), 409);
   ok(await owner.api.put(`/accounts/${owner.accountId}/keys`, { ...body, leaves_keys_out: true }));
   expect(
     await keyward.sql`select erase_at from backup_archives where account_id = ${owner.accountId} and listed`,

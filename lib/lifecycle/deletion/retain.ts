@@ -17,6 +17,7 @@ import { demoParts } from '@/lib/signin/demo/retained';
 import { directoryEntries } from '@/lib/signin/directory/schema';
 import { challenges, retainedChallenges } from '@/lib/sync/challenge/schema';
 import { syncAccounts } from '@/lib/sync/key-server/schema';
+import { countCopy } from '@/lib/vault-storage/growth';
 import { archives, keyDeliveries } from '@/lib/vault-storage/schema';
 
 /** Enough of their history to see what a thief did. */
@@ -82,5 +83,6 @@ export async function retainPerson(
   for (const { id, email } of await peersOf(owner))
     peers.push({ id, email, former: (await listFormerAddresses(id)).map((former) => former.email) });
   const addresses = address ? [address] : peers.map(({ email }) => email);
-  await retain({ reason, addresses, identities: peers, account }, partsOf(owner, livesOn));
+  const bytes = await retain({ reason, addresses, identities: peers, account }, partsOf(owner, livesOn));
+  if (account && livesOn) await countCopy(account.id, bytes);
 }

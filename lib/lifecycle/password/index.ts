@@ -2,6 +2,7 @@ import type { z } from 'zod';
 import { endAccess } from '@/lib/lifecycle/access/end';
 import {
   checkProof,
+  getAccount,
   type Holder,
   hashParamsOf,
   keyringColumns,
@@ -39,22 +40,25 @@ function kindOfChange(before: Account, change: z.infer<typeof passwordChange>): 
   return change.costs_only && costsRose ? 'user.strengthen_password' : 'user.change_password';
 }
 
-/** A change that takes the account's password. A wrong one is counted. */
-export function withOldPassword<T>(
+function checkOldPassword(account: Account, hash: PasswordHash | undefined): void {
+  // An account without a password is given none.
+  if (hash ? !isPassword(account, hash) : account.passwordVerifier)
+    throw new ApiError('forbidden', 'body', 'The old password is wrong.', { old_password: 'invalid' });
+}
+
+/** A change that takes the account's password. Only a wrong one is counted, since a thief can make the change fail. */
+export async function withOldPassword<T>(
   caller: AccountSession,
   hash: PasswordHash | undefined,
   work: (session: LockedSession<AccountSession>, before: Locked<Account>) => Promise<T>,
 ): Promise<T> {
-  const attempt = (): Promise<T> =>
-    changeOwnAccount(caller, async (session) => {
-      const before = await lockedAccount(session.person);
-      // An account without a password is given none.
-      if (hash ? !isPassword(before, hash) : before.passwordVerifier) {
-        throw new ApiError('forbidden', 'body', 'The old password is wrong.', { old_password: 'invalid' });
-      }
-      return work(session, before);
-    });
-  return limitGuesses([[OLD_PASSWORD_GUESSES, subjectOf(caller)]], attempt, auditLockOut(caller.identityId));
+  const guess = async (): Promise<void> => checkOldPassword(await getAccount(caller.person.accountId), hash);
+  await limitGuesses([[OLD_PASSWORD_GUESSES, subjectOf(caller)]], guess, auditLockOut(caller.identityId));
+  return changeOwnAccount(caller, async (session) => {
+    const before = await lockedAccount(session.person);
+    checkOldPassword(before, hash);
+    return work(session, before);
+  });
 }
 
 /** Changes the password and the envelope together, and ends every session but the one that asked. */

@@ -32,7 +32,8 @@ export const retentionJobs: Job[] = [
 
 export type Part = [table: PgTable, rows: SQL];
 
-async function keepOnce(copyId: string, digest: Buffer, content: string): Promise<void> {
+/** Returns how many bytes were new. */
+async function keepOnce(copyId: string, digest: Buffer, content: string): Promise<number> {
   const [kept] = await db
     .select({ digest: retainedValues.digest })
     .from(retainedValues)
@@ -40,28 +41,38 @@ async function keepOnce(copyId: string, digest: Buffer, content: string): Promis
     .for('key share');
   if (!kept) await db.insert(retainedValues).values({ digest, content }).onConflictDoNothing();
   await db.insert(retainedUses).values({ copyId, digest }).onConflictDoNothing();
+  return kept ? 0 : content.length;
 }
 
-async function keepRow(copyId: string, whose: string, table: string, json: string): Promise<RetainedRow> {
+async function keepRow(
+  copyId: string,
+  whose: string,
+  table: string,
+  json: string,
+): Promise<[RetainedRow, newBytes: number]> {
   const values: RetainedRow['values'] = JSON.parse(json);
   const large: Record<string, string> = {};
+  let bytes = 0;
   for (const [column, value] of Object.entries(values)) {
     if (typeof value !== 'string' || value.length < LARGE) continue;
     // With the owner's id, which a deletion erases: a digest does not show whose picture or note it is.
     const name = digest(whose + value);
-    await keepOnce(copyId, name, value);
+    bytes += await keepOnce(copyId, name, value);
     large[column] = name.toString('hex');
     delete values[column];
   }
-  return { table, values, large };
+  return [{ table, values, large }, bytes];
 }
 
-/** Call it in the transaction that destroys the rows. They come back in the order of `parts`. */
-export async function retain(label: Omit<Label, 'version'>, parts: Part[]): Promise<void> {
+/**
+ * Call it in the transaction that destroys the rows. They come back in the order of `parts`. Returns the bytes of the
+ * large values that no copy held yet.
+ */
+export async function retain(label: Omit<Label, 'version'>, parts: Part[]): Promise<number> {
   const copy = { label: { version: 1, ...label } as const, eraseAt: fromNow(RETENTION) };
   const { copyId } = only(await db.insert(retainedCopies).values(copy).returning({ copyId: retainedCopies.id }));
   const whose = label.account?.id ?? label.identities[0]?.id ?? '';
-  let position = 0;
+  let [position, bytes] = [0, 0];
   for (const [table, rows] of parts) {
     for (const { place } of await db.execute(sql`select ctid::text as place from ${table} where ${rows} for share`)) {
       const { json } = only(
@@ -69,10 +80,12 @@ export async function retain(label: Omit<Label, 'version'>, parts: Part[]): Prom
           sql`select to_json(kept)::text as json from ${table} kept where ctid = ${place}::text::tid`,
         ),
       );
-      const content = await keepRow(copyId, whose, getTableName(table), json);
+      const [content, newBytes] = await keepRow(copyId, whose, getTableName(table), json);
+      bytes += newBytes;
       await db.insert(retainedRows).values({ copyId, position: position++, content });
     }
   }
+  return bytes;
 }
 
 /** Newest first. Only the CLI searches, so it can afford to unseal every label. */
