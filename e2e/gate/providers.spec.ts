@@ -171,3 +171,13 @@ test('a restore drops links made since, says which it cannot bring back, and lea
   );
   expect([(await acme.signIn()).user, await groupsOf(keyward, user)]).toEqual([undefined, []]);
 });
+
+test('a restore brings back no group that the provider has taken away since', async ({ keyward, acme }) => {
+  const user = await linkTo(acme, await signUp(keyward), { groups: ['board', 'staff'] });
+  const second = await link(user);
+  ok(await user.api.delete(`/accounts/${user.accountId}/identities/${second.id}`), 204);
+  acme.user = { ...user.there, groups: ['guests', 'staff'] };
+  await acme.signIn();
+  await keyward.json('person', 'restore', second.email);
+  expect(await groupsOf(keyward, user)).toEqual(['guests', 'staff']);
+});

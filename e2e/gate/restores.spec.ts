@@ -39,6 +39,18 @@ for (const deleted of [false, true]) {
   });
 }
 
+test('an unlinked address that was disabled and deleted by itself comes back disabled', async ({ keyward, admin }) => {
+  const second = await linkAndUnlink(await signUp(keyward));
+  ok(await admin.patch(`/admin/api/people/${second.id}`, { disabled: true }));
+  ok(await admin.delete(`/admin/api/people/${second.id}`), 204);
+  ok(await admin.post('/admin/api/people', { email: second.email }), 201);
+  const { copies } = await keyward.json('person', 'restore', second.id, '--list');
+  expect(await keyward.json('person', 'restore', copies.at(-1).id)).toMatchObject({
+    status: 'disabled',
+    notes: expect.arrayContaining([`Withdraws the newer invitation of ${second.email}.`]),
+  });
+});
+
 test('an unlinked identity that has another address and a vault of its own is named, and retained under --force', async ({
   keyward,
 }) => {
@@ -70,16 +82,19 @@ test('a restore says first what it would change, and turns a newer second factor
   const user = await signUpWithVault(keyward);
   const second = await linkAndUnlink(user);
   await turnOnTotp(user);
+  await keyward.sql`insert into administrators (identity_id) values (${user.id})`;
   const methodOf = async () =>
     (await keyward.sql`select mfa_method from identities where id = ${user.id}`)[0].mfa_method;
 
   const refusal = await keyward.cli('person', 'restore', second.email);
   expect(refusal.stderr).toMatch(/would weaken.*Removes the authenticator app.*Turns two-step sign-in off.*--force/s);
-  expect((await keyward.json('person', 'restore', second.email, '--force', '--dry-run')).notes).toContain(
-    'Turns two-step sign-in off.',
+  expect((await keyward.json('person', 'restore', second.email, '--force', '--dry-run')).notes).toEqual(
+    expect.arrayContaining(['Turns two-step sign-in off.', `Takes the administrator's role from ${user.email}.`]),
   );
   expect(await methodOf()).toBe('totp');
-  expect((await keyward.cli('person', 'restore', second.email, '--force')).stdout).toMatch(/sign-in off\.\nRestored /);
+  expect((await keyward.cli('person', 'restore', second.email, '--force')).stdout).toMatch(
+    /sign-in off\.\n.*\nRestored /,
+  );
   expect(await methodOf()).toBe('disabled');
 });
 

@@ -10,7 +10,7 @@ import type { FormerAddress } from '@/lib/people/identities/schema';
 import { type Locked, under } from '@/lib/people/locked';
 import { announce } from '@/lib/people/notifications/announce';
 import type { Actor } from '@/lib/people/roles/actor';
-import { setAdministrator } from '@/lib/people/roles/administrators';
+import { isAdministrator, setAdministrator } from '@/lib/people/roles/administrators';
 import { transaction } from '@/lib/platform/db';
 import { lockStartUp } from '@/lib/platform/db/migrate';
 import { ApiError } from '@/lib/platform/http/errors';
@@ -140,13 +140,15 @@ function restoreWhole(
   };
   const work = async (locked: Locked<Person[]>): Promise<Restored> => {
     if ((await findCopies(({ id }) => id === copy.id)).length === 0) throw noSuchCopy(copy.id);
-    const notes = await restoreCopy(locked, copy, options.force);
+    const wanted = normal(options.reference);
+    const notes = await restoreCopy(locked, copy, { force: options.force, wanted });
     const person = await rereadPerson(under(locked, subject));
     const isWhole = copy.label.reason !== 'key_server';
     for (const peer of isWhole ? await peersOf(person) : []) {
+      if (await isAdministrator(peer)) notes.push(`Takes the administrator's role from ${peer.email}.`);
       await setAdministrator(under(locked, peer), false, actor);
       for (const former of await listFormerAddresses(peer.id)) {
-        if (former.email === normal(options.reference))
+        if (former.email === wanted)
           notes.push(await undoChange(await rereadPerson(under(locked, peer)), former, actor));
         else if (!former.disowned)
           notes.push(`${former.email} was changed. To put it back: keyward person restore ${former.id}`);
@@ -173,10 +175,11 @@ async function restore(id: string, options: RestoreOptions, actor: Actor): Promi
   if (copy) return restoreWhole(copy, options, actor, finish);
   const change = await findChange(id);
   if (!change) throw noSuchCopy(id);
-  return changeAccount(await getMember(change.identityId), async (person) => {
+  const undo = async (person: Locked<Person>): Promise<Restored> => {
     if (!(await findChange(id))) throw noSuchCopy(id);
     return finish({ identityId: person.id, notes: [await undoChange(person, change, actor)] });
-  });
+  };
+  return changeAccount(await getMember(change.identityId), undo, { onBreach: 'mend' });
 }
 
 export function restoreRetained(id: string, options: RestoreOptions, actor: Actor): Promise<Restored> {

@@ -10,7 +10,7 @@ import { findReservation } from '@/lib/people/identities/former';
 import { alone, isPeerOf, type Owner, type Person, peersOf, rereadPerson } from '@/lib/people/identities/person';
 import { formerAddresses, identities } from '@/lib/people/identities/schema';
 import { type Locked, under } from '@/lib/people/locked';
-import { upstreams } from '@/lib/people/upstreams/schema';
+import { upstreamLinks, upstreams } from '@/lib/people/upstreams/schema';
 import { inSeconds } from '@/lib/platform/config/time';
 import { db } from '@/lib/platform/db';
 import { now } from '@/lib/platform/db/columns';
@@ -63,22 +63,26 @@ interface Restore {
   copy: Copy;
   locked: Locked<Person[]>;
   force: boolean;
+  /** The address that the operator asked for, if they named one. */
+  wanted: string;
   notes: string[];
 }
 
 /** A deletion frees the former addresses too, and one of those may be what a thief took the account from. */
-async function addressesNeeded(copy: Copy): Promise<string[]> {
+async function addressesNeeded({ copy, wanted }: Restore): Promise<string[]> {
   const needed = addressesIn(copy.label);
   for await (const { values } of readRows(copy, [getTableName(formerAddresses)])) {
-    if (!values.disowned && new Date(String(values.expires_at)) > new Date()) needed.push(String(values.email));
+    if ((!values.disowned || values.email === wanted) && new Date(String(values.expires_at)) > new Date())
+      needed.push(String(values.email));
   }
   return needed;
 }
 
 /** Frees the copy's addresses and ids of everyone but its own identities. */
-async function displaceOthers({ copy, locked, force, notes }: Restore): Promise<void> {
+async function displaceOthers(restore: Restore): Promise<void> {
+  const { copy, locked, force, notes } = restore;
   const { label } = copy;
-  const needed = await addressesNeeded(copy);
+  const needed = await addressesNeeded(restore);
   const erased = new Set<string>();
   for (const holder of locked) {
     const isOwn = idsIn(label).includes(holder.id);
@@ -90,7 +94,7 @@ async function displaceOthers({ copy, locked, force, notes }: Restore): Promise<
       if (!force) await refuseToDisplace(holder, `${email} now belongs to another person`);
       await retainPerson(under(locked, holder), 'displaced');
       notes.push(`Displaces and retains ${(await peersOf(holder)).map((peer) => peer.email).join(', ')}.`);
-    }
+    } else if (holder.invitedAt) notes.push(`Withdraws the newer invitation of ${holder.email}.`);
     for (const { id } of await erasePerson(under(locked, holder))) erased.add(id);
   }
   for (const email of needed) {
@@ -164,7 +168,8 @@ async function settleLink({ locked, notes }: Restore, { values }: RetainedRow, i
     notes.push(`Leaves out the groups that came from ${link.issuer}: ${link.groups.join(', ')}.`);
 }
 
-async function putAllBack(restore: Restore): Promise<void> {
+/** `links` are those that were there before the restore. */
+async function putAllBack(restore: Restore, links: (typeof upstreamLinks.$inferSelect)[]): Promise<void> {
   const { copy, notes } = restore;
   // A directory entry of a later vault would conflict with the entry of the restored vault.
   await db.delete(directoryEntries).where(inArray(directoryEntries.identityId, idsIn(copy.label)));
@@ -178,6 +183,9 @@ async function putAllBack(restore: Restore): Promise<void> {
     const living = present.find(({ id }) => id === values.identity_id);
     if (living && table === getTableName(formerAddresses)) continue;
     if (living && table === getTableName(syncAccounts)) values.email = living.email;
+    // The provider may have taken a group away since.
+    const link = links.find((one) => one.issuer === values.issuer && one.subject === values.subject);
+    if (link) values.groups = link.groups;
     const isBack = await putRowBack(row);
     if (table === 'upstream_links') await settleLink(restore, row, isBack);
     if (table === 'webauthn_credentials' && !isBack)
@@ -186,24 +194,20 @@ async function putAllBack(restore: Restore): Promise<void> {
   await eraseCopies([copy]);
 }
 
-/** Of an account that is gone, its later copies have the archives. Returns whether one of them shows it disabled. */
-async function learnFromLaterCopies({ copy }: Restore): Promise<boolean> {
-  const accountId = copy.label.account?.id;
-  let wasDisabled = false;
-  const [last] = await findCopies(
-    ({ label, createdAt }) => accountId !== undefined && label.account?.id === accountId && createdAt >= copy.createdAt,
-  );
-  if (!last) return false;
-  for await (const row of readRows(last, ['identities', ...SET_ASIDE.map(getTableName)])) {
-    if (row.table === 'identities') wasDisabled ||= row.values.disabled_at !== null;
-    else await putRowBack(row);
+/** Whether one of the copy's identities is disabled or, if it is gone, was so in the last of these copies that has it. */
+async function wasDisabled({ copy, locked }: Restore, later: Copy[], lastOfAccount?: Copy): Promise<boolean> {
+  const living = locked.filter(({ id }) => idsIn(copy.label).includes(id));
+  const gone = idsIn(copy.label).filter((id) => living.every((one) => one.id !== id));
+  const lastOfEach = gone.map((id) => later.find(({ label }) => idsIn(label).includes(id)));
+  for (const last of [lastOfAccount, ...lastOfEach].filter((one) => one !== undefined)) {
+    for await (const { values } of readRows(last, ['identities'])) if (values.disabled_at !== null) return true;
   }
-  return wasDisabled;
+  return living.some(({ disabledAt }) => disabledAt);
 }
 
 /** A restore undoes a loss, and never an administrator's disabling. */
-async function keepDisabled({ notes }: Restore, owner: Locked<Owner>, wasDisabled: boolean): Promise<void> {
-  if (!wasDisabled && (await peersOf(owner)).every(({ disabledAt }) => !disabledAt)) return;
+async function keepDisabled({ notes }: Restore, owner: Locked<Owner>, isDisabled: boolean): Promise<void> {
+  if (!isDisabled && (await peersOf(owner)).every(({ disabledAt }) => !disabledAt)) return;
   const changed = await db
     .update(identities)
     .set({ disabledAt: now })
@@ -220,12 +224,19 @@ async function restorePerson(restore: Restore, owner: Locked<Owner>): Promise<vo
   const [survivor] = isHolder(owner) ? await peersOf(owner) : [];
   const live = survivor && (await rereadPerson(under(locked, survivor)));
   const before = live && (await snapshotOf(live));
+  const links = await db
+    .select()
+    .from(upstreamLinks)
+    .where(inArray(upstreamLinks.identityId, idsIn(label)));
   if (live && isHolder(live)) await clearAccount(restore, live);
   for (const id of idsIn(label)) await clearWaysIn(alone(owner, id));
-  await putAllBack(restore);
+  await putAllBack(restore, links);
 
-  const isDisabledNow = locked.some(({ id, disabledAt }) => disabledAt && idsIn(label).includes(id));
-  await keepDisabled(restore, owner, (!live && (await learnFromLaterCopies(restore))) || isDisabledNow);
+  const later = await findCopies(({ createdAt }) => createdAt >= copy.createdAt);
+  // Of an account that is gone, only the last copy has the archives.
+  const last = live ? undefined : later.find((one) => one.label.account?.id === owner.accountId);
+  if (last) for await (const row of readRows(last, SET_ASIDE.map(getTableName))) await putRowBack(row);
+  await keepDisabled(restore, owner, await wasDisabled(restore, later, last));
   await endAccess(owner, 'everything');
   // An address that was linked since takes on the restored method, as if it were linked now.
   const linkedSince = and(isPeerOf(owner), notInArray(identities.id, idsIn(label)));
@@ -251,17 +262,21 @@ async function restoreSyncAccount({ copy, locked }: Restore, owner: Locked<Owner
     const [then] = copy.label.addresses;
     throw new ApiError('conflict', 'path', `The person ${then} whose keys these are is gone: restore them first.`);
   }
-  const [live] = await db.select().from(syncAccounts).where(eq(syncAccounts.email, email));
-  if (live) await retainSyncAccount(live);
-  await db.delete(syncAccounts).where(eq(syncAccounts.email, email));
+  const inTheWay = or(eq(syncAccounts.email, email), eq(syncAccounts.identityId, owner.id));
+  for (const live of await db.select().from(syncAccounts).where(inTheWay)) await retainSyncAccount(live);
+  await db.delete(syncAccounts).where(inTheWay);
   for await (const { table, values } of readRows(copy)) await putBack({ table, values: { ...values, email } });
   await eraseCopies([copy]);
   await endSyncAccess(owner);
 }
 
 /** Brings a copy back to life. Returns what that changed or could not bring back, in sentences. */
-export async function restoreCopy(locked: Locked<Person[]>, copy: Copy, force: boolean): Promise<string[]> {
-  const restore: Restore = { copy, locked, force, notes: [] };
+export async function restoreCopy(
+  locked: Locked<Person[]>,
+  copy: Copy,
+  options: Pick<Restore, 'force' | 'wanted'>,
+): Promise<string[]> {
+  const restore: Restore = { copy, locked, ...options, notes: [] };
   const restoreKind = copy.label.reason === 'key_server' ? restoreSyncAccount : restorePerson;
   await restoreKind(restore, under(locked, ownerIn(copy.label)));
   return restore.notes;
