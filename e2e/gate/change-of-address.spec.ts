@@ -1,3 +1,5 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import {
   Agent,
   authorizationPath,
@@ -7,6 +9,7 @@ import {
   identified,
   identify,
   keyReplacement,
+  Login,
   link,
   makeStale,
   newEmail,
@@ -24,6 +27,7 @@ import {
 import { test } from '../harness/admin';
 import { Device, hex, SYNC_PASSWORD } from '../sync/key-server';
 import { addressOf, askToChange, changeAddress, changeCode, putAddress, waysIn } from './addresses';
+import { waiting } from './waiting';
 
 const claimsOf = ({ id_token }) => JSON.parse(Buffer.from(id_token.split('.')[1], 'base64url'));
 
@@ -78,6 +82,75 @@ test('a person keeps their sub, groups, factor, app key and sync keys, and the o
   const next = await signUp(keyward, { email: first.email });
   expect(ok(await admin.get(`/admin/api/people/${next.id}`))).toMatchObject({ groups: [] });
   expect(next.id).not.toBe(first.id);
+});
+
+test('the old mailbox keeps no session, no earlier code, and no code that it was asking for', async ({ keyward }) => {
+  const user = await signUp(keyward);
+  const [byMailbox, byPassword] = [await signIn(keyward, user, { acr_values: '1' }), await signIn(keyward, user)];
+  const [open, late] = [await Login.begin(new Agent(keyward)), await Login.begin(new Agent(keyward))];
+  ok(await open.identify(user.email, { password_reset: true }));
+  await keyward.sql`update flows set earlier_code_mac = code_mac where id = ${open.challenge}`;
+
+  let [asking] = [];
+  await keyward.sql.begin(async (sql) => {
+    await sql`select from limit_counters where key = ${`code-mail:${user.accountId}`} for update`;
+    asking = late.identify(user.email, { password_reset: true });
+    await expect.poll(() => waiting(keyward)).toBe(1);
+    await changeAddress(user);
+  });
+  ok(await asking, 409);
+  const codes = await keyward.sql`
+    select from flows where id in (${open.challenge}, ${late.challenge}) and coalesce(code_mac, earlier_code_mac) is not null`;
+  expect(codes).toHaveLength(0);
+  ok(await byMailbox.api.get('/auth/userinfo'), 401);
+  ok(await byPassword.api.get('/auth/userinfo'));
+});
+
+test('an invitation that meets a change of that address finds it reserved', async ({ keyward, admin }) => {
+  const [user, wanted] = [await signUp(keyward), newEmail()];
+  await identified(keyward, user.email);
+  const code = await changeCode(user, wanted);
+  let [change, invitation] = [];
+  await keyward.sql.begin(async (sql) => {
+    await sql`select from flows where identity_id = ${user.id} for update`;
+    change = putAddress(user, wanted, code);
+    await expect.poll(() => waiting(keyward)).toBe(1);
+    invitation = admin.post('/admin/api/people', { email: user.email });
+    await expect.poll(() => waiting(keyward)).toBe(2);
+  });
+  ok(await change, 204);
+  refused(await invitation, 403, { identifier_value: 'reserved' });
+});
+
+test('a file that says someone has left disables them under their new address, unless the old was never theirs', async ({
+  keyward,
+}) => {
+  const [left, robbed] = [await signUp(keyward), await signUpWithVault(keyward)];
+  const [moved, thiefs] = [await changeAddress(left), await changeAddress(robbed)];
+  await strike(robbed, thiefs.email);
+  const path = join(keyward.folder, `${left.id}.json`);
+  writeFileSync(path, JSON.stringify([left, thiefs].map(({ email }) => ({ email, enabled: false }))));
+  expect((await keyward.json('import', path)).warnings.map(({ email }) => email)).toEqual([moved.email]);
+  ok(await left.api.get('/auth/userinfo'), 401);
+});
+
+test("a key-server account that an earlier release left at its owner's old address is still theirs", async ({
+  keyward,
+  admin,
+}) => {
+  const user = await signUp(keyward);
+  const device = await Device.create(keyward, user);
+  const { session } = await device.attach();
+  await keyward.sql`update identities set email = ${newEmail()} where id = ${user.id}`;
+  refused(await askToChange(await signUp(keyward), user.email), 409, { identifier_value: 'conflict' });
+  const next = await signUp(keyward, { email: user.email });
+  ok(await next.api.delete(`/accounts/${next.accountId}`), 204);
+  ok(await device.devices(session));
+
+  ok(await admin.patch(`/admin/api/people/${user.id}`, { disabled: true }));
+  ok(await device.finish((await device.prove()).proof), 401);
+  ok(await admin.patch(`/admin/api/people/${user.id}`, { disabled: false }));
+  ok(await device.devices(session), 401);
 });
 
 test('a change takes a recent sign-in and the right code, and a free address', async ({
@@ -137,15 +210,21 @@ test('the operator changes any address, and puts one back through a hold, severa
   for (const { email } of [between, thief]) ok(await identify(keyward, email), 403);
 
   const other = await signUpWithVault(keyward);
-  const moved = await changeAddress(other);
+  const middle = await changeAddress(other);
+  const moved = await changeAddress(middle);
+  // As a thief does by striking it.
+  await keyward.sql`update former_addresses set disowned = true where email = ${other.email}`;
   ok(await moved.api.delete(`/accounts/${other.accountId}`), 204);
-  const squatter = await signUp(keyward, { email: other.email });
-  expect((await keyward.cli('person', 'restore', other.email)).stderr).toContain(squatter.id);
+  const squatters = [await signUp(keyward, { email: other.email }), await signUp(keyward, { email: middle.email })];
+  expect((await keyward.cli('person', 'restore', other.email)).stderr).toMatch(
+    new RegExp(squatters.map(({ id }) => id).join('|')),
+  );
   expect(await keyward.json('person', 'restore', other.email, '--force')).toMatchObject({
     id: other.id,
     email: other.email,
   });
   expect((await signIn(keyward, other)).accountId).toBe(other.accountId);
+  for (const { api } of squatters) ok(await api.get('/auth/userinfo'), 401);
 });
 
 test('striking a changed address puts the last one back that is kept, also from a list that was read before', async ({

@@ -32,4 +32,7 @@ test('an imported id counts at the provider that the import named, or with its o
   expect(await run([{ ...tied, email: newEmail() }], '--upstream', work.id, '--dry-run')).toMatchObject({ added: 1 });
   expect(ids).not.toContain(await arrivesAs(work, { sub: tied.sub }));
   expect(await arrivesAs(acme, { sub: tied.sub })).toBe(ids[0]);
+  const departed = { ...tied, email: newEmail(), enabled: false };
+  expect((await run([departed], '--upstream', acme.id)).warnings).toHaveLength(1);
+  expect(await keyward.sql`select from identities where id = ${ids[0]} and disabled_at is not null`).toHaveLength(1);
 });

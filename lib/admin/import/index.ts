@@ -80,7 +80,7 @@ function record(plan: Plan, sheet: Worksheet, totals: Totals, dryRun: boolean): 
   const { position, where, email, oldId, hadSecondFactor } = plan.row;
   if (plan.action === 'skipped') {
     sheet.note('skipped', position, { where, reason: plan.reason, email });
-    if (plan.row.disabled) sheet.noteDeparture({ where, position, email, sub: plan.row.sub });
+    if (plan.row.disabled) sheet.noteDeparture({ where, position, email, oldId, sub: plan.row.sub });
     return;
   }
   const { action, after, isMailed } = plan;

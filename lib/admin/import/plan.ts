@@ -21,8 +21,8 @@ export interface Standing {
   byId: Map<string, Known>;
   /** The addresses and `sub`s that retained copies need back. */
   retained: Set<string>;
-  /** The addresses that someone has changed from. */
-  reserved: Set<string>;
+  /** The addresses that someone has changed from, each with that person unless it was never theirs. */
+  reserved: Map<string, Known | undefined>;
 }
 
 export interface Change {

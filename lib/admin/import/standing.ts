@@ -1,4 +1,4 @@
-import { and, count, getTableName, gt, max, or, type SQL, sql } from 'drizzle-orm';
+import { and, count, eq, getTableName, gt, max, or, type SQL, sql } from 'drizzle-orm';
 import type { PgColumn } from 'drizzle-orm/pg-core';
 import { auditEvents } from '@/lib/people/audit/schema';
 import { formerAddresses, identities } from '@/lib/people/identities/schema';
@@ -50,14 +50,15 @@ export async function standingOf(
   options: { invite: boolean; dryRun: boolean; issuer?: string },
 ): Promise<Standing> {
   const all = (name: 'email' | 'sub' | 'oldId'): (string | undefined)[] => rows.map((row) => row[name]);
+  const columns = {
+    ...{ id, email, importedId, importedIssuer, displayName, groups, locale, signupLocale },
+    isMember: sql<boolean>`coalesce(${provedAt}, ${invitedAt}, ${disabledAt}) is not null`,
+    hasSignedIn: sql<boolean>`${provedAt} is not null`,
+    isDisabled: sql<boolean>`${disabledAt} is not null`,
+    wasMailed: options.invite ? wasMailed : sql<boolean>`false`,
+  };
   const query = db
-    .select({
-      ...{ id, email, importedId, importedIssuer, displayName, groups, locale, signupLocale },
-      isMember: sql<boolean>`coalesce(${provedAt}, ${invitedAt}, ${disabledAt}) is not null`,
-      hasSignedIn: sql<boolean>`${provedAt} is not null`,
-      isDisabled: sql<boolean>`${disabledAt} is not null`,
-      wasMailed: options.invite ? wasMailed : sql<boolean>`false`,
-    })
+    .select(columns)
     .from(identities)
     .where(or(isAmong(email, all('email')), isAmong(id, all('sub')), isAmong(importedId, all('oldId'))));
   const known: Known[] = await (options.dryRun ? query : query.for('no key update'));
@@ -66,13 +67,14 @@ export async function standingOf(
     !one.importedIssuer || !options.issuer || one.importedIssuer === options.issuer;
   const idsOf = (one: Known): string[] => (one.importedId && isComparable(one) ? [one.id, one.importedId] : [one.id]);
   const reserved = await db
-    .select()
+    .select({ former: formerAddresses, person: columns })
     .from(formerAddresses)
+    .innerJoin(identities, eq(id, formerAddresses.identityId))
     .where(and(isAmong(formerAddresses.email, all('email')), gt(formerAddresses.expiresAt, now)));
   return {
     byEmail: new Map(known.map((one) => [one.email, one])),
     byId: new Map(known.flatMap((one) => idsOf(one).map((name) => [name, one] as const))),
     retained: await retainedNames(),
-    reserved: new Set(reserved.map((former) => former.email)),
+    reserved: new Map(reserved.map(({ former, person }) => [former.email, former.disowned ? undefined : person])),
   };
 }

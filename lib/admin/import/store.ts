@@ -110,18 +110,26 @@ export async function storeBatch(rows: Row[], options: Options): Promise<Plan[]>
   return plans;
 }
 
-/** Disables those who are here already, and returns them. An id that is no UUID counts only at its own issuer. */
+/**
+ * Disables those who are here already, also under a new address, and returns them. An id that is no UUID counts only at
+ * its own issuer.
+ */
 export async function disableDeparted(
   departures: Departure[],
   options: Options,
 ): Promise<{ email: string; departure: Departure }[]> {
-  const { byEmail, byId } = await standingOf(departures, { ...options, dryRun: true });
+  const { byEmail, byId, reserved } = await standingOf(departures, { ...options, dryRun: true });
   const disabled = new Map<string, { email: string; departure: Departure }>();
   for (const departure of departures) {
     const { email = '', sub = '', oldId = '' } = departure;
     const imported = byId.get(oldId);
     const isSameIssuer = imported?.importedIssuer && imported.importedIssuer === options.issuer;
-    for (const person of [byEmail.get(email), byId.get(sub), isSameIssuer ? imported : undefined]) {
+    for (const person of [
+      byEmail.get(email),
+      reserved.get(email),
+      byId.get(sub),
+      isSameIssuer ? imported : undefined,
+    ]) {
       if (!person?.isMember || person.isDisabled || disabled.has(person.id)) continue;
       if (!options.dryRun) await changePerson(person.id, { disabled: true }, OPERATOR);
       disabled.set(person.id, { email: person.email, departure });

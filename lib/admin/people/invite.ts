@@ -38,7 +38,6 @@ export function invitationTo(identity: Pick<Identity, 'email' | 'locale' | 'sign
 export function invitePerson({ email, groups, locale }: Invitation, actor: Actor): Promise<PersonView> {
   return transaction(async () => {
     await checkNewGroups('groups', groups ?? []);
-    await refuseReserved(email);
     const invited = { invitedAt: now, groups, signupLocale: locale };
     const [identity] = await db
       .insert(identities)
@@ -49,6 +48,8 @@ export function invitePerson({ email, groups, locale }: Invitation, actor: Actor
         setWhere: and(isNull(identities.provedAt), isEnabled),
       })
       .returning();
+    // Only now, since the insert has waited for any change of address that was under way.
+    await refuseReserved(email);
     if (!identity) {
       throw new ApiError('conflict', 'body', `${email} has already signed up, or is disabled.`, { email: 'conflict' });
     }

@@ -6,6 +6,9 @@ import { type FormerAddress, formerAddresses, type Identity, identities } from '
 import type { Locked } from '@/lib/people/locked';
 import { announce } from '@/lib/people/notifications/announce';
 import { defaultDisplayName } from '@/lib/people/profile/register';
+import { endSession } from '@/lib/people/sessions';
+import { levelOf } from '@/lib/people/sessions/levels';
+import { sessions } from '@/lib/people/sessions/schema';
 import { upstreamLinks } from '@/lib/people/upstreams/schema';
 import { db } from '@/lib/platform/db';
 import { fromNow, now } from '@/lib/platform/db/columns';
@@ -13,7 +16,7 @@ import { ApiError } from '@/lib/platform/http/errors';
 import { RETENTION } from '@/lib/platform/retention/copies';
 import { voidLogins } from '@/lib/signin/flows';
 import { flows } from '@/lib/signin/flows/schema';
-import { moveSyncAccount } from '@/lib/sync/key-server/owner';
+import { hasOthersSyncAccount, moveSyncAccount } from '@/lib/sync/key-server/owner';
 
 /** A former address is reserved against everyone else, so one person may have only so many. */
 export const MOST_FORMER_ADDRESSES = 10;
@@ -26,7 +29,9 @@ export const addressTaken = (): ApiError =>
 
 export async function isTaken({ id }: Pick<Identity, 'id'>, email: string): Promise<boolean> {
   const claims = await db.$count(identities, and(eq(identities.email, email), sql`not (${isUnclaimed})`));
-  return claims > 0 || ((await findReservation(email))?.identityId ?? id) !== id;
+  return (
+    claims > 0 || (await hasOthersSyncAccount(id, email)) || ((await findReservation(email))?.identityId ?? id) !== id
+  );
 }
 
 /** False if it is someone else's. Otherwise nobody else gets it before the open transaction ends. */
@@ -38,6 +43,12 @@ async function claim(identity: Identity, email: string): Promise<boolean> {
   const { count } = await db.insert(identities).values({ email, displayName: '' }).onConflictDoNothing();
   if (count > 0) await db.delete(identities).where(hasEmail);
   return count > 0 && !(await isTaken(identity, email));
+}
+
+/** A session that rests on the old mailbox alone could still reset the account, or give the identity its first one. */
+async function endMailboxSessions(identity: Locked<Identity>): Promise<void> {
+  for (const { id, proofs } of await db.select().from(sessions).where(eq(sessions.identityId, identity.id)))
+    if (levelOf(proofs) < 2) await endSession(identity, id);
 }
 
 /**
@@ -71,6 +82,7 @@ export async function moveAddress(identity: Locked<Identity>, email: string, flo
   await db.update(upstreamLinks).set({ offeredEmail: null }).where(eq(upstreamLinks.identityId, id));
   await moveSyncAccount(identity, email);
   await voidLogins(and(eq(flows.identityId, id), sql`${flows.id} is distinct from ${flowId ?? null}`));
+  await endMailboxSessions(identity);
   return true;
 }
 

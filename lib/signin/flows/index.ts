@@ -97,12 +97,16 @@ export async function updateFlow(flow: Flow, change: FlowChange): Promise<Flow> 
   return { ...flow, ...change, revision: flow.revision + 1 };
 }
 
+export const NO_EARLIER_CODE = { earlierCodeMac: null, earlierCodeSentAt: null, codeTries: 0 };
+
+export const NO_CODE: FlowChange = { codeMac: null, codeSentAt: null, ...NO_EARLIER_CODE };
+
 /** Sends unfinished logins back to their first screen, with nothing passed and no code. Each keeps the way to its app. */
 export async function voidLogins(which: SQL | undefined): Promise<void> {
   const next = { revision: sql`${flows.revision} + 1`, attempt: sql`${flows.attempt} + 1` };
   await db
     .update(flows)
-    .set({ ...next, identityId: null, passed: [], codeMac: null, upstreamAssertion: null })
+    .set({ ...NO_CODE, ...next, identityId: null, passed: [], upstreamAssertion: null })
     .where(and(which, eq(flows.kind, 'login'), isNull(flows.outcome)));
 }
 

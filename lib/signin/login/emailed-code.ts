@@ -1,5 +1,6 @@
 import { randomInt } from 'node:crypto';
 import { and, eq, lt, sql } from 'drizzle-orm';
+import { identities } from '@/lib/people/identities/schema';
 import { settings } from '@/lib/platform/config';
 import { MINUTE, secondsSince } from '@/lib/platform/config/time';
 import { db, transaction } from '@/lib/platform/db';
@@ -11,7 +12,7 @@ import { chooseLocale } from '@/lib/platform/i18n/locales';
 import { giveBack, spend } from '@/lib/platform/limits';
 import { queueMail } from '@/lib/platform/mail/queue';
 import { sameSecret, sign } from '@/lib/platform/secrets';
-import { type Flow, type FlowChange, updateFlow } from '@/lib/signin/flows';
+import { type Flow, type FlowChange, flowMovedOn, NO_EARLIER_CODE, updateFlow } from '@/lib/signin/flows';
 import { flows } from '@/lib/signin/flows/schema';
 import { RESEND_AFTER } from './bounds';
 import { allowances, CODE_GUESSES, CODE_MAILS, guess, ofNetwork } from './limits';
@@ -19,10 +20,6 @@ import type { Login } from './state';
 
 export const CODE_SECONDS = 10 * MINUTE;
 export const CODE_TRIES = 5;
-
-const NO_EARLIER_CODE = { earlierCodeMac: null, earlierCodeSentAt: null, codeTries: 0 };
-
-export const NO_CODE: FlowChange = { codeMac: null, codeSentAt: null, ...NO_EARLIER_CODE };
 
 export const newCode = (): string => String(randomInt(1_000_000)).padStart(6, '0');
 
@@ -34,6 +31,13 @@ export const secondsUntilResend = (flow: Flow): number => Math.max(0, Math.ceil(
 
 export const hasLiveCode = (flow: Flow): boolean =>
   ageOf(flow.codeSentAt) < CODE_SECONDS && flow.codeTries < CODE_TRIES;
+
+/** A change of address voids only the codes that are stored by then, so it must either be over or wait for this one. */
+async function holdAddress({ flow, person }: Login): Promise<void> {
+  const isUnchanged = and(eq(identities.id, person.id), eq(identities.email, person.email));
+  const [held] = await db.select({ id: identities.id }).from(identities).where(isUnchanged).for('key share');
+  if (!held) throw flowMovedOn(flow);
+}
 
 /**
  * Mails a new code. The one before it still works, since mail can be slow, and the two share their tries. `change` is
@@ -56,6 +60,7 @@ export async function sendCode(login: Login, change?: FlowChange): Promise<Flow>
     ? { earlierCodeMac: flow.codeMac, earlierCodeSentAt: flow.codeSentAt }
     : NO_EARLIER_CODE;
   return transaction(async () => {
+    await holdAddress(login);
     const updated = await updateFlow(flow, {
       ...change,
       ...earlier,

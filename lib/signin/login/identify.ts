@@ -11,9 +11,17 @@ import type { HeaderSource } from '@/lib/platform/http/cookies';
 import { ApiError, isApiError } from '@/lib/platform/http/errors';
 import { chooseLocale } from '@/lib/platform/i18n/locales';
 import { giveBack, spend } from '@/lib/platform/limits';
-import { type Flow, type FlowChange, flowMovedOn, ownsFlow, updateFlow, wrongBrowser } from '@/lib/signin/flows';
+import {
+  type Flow,
+  type FlowChange,
+  flowMovedOn,
+  NO_CODE,
+  ownsFlow,
+  updateFlow,
+  wrongBrowser,
+} from '@/lib/signin/flows';
 import { advance, beginCeremony, offerStep, type StepDecision, spendCeremony, withChange } from './advance';
-import { hasLiveCode, NO_CODE, secondsUntilResend, sendCode } from './emailed-code';
+import { hasLiveCode, secondsUntilResend, sendCode } from './emailed-code';
 import type { Progress } from './finish';
 import { checkFlowToken, flowToken } from './flow-token';
 import { LOOKUPS, ofNetwork } from './limits';

@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { and, eq, inArray, isNull, ne } from 'drizzle-orm';
+import { and, eq, inArray, isNull, ne, type SQL } from 'drizzle-orm';
 import { z } from 'zod';
 import { type Owner, peerIds } from '@/lib/people/identities/person';
 import { type Identity, identities } from '@/lib/people/identities/schema';
@@ -24,14 +24,26 @@ const addressesOf = (owner: Owner) =>
     .from(identities)
     .where(inArray(identities.id, peerIds(owner)));
 
+/** Earlier releases left a verified account behind when a provider changed its owner's address, so the id decides. */
+const verifiedBy = (owner: Owner): SQL => inArray(syncAccounts.identityId, peerIds(owner));
+
+const unverifiedAt = (owner: Owner): SQL | undefined =>
+  and(inArray(syncAccounts.email, addressesOf(owner)), isNull(syncAccounts.identityId));
+
+/** Whether such an account of someone else still has this address. */
+export const hasOthersSyncAccount = async (identityId: string, email: string): Promise<boolean> =>
+  (await db.$count(syncAccounts, and(eq(syncAccounts.email, email), ne(syncAccounts.identityId, identityId)))) > 0;
+
 /** Ends every token and sign-in in progress. The keys and the password stay. */
 export async function endSyncAccess(owner: Locked<Owner>): Promise<void> {
-  const ended = await db
-    .update(syncAccounts)
-    .set({ credentialsId: randomUUID() })
-    .where(inArray(syncAccounts.email, addressesOf(owner)))
-    .returning({ uid: syncAccounts.uid });
-  for (const { uid } of ended) await db.delete(syncTokens).where(eq(syncTokens.uid, uid));
+  for (const which of [verifiedBy(owner), unverifiedAt(owner)]) {
+    const ended = await db
+      .update(syncAccounts)
+      .set({ credentialsId: randomUUID() })
+      .where(which)
+      .returning({ uid: syncAccounts.uid });
+    for (const { uid } of ended) await db.delete(syncTokens).where(eq(syncTokens.uid, uid));
+  }
 }
 
 /**
@@ -65,8 +77,8 @@ export const ownedSyncAccount = z.object({
 
 /** The verified key-server accounts and their devices. No key is in it: only their own password opens those. */
 export async function listSyncAccounts(owner: Owner): Promise<z.infer<typeof ownedSyncAccount>[]> {
-  const { uid, email, createdAt, identityId } = syncAccounts;
-  const owned = inArray(identityId, peerIds(owner));
+  const { uid, email, createdAt } = syncAccounts;
+  const owned = verifiedBy(owner);
   const accounts = await db.select({ uid, email, createdAt }).from(syncAccounts).where(owned).orderBy(createdAt);
   const devices = await db
     .select({ uid, device: syncDevices })
@@ -93,5 +105,5 @@ export async function listSyncAccounts(owner: Owner): Promise<z.infer<typeof own
 
 /** Call it before the identities go: a verified account would follow them, but an unverified one holds the address too. */
 export async function eraseSyncData(owner: Locked<Owner>): Promise<void> {
-  await db.delete(syncAccounts).where(inArray(syncAccounts.email, addressesOf(owner)));
+  await db.delete(syncAccounts).where(unverifiedAt(owner));
 }
