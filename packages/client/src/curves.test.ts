@@ -1,6 +1,8 @@
 import * as fc from 'fast-check';
 import { afterEach, expect, test, vi } from 'vitest';
+import { ODD, ORDINARY, WEAK_KEYS, WEAK_SIGNATURE } from '../test/spaces/odd-signatures.ts';
 import { agree, ed25519Pair, sign, verifierOf, x25519Pair } from './curves.ts';
+import { findSigner } from './message.ts';
 
 const secrets = fc.uint8Array({ minLength: 32, maxLength: 32 });
 const runs = { seed: 8, numRuns: 12, examples: [[new Uint8Array(32).fill(7, 1), new Uint8Array(32).fill(255)]] };
@@ -46,17 +48,38 @@ test.each([
   );
 });
 
-test('no secret is agreed with a key of small order', async () => {
+test('a key that is of small order, or not canonical, agrees no secret and never reaches the runtime', async () => {
   const points = [
     '00',
     '01',
     'e0eb7a7c3b41b8ae1656e3faf19fc46ada098deb9c32b1fd866205165f49b800',
     `ec${'ff'.repeat(30)}7f`,
+    `f6${'ff'.repeat(30)}7f`,
+    `09${'00'.repeat(30)}80`,
   ];
   for (const lacksCurves of [false, true]) {
     refuse(() => lacksCurves);
     const pair = await x25519Pair(new Uint8Array(32).fill(3));
-    for (const point of points)
-      await expect(agree(pair, Buffer.from(point.padEnd(64, '0'), 'hex').toString('base64url'))).rejects.toThrow();
+    vi.mocked(crypto.subtle.importKey).mockClear();
+    for (const point of points) {
+      const x = Buffer.from(point.padEnd(64, '0'), 'hex').toString('base64url');
+      await expect(agree(pair, x)).rejects.toThrow('small order');
+    }
+    expect(crypto.subtle.importKey).not.toHaveBeenCalled();
   }
+});
+
+test("such a key signs no message, nor does a signature's odd R or S, whatever the runtime would say", async () => {
+  const signed = Uint8Array.of(1);
+  const signerOf = (x, signature) =>
+    findSigner({ alg: 'EdDSA', kid: '1', signed, signature: Buffer.from(signature, 'base64url') }, [{ kid: '1', x }]);
+  expect(await signerOf(ORDINARY.key, ORDINARY.sign(signed))).toEqual({ kid: '1', x: ORDINARY.key });
+
+  const importing = vi.spyOn(crypto.subtle, 'importKey');
+  for (const key of WEAK_KEYS) expect(await signerOf(key, WEAK_SIGNATURE)).toBeUndefined();
+  expect(importing).not.toHaveBeenCalled();
+
+  const verifying = vi.spyOn(crypto.subtle, 'verify');
+  for (const { key, sign } of Object.values(ODD).slice(1, 7)) expect(await signerOf(key, sign(signed))).toBeUndefined();
+  expect(verifying).not.toHaveBeenCalled();
 });

@@ -1,6 +1,7 @@
 // X25519 and Ed25519: by WebCrypto where it has them, and otherwise by a module that is loaded only then.
 import { type Bytes, fromBase64Url, toBase64Url } from './bytes.ts';
 import { KeywardError } from './errors.ts';
+import { isEd25519Point, isPlainSignature, isX25519Point } from './points.ts';
 
 type Curve = 'X25519' | 'Ed25519';
 
@@ -86,9 +87,12 @@ export async function ed25519Pair(seed: Bytes): Promise<KeyPair> {
   return { privateKey: await storable('Ed25519', seed, await importPrivate('Ed25519', seed)), x };
 }
 
-/** The secret that an X25519 pair shares with the public key `x`. It throws for a key of small order. */
-export const agree = async (pair: KeyPair, x: string): Promise<Bytes> =>
-  x25519(await privateKeyOf('X25519', pair), fromBase64Url(x));
+/** The secret that an X25519 pair shares with the public key `x`. */
+export async function agree(pair: KeyPair, x: string): Promise<Bytes> {
+  const point = fromBase64Url(x);
+  if (!isX25519Point(point)) throw new Error('The public key is of small order, or is not canonical');
+  return x25519(await privateKeyOf('X25519', pair), point);
+}
 
 export async function sign(pair: KeyPair, data: Bytes): Promise<Bytes> {
   const key = await privateKeyOf('Ed25519', pair);
@@ -96,11 +100,13 @@ export async function sign(pair: KeyPair, data: Bytes): Promise<Bytes> {
   return new Uint8Array(await crypto.subtle.sign('Ed25519', key, data));
 }
 
-/** Checks the signatures of the Ed25519 key `x`, without the cofactor. Keep it to check many. */
-export async function verifierOf(x: string): Promise<Verify> {
+/** Checks the signatures of the Ed25519 key `x`, by WebCrypto if it may and can. Keep it to check many. */
+export async function verifierOf(x: string, mayBeNative = true): Promise<Verify> {
   const point = fromBase64Url(x);
-  const key = await crypto.subtle.importKey('raw', point, 'Ed25519', true, ['verify']).catch(() => undefined);
-  if (key) return (signature, data) => crypto.subtle.verify('Ed25519', key, signature, data).catch(() => false);
-  const { verify } = await fallback();
-  return (signature, data) => verify(point, signature, data).catch(() => false);
+  if (!isEd25519Point(point)) return async () => false;
+  const key = mayBeNative && (await crypto.subtle.importKey('raw', point, 'Ed25519', true, ['verify']).catch(() => {}));
+  const verify: Verify = key
+    ? (signature, data) => crypto.subtle.verify('Ed25519', key, signature, data)
+    : (await fallback()).verify.bind(undefined, point);
+  return async (signature, data) => isPlainSignature(signature) && verify(signature, data).catch(() => false);
 }

@@ -12,7 +12,6 @@ import { type Bytes, concat, fromBase64Url, label, randomBytes, toBase64Url, utf
 import { agree, type KeyPair, x25519Pair } from '../curves.ts';
 import { failingAs, hasCode } from '../errors.ts';
 import type { WireMember } from './entries.ts';
-import { isEncryptionKey } from './signatures.ts';
 
 type KemKey = Key & { x: string; pair?: KeyPair };
 
@@ -75,8 +74,6 @@ export function seal(key: Bytes, recipients: readonly WireMember[], place: Place
 /** Undefined for a seal that does not open. */
 export async function unseal(sealed: string, pair: KeyPair, place: Place): Promise<Bytes | undefined> {
   const [bytes, own] = [fromBase64Url(sealed), { ...publicKey(pair.x), type: 'private', pair }];
-  // Runtimes differ over such a point, as they do over a member's key.
-  if (!isEncryptionKey(toBase64Url(bytes.slice(0, 32)))) return undefined;
   try {
     return (await hpke.Open(own, bytes.slice(0, 32), bytes.slice(32), { info: infoOf(place) })) as Bytes;
   } catch (error) {

@@ -2,27 +2,10 @@
 import { type Bytes, fromBase64Url, toBase64Url, utf8 } from '../bytes.ts';
 import { agree, type KeyPair, sign, type Verify, verifierOf, x25519Pair } from '../curves.ts';
 import { failingAs, hasCode } from '../errors.ts';
+import { isEd25519Point, isX25519Point, L, numberAt, P, yOf } from '../points.ts';
 import { isBase64url } from './encoding.ts';
 
-/** The field, and the order of the base point (RFC 8032, section 5.1). */
-const P = 2n ** 255n - 19n;
-const L = 2n ** 252n + 27742317777372353535851937790883648493n;
-
-/** The y of the points of order 8 on Ed25519, and their u on Curve25519. */
-const Y8 = 2707385501144840649318225287225658788936804267575313519463743609750303402022n;
-const U8 = [
-  325606250916557431795983626356110631294008115727848805560023387167927233504n,
-  39382357235489614581723060781553021112529911719440698176882885853963445705823n,
-];
-const SMALL_Y = [0n, 1n, P - 1n, Y8, P - Y8];
-const SMALL_U = [0n, 1n, P - 1n, ...U8];
-
 const MOST_CACHED_KEYS = 4096;
-
-function numberAt(bytes: Bytes, offset = 0): bigint {
-  const view = new DataView(bytes.buffer, bytes.byteOffset + offset, 32);
-  return [24, 16, 8, 0].reduce((number, at) => (number << 64n) | view.getBigUint64(at, true), 0n);
-}
 
 function bytesFor(number: bigint): Bytes {
   const view = new DataView(new ArrayBuffer(32));
@@ -30,14 +13,8 @@ function bytesFor(number: bigint): Bytes {
   return new Uint8Array(view.buffer);
 }
 
-const yOf = (point: Bytes): bigint => BigInt.asUintN(255, numberAt(point));
-const isLarge = (coordinate: bigint, small: bigint[]): boolean => coordinate < P && !small.includes(coordinate);
-
-/** Both refuse a key that is not canonical, or is of small order. */
-export const isSigningKey = (key: unknown): boolean =>
-  isBase64url(key, 32) && isLarge(yOf(fromBase64Url(key)), SMALL_Y);
-export const isEncryptionKey = (key: unknown): boolean =>
-  isBase64url(key, 32) && isLarge(numberAt(fromBase64Url(key)), SMALL_U);
+export const isSigningKey = (key: unknown): boolean => isBase64url(key, 32) && isEd25519Point(fromBase64Url(key));
+export const isEncryptionKey = (key: unknown): boolean => isBase64url(key, 32) && isX25519Point(fromBase64Url(key));
 
 function inverse(number: bigint): bigint {
   let [a, b, x, y] = [number, P, 1n, 0n];
@@ -59,7 +36,6 @@ async function hasPrimeOrder(key: Bytes): Promise<boolean> {
   multiplier ??= x25519Pair(bytesFor(5n * L - 1n));
   const y = yOf(key);
   const u = ((1n + y) * inverse(P + 1n - y)) % P;
-  if (!isLarge(u, SMALL_U)) return false;
   const product = await agree(await multiplier, toBase64Url(bytesFor(u))).catch((error: unknown) => {
     if (hasCode(error, 'unsupported')) throw error;
   });
@@ -79,9 +55,7 @@ async function cofactorless(key: string): Promise<Verify> {
   isCofactored ??= verifierOf(COFACTORED.key).then((check) =>
     check(fromBase64Url(COFACTORED.signature), utf8('cofactor')),
   );
-  if (!(await isCofactored)) return verifierOf(key);
-  const fallback = await import('../curves-fallback.ts');
-  return (signature, data) => fallback.verify(fromBase64Url(key), signature, data);
+  return verifierOf(key, !(await isCofactored));
 }
 
 const verifiers = new Map<string, Promise<Verify | undefined>>();
@@ -110,10 +84,8 @@ export interface Signed {
 
 export async function verify({ key, signature, data }: Signed): Promise<boolean> {
   if (!isBase64url(signature, 64)) return false;
-  const bytes = fromBase64Url(signature);
-  if (!isLarge(yOf(bytes), SMALL_Y) || numberAt(bytes, 32) >= L) return false;
   const verifier = await strictVerifierOf(key);
-  return verifier?.(bytes, data) ?? false;
+  return verifier?.(fromBase64Url(signature), data) ?? false;
 }
 
 export const signatureOf = async (pair: KeyPair, data: Bytes): Promise<string> => toBase64Url(await sign(pair, data));
