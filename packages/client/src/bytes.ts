@@ -53,6 +53,10 @@ export function requireWellFormed(name: string, text: string): void {
   throw new KeywardError('misuse', { detail });
 }
 
+/** WebCrypto refuses shared memory. */
+export const unshared = (bytes: Uint8Array): Bytes =>
+  Object.prototype.toString.call(bytes.buffer) === '[object ArrayBuffer]' ? (bytes as Bytes) : concat(bytes);
+
 export function bytesOf(data: string | Uint8Array): Bytes {
   if (typeof data === 'string') {
     requireWellFormed('data', data);
@@ -61,8 +65,7 @@ export function bytesOf(data: string | Uint8Array): Bytes {
   if (!(data instanceof Uint8Array)) {
     throw new KeywardError('misuse', { detail: 'data must be a string or a Uint8Array' });
   }
-  // WebCrypto refuses shared memory.
-  return Object.prototype.toString.call(data.buffer) === '[object ArrayBuffer]' ? (data as Bytes) : concat(data);
+  return unshared(data);
 }
 
 /** Up to about here, a loop is quicker than a call to the browser's decoder. */

@@ -1,5 +1,5 @@
 // Cobblestone-256 (https://c2sp.org/chunked-encryption): salt ‖ commitment ‖ chunks, of which only the last is short.
-import { type Bytes, utf8 } from './bytes.ts';
+import { type Bytes, concat, utf8 } from './bytes.ts';
 import { KeywardError } from './errors.ts';
 
 const SALT = 24;
@@ -28,16 +28,6 @@ interface Derived {
   key: CryptoKey;
   commitment: Bytes;
   algorithm(chunk: number): AesGcmParams;
-}
-
-function concat(...parts: Uint8Array[]): Bytes {
-  const whole = new Uint8Array(parts.reduce((sum, part) => sum + part.length, 0));
-  let at = 0;
-  for (const part of parts) {
-    whole.set(part, at);
-    at += part.length;
-  }
-  return whole;
 }
 
 /** WebCrypto has no HKDF-Expand without Extract, so these are its two blocks (RFC 5869, section 2.3). */

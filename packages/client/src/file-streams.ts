@@ -1,5 +1,5 @@
 // From what apps have (a Blob, bytes, a stream, a function) to exact runs of bytes, and back to a stream.
-import type { Bytes } from './bytes.ts';
+import { type Bytes, unshared } from './bytes.ts';
 import { type Next, type Span, STORED_CHUNK, type Take } from './cobblestone.ts';
 import { KeywardError } from './errors.ts';
 
@@ -78,7 +78,7 @@ export function piecesOf(source: unknown, signal: AbortSignal): Next {
   return piecesOfStream(source, signal);
 }
 
-/** Copies only a run that spans two pieces. */
+/** Copies only a run that spans two pieces, or is in shared memory. */
 export function takerOf(next: Next): Take {
   const joined = new Uint8Array(STORED_CHUNK);
   let piece: Bytes | undefined = new Uint8Array();
@@ -88,7 +88,7 @@ export function takerOf(next: Next): Take {
     while (piece) {
       const part = piece.subarray(at, at + count - filled);
       at += part.length;
-      if (part.length === count) return part;
+      if (part.length === count) return unshared(part);
       joined.set(part, filled);
       filled += part.length;
       if (filled === count) break;

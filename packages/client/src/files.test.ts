@@ -280,6 +280,17 @@ describe('streams', () => {
     expect(seen.reason.code).toBe('damaged');
   });
 
+  test('bytes in shared memory go both ways', async () => {
+    function shared(bytes) {
+      const copy = new Uint8Array(new SharedArrayBuffer(bytes.length));
+      copy.set(bytes);
+      return copy;
+    }
+    const plain = pattern(2 * CHUNK);
+    const { header, body } = await stored(shared(plain));
+    expect(same((await drain(decrypt(header, shared(body)))).bytes, plain)).toBe(true);
+  });
+
   test('wrong arguments are named', async () => {
     const { header, body } = await stored(pattern(5));
     const locked = inPieces(body, [9]);
@@ -291,6 +302,7 @@ describe('streams', () => {
       [() => decrypt(header, locked), 'already has a reader'],
       [async () => (await encrypt(ReadableStream.from(['text']))).body, 'must give bytes'],
       [() => decrypt(header, body, {}, ''), 'context'],
+      [() => encryptFile(async (text) => text, body, '\ud83e'), 'lone surrogate'],
       [() => decrypt(header, inPieces(body, [9]), { range: { start: 1 } }), 'a range needs'],
       [() => decrypt(header, () => body), 'more than the range'],
       ...[{ start: -1 }, { start: 0.5 }, { start: 2, end: 1 }, { end: '3' }, { end: Number.NaN }].map((range) => [

@@ -1,4 +1,4 @@
-import { type Bytes, fromBase64Url, textOf, toBase64Url } from './bytes.ts';
+import { type Bytes, fromBase64Url, requireWellFormed, textOf, toBase64Url } from './bytes.ts';
 import {
   chunkAt,
   decryptChunks,
@@ -103,6 +103,7 @@ export async function encryptFile(
   options: FileOptions = {},
 ): Promise<EncryptedFile> {
   requireText('context', context);
+  requireWellFormed('context', context);
   options.signal?.throwIfAborted();
   const key = crypto.getRandomValues(new Uint8Array(KEY_BYTES));
   // First, so that a refusal leaves the source unread for another try.
