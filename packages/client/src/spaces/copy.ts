@@ -146,6 +146,11 @@ export class Copy {
     if (this.isBehind && this.#pinned !== pinned) await this.#read();
   }
 
+  /** False once another tab, or another copy in this one, has seen a later entry. */
+  async isNewest(): Promise<boolean> {
+    return (await this.#device?.store.get(`pin ${this.#name}`)) === this.log.state.head;
+  }
+
   /** Reads what is new. Callers share a read that has not begun, and never one that has. */
   read(): Promise<void> {
     this.#nextRead ??= this.#reads(() => {

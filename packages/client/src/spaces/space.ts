@@ -106,11 +106,14 @@ export class PersonSpace extends Reader implements Space {
     return root?.[0] === state.epoch && !another ? root[1] : undefined;
   }
 
-  /** Reads the log if the view is old, or would refuse the write. False if the store gave no answer, and the app allows that. */
+  /**
+   * Reads the log if the view is old, is not this device's newest, or would refuse the write. False if the store gave no
+   * answer, and the app allows that.
+   */
   async #freshen(): Promise<boolean> {
     const age = Date.now() - this.#copy.readAt;
     const seemsWritable = !this.#copy.fault && canWrite(memberOf(this.#copy.log.state, this.#core.sub));
-    if (age >= 0 && age <= FRESH_MS && seemsWritable) return true;
+    if (age >= 0 && age <= FRESH_MS && seemsWritable && (await this.#copy.isNewest())) return true;
     try {
       await this.#copy.read();
       return true;

@@ -77,6 +77,15 @@ describe("a device's copy", () => {
     ]);
   });
 
+  test('is read again at once after a removal in another tab', async () => {
+    const { id, admin, reader, logs } = await createTeam();
+    const [tab, offline] = [await admin.open(id), await admin.through(OFFLINE, { allowStale: true }).open(id)];
+    await admin.team.remove(reader);
+    expect(await codeOf(offline.encrypt('x', 'note'))).toBe('unavailable');
+    const record = await tab.encrypt('x', 'note');
+    expect(book.canRead(logs.get(id), record, ...reader.keys)).toBe(false);
+  });
+
   test('is read once for many records that are ahead of it', async () => {
     const { admin, reader, plain } = await createTeam();
     await admin.team.rotate();
@@ -154,7 +163,6 @@ describe('a log that was rolled back', () => {
     const [tab, start] = [await admin.open(id), logs.get(id)];
     await admin.team.remove(reader);
     logs.set(id, start);
-    later(11);
     expect(await codeOf(tab.encrypt('x', 'note'))).toBe('rolled_back');
   });
 
