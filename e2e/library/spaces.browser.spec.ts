@@ -140,18 +140,21 @@ test("spaces take keys through the contacts' pins, and tell an ended session fro
   await team.add({ email: bo.email }, 'writer');
   await spacesOf(laptop, plain).join(team.id, { from: { email: ann.email } });
   // An invitation's holder names their own sub, which need not be of Keyward's form.
-  await createWorld()
-    .device('not-a-uuid', [book.keysOf()], plain)
-    .accept(await team.invite('reader'));
+  const strangers = { 'not-a-uuid': 'gone', [ann.id.toUpperCase()]: 'gone' };
+  for (const sub of Object.keys(strangers)) {
+    await createWorld()
+      .device(sub, [book.keysOf()], plain)
+      .accept(await team.invite('reader'));
+  }
 
   await replaceKeys(bo);
   ok(await bo.api.delete(`/identities/${bo.id}/apps/${tool.client_id}`), 204);
   const phone = await sessionOf(bo, { device: 'phone' });
   const found = async () => Object.fromEntries((await team.check()).map(({ member, keys }) => [member.id, keys]));
-  expect(await found()).toEqual({ [bo.id]: 'differ', 'not-a-uuid': 'gone' });
+  expect(await found()).toEqual({ [bo.id]: 'differ', ...strangers });
   const { confirmation } = await failure(spacesOf(phone, plain).open(team.id));
   await spacesOf(phone, plain).open(team.id, { confirm: confirmation });
-  expect(await found()).toEqual({ 'not-a-uuid': 'gone' });
+  expect(await found()).toEqual(strangers);
   expect(await codeOf(spacesOf(laptop, plain).open(team.id))).toBe('signed_out');
 
   await team.remove({ email: bo.email });

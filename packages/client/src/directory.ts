@@ -163,7 +163,8 @@ export function directoryOf(app: App, own: string, token: TokenSource): Director
     async lookUp(name, age) {
       const last = known[keyOf(name)];
       if (age === 'recent' && isRecent(last)) return last.entry;
-      if (name.value.length > LONGEST[name.by]) return undefined;
+      // Keyward would answer for the lower-case name, which in a space is another member.
+      if (name.value.length > LONGEST[name.by] || /[A-Z]/.test(name.value)) return undefined;
       const outcome = await new Promise<Outcome>((settle) => {
         waiting.push({ name, age, settle });
         if (!isBusy) setTimeout(work, GATHER_MS);

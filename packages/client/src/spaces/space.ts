@@ -200,9 +200,9 @@ export class PersonSpace extends Reader implements Space {
   /** By the pin where there is one. Nobody's keys are compared, so no change of theirs can stand in the way. */
   async #idOf(who: Person | Member): Promise<string> {
     const id = (who as Member | undefined)?.id ?? who?.sub;
-    if (typeof id === 'string' && (id.startsWith('link:') || memberOf(this.#copy.log.state, id))) return id;
+    // As it is spelt, since two members' ids may differ only in case.
+    if (typeof id === 'string' && id !== '') return id;
     const name = nameOf(who as Person);
-    if (name.by === 'sub') return name.value;
     const contacts = await this.#core.contacts();
     const entry = (await contacts.pinned(name))?.entry ?? (await contacts.listed(name, 'fresh'));
     if (!entry) throw new KeywardError('not_found', { detail: 'a member can also be named by their `sub`' });

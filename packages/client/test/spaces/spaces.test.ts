@@ -146,6 +146,16 @@ describe('a team', () => {
     expect(rolesOf(admin.team)).toEqual({ admin: 'admin', access: 'reader' });
   });
 
+  test('never takes one member for another whose id differs only in case', async () => {
+    const { admin, device } = await createTeam();
+    await device('WRITER', [book.keysOf()]).accept(await admin.team.invite('reader'));
+    const impostor = { sub: 'WRITER' };
+    await admin.team.remove(impostor);
+    expect(Object.keys(rolesOf(admin.team))).toEqual(['admin', 'reader', 'writer']);
+    for (const call of [admin.team.remove(impostor), admin.team.setRole(impostor, 'admin')].map(failure))
+      expect(await call).toMatchObject({ reason: 'no_such_member' });
+  });
+
   test('shares files, whose header alone is made anew', async () => {
     const { admin, writer, reader } = await createTeam();
     const plain = new Uint8Array(randomBytes(40_000));
