@@ -1,11 +1,15 @@
+import { writeFileSync } from 'node:fs';
 import { createServer } from 'node:http';
+import { join } from 'node:path';
 import { test } from '@playwright/test';
 import { connectKeyward, startKeyward } from '../../dist/testing.js';
-import { authorizationPath, expect, freePort } from '../harness';
+import { authorizationPath, expect, freePort, scratchFolder } from '../harness';
 
 test('keyward/testing says why a start, a command, a sign-up or a sign-in failed', async ({ browser, page }) => {
   await expect(startKeyward({ PORT: 'eighty' })).rejects.toThrow(/did not start.*PORT/s);
-  const keyward = await startKeyward({ PORT: String(await freePort()) });
+  const messages = scratchFolder();
+  writeFileSync(join(messages, 'fr-CA.json'), JSON.stringify({ 'login.address.label': "L''adresse de courriel 📧" }));
+  const keyward = await startKeyward({ PORT: String(await freePort()), KEYWARD_MESSAGES_DIR: messages });
   try {
     await expect(keyward.addApp({ redirectUri: 'nowhere' })).rejects.toThrow(/client add.*: .*redirect/is);
     const redirect_uri = `${keyward.url}/healthz`;
@@ -24,8 +28,8 @@ test('keyward/testing says why a start, a command, a sign-up or a sign-in failed
     await expect(signIn({ ...person, email: 'nobody@example.com' })).rejects.toThrow('has no password');
     await expect(signIn({ ...person, password: 'not the password' })).rejects.toThrow('That is not your password');
 
-    // In French, to an app whose page has all that Keyward's might.
-    const french = await browser.newPage({ locale: 'fr' });
+    // In French with an operator's words, to an app whose page has all that Keyward's might.
+    const french = await browser.newPage({ locale: 'fr-CA' });
     const lookalike = `<meta charset="utf-8"><main><p role="alert">Bienvenue</p><label>Password <input></label>
       ${['Sign in', 'Se connecter', 'Allow', 'Unlock'].map((name) => `<button onclick="remove()">${name}</button>`).join('')}`;
     const site = createServer((_, response) => response.setHeader('content-type', 'text/html').end(lookalike));
@@ -34,7 +38,7 @@ test('keyward/testing says why a start, a command, a sign-up or a sign-in failed
     const other = await keyward.addApp({ redirectUri: home, clientId: 'carnet', clientSecret: 's'.repeat(32) });
     expect(other).toEqual({ issuer: keyward.url, clientId: 'carnet', clientSecret: 's'.repeat(32) });
     await french.goto(keyward.url + authorizationPath({ client_id: 'carnet', redirect_uri: home }));
-    await expect(french.locator('html')).toHaveAttribute('lang', 'fr');
+    await expect(french.locator('html')).toHaveAttribute('lang', 'fr-CA');
     await connectKeyward().signIn(french, person);
     await expect(french.getByRole('button')).toHaveCount(4);
     await expect(french.getByLabel('Password')).toHaveValue('');

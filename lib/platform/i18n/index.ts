@@ -26,7 +26,7 @@ export const flatten = (tree: MessageTree, prefix = ''): [key: string, text: str
     typeof value === 'string' ? [[prefix + name, value]] : flatten(value, `${prefix}${name}.`),
   );
 
-function reword(tree: MessageTree, texts: Map<string, string>, prefix = ''): MessageTree {
+export function reword(tree: MessageTree, texts: Map<string, string>, prefix = ''): MessageTree {
   const entries = Object.entries(tree).map(([name, value]) => [
     name,
     typeof value === 'string' ? (texts.get(prefix + name) ?? value) : reword(value, texts, `${prefix}${name}.`),

@@ -2,6 +2,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { BrowserContext } from '@playwright/test';
 import { generate } from 'otplib';
+import type { Catalogue } from '@/lib/platform/i18n';
 import type { SharedFolder } from './folder';
 import { attestation, newPasskey } from './passkey';
 import type { Credentials, Mailbox, PersonOptions } from './published';
@@ -13,6 +14,7 @@ export interface Server {
   url: string;
   mailbox: Mailbox;
   folder: SharedFolder;
+  catalogues: Catalogue[];
 }
 
 export interface Account {

@@ -14,6 +14,7 @@ import { SharedFolder, SharedMailbox } from './folder';
 import { linkAddress, replaceKeys, resetKeys, signIn, signUp } from './journeys';
 import { type Env, launch, type Program, runForJson, untilReady } from './program';
 import type { ConnectedKeyward, TestKeyward } from './published';
+import { cataloguesOf } from './screens';
 
 const LOOPBACK = '127.0.0.1,::1';
 
@@ -42,7 +43,12 @@ const logOf = ({ path }: SharedFolder): string => join(path, 'output');
 
 function connect(folder: SharedFolder, env: Env): ConnectedKeyward {
   const url = new URL(env.KEYWARD_URL || `http://localhost:${env.PORT}`).origin;
-  const server = { url, folder, mailbox: new SharedMailbox(folder) };
+  const server = {
+    url,
+    folder,
+    mailbox: new SharedMailbox(folder),
+    catalogues: cataloguesOf(env.KEYWARD_MESSAGES_DIR),
+  };
   const command = <Result>(...args: string[]): Promise<Result> => runForJson(args, env, thisPackage());
 
   async function inOwnContext<Result>(browser: Browser, journey: (page: Page) => Promise<Result>): Promise<Result> {

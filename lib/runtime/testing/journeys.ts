@@ -63,7 +63,7 @@ async function withFactors(page: Page, server: Server, person: Credentials, scre
     hasUsedUpCodes ||= Boolean(next.isLast);
     return next.code;
   };
-  await answerScreens(page, server.url, [
+  await answerScreens(page, server, [
     ...screens,
     totpSecret ? form(goOn, [codeLabel, () => code(totpSecret)]) : refusal(field(codeLabel), lacking),
     passkey
@@ -89,7 +89,7 @@ export const signIn = (page: Page, server: Server, person: Credentials): Promise
 export async function signUp(page: Page, server: Server, { email, password }: Credentials): Promise<string> {
   let recoveryKey = '';
   await page.goto(`${server.url}/account`, { waitUntil: 'commit' });
-  await answerScreens(page, server.url, [
+  await answerScreens(page, server, [
     address(email),
     refusal(button(signInLabel), `${email} has signed up already.`),
     emailedCode(server, email),

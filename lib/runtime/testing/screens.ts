@@ -2,8 +2,10 @@
 
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { ElementHandle, Locator, Page } from '@playwright/test';
-import { type Catalogue, catalogueOf } from '@/lib/platform/i18n';
+import { type Catalogue, catalogueOf, english, reword } from '@/lib/platform/i18n';
+import { readMessageFolder } from '@/lib/platform/i18n/folder';
 import { BUILT_IN_LOCALES } from '@/lib/platform/i18n/locales';
+import type { Server } from './factors';
 
 /** Less than Playwright gives a test, so that the report says where the page stood. */
 const PATIENCE_MS = 20_000;
@@ -14,8 +16,8 @@ type Message = (catalogue: Catalogue) => string;
 
 interface Part {
   /** In the page's text, whenever the part is there. */
-  text?: RegExp;
-  locate(page: Page): Locator;
+  message?: Message;
+  locate(page: Page, name: RegExp): Locator;
 }
 
 /**
@@ -29,15 +31,27 @@ export interface Screen {
   isLast?: boolean;
 }
 
-function named(message: Message, locate: (page: Page, name: RegExp) => Locator): Part {
-  const texts = BUILT_IN_LOCALES.map(catalogueOf).map((catalogue) =>
+/** Every wording that a page may have: Keyward's own, and that of each file in KEYWARD_MESSAGES_DIR. */
+export const cataloguesOf = (messagesDir?: string): Catalogue[] => [
+  ...BUILT_IN_LOCALES.map(catalogueOf),
+  ...[...readMessageFolder(messagesDir).messages.values()].map((texts) => reword(english, texts) as Catalogue),
+];
+
+/** Matches a message in any of its wordings. */
+function patternOf(message: Message, catalogues: Catalogue[]): string {
+  const texts = catalogues.map((catalogue) =>
     message(catalogue)
-      .replace(/[^\p{L}\s]/gu, (sign) => `\\u${sign.charCodeAt(0).toString(16).padStart(4, '0')}`)
+      .trim()
+      .replaceAll("''", "'")
+      .replace(/[^\p{L}\s]/gu, (sign) => sign.split('').map(escaped).join(''))
       .replace(/\s+/g, '\\s+'),
   );
-  const text = new RegExp(texts.join('|'));
-  return { text, locate: (page) => locate(page, new RegExp(`^\\s*(${text.source})\\s*$`)) };
+  return texts.join('|');
 }
+
+const escaped = (unit: string): string => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`;
+
+const named = (message: Message, locate: Part['locate']): Part => ({ message, locate });
 
 export const field = (label: Message): Part => named(label, (page, name) => page.getByLabel(name));
 export const button = (label: Message): Part => named(label, (page, name) => page.getByRole('button', { name }));
@@ -91,17 +105,19 @@ const glanceAt = (page: Page): Promise<{ url: string; text: string; isBusy: bool
 const isShown = (part?: ElementHandle): Promise<boolean> | boolean => part?.isVisible().catch(() => false) ?? false;
 
 /** Answers each screen once, in any order, until the last one or, if none is, until the page has left the sign-in. */
-export async function answerScreens(page: Page, origin: string, screens: Screen[]): Promise<void> {
+export async function answerScreens(page: Page, server: Server, screens: Screen[]): Promise<void> {
+  const { url: origin, catalogues } = server;
   const hasLast = screens.some(({ isLast }) => isLast);
   const isKeywards = (url: URL): boolean => url.origin === origin && (hasLast || FLOW_PATH.test(url.pathname));
   const isThere = (): boolean => !page.isClosed() && isKeywards(new URL(page.url()));
 
   async function find(parts: Part[], text: string): Promise<ElementHandle[] | undefined> {
-    if (parts.some((part) => part.text?.test(text) === false)) return undefined;
+    const patterns = parts.map(({ message }) => (message ? patternOf(message, catalogues) : ''));
+    if (patterns.some((pattern) => !new RegExp(pattern).test(text))) return undefined;
     const found: ElementHandle[] = [];
-    for (const part of parts) {
+    for (const [at, part] of parts.entries()) {
       const [handle] = await part
-        .locate(page)
+        .locate(page, new RegExp(`^\\s*(${patterns[at]})\\s*$`))
         .elementHandles()
         .catch(() => []);
       if (!handle || !(await isShown(handle))) return undefined;
