@@ -26,6 +26,7 @@ test("any colour gives links and buttons that can be read on the pages' own grou
       for (const ground of [page, surface, soft]) expect(contrast(accent, ground)).toBeGreaterThanOrEqual(4.5);
       expect(contrast(fill, '#ffffff')).toBeGreaterThanOrEqual(4.5);
       expect(contrast(fill, surface)).toBeGreaterThanOrEqual(3);
+      expect(contrast(soft, surface)).toBeGreaterThan(1.08);
     }
   });
   await fc.assert(property, { seed: 1, numRuns: 500, examples: [['#ffffff'], ['#000000'], ['#ffff00'], ['#0000ff']] });

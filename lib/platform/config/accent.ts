@@ -42,12 +42,13 @@ export type Shades = Record<'accent' | 'fill' | 'soft', string>;
 export function shadesOf(colour: string): Record<'light' | 'dark', Shades> {
   const { white, page, darkSurface } = GROUNDS;
   const fill = shade(colour, '#000000', TEXT, white);
-  const [soft, darkSoft] = [mix(colour, white, 0.92), mix(fill, darkSurface, 0.8)];
+  const darkFill = shade(fill, white, CONTROL, darkSurface);
+  const [soft, darkSoft] = [mix(fill, white, 0.92), mix(darkFill, darkSurface, 0.8)];
   return {
     light: { accent: shade(colour, '#000000', TEXT, page, soft), fill, soft },
     dark: {
       accent: shade(colour, white, TEXT, darkSurface, darkSoft),
-      fill: shade(fill, white, CONTROL, darkSurface),
+      fill: darkFill,
       soft: darkSoft,
     },
   };
