@@ -1,20 +1,10 @@
-import { parse, TYPE } from '@formatjs/icu-messageformat-parser';
+import { parse } from '@formatjs/icu-messageformat-parser';
 import { expect, test } from 'vitest';
 import { isForAdministrators, placeholdersIn } from './folder';
 import { builtIn, flatten } from './index';
 import { BUILT_IN_LOCALES } from './locales';
 
-/** The cases of each `select`. Plural forms differ by language. */
-const casesIn = (elements) =>
-  elements.flatMap(({ type, value, options = {}, children = [] }) => [
-    ...(type === TYPE.select ? Object.keys(options).map((name) => `${value}=${name}`) : []),
-    ...[children, ...Object.values(options).map((option) => option.value)].flatMap(casesIn),
-  ]);
-
-const outline = (messages) =>
-  Object.fromEntries(
-    messages.map(([key, text]) => [key, [...placeholdersIn(parse(text)), ...new Set(casesIn(parse(text)).sort())]]),
-  );
+const outline = (messages) => Object.fromEntries(messages.map(([key, text]) => [key, placeholdersIn(parse(text))]));
 
 test.each(BUILT_IN_LOCALES.filter((locale) => locale !== 'en'))(
   '%s has the keys and placeholders of English',
@@ -33,3 +23,7 @@ test.each(BUILT_IN_LOCALES)(
     expect(flatten(builtIn[locale]).filter(([, text]) => text.trim() === '' || text.includes("'"))).toEqual([]);
   },
 );
+
+test.each(BUILT_IN_LOCALES)('%s has no word too long for a line on a phone', (locale) => {
+  expect(flatten(builtIn[locale]).filter(([, text]) => /\p{L}{22}/u.test(text))).toEqual([]);
+});

@@ -43,6 +43,26 @@ test.each([
   expect(faults[0]).toContain(`fr.json: ${BODY}`);
 });
 
+test('a case of a select keeps its name, and a plural has the forms of its language', () => {
+  const { messages, faults } = read({
+    'fr.json': {
+      'factors.events.method_changed.title': '{method, select, désactivée {Désactivée} other {Activée}}',
+      'login.mail.resetSubject': '{name} : {password}',
+      'notifications.unread': '{unread, plural, one {# non lue} many {# de non lues} other {# non lues}}',
+    },
+  });
+  expect([...messages.get('fr').keys()]).toEqual(['notifications.unread']);
+  expect(faults).toEqual([
+    expect.stringContaining('lacks the case "disabled" of {method}'),
+    expect.stringContaining('lacks the case "true" of {password}'),
+  ]);
+});
+
+test('a region is told what it lacks, unless it has a language to fall back to', () => {
+  const { faults } = read({ 'de-CH.json': {}, 'it-CH.json': {}, 'it.json': english, 'pt-BR.json': {} });
+  expect(faults).toEqual([expect.stringMatching(/^pt-BR.json lacks \d+ messages/)]);
+});
+
 test('a file that cannot be used is named, and the others still count', () => {
   const { messages, faults } = read({
     'de.json': '{"a":\n}',

@@ -14,14 +14,20 @@ const FAULTS_SHOWN = 20;
 /** A language may leave these in English. */
 export const isForAdministrators = (key: string): boolean => /^admin\.(?!events\.|mail\.)/.test(key);
 
-/** The values, dates and tags that a message takes. */
+/** The values, dates and tags that a message takes, and the cases of each `select`. Plural forms differ by language. */
 export function placeholdersIn(elements: MessageFormatElement[]): string[] {
   const names = elements.flatMap((element): string[] => {
     if (element.type === TYPE.literal || element.type === TYPE.pound) return [];
     if (element.type === TYPE.tag) return [`<${element.value}>`, ...placeholdersIn(element.children)];
     if (element.type === TYPE.date || element.type === TYPE.time) return [`{${element.value}, date}`];
     const cases = 'options' in element ? Object.values(element.options) : [];
-    return [`{${element.value}}`, ...cases.flatMap(({ value }) => placeholdersIn(value))];
+    // A case under another name would never be chosen, and "turned off" would read as "turned on".
+    const named = element.type === TYPE.select ? Object.keys(element.options).filter((name) => name !== 'other') : [];
+    return [
+      `{${element.value}}`,
+      ...named.map((name) => `the case "${name}" of {${element.value}}`),
+      ...cases.flatMap(({ value }) => placeholdersIn(value)),
+    ];
   });
   return [...new Set(names)].sort();
 }
@@ -56,6 +62,7 @@ const entriesOf = (tree: object, prefix = ''): [string, unknown][] =>
   );
 
 function localeOfFile(name: string): Locale | undefined {
+  if (!/\.json$/i.test(name)) return undefined;
   try {
     const { baseName, language } = new Intl.Locale(name.slice(0, -'.json'.length).replaceAll('_', '-'));
     return language.length <= 3 ? baseName : undefined;
@@ -70,7 +77,7 @@ export interface MessageFolder {
   faults: string[];
 }
 
-function readLanguage(path: string, locale: Locale, { messages, faults }: MessageFolder): void {
+function readLanguage(path: string, locale: Locale, hasBase: boolean, { messages, faults }: MessageFolder): void {
   const tree = readJsonFile(path);
   if (!isObject(tree)) throw new Error(`${path} must hold a JSON object, as "keyward messages export" prints.`);
   const originals = new Map(flatten(english));
@@ -85,7 +92,6 @@ function readLanguage(path: string, locale: Locale, { messages, faults }: Messag
   if (found.length > FAULTS_SHOWN) faults.push(`${path} has ${found.length - FAULTS_SHOWN} more faults.`);
   messages.set(locale, texts);
 
-  const hasBase = BUILT_IN_LOCALES.some((known) => known === languageOf(locale)) || locale !== languageOf(locale);
   const missing = [...originals.keys()].filter((key) => !texts.has(key) && !isForAdministrators(key));
   if (!hasBase && missing.length > 0)
     faults.push(`${path} lacks ${missing.length} messages, such as ${missing[0]}, which stay in English.`);
@@ -102,14 +108,18 @@ export function readMessageFolder(folder: string | undefined): MessageFolder {
     }
   };
   attempt(() => {
-    for (const name of folder ? readdirSync(folder).sort() : []) {
-      if (name.startsWith('.')) continue;
+    const names = (folder ? readdirSync(folder).sort() : []).filter((name) => !name.startsWith('.'));
+    const hasBase = (locale: Locale): boolean =>
+      [...BUILT_IN_LOCALES, ...names.map(localeOfFile).filter((other) => other !== locale)].includes(
+        languageOf(locale),
+      );
+    for (const name of names) {
       const path = join(folder ?? '', name);
-      const locale = /\.json$/i.test(name) ? localeOfFile(name) : undefined;
+      const locale = localeOfFile(name);
       if (!locale)
         result.faults.push(`${path} is ignored: name a file after its language, as in it.json or pt-BR.json.`);
       else if (result.messages.has(locale)) result.faults.push(`${path} is ignored: another file has ${locale}.`);
-      else attempt(() => readLanguage(path, locale, result));
+      else attempt(() => readLanguage(path, locale, hasBase(locale), result));
     }
   });
   return result;
