@@ -103,6 +103,21 @@ test("the language is the link's, then the person's, then the browser's, and mai
   expect(await languageOf('', 'en')).toBe('fr');
 });
 
+test('a page and a mail come in German and in Spanish, and a page holds no other language', async ({ keyward }) => {
+  const user = await signUp(keyward);
+  for (const [locale, title, otherTitle, subject] of [
+    ['de', 'Ihr Konto', 'Tu cuenta', /^Eine Adresse wurde mit Ihrem Konto verknüpft/],
+    ['es', 'Tu cuenta', 'Ihr Konto', /^Se vinculó una dirección a tu cuenta/],
+  ]) {
+    ok(await user.api.patch(`/identities/${user.id}`, { locale }), 204);
+    const { text } = await user.agent.get('/account');
+    const parts = [`<html lang="${locale}"`, title, otherTitle, 'Your account'];
+    expect(parts.filter((part) => text.includes(part))).toEqual(parts.slice(0, 2));
+    await link(user);
+    expect((await keyward.mailbox.next(user.email, subject)).html).toContain(`<html lang="${locale}">`);
+  }
+});
+
 test('a link in French leads to a sign-in and a mail in French, and every French page fits a phone', async ({
   page,
   keyward,

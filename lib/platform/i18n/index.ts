@@ -1,5 +1,7 @@
 import { createTranslator } from 'next-intl';
+import de from '@/messages/de';
 import en from '@/messages/en';
+import es from '@/messages/es';
 import fr from '@/messages/fr';
 import { isolate } from './isolate';
 import { type BUILT_IN_LOCALES, type Locale, languageOf, operatorMessages } from './locales';
@@ -18,7 +20,7 @@ export type MessageTree = { [name: string]: string | MessageTree };
 export const english: Catalogue = en;
 
 /** What Keyward comes with. A language may lack messages. */
-export const builtIn: Record<(typeof BUILT_IN_LOCALES)[number], MessageTree> = { en, fr };
+export const builtIn: Record<(typeof BUILT_IN_LOCALES)[number], MessageTree> = { en, fr, de, es };
 
 /** Each message under its dotted key. */
 export const flatten = (tree: MessageTree, prefix = ''): [key: string, text: string][] =>

@@ -4,7 +4,7 @@ import { shared } from '@/lib/platform/config/shared';
 /** A language tag, such as `fr` or `pt-BR`. */
 export type Locale = string;
 
-export const BUILT_IN_LOCALES = ['en', 'fr'] as const;
+export const BUILT_IN_LOCALES = ['en', 'fr', 'de', 'es'] as const;
 
 /** The operator's messages, by language and then by dotted key. Start-up fills it from KEYWARD_MESSAGES_DIR. */
 export const operatorMessages = shared('operator-messages', () => new Map<Locale, Map<string, string>>());
