@@ -3,6 +3,7 @@ import { CompactEncrypt, CompactSign, compactDecrypt } from 'jose';
 import { deriveAppKey } from '../../lib/vault-formats/app-key';
 import { deriveSharingKeys } from '../../lib/vault-formats/sharing';
 import { newVault } from '../../lib/vault-formats/vault';
+import { changeAddress } from '../gate/addresses';
 import { expect, newEmail, ok, signUpWithVault, times } from '../harness';
 import { codeOf, later, leaveLookups, replaceKeys, test } from './fixtures';
 
@@ -53,6 +54,27 @@ test('one person shares and another reads, but no third and no other app', async
   expect(await codeOf(elsewhere.decrypt(await b.encrypt(TEXT, context), context))).toBe('unknown_key');
   expect(await codeOf(elsewhere.contact({ email: sender.email }))).toBe('not_found');
   expect(await codeOf(a.share(TEXT, { to: { email: newEmail() }, context }))).toBe('not_found');
+});
+
+test('a shared note still opens after both have changed their address', async ({ keyward, sessionOf }) => {
+  const before = await people(keyward, 2);
+  const [a, b] = await Promise.all(before.map((user) => sessionOf(user)));
+  const message = await a.share(TEXT, { to: { email: before[1].email }, context });
+  const opened = { data: TEXT, from: a.sub, signer: 'current' };
+  expect(await b.open(message, { from: { email: before[0].email }, context })).toEqual(opened);
+
+  const [sender, recipient] = await Promise.all(before.map((user) => changeAddress(user)));
+  const newDevice = await sessionOf(recipient);
+  await later(61, async () => {
+    for (const reader of [b, newDevice]) {
+      for (const from of [{ sub: a.sub }, { email: sender.email }])
+        expect(await reader.open(message, { from, context })).toEqual(opened);
+    }
+    expect(await b.open(message, { from: { email: before[0].email }, context })).toEqual(opened);
+    const next = await a.share(TEXT, { to: { email: recipient.email }, context });
+    expect(await newDevice.open(next, { from: { sub: a.sub }, context })).toEqual(opened);
+    expect(await codeOf(a.share(TEXT, { to: { email: before[1].email }, context }))).toBe('not_found');
+  });
 });
 
 test('a moved, a forwarded and a forged message are refused, whatever the app allows', async ({
