@@ -67,8 +67,10 @@ const BEFORE_REMARK = /\s[-–—]\s|[:,;/]|\s(?=\d)|\s(?:by|on|since|par|le|dep
 /** A remark, as in "Terminated - voluntary", may follow only a word that keeps someone out. */
 export function statusIn(text: string): Status | undefined {
   if (text.length > 100) return undefined;
+  const whole = statusOfWord(text);
+  if (whole || !BEFORE_REMARK.test(text)) return whole;
   const parts = text.split(BEFORE_REMARK).map(statusOfWord);
-  return statusOfWord(text) ?? parts.find((status) => status === 'disabled' || status === 'deleted');
+  return parts.find((status) => status === 'disabled' || status === 'deleted');
 }
 
 /** Active Directory's "never" is the largest 64-bit number, which a spreadsheet or JSON rounds. */
