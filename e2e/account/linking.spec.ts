@@ -82,7 +82,7 @@ test('the last two codes to an address work, each for its own ten minutes, and s
   await keyward.sql`update link_codes set expires_at = now() + interval '1 minute' where email = ${second}`;
   const fresh = await linkCode(user, second);
   await keyward.sql`
-    update link_codes set mac = regexp_replace(mac, '\\S+$', (split_part(mac, ' ', 3)::numeric - 61)::text)
+    update link_codes set earlier_expires_at = earlier_expires_at - interval '61 seconds'
     where email = ${second}`;
   expect(verdict(await prove(user, second, late))).toEqual([403, { code: 'expired' }]);
   ok(await prove(user, second, fresh), 201);

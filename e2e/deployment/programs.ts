@@ -19,7 +19,11 @@ export function ordinaryFolder() {
 }
 
 /** Runs a command to its end, and fails with its output unless it succeeds. */
-export const run = promisify(execFile);
+export const run = (...args) =>
+  promisify(execFile)(...args).catch((error) => {
+    // Its message has only stderr, and the type checker writes to stdout.
+    throw Object.assign(error, { message: `${error.message}${error.stdout ?? ''}` });
+  });
 
 /** An operator's shell: the host's own Node, and nothing that the npm script around this test has set. */
 export const PATH = process.env.PATH.split(delimiter)

@@ -7,7 +7,7 @@ import { localeOf } from '@/lib/people/identities/locale';
 import { identities } from '@/lib/people/identities/schema';
 import type { Session } from '@/lib/people/sessions';
 import { settings } from '@/lib/platform/config';
-import { epochSeconds, HOUR } from '@/lib/platform/config/time';
+import { HOUR } from '@/lib/platform/config/time';
 import { db, transaction } from '@/lib/platform/db';
 import { fromNow, now } from '@/lib/platform/db/columns';
 import { ApiError } from '@/lib/platform/http/errors';
@@ -47,8 +47,6 @@ const isLiveFor = (session: Session, purpose: Purpose) =>
     lt(linkCodes.tries, CODE_TRIES),
   );
 
-const macPart = (place: 1 | 2) => sql`split_part(${linkCodes.mac}, ' ', ${place}::int)`;
-
 /**
  * Mails a code unless `check` throws. As at a sign-in, the one before it to the same address still works, and the two
  * share their tries. A refusal counts, since it tells of an address.
@@ -68,10 +66,10 @@ export async function sendAddressCode(
   const mac = macOf(session, purpose, email, code);
   const pending = { email, purpose, mac, tries: 0, expiresAt: fromNow(CODE_SECONDS) };
   const isRepeat = and(isLiveFor(session, purpose), eq(linkCodes.email, email));
-  const earlier = sql`${macPart(1)} || ' ' || extract(epoch from ${linkCodes.expiresAt})`;
   const set = {
     ...pending,
-    mac: sql`${mac}::text || case when ${isRepeat} then ' ' || ${earlier} else '' end`,
+    earlierMac: sql`case when ${isRepeat} then ${linkCodes.mac} end`,
+    earlierExpiresAt: sql`${linkCodes.expiresAt}`,
     tries: sql`case when ${isRepeat} then ${linkCodes.tries} else 0 end`,
   };
   const locale = localeOf(person);
@@ -113,19 +111,18 @@ export async function checkAddressCode(session: Session, purpose: Purpose, email
     .where(and(isLiveFor(session, purpose), eq(linkCodes.email, email)))
     .returning();
   if (!pending) throw noLiveCode();
-  const [latest = '', earlier = '', earlierUntil] = pending.mac.split(' ');
-  const isCodeOf = (mac: string): boolean => sameSecret(mac, macOf(session, purpose, email, code));
+  const isCodeOf = (mac: string | null): boolean => sameSecret(mac ?? '', macOf(session, purpose, email, code));
   const identityId = await identityAt(email);
   await limitGuesses(
     allowancesFor(CODE_GUESSES, identityId ?? email),
     () => {
-      if (!isCodeOf(latest) && !isCodeOf(earlier)) {
+      if (!isCodeOf(pending.mac) && !isCodeOf(pending.earlierMac)) {
         throw new ApiError('forbidden', 'body', 'The code is wrong.', { code: 'invalid' });
       }
     },
     auditLockOut(identityId),
   );
-  if (!isCodeOf(latest) && Number(earlierUntil) <= epochSeconds()) throw noLiveCode();
+  if (!isCodeOf(pending.mac) && Number(pending.earlierExpiresAt) <= Date.now()) throw noLiveCode();
   await giveBack([CODE_MAILS.perNetwork, callerNetwork()]);
 }
 
@@ -134,6 +131,6 @@ export async function spendAddressCode(session: Session, purpose: Purpose, email
   const mac = macOf(session, purpose, email, code);
   const { count } = await db
     .delete(linkCodes)
-    .where(and(eq(linkCodes.sessionId, session.id), or(eq(macPart(1), mac), eq(macPart(2), mac))));
+    .where(and(eq(linkCodes.sessionId, session.id), or(eq(linkCodes.mac, mac), eq(linkCodes.earlierMac, mac))));
   if (count === 0) throw noLiveCode();
 }

@@ -13,10 +13,12 @@ export const linkCodes = pgTable(
     purpose: text({ enum: ['link', 'change'] })
       .notNull()
       .default('link'),
-    /** After "Send again", the earlier code's MAC and its expiry in epoch seconds follow, each after a space. */
     mac: text().notNull(),
     tries: integer().notNull(),
     expiresAt: moment().notNull(),
+    /** The code before "Send again". */
+    earlierMac: text(),
+    earlierExpiresAt: moment(),
   },
   (table) => [index().on(table.expiresAt)],
 );
