@@ -33,6 +33,7 @@ const LEFT_TO_THE_APP = `
   type Session = import('@keyward/client/node').Session;
   declare const issuer: string, clientId: string, clientSecret: string, sub: string, keysJwe: string;
   declare const ciphertext: string, context: string, me: Session, sender: Session, recipient: Session;
+  declare const file: File, store: import('@keyward/client/spaces').SpaceStore;
   declare const signInButton: HTMLElement, signOutButton: HTMLElement, keychain: Map<string, string>;
   declare const createVerifier: typeof import('@keyward/client/server').createVerifier;
   declare function render(me: Session | undefined): void;
