@@ -14,6 +14,8 @@ export function useExplain(): (error: unknown) => string {
       if (error.status === 0) return t('network');
       if (error.status === 429) return t('tooMany', { minutes: Math.max(1, Math.ceil(error.retryAfter / 60)) });
       if (error.status > 500) return t('unavailable');
+      // A page offers only what is its person's own, so the session has since become someone else's.
+      if ([error.details.id, error.details.identity_id].includes('forbidden')) return t('outdated');
     }
     return t('unexpected', { detail: error instanceof Error ? error.message : String(error) });
   };

@@ -9,6 +9,7 @@ import {
   expect,
   forgetEverything,
   heading,
+  loseAnswer,
   plugIn,
   press,
   signUpInBrowser,
@@ -69,6 +70,7 @@ test('an authenticator app is set up after a step-up, asked for, lost and replac
   await press(page, 'Continue');
   await expect(section(page, 'Backup codes')).toContainText('9 are left');
   await press(page, 'Replace');
+  await loseAnswer(page, 'POST', '**/totp/enroll');
   await confirm();
   await press(dialog, 'Done');
   await expect(section(page, 'Backup codes')).toContainText('10 are left');
@@ -80,6 +82,7 @@ test('a passkey is enrolled, follows a password, signs in alone, and is removed'
   await page.goto('/account/two-step');
   const user = await signUpInBrowser(page, keyward);
   const dialog = page.getByRole('dialog');
+  await loseAnswer(page, 'POST', '**/webauthn-credentials/create');
   await press(page, 'Add a passkey');
   await dialog.getByLabel('Name').fill('<b>Laptop</b>');
   await press(dialog, 'Continue');
@@ -122,8 +125,10 @@ test('a passkey is enrolled, follows a password, signs in alone, and is removed'
   await press(dialog, 'Cancel');
   await press(page, 'Turn off');
   await press(dialog, 'Turn off');
+  await loseAnswer(page, 'DELETE', '**/webauthn-credentials/*');
   await press(row, 'Remove');
   await press(dialog, 'Remove');
+  await expect(dialog).toBeHidden();
   await expect(row).toHaveCount(0);
 
   await forgetEverything(page, keyward.url);

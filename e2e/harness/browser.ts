@@ -59,3 +59,14 @@ export async function checkLooks(page, name) {
     expect(last, label).toMatchObject({ overflow: 0, violations: [] });
   }
 }
+
+/** The page's next such request reaches the server, and its answer does not come back. */
+export async function loseAnswer(page, method, url) {
+  let isLost = false;
+  await page.route(url, async (route) => {
+    if (isLost || route.request().method() !== method) return route.fallback();
+    isLost = true;
+    await route.fetch();
+    await route.abort();
+  });
+}

@@ -8,6 +8,7 @@ import {
   heading,
   identify,
   keysInBrowser,
+  loseAnswer,
   newEmail,
   ok,
   PASSWORD,
@@ -65,10 +66,18 @@ test('a passkey alone holds the keys, the recovery key stands in for it, and a p
   expect(await keysInBrowser(other, keyward, site, withoutPasskey)).toEqual(keys);
 
   await other.goto('/account/security');
+  await loseAnswer(other, 'POST', '**/accounts/*/password');
   await press(other, 'Add a password');
   await choosePassword(other.getByRole('dialog'), PASSWORD, 'Add a password');
   await press(other, 'Done');
   await expect(other.getByRole('button', { name: 'Change password' })).toBeVisible();
+
+  await other.goto('/account/data');
+  await loseAnswer(other, 'DELETE', '**/accounts/*');
+  await press(other, 'Delete my account');
+  await other.getByLabel(/to confirm$/).fill(email);
+  await press(other, 'Delete for good');
+  await heading(other, 'Your account was deleted');
 });
 
 test('without PRF the page says so, and goes on with a password', async ({ page, keyward }) => {

@@ -35,6 +35,7 @@ async function Deletion({ session }: { session: Session }): Promise<ReactNode> {
     <ConfirmItIsYou session={session} returnTo="/account/data">
       <DeleteAccount
         path={person.accountId ? `/accounts/${person.accountId}` : `/identities/${person.id}`}
+        identityId={person.id}
         address={asWritten(person.email)}
       >
         <p className="muted">

@@ -88,7 +88,7 @@ export default async function SecurityPage(): Promise<ReactNode> {
           {person.hasPassword ? (
             <ChangePassword accountId={person.accountId} email={asWritten(person.email)} />
           ) : (
-            <AddPassword accountId={person.accountId} email={asWritten(person.email)} />
+            <AddPassword identityId={person.id} accountId={person.accountId} email={asWritten(person.email)} />
           )}
         </Messages>
       ) : (

@@ -9,12 +9,14 @@ import { CancelButton, ConfirmButton, Dialog } from '@/app/ui/dialog';
 import { Notice } from '@/app/ui/notice';
 import { Question, SIX_DIGITS } from '@/app/ui/question';
 import { Row, Section } from '@/app/ui/section';
+import { useChange } from '@/app/ui/use-change';
 import { useResumable } from '@/app/ui/use-resumable';
 import { useShown } from '@/app/vault-ui/shown';
 import type { TotpOffer } from '@/lib/people/factors/totp-enrolment';
 import { CodesDialog } from './backup-codes';
 import { type Factors, setMethod } from './factors';
 import styles from './two-step.module.css';
+import { useEnrolment } from './use-enrolment';
 
 function Enrolment({
   offer,
@@ -46,16 +48,24 @@ function Enrolment({
 export function Authenticator({ identityId, accountId, email, method, authenticators }: Factors): ReactNode {
   const t = useTranslations('factors.totp');
   const router = useRouter();
+  const change = useChange();
+  const enrolment = useEnrolment({ identityId, accountId }, 'totp', true);
   const [first, second] = authenticators;
   const path = `/identities/${identityId}/totp` as const;
   const [offer, setOffer] = useState<TotpOffer>();
   const [codes, setCodes] = useShown<string[]>('backup-codes.authenticator');
-  const begin = useResumable('authenticator', async () => setOffer(await asSession('GET', `${path}/enroll`)));
+  const begin = useResumable('authenticator', async () => {
+    const offered = await asSession('GET', `${path}/enroll`);
+    await enrolment.begin();
+    setOffer(offered);
+  });
 
   const confirm = async (code: string): Promise<void> => {
-    const answer = await api('POST', `${path}/enroll`, { id: offer?.id ?? '', code });
+    const body = { id: offer?.id ?? '', code };
+    const issued = await enrolment.attempt(async () => (await api('POST', `${path}/enroll`, body)).recovery_codes);
     setOffer(undefined);
-    await setCodes(answer.recovery_codes);
+    if (issued) await setCodes(issued);
+    else router.refresh();
   };
   const close = (): void => {
     setCodes(undefined);
@@ -69,7 +79,7 @@ export function Authenticator({ identityId, accountId, email, method, authentica
       label={t('remove')}
       name={`authenticator ${enrolledBy}`}
       title={t('removeTitle')}
-      action={() => api('DELETE', `${path}?enrolled_by=${enrolledBy}`).then(router.refresh)}
+      action={() => change('DELETE', `${path}?enrolled_by=${enrolledBy}`)}
       explain={(error) => detailsOf(error).mfa_method && t('inUse')}
     >
       {t('removeBody')}

@@ -3,7 +3,6 @@
 import { useRouter } from 'next/navigation';
 import { useTranslations } from 'next-intl';
 import type { ReactNode } from 'react';
-import { api } from '@/app/ui/api';
 import { Button } from '@/app/ui/button';
 import { ConfirmButton, Dialog } from '@/app/ui/dialog';
 import { Keepsake } from '@/app/ui/keepsake';
@@ -11,7 +10,7 @@ import { Notice } from '@/app/ui/notice';
 import { Section } from '@/app/ui/section';
 import { useAction } from '@/app/ui/use-action';
 import { useShown } from '@/app/vault-ui/shown';
-import type { Factors } from './factors';
+import { type Factors, renewCodes } from './factors';
 import styles from './two-step.module.css';
 
 interface CodesProps {
@@ -52,8 +51,7 @@ export function BackupCodes({ identityId, email, codesLeft }: Factors): ReactNod
   const router = useRouter();
   const [codes, setCodes] = useShown<string[]>('backup-codes');
   const renew = async (): Promise<void> => {
-    const answer = await api('POST', `/identities/${identityId}/totp/recovery-codes`);
-    await setCodes(answer.recovery_codes);
+    await setCodes(await renewCodes(identityId));
     router.refresh();
   };
   const button = (

@@ -22,3 +22,6 @@ export interface Factors {
 
 export const setMethod = (accountId: string, method: MfaMethod): Promise<void> =>
   api('PUT', `/accounts/${accountId}/mfa-method`, { mfa_method: method });
+
+export const renewCodes = async (identityId: string): Promise<string[]> =>
+  (await api('POST', `/identities/${identityId}/totp/recovery-codes`)).recovery_codes;

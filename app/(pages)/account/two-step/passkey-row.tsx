@@ -1,7 +1,7 @@
 import { useRouter } from 'next/navigation';
 import { useTranslations } from 'next-intl';
 import { type ReactNode, useState } from 'react';
-import { api, detailsOf, stepUp } from '@/app/ui/api';
+import { detailsOf, stepUp } from '@/app/ui/api';
 import { Button } from '@/app/ui/button';
 import { CancelButton, ConfirmButton, Dialog } from '@/app/ui/dialog';
 import { Badge, Notice } from '@/app/ui/notice';
@@ -9,6 +9,7 @@ import { Question } from '@/app/ui/question';
 import { Row } from '@/app/ui/section';
 import { Ago } from '@/app/ui/time';
 import { useAction } from '@/app/ui/use-action';
+import { useChange } from '@/app/ui/use-change';
 import { useResume } from '@/app/ui/use-resumable';
 import { WithWebAuthn } from '@/app/vault-ui/abilities';
 import { useExplainVault } from '@/app/vault-ui/use-explain-vault';
@@ -25,6 +26,7 @@ export function PasskeyRow({
   const t = useTranslations('factors.passkeys');
   const common = useTranslations('common');
   const router = useRouter();
+  const change = useChange();
   const [renaming, setRenaming] = useState(false);
   const { id, name, unlocks, last_used_at: lastUse, other_host: otherHost } = passkey;
   const path = `/webauthn-credentials/${id}` as const;
@@ -32,9 +34,8 @@ export function PasskeyRow({
   useResume(`rename ${id}`, () => setRenaming(true));
   const unlock = useAction(() => letUnlock(id).then(router.refresh, stepUp), useExplainVault());
   const rename = async (newName: string): Promise<void> => {
-    await api('PATCH', path, { name: newName });
+    await change('PATCH', path, { name: newName });
     setRenaming(false);
-    router.refresh();
   };
   const title = (
     <>
@@ -67,7 +68,7 @@ export function PasskeyRow({
         label={t('remove')}
         name={id}
         title={t('removeTitle', { name: isolate(name) })}
-        action={() => api('DELETE', path).then(router.refresh)}
+        action={() => change('DELETE', path)}
         explain={(error) => detailsOf(error).mfa_method && t('inUse')}
       >
         {t(unlocks ? 'removeUnlocking' : 'removeBody')}

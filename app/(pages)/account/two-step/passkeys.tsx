@@ -19,33 +19,43 @@ import { useVault } from '@/app/vault-ui/use-vault';
 import { CodesDialog } from './backup-codes';
 import type { Factors } from './factors';
 import { PasskeyRow } from './passkey-row';
+import { useEnrolment } from './use-enrolment';
 
-export function Passkeys({ identityId, accountId, email, passkeys }: Factors): ReactNode {
+export function Passkeys({ identityId, accountId, email, passkeys, livesOnPasskey, codesLeft }: Factors): ReactNode {
   const t = useTranslations('factors.passkeys');
   const common = useTranslations('common');
   const router = useRouter();
   const explainVault = useExplainVault();
   const vault = useVault({ accountId, email });
+  const enrolment = useEnrolment({ identityId, accountId }, 'passkey', !livesOnPasskey && codesLeft === 0);
   const [naming, setNaming] = useState(false);
   const [codes, setCodes] = useShown<string[]>('backup-codes.passkey');
 
   const path = `/identities/${identityId}/webauthn-credentials/create` as const;
   // This call triggers any step-up before the person types a name.
-  const begin = useResumable('passkey', () => asSession('GET', path).then(() => setNaming(true)));
+  const begin = useResumable('passkey', async () => {
+    await asSession('GET', path);
+    await enrolment.begin();
+    setNaming(true);
+  });
 
   const letUnlock = async (id: string): Promise<void> => {
     const opener = await secretToWrap([id]);
     const key = (await vault.open())?.key;
     if (key) await addOpener(accountId, key, opener);
   };
-  const add = async (name: string): Promise<void> => {
+  const enrol = async (name: string): Promise<string[] | undefined> => {
     const { publicKey } = await api('GET', path);
     const { credential } = await createPasskey(publicKey as unknown as CreationOptions);
     const { id, recovery_codes } = await api('POST', path, { name, credential });
     // The passkey signs in even if this fails. Its row says whether it also unlocks, and offers another try.
     await letUnlock(id).catch(() => {});
+    return recovery_codes;
+  };
+  const add = async (name: string): Promise<void> => {
+    const issued = await enrolment.attempt(() => enrol(name));
     setNaming(false);
-    await setCodes(recovery_codes);
+    await setCodes(issued);
     router.refresh();
   };
   const explain = (error: unknown): string | undefined => {
