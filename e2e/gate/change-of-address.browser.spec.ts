@@ -4,9 +4,12 @@ import {
   enterAddress,
   expect,
   link,
+  loseAnswer,
   newEmail,
+  ok,
   press,
   signUpWithVault,
+  switchTo,
   test,
 } from '../harness';
 
@@ -40,8 +43,26 @@ test('the Addresses page changes an address across a reload, and the old one say
   await expect(page.getByText(`Changed from ${user.email}`)).toBeVisible();
   await checkLooks(page, 'replace-keys-changed-address');
 
+  await page.goto('/account/addresses');
+  await page.getByLabel('New address').fill('lea@bücher.example.test');
+  await press(page, 'Continue');
+  await page.getByLabel('Code sent to').waitFor();
+  await page.reload();
+  await page.getByLabel('Code sent to lea@bücher.example.test').fill('000000');
+  ok(await switchTo(user, second), 204);
+  await press(page, 'Change address');
+  await expect(page.getByText('This page is out of date.')).toBeVisible();
+  await page.reload();
+  await expect(page.getByLabel('New address'), 'the code was for changing the other address').toBeVisible();
+
   const stranger = await newProfile();
   await stranger.goto('/account');
   await enterAddress(stranger, user.email);
   await expect(stranger.getByText('This address was changed to another.')).toBeVisible();
+
+  await loseAnswer(page, 'DELETE', '**/identities/*');
+  await press(page, 'Unlink');
+  await press(page.getByRole('dialog'), 'Unlink');
+  await expect(page.getByRole('dialog')).toBeHidden();
+  await expect(page.getByText(email)).toBeHidden();
 });

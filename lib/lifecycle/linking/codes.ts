@@ -2,6 +2,7 @@
 import { and, eq, gt, lt, or, sql } from 'drizzle-orm';
 import { z } from 'zod';
 import { auditLockOut } from '@/lib/people/audit';
+import { asWritten } from '@/lib/people/identities/as-written';
 import { emailAddress } from '@/lib/people/identities/email';
 import { localeOf } from '@/lib/people/identities/locale';
 import { identities } from '@/lib/people/identities/schema';
@@ -93,9 +94,15 @@ export async function sendAddressCode(
   });
 }
 
-/** The address for which this session has a code that still works. */
+/** The address for which this session has a code that still works, as its owner writes it. */
 export async function pendingAddress(session: Session, purpose: Purpose): Promise<string | undefined> {
-  return (await db.select().from(linkCodes).where(isLiveFor(session, purpose)))[0]?.email;
+  const [pending] = await db.select().from(linkCodes).where(isLiveFor(session, purpose));
+  return pending && asWritten(pending.email);
+}
+
+/** Its mail named the address to be changed, so it is not for another of the account's. */
+export async function voidChangeCode(session: Session): Promise<void> {
+  await db.delete(linkCodes).where(isLiveFor(session, 'change'));
 }
 
 export const noLiveCode = (): ApiError =>

@@ -6,6 +6,7 @@ import { under } from '@/lib/people/locked';
 import { moveSession, type Session } from '@/lib/people/sessions';
 import { type AccountSession, demand, IDENTITY_LEVEL, notYours } from '@/lib/people/sessions/guards';
 import { ApiError } from '@/lib/platform/http/errors';
+import { voidChangeCode } from './codes';
 
 export const memberView = z.object({
   id: z.uuid(),
@@ -39,6 +40,7 @@ export function switchIdentity(caller: AccountSession, identityId: string): Prom
       });
     }
     demand({ ...session, person } satisfies Session, IDENTITY_LEVEL);
+    if (identityId !== session.identityId) await voidChangeCode(session);
     await moveSession(session, under(session.person, person));
   });
 }

@@ -21,13 +21,13 @@ export async function ChangeAddress({ session, returnTo }: { session: Session; r
   const last = former.findLast(({ disowned }) => !disowned);
   return (
     <Section title={t('title')} lead={t('lead', { address: asWritten(person.email) })}>
-      {last && (
-        <p className="muted small">{t('reserved', { address: asWritten(last.email), until: last.expiresAt })}</p>
-      )}
       {obstacle || !person.accountId ? (
         <p>{t(`obstacles.${obstacle ?? 'no_account'}`, { until: person.heldUntil ?? 0 })}</p>
       ) : (
         <>
+          {last && (
+            <p className="muted small">{t('reserved', { address: asWritten(last.email), until: last.expiresAt })}</p>
+          )}
           <Notice tone="warning">{t('warning')}</Notice>
           <ConfirmItIsYou session={session} returnTo={returnTo} label={t('confirm')}>
             {offers.map(({ identifier_value: address, provider }) => (
