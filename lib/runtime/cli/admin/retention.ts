@@ -65,8 +65,10 @@ export const retentionCommands: Command[] = [
         return { data: { copies }, text: `${copiesText(copies)}\n\n${advice}`, failed: true };
       }
       const { identityId, notes } = await restoreRetained(copy.id, { force, dryRun, reference: person }, OPERATOR);
-      if (dryRun)
-        return { data: { copy, notes }, text: [...notes, 'Nothing was restored: this was a dry run.'].join('\n') };
+      if (dryRun) {
+        const text = [copiesText([copy]), '', ...notes, 'Nothing was restored: this was a dry run.'].join('\n');
+        return { data: { copy, notes }, text };
+      }
       const data = await describePerson(identityId);
       const what =
         copy.reason === 'key_server' ? `the key-server account of ${data.email}` : addressesOf(data).join(', ');
