@@ -56,6 +56,25 @@ test('a person is their subject there, whatever becomes of their address, their 
   expect((await work.signIn()).user).toMatchObject({ acr: '3', amr: ['upstream'] });
 });
 
+test('an address that was changed here is not offered back, and the operator hears where it would return', async ({
+  acme,
+  keyward,
+}) => {
+  const user = await withVault(acme);
+  expect((await keyward.cli('person', 'change-address', user.email, newEmail())).stdout).not.toContain(acme.id);
+  acme.user.groups = ['staff'];
+  const { api } = (await acme.signIn()).user;
+  expect(ok(await api.get(`/identities/${user.id}/address`)).offers).toEqual([]);
+  const { activity } = ok(await api.get(`/identities/${user.id}/export`));
+  const byAdministrator = Object.fromEntries(activity.map((event) => [event.type, event.by_administrator]));
+  expect(byAdministrator).toMatchObject({ 'user.change_address': true, 'admin.groups_changed': false });
+
+  const { email } = acme.newUser();
+  await acme.signIn();
+  const { stdout } = await keyward.cli('person', 'change-address', email, newEmail());
+  expect(stdout).toContain(`Change it at the provider "${acme.id}" too`);
+});
+
 test('only someone who has never signed in is linked unasked', async ({ acme, work, keyward }) => {
   const invite = async (email, id = null) =>
     (

@@ -1,6 +1,7 @@
 // What a login sets off beyond itself. Links, groups and addresses follow another provider's assertion only from here.
 import { mayFollow, moveAddress } from '@/lib/lifecycle/address/move';
 import { resetPassword } from '@/lib/lifecycle/password';
+import { findReservation } from '@/lib/people/identities/former';
 import type { Person } from '@/lib/people/identities/person';
 import { announce } from '@/lib/people/notifications/announce';
 import { isUpstreamAddress } from '@/lib/people/profile/register';
@@ -11,13 +12,14 @@ import { ownsAddress } from '@/lib/signin/upstream/assertion';
 import { isUpstreamLinkCurrent, updateUpstreamLink, upstreamOf } from '@/lib/signin/upstream/links';
 import { proofFrom, type Upstream } from '@/lib/signin/upstream/providers';
 
-/** Another address that the provider has proved, and may speak for. */
+/** Another address that the provider has proved, and may speak for. One that the person has just left is no offer. */
 async function newAddress(
   person: Person,
   upstream: Upstream,
   { email, emailProved }: UpstreamAssertion,
 ): Promise<string | null> {
   if (!email || !emailProved || email === person.email) return null;
+  if (!movesAddress(person, upstream) && (await findReservation(email))?.identityId === person.id) return null;
   return ownsAddress(upstream, email) || !(await isUpstreamAddress(email)) ? email : null;
 }
 

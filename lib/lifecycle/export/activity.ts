@@ -20,6 +20,9 @@ export interface ActivityView {
 /** Keyward's own pages get their consent unasked, and "App connected" would alarm someone who connected none. */
 const isWorthShowing = or(ne(auditEvents.kind, 'user.consent'), ne(auditEvents.clientId, FIRST_PARTY_ID));
 
+/** A provider that changes someone's groups is recorded as the actor. */
+const isIssuer = (actor: string): boolean => /^https?:\/\//.test(actor);
+
 /** The audit events of a whole account, newest first. An administrator's name and whereabouts are left out. */
 export async function listActivity(owner: Owner, limit: number, below?: number): Promise<ActivityView[]> {
   const rows = await db
@@ -40,7 +43,7 @@ export async function listActivity(owner: Owner, limit: number, below?: number):
     type: event.kind,
     identity_id: event.identityId,
     app_name: event.clientId === FIRST_PARTY_ID ? null : appName,
-    by_administrator: event.actor !== null,
+    by_administrator: event.actor !== null && !isIssuer(event.actor),
     ip_address: event.actor ? null : event.address,
     user_agent: event.actor ? null : event.userAgent,
     details: event.details,

@@ -130,6 +130,10 @@ export const personCommands: Command[] = [
         `For 30 days the old address is reserved, and this undoes the change: keyward person restore ${member.email}`,
         'An app that knows people by address, and not by sub, will give their account there to its next holder.',
       ];
+      if (member.upstream && !member.accountId)
+        lines.push(
+          `Change it at the provider "${member.upstream.id}" too: until they have keys, each sign-in there sets their address.`,
+        );
       return { data, text: lines.join('\n') };
     },
   }),
