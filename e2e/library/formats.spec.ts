@@ -134,6 +134,7 @@ test('input that cannot be taken is refused for its own cause, and nothing is ch
     [() => me.open({}, { from, context }), /^misuse.*is object/],
     [() => me.needsReencryption(), /^misuse.*is undefined/],
     [() => me.importPins(), /^misuse.*is undefined/],
+    [() => me.contact('someone@example.com'), /^misuse.*a person is `\{ email \}` or `\{ sub \}`/],
     [() => me.encrypt('Milk 🥛'.slice(0, -1), context), /^misuse.*lone surrogate/],
     [() => me.share('\udc00', { to, context }), /^misuse.*lone surrogate/],
   ])

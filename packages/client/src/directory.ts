@@ -43,7 +43,7 @@ const LONGEST = { email: 320, sub: 40 };
 export function nameOf(person: Person): Name {
   const by = person?.sub === undefined ? 'email' : 'sub';
   const value = person?.[by];
-  requireText("a person's `email` or `sub`", value);
+  requireText('a person is `{ email }` or `{ sub }`, whose value', value);
   return { by, value: value.trim().toLowerCase().normalize('NFC') };
 }
 

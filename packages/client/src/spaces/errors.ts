@@ -5,7 +5,8 @@ import type { Member } from './types.ts';
 const ADVICE = {
   no_space: 'The store has no space with this id.',
   not_member: 'This person is not a member of the space. An admin can add them.',
-  not_joined: 'This person has not accepted the space. Ask whether they expect it from `addedBy`, then call join().',
+  not_joined:
+    'This person has not accepted the space. If `canJoin`, ask whether they expect it from `addedBy`, then call join() with `{ from: { sub: addedBy } }`. Otherwise an admin must remove them, and add them again.',
   unconfirmed:
     'Only a key that this person has since replaced accepted the space, and a thief could have had it. Show `members`, and if they know the space, open it with `{ confirm: error.confirmation }`.',
   displaced:
@@ -32,8 +33,12 @@ const ADVICE = {
 export type SpaceErrorCode = keyof typeof ADVICE;
 
 interface Fields {
-  /** The `sub` of the admin who added them. */
-  not_joined: { addedBy: string };
+  not_joined: {
+    /** The `sub` of the admin who added them. */
+    addedBy: string;
+    /** False if the space lists no key of theirs, as after they lost their keys. `join` would throw `displaced`. */
+    canJoin: boolean;
+  };
   unconfirmed: { members: Member[]; confirmation: string };
   conflict: { reason: Refusal };
   invalid_log: { position: number; reason: Refusal };

@@ -56,7 +56,7 @@ export async function listingOf(core: Core, state: State): Promise<Omit<Standing
 export async function standingOf(core: Core, log: Log, state: State): Promise<Standing> {
   const { member, keys, listed } = await listingOf(core, state);
   const isAccepted = keys.some((own) => hasAccepted(log, member, own));
-  if (!isAccepted) throw spaceError('not_joined', { addedBy: member.addedBy });
+  if (!isAccepted) throw spaceError('not_joined', { addedBy: member.addedBy, canJoin: listed !== undefined });
   return listed ? { member, keys, listed } : displaced(core);
 }
 

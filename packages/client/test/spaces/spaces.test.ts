@@ -212,7 +212,7 @@ describe('accepting', () => {
     const { id, admin, writer, person, kinds } = await createTeam();
     const guest = person('guest');
     await admin.team.add(guest, 'writer');
-    expect(await failure(guest.open(id))).toMatchObject({ code: 'not_joined', addedBy: 'admin' });
+    expect(await failure(guest.open(id))).toMatchObject({ code: 'not_joined', addedBy: 'admin', canJoin: true });
     expect(await codeOf(guest.join(id, { from: writer }))).toBe('wrong_sender');
     await guest.join(id, { from: admin });
     await guest.newDevice().join(id, { from: admin });
@@ -351,10 +351,8 @@ describe('replaced keys', () => {
     const record = await writer.team.encrypt('history', 'note');
     await admin.team.rotate();
     writer.loseKeys();
-    expect([await codeOf(writer.open(id)), await codeOf(writer.join(id, { from: admin }))]).toEqual([
-      'not_joined',
-      'displaced',
-    ]);
+    expect(await failure(writer.open(id))).toMatchObject({ code: 'not_joined', canJoin: false });
+    expect(await codeOf(writer.join(id, { from: admin }))).toBe('displaced');
     await admin.team.remove(writer);
     await admin.team.add(writer, 'writer');
     expect(await read(await writer.join(id, { from: admin }), record)).toBe('history');
