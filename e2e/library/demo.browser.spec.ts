@@ -13,6 +13,7 @@ import {
   signUpWithVault,
 } from '../harness';
 import { replaceKeys, test } from './fixtures';
+import { makeNotebook } from './shared-notebook';
 
 const DEMO_ID = '00000000-0000-4000-8000-00000000de70';
 const [OLD_NOTE, NOTE] = ['Water the fern', 'The spare key is under the mat'];
@@ -100,6 +101,7 @@ test('the demo shares a note, moves notes to a new key, and asks about keys that
   await expect(received.getByRole('listitem')).toContainText([NOTE, NOTE]);
   expect(leaks(traffic.join('\n'), { NOTE, OLD_NOTE })).toEqual([]);
 
+  const notebook = await makeNotebook(b, 'Before the reset');
   await adoptSession(b, await signUpWithVault(keyward, { resetOf: recipient }));
   await b.goto('/demo?start=1', { waitUntil: 'commit' });
   await unlock(b);
@@ -111,4 +113,10 @@ test('the demo shares a note, moves notes to a new key, and asks about keys that
   await press(a, 'Trust the new keys');
   await expect(a.getByRole('dialog').locator('code')).toHaveText(await received.locator('code').textContent());
   await expect(a.getByText('now has a copy')).toBeVisible();
+
+  await test.step('someone who has lost their keys is not asked to join their own notebook', async () => {
+    await expect(b.getByRole('region', { name: 'Shared notebooks' })).toContainText('Open it to see why it is locked.');
+    await b.goto(`/demo/shared/${notebook}`);
+    await expect(b.getByText('This notebook lists you with keys that are not yours.')).toBeVisible();
+  });
 });

@@ -1,7 +1,7 @@
 import { randomBytes, randomUUID } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { decodeProtectedHeader } from 'jose';
-import { adoptSession, checkLooks, expect, leaks, ok, PASSWORD, press, signUpWithVault } from '../harness';
+import { adoptSession, checkLooks, expect, leaks, newEmail, ok, PASSWORD, press, signUpWithVault } from '../harness';
 import { test } from '../harness/admin';
 import { replaceKeys } from './fixtures';
 
@@ -114,6 +114,20 @@ test('the notebook loses nothing offline or when its session ends, and keeps fil
     await press(dialog, 'Delete');
     await expect(note).toHaveCount(0);
     expect(await files()).toHaveLength(0);
+    await expect(page.getByRole('heading', { name: 'Your notes' })).toBeFocused();
+  });
+
+  await test.step('another tab shows a changed address, and its sign-out hides the notes here', async () => {
+    await save(page, 'Private');
+    await expect(note).toHaveText([/^Private/]);
+    const [email, other] = [newEmail(), await page.context().newPage()];
+    await keyward.json('person', 'change-address', user.email, email);
+    await other.goto('/demo');
+    await expect(other.getByText(`Signed in as ${email}`)).toBeVisible();
+    await other.getByLabel('New note').waitFor();
+    await press(other, 'Sign out');
+    await expect(note).toHaveCount(0);
+    await expect(page.getByText('This browser does not have your key')).toBeVisible();
   });
 });
 

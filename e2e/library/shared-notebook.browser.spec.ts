@@ -67,6 +67,15 @@ test('three people share a notebook, a link opens it, and whoever is out reads n
     await expectFile(b, 'tickets.txt');
   });
 
+  await test.step('offline, the page stays, and catches up afterwards', async () => {
+    await a.context().setOffline(true);
+    await press(a, 'Add a person');
+    await Promise.all([a.waitForEvent('requestfailed'), press(dialog, 'Cancel')]);
+    await a.waitForEvent('requestfailed', (request) => request.resourceType() === 'fetch');
+    await a.context().setOffline(false);
+    await expect(rowOf(a, 'Find a hotel')).toBeVisible();
+  });
+
   const invitation = await makeLink(a, 'Invite by link');
   const guest = await test.step('another, who has no account, comes by a link that then stops working', async () => {
     await c.goto(invitation);
@@ -102,6 +111,10 @@ test('three people share a notebook, a link opens it, and whoever is out reads n
     await expect(visitor.getByRole('listitem')).toContainText(['Bring a map', 'Find a hotel', 'Book the train']);
     await expect(visitor.getByRole('button', { name: /Save note|Delete|Attach/ })).toHaveCount(0);
     await expectFile(visitor, 'prices.txt');
+    await visitor.clock.setSystemTime(Date.now() + 300_000);
+    await visitor.reload();
+    await expect(visitor.getByText('this device’s clock is wrong')).toBeVisible();
+    await visitor.clock.setSystemTime(Date.now());
     const entries = await log();
     const space = await openLink(share, { read: async (_, from) => entries.slice(from) });
     const note = await newest();
@@ -134,6 +147,9 @@ test('three people share a notebook, a link opens it, and whoever is out reads n
     await c.getByLabel('New note').fill('Still here?');
     await press(c, 'Save note');
     await expect(c.getByText('You are not a member of this notebook.')).toBeVisible();
+    await press(rowOf(c, 'Bring a map'), 'Delete');
+    await press(c.getByRole('dialog'), 'Delete');
+    await expect(c.getByRole('dialog')).toContainText('You are not a member of this notebook.');
     expect((await c.request.get(api)).status()).toBe(403);
     await c.reload();
     await expect(c.getByText('You are not a member of this notebook.')).toBeVisible();
@@ -144,6 +160,9 @@ test('three people share a notebook, a link opens it, and whoever is out reads n
     expect(book.canRead(await log(), (await newest()).record, stolen)).toBe(true);
     await replaceKeys(colleague);
     ok(await colleague.api.delete(`/identities/${colleague.id}/apps/${DEMO_ID}`), 204);
+    await press(rowOf(b, 'Find a hotel'), 'Delete');
+    await press(b.getByRole('dialog'), 'Delete');
+    await expect(b.getByRole('dialog')).toContainText('Your session has ended. Sign in again to go on.');
     await b.reload();
     // As on a device that has never opened the notebook. Its first rekey does not get through.
     await b.evaluate(async (app) => {

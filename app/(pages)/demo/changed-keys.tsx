@@ -12,14 +12,12 @@ interface ChangedKeysProps {
   keys: Keys;
   contact: Contact;
   trusted(): Promise<unknown>;
-  explain?(error: unknown): string | undefined;
 }
 
 /** Asks before someone's new keys replace the pinned ones. */
-export function ChangedKeys({ keys, contact, trusted, explain }: ChangedKeysProps): ReactNode {
+export function ChangedKeys({ keys, contact, trusted }: ChangedKeysProps): ReactNode {
   const t = useTranslations('demo.sharing');
-  const explainAny = useFailure();
-  const trust = useAction(() => keys.trust(contact).then(trusted), explain ?? explainAny);
+  const trust = useAction(() => keys.trust(contact).then(trusted), useFailure());
   return (
     <div className="stack">
       <Notice tone="warning">{t('changed', { email: contact.email ?? '' })}</Notice>

@@ -22,13 +22,11 @@ interface NoteFormProps {
   draft: string;
   /** The same text comes with the same id, so that a second try after a lost answer makes no second note. */
   save(id: string, text: string): Promise<unknown>;
-  explain?(error: unknown): string | undefined;
 }
 
 /** What is typed stays in this tab until it is saved, also across a reload or a sign-in. Render it only in a browser. */
-export function NoteForm({ draft, save, explain }: NoteFormProps): ReactNode {
+export function NoteForm({ draft, save }: NoteFormProps): ReactNode {
   const t = useTranslations();
-  const explainAny = useFailure();
   const [text, setText] = useState(() => inTab((storage) => storage.getItem(DRAFT + draft)) ?? '');
   const id = useRef<string>(undefined);
   const change = (typed: string): void => {
@@ -43,7 +41,7 @@ export function NoteForm({ draft, save, explain }: NoteFormProps): ReactNode {
     await save(saved, text.toWellFormed());
     // They may have typed on meanwhile.
     if (id.current === saved) change('');
-  }, explain ?? explainAny);
+  }, useFailure());
   return (
     <Form onSubmit={() => submit.run()}>
       <TextField

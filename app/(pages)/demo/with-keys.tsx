@@ -1,14 +1,15 @@
 'use client';
 
 import type { Keys } from '@keyward/client';
+import { useKeyward } from '@keyward/client/react';
 import { useTranslations } from 'next-intl';
-import { type ReactNode, useEffect, useEffectEvent, useState } from 'react';
+import { type ReactNode, useMemo, useState } from 'react';
 import { Button } from '@/app/ui/button';
 import { Notice } from '@/app/ui/notice';
 import { Section } from '@/app/ui/section';
-import { useAction } from '@/app/ui/use-action';
+import { useAction, useExplain } from '@/app/ui/use-action';
 import { SessionEnded } from './failures';
-import { type DemoApp, keyClient, refusalOf } from './keys';
+import { type DemoApp, keyClient } from './keys';
 import { SignInButton } from './sign-in';
 
 export interface SignedIn {
@@ -18,7 +19,7 @@ export interface SignedIn {
   accessToken: string;
 }
 
-/** Shows its children once this browser has the person's keys. */
+/** Shows its children for as long as this browser has the person's keys, which a sign-out in any tab ends. */
 export function WithKeys({
   app,
   sub,
@@ -27,32 +28,25 @@ export function WithKeys({
   children,
 }: SignedIn & { children(keys: Keys): ReactNode }): ReactNode {
   const t = useTranslations('demo.notes');
-  const [keys, setKeys] = useState<Keys | 'locked' | 'reset'>();
+  const explain = useExplain();
+  const { issuer, clientId } = app;
+  const client = useMemo(() => keyClient({ issuer, clientId }, accessToken), [issuer, clientId, accessToken]);
+  const { status, me, error } = useKeyward(client, { sub, keysJwe });
   const [ended, setEnded] = useState(false);
-  const receive = useAction(async (acceptReset: boolean) => {
-    try {
-      setKeys((await keyClient(app, accessToken).receive({ sub, keysJwe, acceptReset })) ?? 'locked');
-    } catch (error) {
-      if (refusalOf(error)?.code !== 'key_reset') throw error;
-      setKeys('reset');
-    }
-  });
-  const start = useEffectEvent(() => receive.run(false));
-  useEffect(() => {
-    start();
-  }, []);
+  const acceptReset = useAction(() => client.receive({ sub, keysJwe, acceptReset: true }));
 
-  if (keys === 'locked') {
+  if (status === 'signed_out') {
     return <Section title={t('title')} lead={t('locked')} aside={<SignInButton app={app} label={t('unlock')} />} />;
   }
-  if (keys === undefined || keys === 'reset') {
+  if (!me) {
+    const isReset = error?.code === 'key_reset';
     return (
       <Section title={t('title')}>
-        <Notice tone="warning">{keys && t('reset')}</Notice>
-        <Notice tone="danger">{receive.error}</Notice>
-        {keys && (
+        <Notice tone="warning">{isReset && t('reset')}</Notice>
+        <Notice tone="danger">{isReset ? acceptReset.error : error && explain(error)}</Notice>
+        {isReset && (
           <div className="actions">
-            <Button busy={receive.busy} onClick={() => receive.run(true)}>
+            <Button busy={acceptReset.busy} onClick={() => acceptReset.run()}>
               {t('acceptReset')}
             </Button>
           </div>
@@ -65,7 +59,7 @@ export function WithKeys({
       {ended && (
         <Section title={t('ended')} lead={t('draftKept')} aside={<SignInButton app={app} label={t('signInAgain')} />} />
       )}
-      {children(keys)}
+      {children(me)}
     </SessionEnded>
   );
 }

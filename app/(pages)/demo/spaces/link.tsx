@@ -10,10 +10,11 @@ import { Notice } from '@/app/ui/notice';
 import { Section } from '@/app/ui/section';
 import { inTab } from '@/app/ui/tab-storage';
 import { useAction } from '@/app/ui/use-action';
+import { useFailure } from '../failures';
 import { type DemoApp, NAME_CONTEXT } from '../keys';
 import { SignInButton } from '../sign-in';
 import { type SignedIn, WithKeys } from '../with-keys';
-import { call, pageOf, spacesFor, store, urlOf, useSpaceFailure } from './api';
+import { call, pageOf, spacesFor, store, urlOf } from './api';
 import { MemberList } from './members';
 import { SharedNotes } from './notes';
 import type { Contents } from './server';
@@ -34,7 +35,7 @@ function JoinButton({ keys, text }: { keys: Keys; text: string }): ReactNode {
     const { id } = await spacesFor(keys).accept(text);
     inTab((storage) => storage.removeItem(WAITING));
     await leaveFor(pageOf(id));
-  }, useSpaceFailure());
+  }, useFailure());
   return (
     <div className="actions">
       <Button variant="primary" busy={join.busy} onClick={() => join.run()}>
@@ -57,7 +58,7 @@ export function LinkPage({ app, signedIn }: { app: DemoApp; signedIn?: SignedIn 
     const contents = await call<Contents>('GET', urlOf(space.id), undefined, space);
     const name = await space.decrypt(contents.name ?? '', NAME_CONTEXT).catch(() => undefined);
     setOpened({ text, space, contents, name: name?.data });
-  }, useSpaceFailure());
+  }, useFailure());
   const start = useEffectEvent(() => void open.run());
   useEffect(() => {
     const listener = (): void => start();

@@ -11,8 +11,9 @@ import { Question } from '@/app/ui/question';
 import { Row, Section } from '@/app/ui/section';
 import { Explained } from '@/app/ui/use-action';
 import type { StoredSpace } from '@/lib/signin/demo/spaces';
+import { codeOf, useFailure } from '../failures';
 import { NAME_CONTEXT } from '../keys';
-import { codeOf, pageOf, save, spacesFor, useSpaceFailure } from './api';
+import { pageOf, save, spacesFor } from './api';
 
 /** Opening a notebook also lists the person's present keys in it, so this page does that for all of theirs. */
 function Listed({ keys, id, name }: StoredSpace & { keys: Keys }): ReactNode {
@@ -54,7 +55,7 @@ function CreateDialog({ keys, close }: { keys: Keys; close(): void }): ReactNode
         autoComplete="off"
         submit={t('spaces.list.submit')}
         answer={create}
-        explain={useSpaceFailure()}
+        explain={useFailure()}
       />
       <CancelButton onClick={close} />
     </Dialog>

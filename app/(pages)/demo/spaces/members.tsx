@@ -15,8 +15,8 @@ import { Question } from '@/app/ui/question';
 import { Row, Section } from '@/app/ui/section';
 import { useAction } from '@/app/ui/use-action';
 import { ChangedKeys } from '../changed-keys';
+import { useFailure } from '../failures';
 import { refusalOf } from '../keys';
-import { useSpaceFailure } from './api';
 import type { Contents } from './server';
 
 const ROLES: Role[] = ['reader', 'writer', 'admin'];
@@ -47,7 +47,7 @@ function RoleField({ roles = ROLES, role, set }: { roles?: Role[]; role: Role; s
 
 function AddDialog({ keys, space, close }: DialogProps & { keys: Keys }): ReactNode {
   const t = useTranslations();
-  const explain = useSpaceFailure();
+  const explain = useFailure();
   const [role, setRole] = useState<Role>('writer');
   const [changed, setChanged] = useState<Contact>();
   const add = (email: string): Promise<void> =>
@@ -58,7 +58,7 @@ function AddDialog({ keys, space, close }: DialogProps & { keys: Keys }): ReactN
   return (
     <Dialog title={t('spaces.members.add')} onClose={close}>
       {changed ? (
-        <ChangedKeys keys={keys} contact={changed} trusted={() => add(changed.email ?? '')} explain={explain} />
+        <ChangedKeys keys={keys} contact={changed} trusted={() => add(changed.email ?? '')} />
       ) : (
         <Question
           label={t('demo.sharing.label')}
@@ -84,7 +84,7 @@ function LinkDialog({ space, use, close }: DialogProps & { use: 'invitation' | '
     const expires = new Date(Date.now() + INVITATION_MS);
     const text = await (use === 'access' ? space.createAccessLink() : space.invite(role as 'writer', { expires }));
     setUrl(`${location.origin}/demo/link#${text}`);
-  }, useSpaceFailure());
+  }, useFailure());
   return (
     <Dialog title={t(`${use}.make`)} onClose={close}>
       <p className="muted">{t(`${use}.lead`)}</p>
@@ -129,7 +129,7 @@ function RoleButton({ member, name, change }: RoleButtonProps): ReactNode {
       label={t('changeRole')}
       title={t('roleOf', { name })}
       action={() => change(role)}
-      explain={useSpaceFailure()}
+      explain={useFailure()}
     >
       <RoleField role={role} set={setRole} />
     </ConfirmButton>
@@ -180,7 +180,7 @@ export function MemberList({ members, addresses, mismatches = [], buttons }: Mem
 export function Members({ keys, space, contents }: { keys: Keys; space: Space; contents: Contents }): ReactNode {
   const t = useTranslations('spaces');
   const router = useRouter();
-  const explain = useSpaceFailure();
+  const explain = useFailure();
   const [dialog, setDialog] = useState<'add' | 'invitation' | 'access'>();
   const [removedLinks, setRemovedLinks] = useState(0);
   const [mismatches, setMismatches] = useState<Mismatch[] | 'unchecked'>([]);

@@ -11,9 +11,10 @@ import { Notice } from '@/app/ui/notice';
 import { Section } from '@/app/ui/section';
 import { useAction, useExplain } from '@/app/ui/use-action';
 import { ChangedKeys } from '../changed-keys';
+import { useFailure } from '../failures';
 import { refusalOf } from '../keys';
 import { type SignedIn, WithKeys } from '../with-keys';
-import { spacesFor, useSpaceFailure } from './api';
+import { spacesFor } from './api';
 import { MemberList, Members } from './members';
 import { SharedNotes } from './notes';
 import type { Contents } from './server';
@@ -33,7 +34,7 @@ interface ClosedProps extends NotebookProps {
 /** Why a notebook did not open, with the question to answer if there is one. */
 function Closed({ keys, id, contents: { addresses }, error, reopen }: ClosedProps): ReactNode {
   const t = useTranslations('spaces');
-  const [explain, explainAny] = [useSpaceFailure(), useExplain()];
+  const [explain, explainAny] = [useFailure(), useExplain()];
   const act = useAction((work: () => Promise<unknown>) => work(), explain);
   const [spaces, refusal] = [spacesFor(keys), refusalOf(error)];
   const join = (email: string): Promise<void> => reopen(() => spaces.join(id, { from: { email } }));
@@ -43,7 +44,7 @@ function Closed({ keys, id, contents: { addresses }, error, reopen }: ClosedProp
     </Button>
   );
 
-  if (refusal?.code === 'not_joined') {
+  if (refusal?.code === 'not_joined' && refusal.canJoin) {
     const email = addresses[refusal.addedBy];
     return (
       <Section title={t('join.title', { email: email ?? t('members.unknown') })} lead={t('join.lead')}>

@@ -12,7 +12,7 @@ import { DeleteButton } from '../delete-button';
 import { NAME_CONTEXT, noteContext } from '../keys';
 import { NoteForm } from '../note-form';
 import type { Place } from '../transfers';
-import { call, proofHeaders, save, urlOf, useSpaceFailure } from './api';
+import { call, proofHeaders, save, urlOf } from './api';
 import type { Contents } from './server';
 
 function useOpened(
@@ -88,7 +88,6 @@ export function SharedNotes({
 }): ReactNode {
   const t = useTranslations('spaces');
   const router = useRouter();
-  const explain = useSpaceFailure();
   const name = useOpened(space, contents.name, NAME_CONTEXT);
   const add = (id: string, text: string): Promise<void> =>
     save(space as Space, `notes/${id}`, text, noteContext(id)).then(router.refresh);
@@ -97,7 +96,7 @@ export function SharedNotes({
       title={name && name !== 'failed' ? name.data : t('list.unnamed')}
       lead={t(writer ? 'notes.lead' : 'notes.readOnly')}
     >
-      {writer && <NoteForm draft={`${writer} ${space.id}`} save={add} explain={explain} />}
+      {writer && <NoteForm draft={`${writer} ${space.id}`} save={add} />}
       {contents.notes.length > 0 ? (
         <ul className="rows">
           {contents.notes.map((note) => (
