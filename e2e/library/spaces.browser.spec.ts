@@ -30,6 +30,7 @@ test("the guide's app keeps a team's notes in PostgreSQL", async ({ keyward, too
     code
       .replaceAll('http://localhost:3000', keyward.url)
       .replace("clientId: 'notes'", `clientId: '${tool.client_id}'`)
+      .replace("redirectUri: '/'", "redirectUri: '/callback'")
       .replace('http://localhost:8080', origin)
       .replace("8081, 'localhost'", `${apiPort}, '127.0.0.1'`),
   );
@@ -73,9 +74,11 @@ test("the guide's app keeps a team's notes in PostgreSQL", async ({ keyward, too
     async function signedIn() {
       const [user, page] = [await signUpWithVault(keyward), await newProfile()];
       await adoptSession(page, user);
-      await (await load(page)).evaluate(() => void window.app.keyward.signIn());
+      await (await load(page, '/join#text')).evaluate(
+        () => void window.app.keyward.signIn({ returnTo: location.href }),
+      );
       await allowAndUnlock(page);
-      await page.waitForFunction(() => window.app?.spaces);
+      await page.waitForFunction(() => window.app?.spaces && location.href.endsWith('/join#text'));
       return { page, email: user.email, sub: user.id };
     }
     const [ann, bo] = await Promise.all([signedIn(), signedIn()]);
@@ -100,7 +103,7 @@ test("the guide's app keeps a team's notes in PostgreSQL", async ({ keyward, too
     });
     expect(await texts(visitor)).toEqual(['Lunch at noon']);
     await ann.page.evaluate(() => window.team.remove(window.team.members.filter(({ use }) => use)));
-    await bo.page.evaluate(() => window.app.save(window.team, '2', 'Saved after a removal'));
+    await bo.page.evaluate(() => window.app.save(window.team, '2 é/b', 'Saved after a removal'));
     expect(await texts(ann.page)).toEqual(['Lunch at noon', 'Saved after a removal']);
     const refusal = (page) => page.evaluate(() => window.app.list(window.team).catch(({ code }) => code));
     expect(await refusal(visitor)).toBe('invalid_link');
