@@ -13,7 +13,7 @@ export const verdict = ({ status, body }) => [status, body?.details];
 /** Has a code mailed to an address that the user wants to link, and reads it. */
 export async function linkCode({ api, accountId }, email) {
   ok(await api.post(`/accounts/${accountId}/link-code`, { identifier_value: email }), 204);
-  return (await api.keyward.mailbox.next(email, /^\d{6} (links|lie) /)).subject.slice(0, 6);
+  return (await api.keyward.mailbox.next(email, /^\d{6} (links|lie|verknüpft|vincula) /)).subject.slice(0, 6);
 }
 
 /** Returns the new identity as a user that `signIn` takes. */
