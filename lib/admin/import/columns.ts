@@ -9,6 +9,7 @@ import {
   meaningOf,
   plainName,
   STAND_INS,
+  WHEN_DATED,
 } from './fields';
 import { answerIn, isDate, quoted, statusIn, textOf } from './values';
 
@@ -32,13 +33,6 @@ const LEAVING: Field[] = [
   'state',
 ];
 
-/** A column that is named like a question may hold the day on which it became true. */
-const WHEN_DATED: Partial<Record<Field, Field>> = {
-  disabled: 'disabledAt',
-  deleted: 'deletedAt',
-  verified: 'verifiedAt',
-};
-
 /** Exports that may leave out who is banned, by a column that only they have. */
 const SILENT_EXPORTS = {
   verifiedemailaddresses: "Clerk's CSV",
@@ -55,6 +49,16 @@ function readMap(text: string): [column: string, { typed: string; meaning?: Mean
     throw new ApiError('bad_request', 'unknown', `--map: write field=column, with a field such as ${fields}`);
   }
   return [plainName(typed), { typed, meaning: field && { field, rank: -1 } }];
+}
+
+const holderOf = (path: string): string => /^.+\./.exec(path)?.[0] ?? '';
+
+/** A member of a member, as in "identity.active", is about something else, unless it is a sign beside the address. */
+function meaningOfMember(path: string, addressPath: string): Meaning | undefined {
+  const holder = holderOf(path);
+  if (holder && holder !== holderOf(addressPath)) return undefined;
+  const meaning = meaningOf(plainName(path.slice(holder.length)));
+  return meaning && (!holder || isSign(meaning.field)) ? meaning : undefined;
 }
 
 /** Says what the columns or JSON members of one export mean, and watches those that it does not know. */
@@ -77,10 +81,10 @@ export class Columns {
 
   layoutOf(names: string[], kind: 'table' | 'json'): Layout {
     const plain = names.map(plainName);
+    const address = names.find((name) => this.#mapped.get(plainName(name))?.meaning?.field === 'address') ?? '';
     const found = plain
       .flatMap((name, position) => {
-        // A member of a member, as in "identity.active", is about something else unless the operator says otherwise.
-        const known = kind === 'json' && /.\./.test(names[position] ?? '') ? undefined : meaningOf(name);
+        const known = kind === 'json' ? meaningOfMember(names[position] ?? '', address) : meaningOf(name);
         const meaning = this.#mapped.has(name) ? this.#mapped.get(name)?.meaning : known;
         return meaning ? { ...meaning, position } : [];
       })

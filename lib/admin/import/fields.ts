@@ -39,25 +39,26 @@ const SIGNS = {
     habilitado`,
   disabled: `disabled inactive deactivated archived blocked blocksignin signinblocked blockcredential locked lockedout
     nsaccountlock msdsuseraccountdisabled banned suspended terminated left leaver departed offboarded
-    desactive inactif bloque suspendu banni archive verrouille parti sorti bloquerlesinformationsdidentification
-    deaktiviert inaktiv gesperrt blockiert archiviert ausgetreten ausgeschieden anmeldeinformationenblockieren
+    resigned retired dismissed separated former formeremployee prohibitlogin
+    desactive inactif bloque suspendu banni archive verrouille parti sorti quitte aquitte bloquerlesinformationsdidentification
+    deaktiviert inaktiv gesperrt blockiert archiviert ausgetreten ausgeschieden ehemalig anmeldeinformationenblockieren
     desactivado deshabilitado inactivo bloqueado suspendido archivado baja debaja bloquearcredencial`,
-  disabledAt: `disabledat deactivatedat suspendedat bannedat blockedat archivedat lockedat pwdaccountlockedtime
-    disabledon deactivatedon suspendedon deactivationdate desactivele datededesactivation deaktiviertam gesperrtam
-    desactivadoel fechadedesactivacion`,
+  disabledAt: `disabledat pwdaccountlockedtime deactivationdate suspensiondate datededesactivation datedesuspension
+    sperrdatum desactivadoel fechadedesactivacion fechadesuspension`,
   bannedUntil: 'banneduntil suspendeduntil blockeduntil',
   leftOn: `lefton leftat leavingdate leavedate terminationdate terminatedat terminatedon exitdate enddate contractenddate
     lastworkingday employeeleavedatetime accountexpires accountexpirationdate dateleft departuredate dateofleaving
-    employmentenddate datededepart datedesortie datedefin findecontrat datedefindecontrat partile sortile
-    austritt austrittsdatum austrittam ausgetretenam ausgeschiedenam vertragsende enddatum
-    fechadebaja fechabaja fechadesalida fechadefin findecontrato`,
+    employmentenddate separationdate resignationdate retirementdate offboardingdate lastday lastdayofwork lastdayworked
+    dernierjour dernierjourtravaille datededepart datedesortie datedefin findecontrat datedefindecontrat partile sortile
+    austritt austrittsdatum austrittam ausgetretenam ausgeschiedenam vertragsende enddatum letzterarbeitstag
+    fechadebaja fechabaja fechadesalida fechadefin findecontrato fechadecese ultimodia`,
   accountControl: 'useraccountcontrol',
   status: 'status accountstatus userstatus statut',
   /** Unlike a `status`, it may be about something else, so a word that is not known is only reported. */
   state: `state accountstate signinstatus employmentstatus employeestatus etat etatducompte statutducompte zustand
-    kontostatus estado estatus estadodelacuenta situacion`,
+    kontostatus beschaftigungsstatus mitarbeiterstatus situation estado estatus estadodelacuenta situacion`,
   deleted: 'deleted removed supprime geloscht geloescht eliminado borrado',
-  deletedAt: `deletedat deletedon deleteddatetime deletiontime softdeletiontimestamp supprimele datedesuppression geloschtam
+  deletedAt: `deletedat deleteat deletiontime deletiondate softdeletiontimestamp datedesuppression
     loschdatum eliminadoel fechadeeliminacion`,
   service:
     'serviceaccountclientid serviceaccount isserviceaccount bot isbot comptedeservice dienstkonto cuentadeservicio',
@@ -93,10 +94,29 @@ const SUBJECT = /^(ist?|has|est)?(account|user|compte|utilisateur|konto|benutzer
 /** A word as it is listed, and the masculine of a French or Spanish one. */
 export const formsOf = (word: string): string[] => [word, word.replace(/(?<=[eiu])e$/, ''), word.replace(/a$/, 'o')];
 
+/** When a sign became true, as in "offboarded_at" or "Gesperrt seit". */
+const MOMENT = /(at|on|since|date|time|datetime|timestamp|le|depuis|am|seit|desde)$/;
+
+/** The field for the day on which a yes became true. */
+export const WHEN_DATED: Partial<Record<Field, Field>> = {
+  disabled: 'disabledAt',
+  deleted: 'deletedAt',
+  verified: 'verifiedAt',
+};
+
+const signNamed = (name: string): Meaning | undefined =>
+  [name, name.replace(SUBJECT, '')]
+    .flatMap(formsOf)
+    .map((form) => MEANINGS.get(form))
+    .find((meaning) => meaning && isSign(meaning.field));
+
 /** For a plain name. A sign that goes unread lets in someone who has left, so those are known in more forms. */
 export function meaningOf(name: string): Meaning | undefined {
-  const signs = [name, name.replace(SUBJECT, '')].flatMap(formsOf).map((form) => MEANINGS.get(form));
-  return MEANINGS.get(name) ?? signs.find((meaning) => meaning && isSign(meaning.field));
+  const known = MEANINGS.get(name) ?? signNamed(name);
+  if (known) return known;
+  const sign = signNamed(name.replace(MOMENT, ''));
+  const field = sign && WHEN_DATED[sign.field];
+  return field && isSign(field) ? { ...sign, field } : undefined;
 }
 
 /** These hold the address only in a table that has no better column. */

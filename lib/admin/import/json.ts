@@ -9,7 +9,9 @@ type Members = Record<string, unknown>;
 
 /** The members under which a realm, or the answer of an API, lists people or apps. */
 const LISTS = new Map<string, 'user' | 'client'>([
-  ...['users', 'federatedusers', 'people', 'data', 'result', 'results', 'value'].map((name) => [name, 'user'] as const),
+  ...['users', 'federatedusers', 'people', 'data', 'result', 'results', 'resources', 'value'].map(
+    (name) => [name, 'user'] as const,
+  ),
   ['clients', 'client'],
 ]);
 

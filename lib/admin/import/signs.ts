@@ -38,9 +38,7 @@ export function whyNoPerson(fields: Fields): string | undefined {
 /** A word that is not understood might mean that they have left. */
 export function refuseUnknownWords(fields: Fields): void {
   const status = fields.status?.map(textOf).find((text) => text && !statusIn(text));
-  if (status) {
-    throw new Unfit(`the status ${quoted(status)} is unknown: write active, disabled or deleted, or rename the column`);
-  }
+  if (status) throw unknownStatus(status);
   for (const field of ['verified', 'enabled', 'disabled', 'deleted'] as const) {
     for (const value of fields[field] ?? []) flagOf(value, field);
   }
@@ -81,11 +79,25 @@ export interface Evidence {
   /** 2 if the address was confirmed, 1 if something of theirs was, or else 0. */
   confirmed: number;
   enabled: boolean;
+  /** A `state` that is not understood, in a row that has none that is. */
+  unknownState?: string;
 }
+
+/** Such a row shows that the export's `state` is that of the account, and no province. */
+export const hasActiveState = ({ state }: Fields): boolean => hasStatus({ state }, 'enabled');
+
+function unknownStateIn({ state = [] }: Fields): string | undefined {
+  const words = state.map(textOf);
+  return words.some(statusIn) ? undefined : words.find(Boolean);
+}
+
+export const unknownStatus = (text: string): Unfit =>
+  new Unfit(`the status ${quoted(text)} is unknown: write active, disabled or deleted, or rename the column`);
 
 export const evidenceIn = (fields: Fields): Evidence => ({
   confirmed: says(fields.verified, true) || isSet(fields.verifiedAt) ? 2 : Number(isSet(fields.confirmedAt)),
   enabled: says(fields.enabled, true),
+  unknownState: unknownStateIn(fields),
 });
 
 /** What this row shows that the export records, and so what every row needs. */

@@ -173,6 +173,8 @@ test.each([
   ['confirmation_sent_at', '2026-01-01', /marked unverified/],
   ['confirmed_at,phone_confirmed_at', '2026-01-01,2026-01-01', /marked unverified/],
   ['is_deleted', '2026-01-01', /were deleted/],
+  ['delete_at', '1700000000000', /were deleted/],
+  ['Supprimé le', '01.02.2020', /were deleted/],
   ['objectClass', 'top;group', /no person/],
   ['userAccountControl', '4096', /no person/],
   ['userAccountControl', 'NORMAL', /not a number/],
@@ -215,6 +217,13 @@ test.each([
     state,
     { disabled: true },
   ]),
+  ...['offboarded_at', 'Gesperrt seit', 'Suspendue le', 'Suspension date', 'Separation Date', 'Letzter Arbeitstag'].map(
+    (name) => [name, '1 March 2020', { disabled: true }],
+  ),
+  ...['A quitté', 'Former employee', 'Retired', 'prohibit_login'].map((name) => [name, 'yes', { disabled: true }]),
+  ['Estado', 'Despedida', { disabled: true }],
+  ['Beschäftigungsstatus', 'gekündigt', { disabled: true }],
+  ['Partiel,delete_at', 'oui,0', {}],
   ['Actif,Activo', 'O,S', {}],
   ['emailVerified', '2026-01-01T10:00:00Z', {}],
   ['state', 'Baja California', {}],
@@ -362,6 +371,26 @@ test('a row that is skipped still says that someone has left, unless the address
     const { people } = await read(`email,id,status,verified\n${order.join('\n')}\n`);
     expect(people.map(({ disabled }) => disabled)).toEqual([true, true, true, false]);
   }
+});
+
+test('a state that is not understood skips its row, if another row shows that states are those of accounts', async () => {
+  const rows = ['a@example.com,ldap_blocked,', 'b@example.com,active,Jalisco', 'c@example.com,,'];
+  const file = await read(`email,state,Estado\n${rows.join('\n')}\n`);
+  expect(file.people).toEqual([person('b@example.com'), person('c@example.com')]);
+  expect(file.skipped).toEqual([expect.stringContaining('line 2: the status "ldap_blocked" is unknown')]);
+  expect((await read('email,status,state\na@example.com,active,Ohio\n')).people).toEqual([person('a@example.com')]);
+});
+
+test('a sign beside a mapped address is read, and so is a SCIM list', async () => {
+  const users = [{ email: 'a@example.com', isVerified: true }, { email: 'b@example.com' }].map((email) => ({
+    human: { email, phone: { isVerified: true } },
+  }));
+  const nested = await read(JSON.stringify({ result: users }), { map: ['email=human.email.email'] });
+  expect([nested.people, nested.skipped]).toEqual([[person('a@example.com')], [expect.stringContaining('unverified')]]);
+
+  const Resources = [{ userName: 'a@example.com', active: false, groups: [{ value: 'g1', display: 'staff' }] }];
+  const { people } = await read(JSON.stringify({ totalResults: 1, Resources }), { map: ['email=userName'] });
+  expect(people).toEqual([person('a@example.com', { disabled: true, groups: ['staff'] })]);
 });
 
 test('an unread yes or no gets a warning of its own, and --map reads it', async () => {

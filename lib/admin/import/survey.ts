@@ -2,7 +2,7 @@ import { Columns } from './columns';
 import type { Fields } from './fields';
 import { readExport } from './files';
 import { addressIn, departureIn, type Newcomer, readPerson, UNVERIFIED } from './person';
-import { type Evidence, evidenceExpectedBy, evidenceIn } from './signs';
+import { type Evidence, evidenceExpectedBy, evidenceIn, hasActiveState, unknownStatus } from './signs';
 import { Unfit } from './values';
 import type { Worksheet } from './worksheet';
 
@@ -18,6 +18,7 @@ type App = { where: string; client: unknown };
 /** Takes in the rows of an export. What a row leaves out can be judged only when all have been seen. */
 class Census {
   readonly #expected: Evidence = { confirmed: 0, enabled: false };
+  #hasAccountStates = false;
 
   constructor(
     readonly sheet: Worksheet,
@@ -31,6 +32,7 @@ class Census {
     const { confirmed, enabled } = evidenceExpectedBy(fields);
     this.#expected.confirmed = Math.max(this.#expected.confirmed, confirmed);
     this.#expected.enabled ||= enabled;
+    this.#hasAccountStates ||= hasActiveState(fields);
     try {
       const person = readPerson(entry, this.options, (reason) => remark('warnings', reason));
       this.sheet.hold({ person, position, evidence: evidenceIn(fields) });
@@ -49,6 +51,7 @@ class Census {
     const disabled = person.disabled || isUnmarked;
     try {
       if (isUnverified) throw new Unfit(UNVERIFIED);
+      if (this.#hasAccountStates && evidence.unknownState && !disabled) throw unknownStatus(evidence.unknownState);
       if (isUnmarked) {
         const reason = 'they are disabled, since other rows say that they are enabled and this one does not';
         this.sheet.note('warnings', position, { where, reason, email });

@@ -40,11 +40,12 @@ export function flagOf(value: unknown, meaning: string): boolean | undefined {
 
 const STATUSES = {
   enabled: `active enabled allowed invited pending staged provisioned confirmed verified recovery passwordexpired initial
-    actif invite enattente aktiv aktiviert eingeladen activo activa habilitado invitado alta`,
+    actif enposte invite enattente aktiv aktiviert eingeladen activo activa habilitado invitado alta`,
   disabled: `inactive disabled deactivated suspended blocked banned locked lockedout archived terminated left former
     offboarded resigned retired expired inactif desactive suspendu bloque archive parti sorti inaktiv deaktiviert gesperrt
     archiviert ausgetreten ausgeschieden inactivo inactiva desactivado deshabilitado suspendido bloqueado archivado baja
-    notactive nonactif nichtaktiv noactivo`,
+    notactive nonactif nichtaktiv noactivo dismissed fired separated departed leaver licencie demissionnaire radie gekundigt
+    ehemalig entlassen despedido cesado jubilado`,
   deleted: 'deleted removed deprovisioned supprime geloscht eliminado borrado',
   unverified: 'unverified unconfirmed nonverifie unbestatigt sinverificar noverificado',
 };
@@ -96,7 +97,7 @@ export function structureOf(value: unknown): unknown {
 export function listOf(value: unknown): string[] {
   const list = structureOf(value);
   const items = Array.isArray(list)
-    ? list.map((item) => Object(item).name ?? item)
+    ? list.map((item) => Object(item).name ?? Object(item).display ?? item)
     : textOf(value)
         .replace(/^[[{](.*)[\]}]$/s, '$1')
         .split(/[,;|\n]/)
