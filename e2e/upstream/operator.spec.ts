@@ -130,6 +130,17 @@ test('a test link shows what a provider sends, once, and changes nothing', async
   expect(await pageAfter(second)).toContain('This test is over');
   expect((await agent.get(url)).text).toContain('This test is over');
 
+  const reportOn = async (claims) => {
+    acme.newUser(claims);
+    return pageAfter(await callbackOf((await keyward.json('upstream', 'test', acme.id)).url));
+  };
+  expect(await reportOn({ email: linked.email })).toContain('is linked to another sub');
+  const owned = `new@${work.domain}`;
+  expect(await reportOn({ email: owned })).toContain('another provider owns');
+  expect(await keyward.sql`select from identities where email = ${owned}`).toHaveLength(0);
+  await keyward.json('person', 'disable', linked.email);
+  expect(await reportOn(linked)).toContain('has disabled this person');
+
   const late = await keyward.json('upstream', 'test', work.id);
   expect(Math.round((Date.parse(late.expires_at) - Date.now()) / 60_000)).toBe(10);
   work.newUser();

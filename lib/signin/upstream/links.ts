@@ -8,7 +8,13 @@ import { type Owner, type Person, peerIds, personColumns } from '@/lib/people/id
 import { identities } from '@/lib/people/identities/schema';
 import type { Locked } from '@/lib/people/locked';
 import { announce } from '@/lib/people/notifications/announce';
-import { defaultDisplayName, markProved, requireIdentity } from '@/lib/people/profile/register';
+import {
+  checkAdmission,
+  defaultDisplayName,
+  isUpstreamAddress,
+  markProved,
+  requireIdentity,
+} from '@/lib/people/profile/register';
 import {
   type DroppedGroups,
   type UpstreamAssertion,
@@ -156,11 +162,13 @@ export async function updateUpstreamLink(
   await replaceGroups(person, upstream.issuer, assertion);
 }
 
-async function identityAt(email: string | undefined, locale: Locale): Promise<Person> {
-  if (!email) throw new UpstreamRefusal('no_address');
-  return requireIdentity(email, locale).catch((error: unknown) => {
+type Admit<Found> = (email: string) => Promise<Found>;
+
+async function identityAt<Found>(upstream: Upstream, email: string | undefined, admit: Admit<Found>): Promise<Found> {
+  if (!email) throw new UpstreamRefusal('no_address', `no address is in the claim ${upstream.emailClaim ?? 'email'}`);
+  return admit(email).catch((error: unknown) => {
     if (!isApiError(error)) throw error;
-    throw new UpstreamRefusal(error.details.identifier_value === 'disabled' ? 'disabled' : 'closed');
+    throw new UpstreamRefusal(error.details.identifier_value === 'disabled' ? 'disabled' : 'closed', error.message);
   });
 }
 
@@ -179,23 +187,46 @@ function wasImportedAs(upstream: Upstream, { subject, email, emailProved }: Upst
   return and(eq(importedId, subject), isNull(provedAt), or(eq(importedIssuer, upstream.issuer), hasAddress));
 }
 
-/** Finds the person whom an assertion is about. Changes to them wait until the login finishes. */
-export async function matchPerson(upstream: Upstream, assertion: UpstreamAssertion, locale: Locale): Promise<Match> {
+/** Whom an assertion is about, or a refusal. `admit` is asked for the address where no link or import names them. */
+async function personOf<Found extends Person | undefined>(
+  upstream: Upstream,
+  assertion: UpstreamAssertion,
+  admit: Admit<Found>,
+): Promise<{ person: Person | Found; isImported: boolean; isLinked: boolean }> {
   const linkedId = db
     .select({ identityId })
     .from(upstreamLinks)
     .where(and(eq(issuer, upstream.issuer), eq(subject, assertion.subject)));
   const known = await findPersonWhere(inArray(identities.id, linkedId));
   const imported = known ? undefined : await findPersonWhere(wasImportedAs(upstream, assertion));
-  const person = known ?? imported ?? (await identityAt(assertion.email, locale));
-  if (person.disabledAt) throw new UpstreamRefusal('disabled');
-  if (person.upstream?.only && person.upstream.id !== upstream.id) throw new UpstreamRefusal('wrong_domain');
+  const person = known ?? imported ?? (await identityAt(upstream, assertion.email, admit));
+  if (person?.disabledAt) throw new UpstreamRefusal('disabled', 'an administrator has disabled this person');
+  if (person?.upstream?.only && person.upstream.id !== upstream.id) throw ownedElsewhere();
 
   // Read again, since another tab may have made the link meanwhile.
-  const [existing] = await db.select().from(upstreamLinks).where(linkOf(person.id, upstream.issuer));
-  if (existing && existing.subject !== assertion.subject) throw new UpstreamRefusal('taken');
-  if (existing) return { id: person.id, linked: true };
+  const [existing] = person ? await db.select().from(upstreamLinks).where(linkOf(person.id, upstream.issuer)) : [];
+  if (existing && existing.subject !== assertion.subject)
+    throw new UpstreamRefusal('taken', 'the person with this address is linked to another sub');
+  return { person, isImported: imported !== undefined, isLinked: existing !== undefined };
+}
+
+const ownedElsewhere = (): UpstreamRefusal =>
+  new UpstreamRefusal('wrong_domain', "another provider owns the address's domain");
+
+/** Refuses whom `matchPerson` would, and writes nothing. */
+export async function checkPerson(upstream: Upstream, assertion: UpstreamAssertion): Promise<void> {
+  const { email = '' } = assertion;
+  const { person } = await personOf(upstream, assertion, checkAdmission);
+  if (!person && !ownsAddress(upstream, email) && (await isUpstreamAddress(email))) throw ownedElsewhere();
+}
+
+/** Finds the person whom an assertion is about. Changes to them wait until the login finishes. */
+export async function matchPerson(upstream: Upstream, assertion: UpstreamAssertion, locale: Locale): Promise<Match> {
+  const { person, isImported, isLinked } = await personOf(upstream, assertion, (email) =>
+    requireIdentity(email, locale),
+  );
+  if (isLinked) return { id: person.id, linked: true };
   const isNewcomer =
     !person.provedAt && assertion.emailProved && (!person.invitedAt || ownsAddress(upstream, person.email));
-  return imported || isNewcomer ? { id: person.id, linked: true, newLink: true } : { id: person.id, linked: false };
+  return isImported || isNewcomer ? { id: person.id, linked: true, newLink: true } : { id: person.id, linked: false };
 }

@@ -12,6 +12,7 @@ import { groupsNamedByApps } from '@/lib/signin/clients/groups';
 import { type AddressRule, addressRule, assertionOf, refusalOf } from './assertion';
 import { fitGroups, type Groups } from './claims';
 import { type AuthorizationRequest, authorizationUrl, type Claims, redeem } from './client';
+import { checkPerson } from './links';
 import { findUpstream, findUpstreamLink, type Upstream } from './providers';
 import { type Reason, UpstreamRefusal } from './refusal';
 
@@ -105,9 +106,7 @@ async function examine(upstream: Upstream, pending: AuthorizationRequest, search
   const link = await findUpstreamLink(upstream, subject);
   const refusal =
     refusalOf(upstream, answer, assertion, link !== undefined) ??
-    (link || email
-      ? undefined
-      : new UpstreamRefusal('no_address', `no address is in the claim ${upstream.emailClaim ?? 'email'}`));
+    (await checkPerson(upstream, assertion).catch((error: unknown) => error));
   const others = link?.allGroups.filter((group) => !link.groups.includes(group)) ?? [];
   const { groups, droppedGroups } = fitGroups(assertion, others);
   const findings = {
@@ -125,7 +124,7 @@ async function examine(upstream: Upstream, pending: AuthorizationRequest, search
     userinfo: answer.userinfo && show(answer.userinfo),
     userinfoFailure: answer.userinfoFailure?.message,
   };
-  return { provider: upstream.name, ...(refusal && refused(upstream, refusal)), findings };
+  return { provider: upstream.name, ...(refusal ? refused(upstream, refusal) : {}), findings };
 }
 
 /** Takes the provider's answer, once, and returns the URL of the report. */
