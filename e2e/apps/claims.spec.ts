@@ -67,6 +67,9 @@ test('claims are set by flags, and by a file that changes nothing when it says t
   expect((await keyward.cli('client', 'edit', client_id, '--claim', 'email=x')).stderr).toContain(
     '--claim, its name: is a standard claim',
   );
+  expect((await keyward.cli('client', 'edit', client_id, '--claim', 'a=1', '--claim', 'role')).stderr).toContain(
+    '--claim "role": must be name=value',
+  );
 
   const folder = scratchFolder();
   const file = join(folder, 'apps.json');

@@ -41,7 +41,7 @@ test('values are bounded, and none is stored other than it was given', () => {
 });
 
 test('a rule reads back from its line', () => {
-  const group = fc.option(fc.constantFrom('staff', 'a=b', 'Équipe [x]'), { nil: undefined });
+  const group = fc.option(fc.constantFrom('staff', 'a=b', 'Équipe [x]', 'a]=b', '"x"', '"'), { nil: undefined });
   const value = fc.oneof(fc.jsonValue(), fc.string(), fc.constantFrom('1', 'true', ' a', '[', 'a\nb', ''));
   const rules = fc.record({ name: fc.constantFrom('role', 'https://a.example/b'), value, group });
   const property = fc.property(rules, (rule) => {
@@ -50,6 +50,6 @@ test('a rule reads back from its line', () => {
     expect(JSON.stringify(parseClaimLine(line))).toBe(JSON.stringify(rule));
   });
   fc.assert(property, { seed: 1, numRuns: 500 });
-  for (const line of ['role', '=x', 'role[]=x', 'role=["a",', 'role={a:1}'])
+  for (const line of ['role', '=x', 'role[]=x', 'role[""]=x', 'role["a]=x', 'role=["a",', 'role={a:1}'])
     expect(parseClaimLine(line)).toBeUndefined();
 });

@@ -62,7 +62,7 @@ function ruleFrom(line: string): ClaimRule {
   const rule = parseClaimLine(line);
   if (rule) return rule;
   const reason = 'must be name=value or name[group]=value, where the value is text or valid JSON';
-  throw new ApiError('bad_request', 'unknown', `--claim: ${reason}`, { claims: 'malformed' });
+  throw new ApiError('bad_request', 'unknown', `--claim ${JSON.stringify(line)}: ${reason}`, { claims: 'malformed' });
 }
 
 /** An empty value clears its setting. */
