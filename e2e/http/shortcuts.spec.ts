@@ -1,4 +1,4 @@
-// The HTTP server answers four calls by itself. A query string sends the same call to the engine or to Next.js, whose
+// The HTTP server answers six calls by itself. A query string sends the same call to the engine or to Next.js, whose
 // answer must be the same in every respect.
 import { request } from 'node:http';
 import { json } from 'node:stream/consumers';
@@ -150,7 +150,7 @@ test('a body that arrives after its headers is read whole', async ({ keyward, ap
   expect(await json(answer)).toMatchObject({ active: true });
 });
 
-test('the two sign-in calls answer as they do through Next.js', async ({ keyward, agent }) => {
+test('the sign-in calls answer as they do through Next.js', async ({ keyward, agent }) => {
   const user = await signUp(keyward);
   const login_challenge = (await agent.follow(authorizationPath())).searchParams.get('login_challenge');
   const call = async (method, path, body, headers = {}) =>
@@ -164,6 +164,17 @@ test('the two sign-in calls answer as they do through Next.js', async ({ keyward
 
   const authn_step = { identity_id: user.id, method_name: 'prehashed_password', metadata: newPasswordHash() };
   expect(await call('POST', '/auth/login/authn-step', { login_challenge, authn_step })).toBe(403);
+  const keys_jwe = 'not a JWE';
+  expect(await call('POST', '/auth/login/key', { login_challenge, keys_jwe })).toBe(400);
+
+  const share = { account_id: user.accountId, share: 'AAAA', other_share_hash: 'BBBB' };
+  expect(await call('POST', '/backup-key-shares', share)).toBe(401);
+  expect(await call('POST', '/backup-key-shares', { ...share, backup_version: 9 }, bearer(user.token))).toBe(409);
+  for (const [path, other_share_hash] of [
+    ['/backup-key-shares', 'CCCC'],
+    ['/backup-key-shares?long', 'DDDD'],
+  ])
+    expect(ok(await user.api.post(path, { ...share, other_share_hash }), 201)).toEqual({ ...share, other_share_hash });
 });
 
 test('the last step of a sign-in gives the same answer and cookies as through Next.js', async ({ keyward }) => {

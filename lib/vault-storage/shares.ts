@@ -69,18 +69,21 @@ export async function storeKeyShare(caller: AccountSession, share: NewKeyShare, 
   if (share.account_id !== caller.person.accountId) {
     throw new ApiError('forbidden', 'body', 'The share is for another account.', { account_id: 'forbidden' });
   }
-  const checkVersion = async (): Promise<void> => {
-    const account = await getAccount(share.account_id);
-    if ((share.backup_version ?? account.envelopeVersion) !== account.envelopeVersion) throw versionConflict(account);
+  const checkVersion = (vault: { envelopeVersion: number }): void => {
+    if ((share.backup_version ?? vault.envelopeVersion) !== vault.envelopeVersion) throw versionConflict(vault);
   };
   const sealed = { otherShareHash: share.other_share_hash, share: seal('key-share', share.share) };
   if (share.trusted)
-    await changeOwnAccount(caller, (session) => checkVersion().then(() => trustBrowser(session, browser, sealed)));
+    await changeOwnAccount(caller, async (session) => {
+      checkVersion(await getAccount(share.account_id));
+      await trustBrowser(session, browser, sealed);
+    });
   // Every sign-in stores one. It ends with its session, and so needs only the lock that the session was issued under.
   else
-    await keepOwnSteady(caller, () =>
-      checkVersion().then(() => keepForSession(caller, { ...sealed, saltBase64: share.salt_base64 })),
-    );
+    await keepOwnSteady(caller, async (owner) => {
+      checkVersion(owner);
+      await keepForSession(caller, { ...sealed, saltBase64: share.salt_base64 });
+    });
   return keyShare.parse(share);
 }
 

@@ -39,7 +39,7 @@ export function keyringColumns(keyring: KeyringInput | undefined) {
   };
 }
 
-export function versionConflict({ envelopeVersion }: Account): ApiError {
+export function versionConflict({ envelopeVersion }: Pick<Account, 'envelopeVersion'>): ApiError {
   return new ApiError('conflict', 'body', 'The backup has changed since it was read.', {
     version: 'conflict',
     expected_version: String(envelopeVersion + 1),

@@ -154,20 +154,21 @@ export function changeOwnAccount<Of extends Session, T>(
 }
 
 const steadyAccount = db
-  .select({ credentialsId: accounts.credentialsId, mark: mark('shared') })
+  .select({ credentialsId: accounts.credentialsId, envelopeVersion: accounts.envelopeVersion, mark: mark('shared') })
   .from(accounts)
   .where(eq(accounts.id, sql.placeholder('id')))
   .for('share')
   .prepare('steady_account');
 
 const steadyIdentity = db
-  .select({ credentialsId: sql<null>`null`, mark: mark('shared') })
+  .select({ credentialsId: sql<null>`null`, envelopeVersion: sql<number>`0`, mark: mark('shared') })
   .from(identities)
   .where(and(eq(identities.id, sql.placeholder('id')), isNull(identities.accountId), isEnabled))
   .for('share')
   .prepare('steady_identity');
 
-export type SteadyOwner = Steady<Owner & { credentialsId: string | null }>;
+/** Without an account, `credentialsId` is null and `envelopeVersion` is 0. */
+export type SteadyOwner = Steady<Owner & { credentialsId: string | null; envelopeVersion: number }>;
 
 /**
  * The shared lock, for a sign-in or a key's delivery: it waits out any change, and keeps the next one waiting, at the
@@ -183,7 +184,8 @@ export function keepSteady<T>(
       const [row] = await (accountId ? steadyAccount.execute({ id: accountId }) : steadyIdentity.execute({ id }));
       if (!row) throw terms.gone();
       await recheck(terms);
-      return work({ id, accountId, credentialsId: row.credentialsId } as SteadyOwner);
+      const { credentialsId, envelopeVersion } = row;
+      return work({ id, accountId, credentialsId, envelopeVersion } as SteadyOwner);
     }),
   );
 }

@@ -3,7 +3,7 @@ import { settings } from '@/lib/platform/config';
 import type { RouteHandler } from '@/lib/platform/http/route';
 import { plainIntrospection, plainUserinfo } from '@/lib/signin/oidc/live-tokens';
 import { ROUTES } from '@/lib/signin/oidc/routes';
-import { identifyRoute, stepRoute } from './login-routes';
+import { identifyRoute, keyRoute, keyShareRoute, stepRoute } from './login-routes';
 
 /** Returns whether it has answered. */
 type Shortcut = (request: IncomingMessage, body: Buffer<ArrayBuffer>, response: ServerResponse) => Promise<boolean>;
@@ -41,6 +41,8 @@ const SHORTCUTS = new Map([
   [`POST ${ROUTES.introspection}`, pastEngine(plainIntrospection)],
   ['PUT /auth/identities', pastNext(identifyRoute)],
   ['POST /auth/login/authn-step', pastNext(stepRoute)],
+  ['POST /auth/login/key', pastNext(keyRoute)],
+  ['POST /backup-key-shares', pastNext(keyShareRoute)],
 ]);
 
 /**

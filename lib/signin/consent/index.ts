@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { getAccount, versionConflict } from '@/lib/people/accounts';
 import { envelopeVersion } from '@/lib/people/accounts/wire';
-import { keepOwnSteady } from '@/lib/people/gate';
+import { keepOwnSteady, type SteadyOwner } from '@/lib/people/gate';
 import type { Session } from '@/lib/people/sessions';
 import { ACCOUNT_LEVEL, demand } from '@/lib/people/sessions/guards';
 import { REUSED_SESSION_AMR } from '@/lib/people/sessions/levels';
@@ -82,15 +82,16 @@ function checkScopes(requested: string[], consented: string[]): void {
 
 /** Under the account's lock, so that keys which were replaced meanwhile are neither delivered nor published. */
 async function checkAndPublish(
-  { flow, session: { person } }: Consent,
+  owner: SteadyOwner,
+  { client }: Flow,
   { backup_version, sharing }: z.infer<typeof deliveredKey>,
 ): Promise<void> {
   if (backup_version === undefined && !sharing) return;
-  if (!person.accountId)
+  if (!owner.accountId)
     throw new ApiError('conflict', 'body', 'This identity has no vault.', { account_id: 'required' });
-  const account = await getAccount(person.accountId);
-  if (backup_version !== undefined && backup_version !== account.envelopeVersion) throw versionConflict(account);
-  if (sharing) await publish(account, { identity_id: person.id, key_group: keyGroupOf(flow.client) }, sharing);
+  if (backup_version !== undefined && backup_version !== owner.envelopeVersion) throw versionConflict(owner);
+  if (sharing)
+    await publish(await getAccount(owner.accountId), { identity_id: owner.id, key_group: keyGroupOf(client) }, sharing);
 }
 
 /** Grants the requested scopes and no others, and returns where the browser goes next. */
@@ -120,10 +121,10 @@ export function grant<T>(
   const shares = deliversKey && requested.includes('sharing');
   if (shares && !input.sharing)
     throw new ApiError('bad_request', 'body', 'The scope sharing needs the public keys.', { sharing: 'required' });
-  return keepOwnSteady(session, async () => {
+  return keepOwnSteady(session, async (owner) => {
     if (deliversKey) {
       const sharing = shares ? input.sharing : undefined;
-      await checkAndPublish({ flow, session, headers }, { backup_version: input.backup_version, sharing });
+      await checkAndPublish(owner, flow, { backup_version: input.backup_version, sharing });
     }
     await grantScopes(session.identityId, flow.client, requested);
     if (deliversKey) await recordDelivery(session.person, flow.client, flow.params.redirect_uri ?? '');

@@ -116,12 +116,20 @@ export async function finishFlow(flow: Flow, outcome: Outcome, change?: FlowChan
   return flow.interaction.returnTo;
 }
 
+const writeOutcome = prepared(({ id, revision, outcome }: Pick<Row, 'id' | 'revision' | 'outcome'>) =>
+  db
+    .update(flows)
+    .set({ outcome, revision: sql`${flows.revision} + 1` })
+    .where(and(eq(flows.id, id), eq(flows.revision, revision), eq(flows.resumed, false))),
+);
+
 /** Adds a consent to a finished login, once, before the browser resumes it. */
 export async function addConsent(flow: Flow, consented: Outcome['consented']): Promise<void> {
-  const { count } = await db
-    .update(flows)
-    .set({ outcome: { ...flow.outcome, consented }, revision: flow.revision + 1 })
-    .where(and(eq(flows.id, flow.id), eq(flows.revision, flow.revision), eq(flows.resumed, false)));
+  const { count } = await writeOutcome({
+    id: flow.id,
+    revision: flow.revision,
+    outcome: { ...flow.outcome, consented },
+  });
   if (count === 0) throw flowMovedOn(flow);
 }
 
