@@ -1,6 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import {
   backupOf,
+  enrolKey,
   expect,
   identified,
   keyReplacement,
@@ -170,4 +171,18 @@ test('a key-server password changes 20 times a day, and a forgotten one is still
   await expect(change()).rejects.toThrow('Too many attempts');
   const { guess, code } = await device.forget();
   ok(await guess(code));
+});
+
+test('changes that are announced have a rate for each session, past which they are undone', async ({ keyward }) => {
+  const user = await signUp(keyward);
+  const other = await signIn(keyward, user);
+  const key = await enrolKey(user);
+  const rename = ({ api }, name) => api.patch(`/webauthn-credentials/${key.id}`, { name });
+  await keyward.sql`update limit_counters set used = 119 where key = ${`announced-change:${user.sessionId}`}`;
+  expect((await rename(user, 'Phone')).status).toBeLessThan(300);
+  ok(await rename(user, 'Tablet'), 429);
+  expect([...(await keyward.sql`select name from webauthn_credentials where identity_id = ${user.id}`)]).toEqual([
+    { name: 'Phone' },
+  ]);
+  expect((await rename(other, 'Laptop')).status).toBeLessThan(300);
 });

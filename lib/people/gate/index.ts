@@ -6,10 +6,12 @@ import { identities } from '@/lib/people/identities/schema';
 import { type Locked, type OpenChange, openChanges, type Steady, under } from '@/lib/people/locked';
 import { endSession, findSessionByHash, type Session } from '@/lib/people/sessions';
 import { notSignedIn } from '@/lib/people/sessions/guards';
+import { HOUR } from '@/lib/platform/config/time';
 import { db, inTransaction, transaction } from '@/lib/platform/db';
 import { type GateException, mark, markException } from '@/lib/platform/db/mark';
 import { ApiError } from '@/lib/platform/http/errors';
 import { recheckCaller } from '@/lib/platform/http/guard';
+import { type Limit, spend } from '@/lib/platform/limits';
 import {
   accountIdsOf,
   type CheckedPerson,
@@ -143,6 +145,9 @@ function termsOf(session: Session): [Required<Pick<Terms, 'party' | 'gone' | 're
   return [{ party: id, gone: notSignedIn, recheck }, () => present ?? session];
 }
 
+/** Each leaves an audit row, a notification and a mail. Some, such as renaming a passkey, could be repeated without end. */
+const ANNOUNCED_CHANGES: Limit = { name: 'announced-change', max: 120, seconds: HOUR };
+
 /** `changeAccount` for a session's own account. `work` gets the session as it is under the lock. */
 export function changeOwnAccount<Of extends Session, T>(
   session: Of,
@@ -150,7 +155,13 @@ export function changeOwnAccount<Of extends Session, T>(
   terms: Pick<Terms, 'others'> = {},
 ): Promise<T> {
   const [own, present] = termsOf(session);
-  return changeAccount(session.person, () => work(present() as LockedSession<Of>), { ...terms, ...own });
+  const counted = async (): Promise<T> => {
+    const result = await work(present() as LockedSession<Of>);
+    // Inside the transaction, since only a change that is made counts, and a refusal must undo it.
+    if (openChanges().getStore()?.atEnd.length) await spend([ANNOUNCED_CHANGES, session.id]);
+    return result;
+  };
+  return changeAccount(session.person, counted, { ...terms, ...own });
 }
 
 const steadyAccount = db
