@@ -2,7 +2,7 @@
 
 import { useTranslations } from 'next-intl';
 import { type ReactNode, useRef, useState } from 'react';
-import { detailsOf, leaveFor, send } from './api';
+import { detailsOf, leaveFor, Refusal, send } from './api';
 import { Button } from './button';
 import { ConfirmButton } from './dialog';
 import type { Variant } from './link-button';
@@ -45,11 +45,16 @@ export function ChangeButton({ call, label, variant }: ChangeProps): ReactNode {
   );
 }
 
+/** An earlier try or another tab may have removed it already. */
+function unlessGone(error: unknown): void {
+  if (!(error instanceof Refusal && error.status === 404)) throw error;
+}
+
 export interface ConfirmChangeProps extends ChangeProps {
   title: string;
   /** Takes nothing away. */
   harmless?: boolean;
-  /** Where to go afterwards, when this page will be gone. */
+  /** Where to go afterwards, when the call removes what this page is about. */
   next?: string;
   /** What to say afterwards, when the page will look the same. */
   done?: string;
@@ -64,7 +69,11 @@ export function ConfirmChange({ call, harmless, next, done, refusals = {}, ...di
   const [isDone, setDone] = useState(false);
   const action = async (): Promise<void> => {
     setDone(false);
-    await (next ? send(...call).then(() => leaveFor(next)) : change(...call));
+    await (next
+      ? send(...call)
+          .catch(unlessGone)
+          .then(() => leaveFor(next))
+      : change(...call));
     setDone(true);
   };
   const explain = (error: unknown): string | undefined =>

@@ -8,6 +8,7 @@ import {
   expect,
   heading,
   holdsKeys,
+  loseAnswer,
   makeStale,
   newEmail,
   ok,
@@ -121,6 +122,9 @@ test('an app is added, works with what the page shows, and is changed and remove
   await press(page, 'Remove app');
   await expect(page.getByRole('dialog')).toContainText(new RegExp(`One person has data.*${client_id}`));
   await checkLooks(page, 'admin-app-remove');
+  await loseAnswer(page, 'DELETE', '**/admin/api/apps/*');
+  await press(page.getByRole('dialog'), 'Remove app');
+  await expect(page.getByText('The server cannot be reached.')).toBeVisible();
   await press(page.getByRole('dialog'), 'Remove app');
   await heading(page, 'Apps');
   expect((await admin.get(path)).status).toBe(404);
