@@ -25,10 +25,10 @@ export class SoftKey {
 }
 
 /** Enrols a key without switching it on. `codes` are the recovery codes that came with it, if any. */
-export async function enrolKey(user, { name = 'Key', ...traits } = {}) {
+export async function enrolKey(user, { name = 'Key', verified, ...traits } = {}) {
   const key = Object.assign(new SoftKey(user.agent.keyward.url), traits);
   const path = `/identities/${user.id}/webauthn-credentials/create`;
-  const credential = key.create(ok(await user.api.get(path)).publicKey);
+  const credential = key.create(ok(await user.api.get(path)).publicKey, { verified });
   const { recovery_codes: codes } = ok(await user.api.post(path, { name, credential }));
   return Object.assign(key, { codes });
 }

@@ -25,7 +25,6 @@ import {
 } from '../harness';
 import { newChallenge, PasswordApp } from '../sync/challenge';
 import { anyPassword, hex } from '../sync/key-server';
-import { arrive } from '../upstream/provider';
 
 const bytes = (count) => randomBytes(count).toString('base64url');
 
@@ -268,7 +267,11 @@ const BY_LOGIN = {
       const login = await Login.begin(new Agent(keyward));
       const callback = await provider.callbackFor(login);
       // A browser is led to a page whatever happens, so the answer is whether it is then signed in.
-      return () => arrive(login.agent, callback).then(() => login.agent.get('/auth/userinfo'));
+      return async () => {
+        let answer = await login.agent.get(callback);
+        while (/\/(_|auth\/callback)\b/.test(answer.location)) answer = await login.agent.get(answer.location);
+        return answer.status >= 500 ? answer : login.agent.get('/auth/userinfo');
+      };
     },
     { on: PASSWORD, needs: ['link'] },
   ),

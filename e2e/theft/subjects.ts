@@ -46,7 +46,7 @@ const FURNISHINGS = {
     return { there };
   },
   second: async (user) => ({ second: await link(user) }),
-  passkey: async (user) => ({ otherKey: await enrolKey(user, { synced: true }) }),
+  passkey: async (user) => ({ otherKey: await enrolKey(user, { synced: true, verified: true }) }),
   async totp({ api, id: identityId }) {
     const path = `/identities/${identityId}/totp/enroll`;
     const { id, secret } = ok(await api.get(path));

@@ -60,8 +60,6 @@ async function endDevice(person: Locked<Owner>, id: string): Promise<void> {
     .where(eq(sessions.id, id));
   if (!found) throw new ApiError('not_found', 'path', 'There is no such session.', { id: 'not_found' });
   if (!found.own) throw notYours();
-  // Locking the session's row keeps that session from making another grant meanwhile.
-  await db.select({ id: sessions.id }).from(sessions).where(eq(sessions.id, id)).for('update');
   await db.delete(grants).where(eq(grants.sessionId, id));
   await db.delete(trustedBrowsers).where(eq(trustedBrowsers.sessionId, id));
   await endSession(person, id);

@@ -12,6 +12,7 @@ import { type GateException, mark, markException } from '@/lib/platform/db/mark'
 import { ApiError } from '@/lib/platform/http/errors';
 import { recheckCaller } from '@/lib/platform/http/guard';
 import { type Limit, spend } from '@/lib/platform/limits';
+import { holdOffApps } from './apps';
 import {
   accountIdsOf,
   type CheckedPerson,
@@ -61,7 +62,7 @@ async function recheck(terms: Terms): Promise<void> {
   await terms.recheck?.(caller);
 }
 
-/** Accounts by id, then identities by id, then key-server accounts: everyone takes them in this order. */
+/** Accounts by id, then identities by id, then their apps' writes and key-server accounts: everyone takes them in this order. */
 async function lock(owners: Owner[]): Promise<CheckedPerson[]> {
   const ofAccounts = inArray(accounts.id, accountIdsOf(owners));
   await db.execute(sql`select ${mark('exclusive')},
@@ -73,9 +74,8 @@ async function lock(owners: Owner[]): Promise<CheckedPerson[]> {
     .orderBy(identities.id)
     .for('no key update');
   const addresses = members.map(({ email }) => email);
-  await db.execute(
-    sql`select from sync_accounts where ${inArray(sql`email`, addresses)} order by uid for no key update`,
-  );
+  await db.execute(sql`select ${holdOffApps(members.map(({ id }) => id))},
+    array(select uid from sync_accounts where ${inArray(sql`email`, addresses)} order by uid for no key update)`);
   return members;
 }
 

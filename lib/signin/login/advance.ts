@@ -142,7 +142,8 @@ export async function advance(before: Login, change: FlowChange, effects?: Effec
   const decision = decide(login);
   if (decision.next === 'step') return offerNext(login, change, decision);
   const assertion = login.flow.upstreamAssertion;
-  if (assertion && !effects) throw new Error("A login by another provider's assertion needs the effects that follow it");
+  if (assertion && !effects)
+    throw new Error("A login by another provider's assertion needs the effects that follow it");
   const changesAccount = async (): Promise<boolean> =>
     (assertion && effects?.wouldChange(login.person, assertion)) ?? false;
   if (effects && (await changesAccount())) return advanceExclusively(login, effects, async () => [login, change]);

@@ -1,10 +1,12 @@
 // A device that never heard the answer to a refresh has only the spent token. It shows that it is the device that spent
 // it by a random value, which it saved before the first request and sends with each.
 import { and, eq, gt, isNull, sql } from 'drizzle-orm';
-import { db, transaction } from '@/lib/platform/db';
+import { betweenChanges } from '@/lib/people/gate/apps';
+import { db } from '@/lib/platform/db';
 import { digest } from '@/lib/platform/secrets';
 import { engineContext } from './request';
 import { tokens } from './schema';
+import type { Grant } from './tokens';
 
 /** When a successor that a retry has voided counts as spent. Whoever uses one is a thief, and ends the family. */
 const VOIDED = new Date(0);
@@ -18,11 +20,11 @@ export function retryOf(): { hash: Buffer; retryHash: Buffer } | undefined {
 }
 
 /** Whether this request may use its spent refresh token again. If so, what that token has bought so far is void. */
-export async function admitRetry(grantId: string): Promise<boolean> {
+export async function admitRetry({ id: grantId, identityId }: Grant): Promise<boolean> {
   const retry = retryOf();
   if (!retry) return false;
   const bought = and(eq(tokens.grantId, grantId), eq(tokens.parentHash, retry.hash));
-  return transaction(async () => {
+  return betweenChanges(identityId, async () => {
     // The grant first, as a revocation locks them.
     await db.execute(sql`select from grants where id = ${grantId} for key share`);
     const isSameDevice = and(eq(tokens.hash, retry.hash), eq(tokens.retryHash, retry.retryHash));

@@ -1,8 +1,9 @@
 import { and, eq, not, type SQL } from 'drizzle-orm';
 import { type Adapter, type AdapterPayload, errors } from 'oidc-provider';
 import { audit } from '@/lib/people/audit';
+import { betweenChanges } from '@/lib/people/gate/apps';
 import { inSeconds, MINUTE } from '@/lib/platform/config/time';
-import { db, transaction } from '@/lib/platform/db';
+import { db } from '@/lib/platform/db';
 import { callerNetwork, type Limit, limitGuesses } from '@/lib/platform/limits';
 import { digest, sign } from '@/lib/platform/secrets';
 import { engineContext } from '../request';
@@ -37,7 +38,7 @@ async function create(value: string, userCode: string, payload: AdapterPayload, 
 
 /** The first answer wins. From here on the device code is stored, spent and revoked like an authorization code. */
 function approve(id: string, payload: AdapterPayload): Promise<void> {
-  return transaction(async () => {
+  return betweenChanges(payload.accountId ?? '', async () => {
     const [request] = await db
       .delete(deviceCodes)
       .where(and(named(id), isUndecided))

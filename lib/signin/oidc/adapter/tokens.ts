@@ -2,6 +2,7 @@ import { eq, type SQL, sql } from 'drizzle-orm';
 import { type Adapter, errors } from 'oidc-provider';
 import type { EventKind } from '@/lib/people/audit/events';
 import { auditEvents } from '@/lib/people/audit/schema';
+import { betweenChanges, idBetweenChanges } from '@/lib/people/gate/apps';
 import { sessions } from '@/lib/people/sessions/schema';
 import { upstreamSignIns } from '@/lib/people/upstreams/schema';
 import { epochSeconds, inSeconds } from '@/lib/platform/config/time';
@@ -26,8 +27,13 @@ type GrantTerms = Omit<typeof grants.$inferInsert, 'id' | 'expiresAt'> & { sessi
 const unlessExpired = (id: string): SQL =>
   sql`nullif(${id}::uuid, (select id from ${sessions} where id = ${id} and expires_at <= now()))`;
 
-const insertToken = prepared(({ sessionId, ...row }: TokenRow) =>
-  db.insert(tokens).values({ ...row, sessionId: sessionId && unlessExpired(sessionId) }),
+/** `subject` is the identity, whose changes each write of a token waits out. */
+type IssuedRow = TokenRow & { subject: string };
+
+const inTurn = ({ subject, ...row }: IssuedRow) => ({ ...row, grantId: idBetweenChanges(subject, row.grantId) });
+
+const insertToken = prepared(({ sessionId, ...row }: IssuedRow) =>
+  db.insert(tokens).values({ ...inTurn(row), sessionId: sessionId && unlessExpired(sessionId) }),
 );
 
 /** With `event`, a session's first entry to the app is audited. */
@@ -65,7 +71,9 @@ const insertWithGrant = prepared(
         ...(event ? [db.$with('entry', {}).as(entry)] : []),
       )
       .insert(tokens)
-      .values({ hash, kind, grantId, payload, expiresAt, sessionId: terms.sessionId });
+      .values(
+        inTurn({ hash, kind, grantId, payload, expiresAt, sessionId: terms.sessionId, subject: terms.identityId }),
+      );
   },
 );
 
@@ -109,17 +117,17 @@ export const extendGrant = (id: string, seconds = grantSeconds()) =>
     .set({ expiresAt: sql`greatest(${grants.expiresAt}, ${fromNow(seconds)})` })
     .where(eq(grants.id, id));
 
-const insertExtending = prepared(({ seconds, ...row }: TokenRow & { seconds: number }) => {
+const insertExtending = prepared(({ seconds, ...row }: IssuedRow & { seconds: number }) => {
   const grant = extendGrant(row.grantId, seconds).returning({ id: grants.id });
-  return db.with(db.$with('longer_grant').as(grant)).insert(tokens).values(row);
+  return db.with(db.$with('longer_grant').as(grant)).insert(tokens).values(inTurn(row));
 });
 
-async function insertRefreshToken(row: TokenRow): Promise<void> {
+async function insertRefreshToken(row: IssuedRow): Promise<void> {
   await insertExtending({ ...row, seconds: grantSeconds() });
 }
 
 /** A grant's terms never change, and deleting it deletes its tokens. Only its expiry could make a copy wrong. */
-async function insertAccessToken(row: TokenRow): Promise<void> {
+async function insertAccessToken(row: IssuedRow): Promise<void> {
   const grant = memo().token?.grant;
   if (!grant) throw new Error('An access token was issued without a code or a refresh token');
   const { identityId, sessionId, clientId, scope, acr, amr } = grant;
@@ -136,7 +144,7 @@ export async function untilUpstreamEnds<Row extends { expiresAt: Date }>(row: Ro
 
 async function insert(model: string, issued: TokenRow): Promise<void> {
   if (model === 'AuthorizationCode') return insertCode(issued);
-  const row = await untilUpstreamEnds(issued);
+  const row = await untilUpstreamEnds({ ...issued, subject: issued.payload.accountId ?? '' });
   return model === 'RefreshToken' ? insertRefreshToken(row) : insertAccessToken(row);
 }
 
@@ -159,7 +167,7 @@ export function tokenAdapter(model: string): Partial<Adapter> {
       const token = await lookUpToken(value);
       if (token?.payload.kind !== model) return undefined;
       memo().token = token;
-      const isSpent = token.spent && !(model === 'RefreshToken' && (await admitRetry(token.grant.id)));
+      const isSpent = token.spent && !(model === 'RefreshToken' && (await admitRetry(token.grant)));
       return { ...token.payload, jti: value, consumed: isSpent || undefined };
     },
 
@@ -189,7 +197,9 @@ export const grantAdapter: Partial<Adapter> = {
 
   /** An app that revokes its own token is not told so. One whose code or refresh token was used twice is. */
   async destroy(id) {
-    if (engineContext().oidc.route === 'revocation') await db.delete(grants).where(eq(grants.id, id));
-    else await revokeGrant(id);
+    await betweenChanges(memo().token?.grant.identityId ?? '', async () => {
+      if (engineContext().oidc.route === 'revocation') await db.delete(grants).where(eq(grants.id, id));
+      else await revokeGrant(id);
+    });
   },
 };
