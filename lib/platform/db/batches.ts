@@ -1,5 +1,5 @@
-/** A row may have 8 KiB. Most lists are short, and the first batch is all that a request reads before its turn. */
-const FIRST_BATCH = 16;
+/** A row may have 8 KiB. The first batch is all that a request reads before its turn, and hundreds may wait for one. */
+const FIRST_BATCH = 5;
 const BATCH = 100;
 
 /** Reads rows by falling id, up to `most` of them. `read` gets the id to stay below, which the first call lacks. */

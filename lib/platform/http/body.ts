@@ -46,7 +46,11 @@ export async function readBytes(request: Request, limit: number, sender?: string
       if (declared) whole = Buffer.alloc(declared);
     }
     const read = hasTurn ? unlessStalled(reader.read()) : reader.read();
-    const { done, value } = await read.catch(() => Promise.reject(cutShort()));
+    const { done, value } = await read.catch(() => {
+      // Frees it now. Senders who leave one after another would outrun the collector.
+      whole?.buffer.transfer(0);
+      throw cutShort();
+    });
     if (done) break;
     if (size + value.byteLength > limit) throw bodyTooLarge(limit);
     if (whole) whole.set(value, size);

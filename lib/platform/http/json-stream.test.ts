@@ -44,11 +44,11 @@ test('rows are read only as fast as the client takes them', async () => {
   for (let taken = 1; taken <= 5; taken++) {
     await reader.read();
     await setImmediate();
-    expect(rowsRead).toBe(16 + taken * 100);
+    expect(rowsRead).toBe(5 + taken * 100);
   }
   await reader.cancel();
   await setImmediate();
-  expect(rowsRead).toBe(516);
+  expect(rowsRead).toBe(505);
 });
 
 test('a failure of the first batch comes before any answer', async () => {
