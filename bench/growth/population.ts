@@ -1,5 +1,6 @@
 import { hash } from 'node:crypto';
 import type { Sql } from 'postgres';
+import { REDIRECT_URI } from '../client/app';
 import { Browser } from '../client/browser';
 import type { User } from '../servers/contender';
 
@@ -41,7 +42,7 @@ function differences(sql: Sql) {
   };
 }
 
-/** Copies the one person who has signed up `count` times, with their session, their consent and their access token. */
+/** Copies the one person who has signed up `count` times, with their session, their consent, their key and their access token. */
 export async function populate(sql: Sql, count: number): Promise<void> {
   await sql`delete from tokens where kind <> 'AccessToken'`;
   // Skips the foreign keys' triggers, which would take most of the time.
@@ -57,7 +58,11 @@ export async function populate(sql: Sql, count: number): Promise<void> {
   }
   await sql`insert into audit_events (kind, identity_id) select 'user.sign_in', id from identities`;
   await sql`insert into notifications (type, identity_id, acknowledged_at) select 'user.create_account', id, now() from identities`;
-  await sql`vacuum analyze audit_events, notifications`;
+  await sql`
+    insert into key_deliveries (identity_id, key_group, client_id, origin, app_name)
+    select identity_id, client_id, client_id, ${new URL(REDIRECT_URI).origin}, name
+    from consents join clients on clients.id = client_id`;
+  await sql`vacuum analyze audit_events, notifications, key_deliveries`;
   await sql`reset session_replication_role`;
   await sql`checkpoint`;
 }
