@@ -1,4 +1,5 @@
 import { AVATAR_MEGAPIXELS } from '@/lib/people/identities/bounds';
+import { loadSharp } from '@/lib/platform/config/sharp';
 import { ApiError } from '@/lib/platform/http/errors';
 
 const SIDE = 512;
@@ -42,11 +43,7 @@ export async function makeAvatar(file: Buffer): Promise<Buffer> {
     throw refusal('damaged', `This ${format} file is damaged or incomplete.`);
   };
 
-  const { default: sharp } = await import('sharp');
-  // sharp's cache would keep uploads and their pixels, which are never asked for again.
-  sharp.cache(false);
-  // Where MALLOC_ARENA_MAX is set, sharp would otherwise give one picture every core.
-  sharp.concurrency(1);
+  const sharp = await loadSharp();
   // Cameras write files that draw warnings and look fine. The pixel limit is ours, so that it can name the size.
   const image = sharp(file, { autoOrient: true, failOn: 'error', limitInputPixels: false });
   const { width, height } = await image.metadata().catch(damaged);

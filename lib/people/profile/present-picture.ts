@@ -1,6 +1,7 @@
 import { and, eq } from 'drizzle-orm';
 import { isEnabled } from '@/lib/people/identities/person';
 import { avatars, identities } from '@/lib/people/identities/schema';
+import { loadSharp } from '@/lib/platform/config/sharp';
 import { db } from '@/lib/platform/db';
 import { ApiError } from '@/lib/platform/http/errors';
 
@@ -10,7 +11,7 @@ const asksForWebp = (accept: string | null): boolean =>
 
 /** JPEG, unless that would lose its transparency. */
 async function converted(webp: Buffer): Promise<{ type: string; image: Buffer }> {
-  const { default: sharp } = await import('sharp');
+  const sharp = await loadSharp();
   const format = (await sharp(webp).metadata()).hasAlpha ? 'png' : 'jpeg';
   return { type: `image/${format}`, image: await sharp(webp).toFormat(format).toBuffer() };
 }

@@ -1,6 +1,7 @@
 import { readFile } from 'node:fs/promises';
 import { log, settings } from '@/lib/platform/config';
 import { shared } from '@/lib/platform/config/shared';
+import { loadSharp } from '@/lib/platform/config/sharp';
 import { DAY } from '@/lib/platform/config/time';
 import { ApiError } from '@/lib/platform/http/errors';
 
@@ -11,7 +12,7 @@ const MOST_PIXELS = 4096 * 4096;
 
 /** Any common image as a small PNG. Only pixels survive, so an SVG's scripts never run on our origin. */
 export async function toLogo(source: Buffer): Promise<Buffer> {
-  const { default: sharp } = await import('sharp');
+  const sharp = await loadSharp();
   const image = sharp(source, { limitInputPixels: MOST_PIXELS, autoOrient: true });
   const { width, height } = (await image.metadata()).autoOrient;
   return image
