@@ -60,6 +60,18 @@ export async function checkLooks(page, name) {
   }
 }
 
+/**
+ * Playwright stops intercepting when a page's last route is spent or removed, and a request that starts at that moment
+ * never ends. So a page that gets a route also leaves one on its context, which matches nothing and stays.
+ */
+export function keepIntercepting(page) {
+  const route = page.route.bind(page);
+  page.route = async (...args) => {
+    await page.context().route('http://nowhere.invalid/', (unused) => unused.abort());
+    return route(...args);
+  };
+}
+
 /** The page's next such request reaches the server, and its answer does not come back. */
 export async function loseAnswer(page, method, url) {
   let isLost = false;

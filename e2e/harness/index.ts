@@ -3,6 +3,7 @@ import { createServer } from 'node:http';
 import { test as base, expect } from '@playwright/test';
 import { Service } from '../deployment/service';
 import { Agent, newAddress } from './agent';
+import { keepIntercepting } from './browser';
 import { installGuardTriggers } from './guard-triggers';
 import { Keyward } from './keyward';
 
@@ -79,6 +80,7 @@ export const test = base.extend({
       const extraHTTPHeaders = direct ? {} : { 'x-forwarded-for': newAddress() };
       const context = await browser.newContext({ baseURL: keyward.url, extraHTTPHeaders, ...options });
       contexts.push(context);
+      context.on('page', keepIntercepting);
       context.on('weberror', (error) => faults.push(error.error().message));
       context.on(
         'console',
