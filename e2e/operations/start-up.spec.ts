@@ -137,7 +137,9 @@ test('workers share a port, a dead one is replaced, and all stop together', asyn
   process.kill(victim, 'SIGKILL');
   await expect.poll(() => workers().filter((pid) => pid !== victim)).toHaveLength(2);
   process.kill(survivor, 'SIGKILL');
-  await expect.poll(() => isAlive(survivor)).toBe(false);
+  // Node never answers a connection that it handed to a dying worker, so none is made until both deaths are noticed.
+  await expect.poll(() => keyward.output.match(/A worker died/g)?.length).toBe(2);
+  await expect.poll(() => workers().filter((pid) => pid !== survivor)).toHaveLength(2);
   const status = (path) => user.api.get(path).then(({ status }) => status, String);
   await expect.poll(() => status('/auth/userinfo')).toBe(200);
   ok(await new Agent(keyward).get('/healthz'));
