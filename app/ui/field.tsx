@@ -49,6 +49,12 @@ export function SelectField({ label, hint, error, ...select }: Labelled & Compon
   return <Field {...{ label, hint, error }}>{(control) => <select {...control} {...select} />}</Field>;
 }
 
+/** Each attempt at hydration sets a textarea to its default, so that is whatever someone has typed in it by then. */
+export function TextArea({ defaultValue, ...area }: ComponentProps<'textarea'> & { id: string }): ReactNode {
+  const onPage = globalThis.document?.getElementById(area.id) as HTMLTextAreaElement | null | undefined;
+  return <textarea {...area} defaultValue={onPage?.value ?? defaultValue} />;
+}
+
 /** For addresses, codes and passwords, which a phone must not correct. */
 export const VERBATIM = { autoCapitalize: 'none', autoCorrect: 'off', spellCheck: false } as const;
 

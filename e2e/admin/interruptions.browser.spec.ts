@@ -104,7 +104,21 @@ test('an app is added once though its answer is lost, and its page keeps early t
   await page.goto(`/admin/apps/${client_id}`, { waitUntil: 'commit' });
   await page.getByLabel('Name', { exact: true }).fill('Typed early');
   await page.getByLabel('Redirect URIs').fill('https://wiki.example/new');
+  // Keys that are pressed during hydration make React start it again, after it has passed some of the controls.
+  await page.getByLabel('Redirect URIs').evaluate((field) => {
+    const { port1, port2 } = new MessageChannel();
+    port1.onmessage = () => {
+      const isReached = Object.keys(field).some((key) => key.startsWith('__react'));
+      if (isReached) field.dispatchEvent(new KeyboardEvent('keydown', { key: 'Shift', bubbles: true }));
+      else port2.postMessage(null);
+    };
+    port2.postMessage(null);
+  });
+  const devtools = await page.context().newCDPSession(page);
+  await devtools.send('Emulation.setCPUThrottlingRate', { rate: 6 });
   scripts.resolve();
+  await page.waitForFunction(() => Object.keys(document.querySelector('[name=resources]')).length > 0);
+  await devtools.send('Emulation.setCPUThrottlingRate', { rate: 1 });
   const path = `/admin/api/apps/${client_id}`;
   ok(await admin.patch(path, { redirect_uris: ['https://wiki.example/callback', 'https://wiki.example/other'] }));
   await page.getByText('More settings').click();

@@ -4,7 +4,7 @@ import { useTranslations } from 'next-intl';
 import { type ReactNode, useEffectEvent, useId, useLayoutEffect, useRef, useState } from 'react';
 import { detailsOf, Refusal } from '@/app/ui/api';
 import { Button } from '@/app/ui/button';
-import { Checkbox, Field, SelectField, TextField, VERBATIM } from '@/app/ui/field';
+import { Checkbox, Field, SelectField, TextArea, TextField, VERBATIM } from '@/app/ui/field';
 import { Form } from '@/app/ui/form';
 import { Notice } from '@/app/ui/notice';
 import { useExplain } from '@/app/ui/use-action';
@@ -56,15 +56,14 @@ export function AppForm({ settings, app, frozen, groups, save }: AppFormProps): 
     fillForm(formOnPage(), some);
     setValues(readForm(formOnPage()));
   };
-  // Hydration resets a textarea, so what was typed is read before it. Later, the controls follow a saved change.
-  const [typedEarly] = useState(() => (typeof document !== 'undefined' && formOnPage() ? readForm(formOnPage()) : {}));
+  // At first the state follows the controls. Later, they follow a saved change.
   const version = JSON.stringify(stored);
   const shownVersion = useRef(version);
   const follow = useEffectEvent(show);
   useLayoutEffect(() => {
-    follow(shownVersion.current === version ? typedEarly : JSON.parse(version));
+    follow(shownVersion.current === version ? {} : JSON.parse(version));
     shownVersion.current = version;
-  }, [version, typedEarly]);
+  }, [version]);
 
   const reveal = (names: string[]): void => {
     if (more.current && names.some((name) => !BASICS.includes(name))) more.current.open = true;
@@ -114,7 +113,7 @@ export function AppForm({ settings, app, frozen, groups, save }: AppFormProps): 
   const text = (name: Typed, more = {}) => <TextField {...labelled(name)} {...VERBATIM} {...named(name)} {...more} />;
   const lines = (name: Typed, rows = 2) => (
     <Field {...labelled(name)}>
-      {(control) => <textarea className={styles.lines} rows={rows} {...control} {...VERBATIM} {...named(name)} />}
+      {(control) => <TextArea className={styles.lines} rows={rows} {...control} {...VERBATIM} {...named(name)} />}
     </Field>
   );
   const toggle = (name: Toggle) => <Checkbox label={t(name)} name={name} defaultChecked={stored[name]} />;
