@@ -28,6 +28,7 @@ async function audit(before) {
   const { violations } = await window.axe.run({
     resultTypes: ['violations'],
     preload: false,
+    rules: { 'document-title': { enabled: false } },
     ...(runOnly && { runOnly }),
   });
   return {
@@ -44,6 +45,8 @@ async function audit(before) {
 export async function checkLooks(page, name) {
   // Pages look no different behind a proxy.
   if (test.info().project.use.deployed) return;
+  // Not left to axe, which would not wait: Next.js takes the title away for a moment as it refreshes a page.
+  await expect(page).toHaveTitle(/\S/);
   await page.mouse.move(0, 0);
   if (!(await page.evaluate(() => 'axe' in window))) await page.evaluate(AXE);
   const folder = process.env.KEYWARD_SCREENSHOTS;
