@@ -19,25 +19,30 @@ test('a node answers 503 while its database is away or it is full, recovers, and
     expect(answer.headers.get('retry-after')).toBe('5');
     return ok(answer, 503);
   };
-  const everyKind = () => [
-    user.api.get('/auth/userinfo'),
-    agent.get('/_/oauth2/userinfo', bearer(access_token)),
-    user.agent.get('/account', { accept: 'text/html' }),
-    agent.get(authorizationPath(), { accept: 'text/html', 'accept-language': 'fr' }),
+  const everyKind = [
+    () => user.api.get('/auth/userinfo'),
+    () => agent.get('/_/oauth2/userinfo', bearer(access_token)),
+    () => user.agent.get('/account', { accept: 'text/html' }),
+    () => agent.get(authorizationPath(), { accept: 'text/html', 'accept-language': 'fr' }),
   ];
 
   await test.step('requests beyond its capacity are shed, and those under way fail when the line is cut', async () => {
     cable.stall();
-    const underWay = everyKind();
+    let isCut = false;
+    // The probe below holds a place for a moment, so one of these may be shed before it gets its own.
+    const underWay = everyKind.map(async (send) => {
+      while (!isCut) busy(await send());
+    });
     await expect.poll(async () => (await agent.get('/_/oauth2/jwks')).body.error_description).toMatch(/too much/);
     ok(await agent.get('/healthz'));
+    isCut = true;
     cable.cut();
-    for (const answer of await Promise.all(underWay)) busy(answer);
+    await Promise.all(underWay);
   });
 
   await test.step('while it is cut, each API answers in its own words', async () => {
     await readiness().toBe(503);
-    const [api, protocol, , page] = await Promise.all(everyKind());
+    const [api, protocol, , page] = await Promise.all(everyKind.map((send) => send()));
     expect(busy(api).code).toBe('service_unavailable');
     expect(busy(protocol).error).toBe('temporarily_unavailable');
     expect(busy(await agent.post('/v1/get_random_bytes', undefined, { accept: 'text/html, */*' }))).toMatchObject({
