@@ -7,6 +7,7 @@ import {
   enterTotp,
   expect,
   heading,
+  loseAnswer,
   makeStale,
   newEmail,
   ok,
@@ -88,7 +89,7 @@ test('an app is added once though its answer is lost, and its page keeps early t
   await page.goto('/admin/apps/new');
   await page.getByLabel('Name', { exact: true }).fill(name);
   await page.getByLabel('Redirect URIs').fill('https://wiki.example/callback');
-  await page.route('**/admin/api/apps', (route) => route.fetch().then(() => route.abort()), { times: 1 });
+  await loseAnswer(page, 'POST', '**/admin/api/apps');
   await press(page, 'Add app');
   await expect(page.getByText('The server cannot be reached.')).toBeVisible();
   await press(page, 'Add app');

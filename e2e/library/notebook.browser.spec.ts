@@ -1,7 +1,18 @@
 import { randomBytes, randomUUID } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { decodeProtectedHeader } from 'jose';
-import { adoptSession, checkLooks, expect, leaks, newEmail, ok, PASSWORD, press, signUpWithVault } from '../harness';
+import {
+  adoptSession,
+  checkLooks,
+  expect,
+  leaks,
+  loseAnswer,
+  newEmail,
+  ok,
+  PASSWORD,
+  press,
+  signUpWithVault,
+} from '../harness';
 import { test } from '../harness/admin';
 import { replaceKeys } from './fixtures';
 
@@ -45,7 +56,7 @@ test('the notebook loses nothing offline or when its session ends, and keeps fil
   const file = { name: 'Reçu <b> du dîner.html', buffer: randomBytes(700_000) };
 
   await test.step('a save that is repeated after a lost answer makes one note', async () => {
-    await page.route('/demo', (route) => route.fetch().then(() => route.abort()), { times: 1 });
+    await loseAnswer(page, 'POST', '/demo');
     await save(page, 'Dinner');
     await expect(page.getByText(OFFLINE)).toBeVisible();
     await press(page, 'Save note');
